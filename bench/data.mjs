@@ -1,0 +1,106 @@
+// Seeded data, and the raw files through which every entrant reads the same numbers.
+import { closeSync, openSync, readFileSync, readSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+
+const FACTORS = 8;
+const FIELDS = 32;
+export const HELD_OUT_ROWS = 20_000;
+
+export function generator(seed) {
+  let state = seed;
+  const uniform = () => {
+    state = (state + 0x9e3779b9) | 0;
+    let bits = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    bits = Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
+    return (((bits ^ (bits >>> 15)) >>> 0) + 0.5) / 2 ** 32;
+  };
+  const normal = () => Math.sqrt(-2 * Math.log(uniform())) * Math.cos(2 * Math.PI * uniform());
+  return { uniform, normal, normals: (count, scale = 1) => new Float64Array(count).map(() => scale * normal()) };
+}
+
+/** Gaussian columns of variance 1, half of which comes from eight shared factors. */
+function denseFeatures(rows, cols, random) {
+  const loadings = Array.from({ length: cols }, () => {
+    const direction = random.normals(FACTORS);
+    const length = Math.hypot(...direction);
+    return direction.map((value) => (value / length) * Math.SQRT1_2);
+  });
+  const values = new Float64Array(rows * cols);
+  for (let i = 0; i < rows; i++) {
+    const factors = random.normals(FACTORS);
+    for (let j = 0; j < cols; j++) {
+      let value = Math.SQRT1_2 * random.normal();
+      for (let k = 0; k < FACTORS; k++) value += loadings[j][k] * factors[k];
+      values[i * cols + j] = value;
+    }
+  }
+  return { values };
+}
+
+/** One value in each field, with log-uniform popularity. Popular values are scattered, as hashing leaves them. */
+function clickFeatures(rows, cols, random) {
+  const size = cols / FIELDS;
+  const indices = new Int32Array(rows * FIELDS).map((_, at) => {
+    const rank = Math.floor((size + 1) ** random.uniform()) - 1;
+    return (at % FIELDS) * size + ((rank * 2_654_435_761) % size);
+  });
+  return { indices, values: new Float64Array(indices.length).fill(1) };
+}
+
+/** Each takes the row's `score(k)`, a random linear function with a variance near 1. */
+const LABELS = {
+  binary: (score, random) => Number(random.uniform() < 1 / (1 + Math.exp(1 - 1.5 * score(0)))),
+  classes(score, random, { classes }) {
+    const noisy = Array.from({ length: classes }, (_, k) => 1.5 * score(k) - Math.log(-Math.log(random.uniform())));
+    return noisy.indexOf(Math.max(...noisy));
+  },
+  real: (score, random) => 3 + 2 * score(0) + random.normal(),
+};
+
+/** The training rows, followed by the held-out ones. */
+export function makeData(spec) {
+  const { cols, clicks } = spec;
+  const rows = spec.rows + HELD_OUT_ROWS;
+  const random = generator(1);
+  const { values, indices } = (clicks ? clickFeatures : denseFeatures)(rows, cols, random);
+  const perRow = values.length / rows;
+  const truths = [];
+  const labels = new Float64Array(rows).map((_, i) => {
+    const score = (k) => {
+      const truth = (truths[k] ??= random.normals(cols, 1 / Math.sqrt(perRow)));
+      let total = 0;
+      for (let at = i * perRow, j = 0; j < perRow; j++, at++) total += values[at] * truth[indices ? indices[at] : j];
+      return total;
+    };
+    return LABELS[spec.label](score, random, spec);
+  });
+  return { values, indices, labels };
+}
+
+const PIECE = 2 ** 30;
+
+export function writeData(folder, spec, data) {
+  writeFileSync(
+    join(folder, 'spec.json'),
+    JSON.stringify({ ...spec, arrays: Object.keys(data).filter((name) => data[name]) }),
+  );
+  for (const [name, array] of Object.entries(data)) {
+    for (let at = 0; at < array?.byteLength; at += PIECE) {
+      const piece = new Uint8Array(array.buffer, at, Math.min(PIECE, array.byteLength - at));
+      writeFileSync(join(folder, name), piece, { flag: 'a' });
+    }
+  }
+}
+
+export function readData(folder) {
+  const spec = JSON.parse(readFileSync(join(folder, 'spec.json'), 'utf8'));
+  const arrays = spec.arrays.map((name) => {
+    const buffer = new ArrayBuffer(statSync(join(folder, name)).size);
+    const file = openSync(join(folder, name));
+    for (let at = 0; at < buffer.byteLength;)
+      at += readSync(file, new Uint8Array(buffer, at, Math.min(PIECE, buffer.byteLength - at)));
+    closeSync(file);
+    return [name, name === 'indices' ? new Int32Array(buffer) : new Float64Array(buffer)];
+  });
+  return { spec, data: Object.fromEntries(arrays) };
+}

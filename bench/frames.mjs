@@ -1,0 +1,21 @@
+import { DataFrame, Matrices } from 'orthant';
+
+/** The training frame and the held-out frame. */
+export function toFrames(spec, { values, indices, labels }) {
+  const rows = labels.length;
+  const pointers = indices && new Uint32Array(rows + 1).map((_, i) => (i * indices.length) / rows);
+  const features = indices
+    ? Matrices.csr(rows, spec.cols, pointers, indices, values)
+    : Matrices.rowMajor(rows, spec.cols, values);
+  const frame = DataFrame.from({ features, label: labels });
+  return [frame.slice(0, spec.rows), frame.slice(spec.rows)];
+}
+
+/** Log-loss for a classifier, and otherwise the root mean squared error. */
+export async function heldOutScore(model, frame) {
+  const rows = (await model.transform(frame)).collect();
+  const mean = (loss) => rows.reduce((total, row) => total + loss(row), 0) / rows.length;
+  return 'probability' in rows[0]
+    ? mean((row) => -Math.log(row.probability.get(row.label)))
+    : Math.sqrt(mean((row) => (row.prediction - row.label) ** 2));
+}

@@ -1,0 +1,50 @@
+// Compiles the AssemblyScript kernels and embeds the bytes in a module, so that the package needs no .wasm file.
+import { writeFileSync } from 'node:fs';
+import asc from 'assemblyscript/asc';
+import binaryen from 'assemblyscript/binaryen';
+
+const FOLDER = 'src/kernels/cpu';
+
+/** Done here because asc's own optimiser turns on fast math, and inlines by other rules. */
+function optimise(binary) {
+  const module = binaryen.readBinary(binary);
+  const { SIMD128, Atomics, BulkMemory, BulkMemoryOpt, MutableGlobals, NontrappingFPToInt, SignExt } =
+    binaryen.Features;
+  module.setFeatures(SIMD128 | Atomics | BulkMemory | BulkMemoryOpt | MutableGlobals | NontrappingFPToInt | SignExt);
+  binaryen.setOptimizeLevel(3);
+  binaryen.setShrinkLevel(0);
+  binaryen.setFastMath(false);
+  // V8 does not inline, and a call spills every vector register.
+  binaryen.setFlexibleInlineMaxSize(600);
+  binaryen.setAlwaysInlineMaxSize(24);
+  // A function with a loop stays whole, because V8 swaps in optimised code only at a call.
+  binaryen.setOneCallerInlineMaxSize(0);
+  binaryen.setAllowInliningFunctionsWithLoops(false);
+  for (let round = 0; round < 2; round++) module.optimize();
+  if (!module.validate()) throw new Error('the optimised kernels are not valid');
+  return module.emitBinary();
+}
+
+async function compile(flags) {
+  let binary;
+  const { error, stderr } = await asc.main(
+    [
+      `${FOLDER}/assembly/index.ts`,
+      ...'--outFile kernels.wasm --runtime stub --noAssert --use abort= --enable simd --disableWarning 112'.split(' '),
+      ...'--importMemory --noExportMemory --initialMemory 1 --maximumMemory 65536'.split(' '),
+      ...flags,
+    ],
+    { writeFile: (_, contents) => void (binary = contents) },
+  );
+  if (error) throw new Error(`the kernels did not compile\n${stderr}`);
+  return Buffer.from(optimise(binary)).toString('base64');
+}
+
+export async function buildKernels() {
+  const lines = [
+    '// Written by scripts/build-kernels.mjs.',
+    `export const sharedMemoryKernels: string = '${await compile(['--enable', 'threads', '--sharedMemory'])}';`,
+    `export const privateMemoryKernels: string = '${await compile([])}';`,
+  ];
+  writeFileSync(`${FOLDER}/wasm.generated.ts`, `${lines.join('\n')}\n`);
+}

@@ -1,0 +1,71 @@
+/** The base of every error that the library raises. `code` is stable; the message is for people. */
+export abstract class OrthantError extends Error {
+  abstract readonly code: string;
+  /** The stage that was running, when there was one. */
+  stage?: string;
+}
+
+/** A parameter, option or argument has a value that cannot work. */
+export class ParameterError extends OrthantError {
+  override readonly name: string = 'ParameterError';
+  readonly code = 'INVALID_PARAMETER';
+}
+
+/** A column is missing, or holds something that the operation cannot use. */
+export class DataError extends OrthantError {
+  override readonly name: string = 'DataError';
+  readonly code = 'INVALID_DATA';
+}
+
+/** A file cannot be opened, understood or written. */
+export class FileError extends OrthantError {
+  override readonly name: string = 'FileError';
+  readonly code = 'FILE_ERROR';
+}
+
+/** A saved model is damaged, too new or of another kind; or a model cannot be saved. */
+export class ModelFormatError extends OrthantError {
+  override readonly name: string = 'ModelFormatError';
+  readonly code = 'MODEL_FORMAT';
+}
+
+/** A backend is missing, ran out of memory or lost its device. */
+export class BackendError extends OrthantError {
+  override readonly name: string = 'BackendError';
+  readonly code = 'BACKEND_ERROR';
+}
+
+/** This model or summary does not have the figure that was asked for. */
+export class UnavailableError extends OrthantError {
+  override readonly name: string = 'UnavailableError';
+  readonly code = 'UNAVAILABLE';
+}
+
+/** The `signal` was aborted. Its reason is the `cause`. */
+export class AbortError extends OrthantError {
+  override readonly name: string = 'AbortError';
+  readonly code = 'ABORT_ERR';
+}
+
+/** Puts the stage's name in front of one of our errors. The innermost stage wins. */
+export function blameStage(stage: string, error: unknown): unknown {
+  if (error instanceof OrthantError && error.stage === undefined) {
+    const message = `${stage}: ${error.message}`;
+    error.stack = error.stack?.replace(error.message, () => message);
+    error.message = message;
+    error.stage = stage;
+  }
+  return error;
+}
+
+export function inStage<T>(stage: string, action: () => T): T {
+  try {
+    return action();
+  } catch (error) {
+    throw blameStage(stage, error);
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,102 @@
+import { AbortError, ParameterError } from './errors.js';
+import { checkChoice, checkKeys, checkNumber, invalid } from './param.js';
+import { nextTurn } from './platform.js';
+
+const BACKENDS = ['auto', 'cpu'] as const;
+export type BackendName = (typeof BACKENDS)[number];
+
+export interface Progress {
+  /** The class name of the stage that is being fitted. */
+  readonly stage: string;
+  /** Counts from 1. A fit that converges ends before `maxIter`. */
+  readonly iteration: number;
+  readonly maxIter: number;
+  /** The objective, penalty included. */
+  readonly loss: number;
+}
+
+/** How to run `fit`, `transform` or `evaluate`. What to fit is said by the stage's parameters. */
+export interface RunOptions {
+  /** Where the work runs. The default is `auto` for `fit`, and `cpu` otherwise. */
+  readonly backend?: BackendName;
+  /** The most CPU threads to use; one per core by default. It changes no result. */
+  readonly threads?: number;
+  /** Aborting it rejects the call with an `AbortError`. */
+  readonly signal?: AbortSignal;
+  /** Called after each iteration. */
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** Long synchronous work, written as a generator that yields wherever it could pause. */
+export type Steps<T> = Generator<void, T, void>;
+
+export function finishNow<T>(steps: Steps<T>): T {
+  for (;;) {
+    const step = steps.next();
+    if (step.done) return step.value;
+  }
+}
+
+const TURN_MILLISECONDS = 12;
+const MAX_THREADS = 256;
+// Shared by all runs, so that a loop of short fits lets the event loop turn too.
+let lastTurn = 0;
+
+/** One call's checked options, and its link to the caller: progress, warnings, abort and the event loop. */
+export class Run {
+  readonly options: RunOptions;
+  readonly warnings: string[] = [];
+  private readonly stage: string;
+
+  constructor(stage: string, options: RunOptions = {}, isParam: (name: string) => boolean = () => false) {
+    const misplaced = Object.keys(options ?? {}).find(isParam);
+    if (misplaced) {
+      throw new ParameterError(
+        `${misplaced} is a parameter, not an option of this call. Give it to the constructor, or use copy({ ${misplaced}: … }).`,
+      );
+    }
+    checkKeys(options, ['backend', 'threads', 'signal', 'onProgress']);
+    const { backend, threads, signal, onProgress } = options;
+    if (threads !== undefined) checkNumber(threads, 'threads', { integer: true, min: 1, max: MAX_THREADS });
+    if (signal !== undefined && typeof signal?.aborted !== 'boolean') throw invalid('signal', 'an AbortSignal', signal);
+    if (onProgress !== undefined && typeof onProgress !== 'function')
+      throw invalid('onProgress', 'a function', onProgress);
+    this.stage = stage;
+    this.options = {
+      ...options,
+      backend: backend === undefined ? undefined : checkChoice(backend, 'backend', BACKENDS),
+    };
+    this.throwIfAborted();
+  }
+
+  throwIfAborted(): void {
+    const { signal } = this.options;
+    if (signal?.aborted) throw new AbortError('the operation was aborted', { cause: signal.reason });
+  }
+
+  /** Lets the event loop turn if it is due, and stops here if the caller has aborted. */
+  async pause(): Promise<void> {
+    if (performance.now() - lastTurn > TURN_MILLISECONDS) {
+      await nextTurn();
+      lastTurn = performance.now();
+    }
+    this.throwIfAborted();
+  }
+
+  async finish<T>(steps: Steps<T>): Promise<T> {
+    for (;;) {
+      const step = steps.next();
+      if (step.done) return step.value;
+      await this.pause();
+    }
+  }
+
+  report(iteration: number, maxIter: number, loss: number): void {
+    this.options.onProgress?.({ stage: this.stage, iteration, maxIter, loss });
+    this.throwIfAborted();
+  }
+
+  warn(message: string): void {
+    if (!this.warnings.includes(message)) this.warnings.push(message);
+  }
+}

@@ -1,0 +1,52 @@
+import { FileError } from './errors.js';
+import { invalid } from './param.js';
+import { isNode, nodeModule } from './platform.js';
+import { fileProblem, localPath, sourceName } from './source.js';
+
+export async function targetPath(target: string | URL): Promise<string> {
+  if ((typeof target !== 'string' || target === '') && !(target instanceof URL))
+    throw invalid('the path', 'a file path', target);
+  const path = await localPath(target);
+  if (path !== undefined) return path;
+  const reason = isNode() ? 'it is not a file path' : 'a browser has no file system. Ask for the bytes instead';
+  throw new FileError(`cannot write ${sourceName(target)}: ${reason}`);
+}
+
+/** Writes under a temporary name first, so that the path never holds half a file. */
+export async function writeWhole(
+  path: string,
+  chunks: Iterable<Uint8Array | string>,
+  overwrite: boolean,
+): Promise<void> {
+  const fs = await nodeModule('node:fs/promises');
+  const exists = (): Promise<boolean> =>
+    fs.lstat(path).then(
+      () => true,
+      () => false,
+    );
+  const taken = (): FileError => new FileError(`${path} already exists. Pass { overwrite: true } to replace it.`);
+  if (!overwrite && (await exists())) throw taken();
+
+  const temporary = `${path}.${crypto.randomUUID().slice(0, 8)}.tmp`;
+  try {
+    const folder = (process.platform === 'win32' ? /^.*[\\/]/s : /^.*\//s).exec(path)?.[0];
+    if (folder && !(await fs.stat(folder).catch(() => undefined))) await fs.mkdir(folder, { recursive: true });
+    const file = await fs.open(temporary, 'wx');
+    try {
+      for (const chunk of chunks) await file.writeFile(chunk);
+      await file.sync();
+    } finally {
+      await file.close();
+    }
+    if (overwrite) return await fs.rename(temporary, path);
+    // Unlike a rename, a link fails if the path was taken meanwhile. Some file systems have no links.
+    await fs.link(temporary, path).catch(async () => {
+      if (await exists()) throw taken();
+      await fs.rename(temporary, path);
+    });
+  } catch (cause) {
+    throw fileProblem('write', path, cause);
+  } finally {
+    await fs.rm(temporary, { force: true }).catch(() => {});
+  }
+}

@@ -1,0 +1,85 @@
+// Columns as the numbers that a stage needs, or an error that says which cell is in the way.
+import { DataError } from '../core/errors.js';
+import { quote } from '../core/text.js';
+import { findNonFinite } from '../linalg/arrays.js';
+import { featureName } from '../linalg/feature-groups.js';
+import type { Entry } from '../linalg/rows.js';
+import { cellAt, type ColumnData, firstNull, type VectorColumn } from './column.js';
+import type { DataFrame } from './frame.js';
+
+export function badCell(name: string, row: number, value: unknown, advice: string): DataError {
+  return new DataError(`column ${quote(name)} has ${quote(value)} in row ${row}. ${advice}`);
+}
+
+export function badFeature(name: string, column: ColumnData, { row, column: index, value }: Entry): DataError {
+  const feature = featureName(column.metadata?.features ?? [], index);
+  const place = `feature ${index}${feature === undefined ? '' : ` (${quote(feature)})`}`;
+  return new DataError(
+    `column ${quote(name)} has ${value} in row ${row}, ${place}. Features must be finite: drop the row or fill it in.`,
+  );
+}
+
+/** Points at the most telling cell: in a column of text, the first that does not read as a number. */
+export function wrongType(name: string, column: ColumnData, wanted: string, advice = ''): DataError {
+  const cells = { length: column.length };
+  const findRow = (test: (row: number) => boolean): number =>
+    Array.prototype.findIndex.call(cells, (_, row) => !column.nulls?.[row] && test(row));
+  const word = column.type === 'string' ? findRow((row) => Number.isNaN(Number(cellAt(column, row)))) : -1;
+  const row = word >= 0 ? word : findRow(() => true);
+  const example = row < 0 ? '' : `: row ${row} is ${quote(cellAt(column, row))}`;
+  return new DataError(
+    `column ${quote(name)} must hold ${wanted}, but its type is ${column.type}${example}. ${advice}`.trim(),
+  );
+}
+
+export const INDEX_ADVICE = 'StringIndexer turns categories into the numbers 0, 1, 2, …';
+
+export function isNumeric(column: ColumnData): boolean {
+  return column.type === 'double' || column.type === 'integer' || column.type === 'boolean' || column.type === 'bigint';
+}
+
+/** A numeric column's values, with NaN for null. */
+export function numbersOrNaN(name: string, column: ColumnData): Float64Array {
+  if (!isNumeric(column)) throw wrongType(name, column, 'numbers', column.type === 'string' ? INDEX_ADVICE : '');
+  const values = 'values' in column ? column.values : Float64Array.from('cells' in column ? column.cells : [], Number);
+  return firstNull(column) < 0 ? values : values.map((value, row) => (column.nulls![row] ? NaN : value));
+}
+
+export function finiteNumbers(frame: DataFrame, name: string): Float64Array {
+  const column = frame.require(name);
+  const values = numbersOrNaN(name, column);
+  const row = findNonFinite(values);
+  if (row >= 0)
+    throw badCell(name, row, cellAt(column, row), 'It must be a finite number: drop the row or fill it in.');
+  return values;
+}
+
+/** `undefined` when no column is named. */
+export function rowWeights(frame: DataFrame, name: string | undefined): Float64Array | undefined {
+  if (!name) return undefined;
+  const weights = finiteNumbers(frame, name);
+  const negative = weights.findIndex((weight) => weight < 0);
+  if (negative >= 0) throw badCell(name, negative, weights[negative], 'A weight must be at least 0.');
+  if (!weights.some((weight) => weight > 0))
+    throw new DataError(`column ${quote(name)} is 0 in every row. Some row must have weight.`);
+  return weights;
+}
+
+export function vectors(frame: DataFrame, name: string): VectorColumn {
+  const column = frame.require(name);
+  if (column.type !== 'vector')
+    throw wrongType(name, column, 'vectors of one size', 'VectorAssembler joins columns into a vector.');
+  const row = firstNull(column);
+  if (row >= 0) throw badCell(name, row, null, 'Every row needs a vector.');
+  return column;
+}
+
+export function requireRows(frame: DataFrame): void {
+  if (frame.count() === 0) throw new DataError('the data has no rows');
+}
+
+export function requireNewColumns(frame: DataFrame, names: readonly string[]): void {
+  const taken = names.find((name, i) => frame.data.has(name) || names.indexOf(name) < i);
+  if (taken !== undefined)
+    throw new DataError(`the output column ${quote(taken)} already exists. Give the output another name.`);
+}

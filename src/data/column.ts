@@ -1,0 +1,121 @@
+import type { FeatureGroup } from '../linalg/feature-groups.js';
+import { type Rows, rowVector, sliceRows, takeRows } from '../linalg/rows.js';
+import type { Vector } from '../linalg/vector.js';
+
+export type Cell = number | bigint | string | boolean | Date | Vector | readonly string[] | null;
+
+export interface ColumnMetadata {
+  /** For a column of indices, what 0, 1, … stand for. */
+  readonly categories?: readonly string[];
+  /** For a vector column, the names and categories of its positions. */
+  readonly features?: readonly FeatureGroup[];
+}
+
+interface Common {
+  readonly length: number;
+  /** 1 where the cell is null. What the storage holds there means nothing. */
+  readonly nulls?: Uint8Array;
+  readonly metadata?: ColumnMetadata;
+}
+
+/** A boolean is 0 or 1, and a date is milliseconds since 1970. */
+export interface NumericColumn extends Common {
+  readonly type: 'double' | 'integer' | 'boolean' | 'date';
+  readonly values: Float64Array;
+}
+
+/** The dictionary may hold a text twice, or one that no row uses. */
+export interface StringColumn extends Common {
+  readonly type: 'string';
+  readonly codes: Int32Array;
+  readonly dictionary: readonly string[];
+}
+
+export interface VectorColumn extends Common {
+  readonly type: 'vector';
+  readonly rows: Rows;
+}
+
+/** `strings` are lists of words. An `object` is whatever else a file held: it is carried along and no more. */
+export interface BoxedColumn extends Common {
+  readonly type: 'bigint' | 'strings' | 'object';
+  readonly cells: readonly unknown[];
+}
+
+/** A column's storage. Never changed, so frames share it. */
+export type ColumnData = NumericColumn | StringColumn | VectorColumn | BoxedColumn;
+export type ColumnType = ColumnData['type'];
+
+export function numericColumn(
+  values: Float64Array,
+  type: NumericColumn['type'] = 'double',
+  nulls?: Uint8Array,
+): NumericColumn {
+  return { type, length: values.length, values, nulls };
+}
+
+export function vectorColumn(rows: Rows, features?: readonly FeatureGroup[]): VectorColumn {
+  return { type: 'vector', length: rows.numRows, rows, metadata: features && { features } };
+}
+
+export function cellAt(column: ColumnData, row: number): Cell {
+  if (column.nulls?.[row]) return null;
+  switch (column.type) {
+    case 'double':
+    case 'integer':
+      return column.values[row];
+    case 'boolean':
+      return column.values[row] !== 0;
+    case 'date':
+      return new Date(column.values[row]);
+    case 'string':
+      return column.dictionary[column.codes[row]];
+    case 'vector':
+      return rowVector(column.rows, row);
+    case 'strings':
+      return [...(column.cells[row] as string[])];
+    default:
+      return column.cells[row] as Cell;
+  }
+}
+
+export function firstNull(column: ColumnData): number {
+  return column.nulls?.indexOf(1) ?? -1;
+}
+
+export function sliceColumn(column: ColumnData, start: number, end: number): ColumnData {
+  const common = { length: end - start, nulls: column.nulls?.subarray(start, end) };
+  if ('values' in column) return { ...column, ...common, values: column.values.subarray(start, end) };
+  if ('codes' in column) return { ...column, ...common, codes: column.codes.subarray(start, end) };
+  if ('rows' in column) return { ...column, ...common, rows: sliceRows(column.rows, start, end) };
+  return { ...column, ...common, cells: column.cells.slice(start, end) };
+}
+
+export function pick<T extends Float64Array | Int32Array | Uint8Array>(values: T, picks: Uint32Array): T {
+  const picked = new (values.constructor as new (length: number) => T)(picks.length);
+  for (let i = 0; i < picks.length; i++) picked[i] = values[picks[i]];
+  return picked;
+}
+
+export function takeColumn(column: ColumnData, picks: Uint32Array): ColumnData {
+  const common = { length: picks.length, nulls: column.nulls && pick(column.nulls, picks) };
+  if ('values' in column) return { ...column, ...common, values: pick(column.values, picks) };
+  if ('codes' in column) return { ...column, ...common, codes: pick(column.codes, picks) };
+  if ('rows' in column) return { ...column, ...common, rows: takeRows(column.rows, picks) };
+  return { ...column, ...common, cells: Array.from(picks, (row) => column.cells[row]) };
+}
+
+/** The rows for which `keep` holds, in order. */
+export function rowsWhere(count: number, keep: (row: number) => unknown): Uint32Array {
+  const picks = new Uint32Array(count);
+  let kept = 0;
+  for (let row = 0; row < count; row++) if (keep(row)) picks[kept++] = row;
+  return picks.subarray(0, kept);
+}
+
+/** A mask of the null rows; `undefined` when there is none. */
+export function nullMask(count: number, isNull: (row: number) => boolean): Uint8Array | undefined {
+  let mask: Uint8Array | undefined;
+  for (let row = 0; row < count; row++) if (isNull(row)) (mask ??= new Uint8Array(count))[row] = 1;
+  return mask;
+}

@@ -1,0 +1,70 @@
+import { denseRows, type Rows, SparseRowsBuilder } from '../linalg/rows.js';
+import { cellAt, type ColumnData, type NumericColumn, type StringColumn, type VectorColumn } from './column.js';
+import { Dictionary } from './dictionary.js';
+import { columnFromCells } from './from-cells.js';
+
+function join<T extends Float64Array | Int32Array | Uint8Array>(into: T, parts: readonly ArrayLike<number>[]): T {
+  let at = 0;
+  for (const part of parts) {
+    into.set(part, at);
+    at += part.length;
+  }
+  return into;
+}
+
+function joinRows(parts: readonly Rows[], numRows: number): Rows {
+  const { numCols } = parts[0];
+  const values = parts.map((part) => part.values);
+  if (parts.every((part) => part.layout === 'dense')) {
+    return denseRows(numRows, numCols, join(new Float64Array(numRows * numCols), values));
+  }
+  const builder = new SparseRowsBuilder(numRows);
+  for (const part of parts) {
+    for (let row = 0; row < part.numRows; row++) {
+      builder.addRow(part, row);
+      builder.endRow();
+    }
+  }
+  return builder.finish(numCols);
+}
+
+function joinStrings(parts: readonly StringColumn[], length: number): Pick<StringColumn, 'codes' | 'dictionary'> {
+  const dictionary = new Dictionary();
+  // Arrow's batches often share one dictionary.
+  const recodings = new Map<readonly string[], Int32Array>();
+  const codes = parts.map((part) => {
+    const recoded =
+      recodings.get(part.dictionary) ?? Int32Array.from(part.dictionary, (text) => dictionary.codeOf(text));
+    recodings.set(part.dictionary, recoded);
+    return part.codes.map((code) => recoded[code]);
+  });
+  return { codes: join(new Int32Array(length), codes), dictionary: dictionary.texts };
+}
+
+/** One column from its pieces, of which there is at least one. */
+export function concatColumns(name: string, pieces: readonly ColumnData[]): ColumnData {
+  const parts = pieces.some((part) => part.length > 0) ? pieces.filter((part) => part.length > 0) : [pieces[0]];
+  const [first] = parts;
+  if (parts.length === 1) return first;
+  const width = (part: ColumnData): number => (part.type === 'vector' ? part.rows.numCols : 0);
+  if (parts.some((part) => part.type !== first.type || width(part) !== width(first))) {
+    const cells = parts.flatMap((part) => Array.from({ length: part.length }, (_, row) => cellAt(part, row)));
+    return columnFromCells(name, cells);
+  }
+
+  const length = parts.reduce((total, part) => total + part.length, 0);
+  const masks = parts.some((part) => part.nulls)
+    ? parts.map((part) => part.nulls ?? new Uint8Array(part.length))
+    : undefined;
+  const common = { length, nulls: masks && join(new Uint8Array(length), masks) };
+  if ('values' in first) {
+    const values = (parts as NumericColumn[]).map((part) => part.values);
+    return { ...first, ...common, values: join(new Float64Array(length), values) };
+  }
+  if ('codes' in first) return { ...first, ...common, ...joinStrings(parts as StringColumn[], length) };
+  if ('rows' in first) {
+    const rows = (parts as VectorColumn[]).map((part) => part.rows);
+    return { ...first, ...common, rows: joinRows(rows, length) };
+  }
+  return { ...first, ...common, cells: parts.flatMap((part) => ('cells' in part ? part.cells : [])) };
+}

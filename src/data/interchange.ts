@@ -1,0 +1,33 @@
+// How vectors and column metadata are written in Arrow and Parquet.
+import { featureCount } from '../linalg/feature-groups.js';
+import type { ColumnData, ColumnMetadata } from './column.js';
+
+export const METADATA_KEY = 'orthant';
+
+/** Spark's vector is a struct of these. `type` is 0 for sparse and 1 for dense. */
+export const SPARK_VECTOR_FIELDS: readonly string[] = ['type', 'size', 'indices', 'values'];
+
+/** In a form that `columnFromCells` takes, and checks. */
+export function sparkVector(
+  type: unknown,
+  size: unknown,
+  indices: ArrayLike<number>,
+  values: ArrayLike<number>,
+): unknown {
+  return Number(type) === 0 ? { size: Number(size ?? NaN), indices, values } : values;
+}
+
+const isTexts = (value: unknown): boolean =>
+  value === undefined || (Array.isArray(value) && value.every((text) => typeof text === 'string'));
+
+/** Metadata that does not fit its column is dropped: another tool may have changed the column and kept the text. */
+export function parseMetadata(text: string | undefined, column: ColumnData): ColumnMetadata | undefined {
+  try {
+    const { categories, features } = JSON.parse(text ?? '') as ColumnMetadata;
+    if (column.type !== 'vector') return categories && isTexts(categories) ? { categories } : undefined;
+    const valid = features?.every((group) => typeof group.name === 'string' && isTexts(group.categories));
+    return valid && featureCount(features!) === column.rows.numCols ? { features } : undefined;
+  } catch {
+    return undefined;
+  }
+}

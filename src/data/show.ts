@@ -1,0 +1,63 @@
+import { clip, formatDouble } from '../core/text.js';
+import { cellAt, type ColumnData } from './column.js';
+
+const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
+
+/** Control characters would break the table, or command the terminal. */
+function visible(text: string): string {
+  return text.replace(/\p{Cc}/gu, (char) => ESCAPES[char] ?? `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
+}
+
+/** In UTC: `2024-03-01`, or `2024-03-01 08:30:00` when there is a time of day. */
+export function formatDate(date: Date): string {
+  if (Number.isNaN(date.getTime())) return 'Invalid Date';
+  return date
+    .toISOString()
+    .replace(/(T00:00:00)?\.000Z$|Z$/, '')
+    .replace('T', ' ');
+}
+
+/** A cell as Spark's `show` spells it. */
+export function cellText(column: ColumnData, row: number): string {
+  const cell = cellAt(column, row);
+  if (cell === null) return 'NULL';
+  if (column.type === 'double') return formatDouble(cell as number);
+  if (column.type === 'date') return formatDate(cell as Date);
+  if (column.type === 'strings') return `[${(cell as string[]).join(', ')}]`;
+  if (column.type !== 'object') return String(cell);
+  return JSON.stringify(cell, (_, value) => (typeof value === 'bigint' ? String(value) : value)) ?? String(cell);
+}
+
+export function formatCell(column: ColumnData, row: number, width: number): string {
+  return clip(visible(cellText(column, row)), width);
+}
+
+/** Spark's table. Cells that may be cut are aligned right, and others left. */
+export function formatTable(
+  columns: ReadonlyMap<string, ColumnData>,
+  length: number,
+  rows: number,
+  width: number,
+): string {
+  const shown = Math.min(rows, length);
+  const texts = Array.from(columns, ([name, column]) => {
+    const cells = [
+      clip(visible(name), width),
+      ...Array.from({ length: shown }, (_, row) => formatCell(column, row, width)),
+    ];
+    const widest = cells.reduce((most, cell) => Math.max(most, cell.length), 3);
+    return cells.map((cell) => (width === Infinity ? cell.padEnd(widest) : cell.padStart(widest)));
+  });
+  const rule = `+${texts.map((cells) => '-'.repeat(cells[0].length)).join('+')}+`;
+  const [header, ...body] = Array.from(
+    { length: shown + 1 },
+    (_, line) => `|${texts.map((cells) => cells[line]).join('|')}|`,
+  );
+  const footer = shown < length ? [`only showing top ${shown} ${shown === 1 ? 'row' : 'rows'}`] : [];
+  return [rule, header, rule, ...body, rule, ...footer].join('\n');
+}
+
+export function print(text: string): void {
+  // oxlint-disable-next-line no-console -- the caller asked for it
+  console.log(text);
+}

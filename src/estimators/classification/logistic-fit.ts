@@ -1,0 +1,112 @@
+import { DataError } from '../../core/errors.js';
+import { sum } from '../../linalg/arrays.js';
+import { linearObjective, softmaxObjective } from '../../solvers/data-objectives.js';
+import { elasticNet, minimize } from '../../solvers/penalty.js';
+import type { Affine } from '../../solvers/scaling.js';
+import type { FitRun } from '../fit-info.js';
+import { type Instances, requireWeightCount } from '../instances.js';
+import { onBackend } from '../on-backend.js';
+import { boundsIntercepts, keepWithin, readBounds, scaleBounds } from './logistic-bounds.js';
+import type { LogisticParams } from './logistic-params.js';
+
+/** Finite, and yet the probabilities round to exactly 0 and 1. */
+const CERTAIN_MARGIN = 1000;
+/** With balanced classes an intercept's gradient at 0 is rounding noise, whose sign would pick OWL-QN's orthant. */
+export const TIE_BREAK = 1e-13;
+
+export interface LogisticFit extends Affine {
+  readonly history: number[];
+}
+
+/** The number of rows of coefficients. */
+function countOutputs({ family }: LogisticParams, numClasses: number): number {
+  if (family === 'binomial' && numClasses > 2) {
+    throw new DataError(
+      `the binomial family takes the labels 0 and 1, but there are ${numClasses} classes. Use family 'multinomial'.`,
+    );
+  }
+  return family === 'multinomial' || numClasses > 2 ? numClasses : 1;
+}
+
+/** Subtracts its mean from each run of `width` values. */
+function centre(values: Float64Array, width: number): Float64Array {
+  for (let start = 0; start < values.length; start += width) {
+    const run = values.subarray(start, start + width);
+    const mean = sum(run) / width;
+    for (let k = 0; k < width; k++) run[k] -= mean;
+  }
+  return values;
+}
+
+/** The intercepts that predict each class's share. */
+function priorIntercepts(classWeights: Float64Array, outputs: number): Float64Array {
+  if (outputs > 1) return centre(classWeights.map(Math.log1p), outputs);
+  const logOdds = Math.log(classWeights[1] / classWeights[0]);
+  return Float64Array.of(Number.isFinite(logOdds) ? logOdds : 0);
+}
+
+function certainFit(only: number, numFeatures: number, outputs: number): LogisticFit {
+  const intercepts = new Float64Array(outputs);
+  if (outputs === 1) intercepts[0] = only === 1 ? CERTAIN_MARGIN : -CERTAIN_MARGIN;
+  else intercepts[only] = CERTAIN_MARGIN;
+  return { coefficients: new Float64Array(numFeatures * outputs), intercepts, history: [0] };
+}
+
+/** A misclassified row costs at least its weight times log 2. */
+function isSeparated(loss: number, { weights, totals }: Instances): boolean {
+  const lightest = weights?.reduce((least, weight) => (weight > 0 ? Math.min(least, weight) : least), Infinity) ?? 1;
+  return loss * totals.total < lightest * Math.LN2;
+}
+
+export function fitLogistic(
+  instances: Instances,
+  classWeights: Float64Array,
+  params: LogisticParams,
+  run: FitRun,
+): Promise<LogisticFit> {
+  const { fitIntercept, regParam } = params;
+  const numFeatures = instances.features.rows.numCols;
+  const outputs = countOutputs(params, classWeights.length);
+  requireWeightCount(numFeatures * outputs);
+  const bounds = readBounds(params, numFeatures, outputs);
+  const present = [...classWeights.keys()].filter((label) => classWeights[label] > 0);
+  if (present.length === 1) run.warn(`Every row has the label ${present[0]}, so there is nothing to tell apart.`);
+
+  return onBackend(instances, {}, run, async (held) => {
+    if (present.length === 1 && fitIntercept && !bounds) return certainFit(present[0], numFeatures, outputs);
+    const centred =
+      fitIntercept && params.centerFeatures && !(bounds && boundsIntercepts(bounds, numFeatures * outputs));
+    const scaling = await held.scaling({ centred, hasIntercept: fitIntercept, outputs });
+    const penalty = elasticNet(params, scaling.inverseStd, scaling.size, outputs);
+    const objective =
+      outputs === 1
+        ? linearObjective(held.data, { name: 'logistic' }, scaling, instances.totals.total)
+        : softmaxObjective(held.data, scaling, instances.totals.total);
+    const start = new Float64Array(scaling.size);
+    if (fitIntercept) {
+      const tied = penalty.l1 && classWeights.every((weight) => weight === classWeights[0]);
+      start.set(
+        tied ? new Float64Array(outputs).fill(TIE_BREAK) : priorIntercepts(classWeights, outputs),
+        scaling.numCoefficients,
+      );
+    }
+
+    const constraints = { ...penalty, bounds: bounds && scaleBounds(bounds, scaling) };
+    const { weights, history, stopReason } = await minimize(objective, constraints, start, { ...params, run });
+    run.record({ stopReason });
+    if (regParam === 0 && present.length > 1 && isSeparated(history.at(-1)!, instances)) {
+      run.warn(
+        'The classes are perfectly separable, so the coefficients grow without limit as tol shrinks. Set regParam above 0.',
+      );
+    }
+
+    const { coefficients, intercepts } = scaling.restore(weights);
+    if (bounds) keepWithin(coefficients, bounds, scaling);
+    // Adding one number to every class changes no probability. Of those equal models, Spark reports the centred one.
+    if (outputs > 1 && !bounds) {
+      centre(intercepts, outputs);
+      if (regParam === 0) centre(coefficients, outputs);
+    }
+    return { coefficients, intercepts, history };
+  });
+}

@@ -1,0 +1,83 @@
+import { inStage, ParameterError } from '../../core/errors.js';
+import { checkList, checkNumber, param, type Values } from '../../core/param.js';
+import { Matrix, type MatrixLike, toMatrix } from '../../linalg/matrix.js';
+import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
+import { binaryThreshold } from '../../predictors/logistic.js';
+import {
+  aggregationParams,
+  elasticNetParams,
+  fitIntercept,
+  iterationParams,
+  probabilisticParams,
+  weightCol,
+} from '../shared-params.js';
+
+const checkLimits = (values: unknown, name: string): number[] =>
+  checkList(values, name, (value, at) => checkNumber(value, at, { infinite: true }));
+
+function checkVector(input: VectorLike, name: string): Vector {
+  return new DenseVector(checkLimits(input, name));
+}
+
+function checkMatrix(input: MatrixLike, name: string): Matrix {
+  return toMatrix(checkList(input instanceof Matrix ? input.toRows() : input, name, checkLimits), name);
+}
+
+export const logisticParams = {
+  ...probabilisticParams,
+  ...iterationParams,
+  ...elasticNetParams,
+  ...aggregationParams,
+  weightCol,
+  fitIntercept,
+  family: param.choice({
+    of: ['auto', 'binomial', 'multinomial'],
+    default: 'auto',
+    doc: 'One row of coefficients (binomial), or one for each class (multinomial). auto is binomial for two classes.',
+  }),
+  threshold: param.number({
+    default: 0.5,
+    min: 0,
+    max: 1,
+    doc: 'The probability above which a binomial model predicts 1.',
+  }),
+  centerFeatures: param.boolean({
+    default: true,
+    doc: 'Whether the solver centres the features when there is an intercept. false takes the steps of Spark 2.x.',
+  }),
+  lowerBoundsOnCoefficients: param.custom(
+    { default: undefined, doc: 'The least coefficients, shaped like coefficientMatrix.' },
+    checkMatrix,
+  ),
+  upperBoundsOnCoefficients: param.custom(
+    { default: undefined, doc: 'The greatest coefficients, shaped like coefficientMatrix.' },
+    checkMatrix,
+  ),
+  lowerBoundsOnIntercepts: param.custom(
+    { default: undefined, doc: 'The least intercepts, shaped like interceptVector.' },
+    checkVector,
+  ),
+  upperBoundsOnIntercepts: param.custom(
+    { default: undefined, doc: 'The greatest intercepts, shaped like interceptVector.' },
+    checkVector,
+  ),
+};
+
+export type LogisticParams = Values<typeof logisticParams>;
+
+export const THRESHOLD_RIVALS = [['threshold', 'thresholds']] as const;
+
+/** The threshold in force. When both parameters were given at once, they must agree. */
+export function thresholdOf(stage: string, params: LogisticParams, thresholdIsSet: boolean): number {
+  return inStage(stage, () => {
+    const threshold = binaryThreshold(params);
+    if (!thresholdIsSet || Math.abs(threshold - params.threshold) < 1e-5) return threshold;
+    throw new ParameterError(
+      `threshold is ${params.threshold}, but thresholds amounts to ${threshold}. Set only one of them.`,
+    );
+  });
+}
+
+export function thresholdsOf({ threshold, thresholds }: LogisticParams, thresholdIsSet: boolean): number[] | undefined {
+  return thresholds ? [...thresholds] : thresholdIsSet ? [1 - threshold, threshold] : undefined;
+}

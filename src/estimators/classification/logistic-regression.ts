@@ -1,0 +1,107 @@
+import type { Accessors } from '../../core/configurable.js';
+import { inStage, UnavailableError } from '../../core/errors.js';
+import type { Options } from '../../core/param.js';
+import type { DataFrame } from '../../data/frame.js';
+import type { Matrix } from '../../linalg/matrix.js';
+import type { Vector } from '../../linalg/vector.js';
+import { checkThresholdCount } from '../../predictors/classification.js';
+import type { LinearState } from '../../predictors/linear.js';
+import { logisticPredictor } from '../../predictors/logistic.js';
+import type { Predictor } from '../../predictors/predictor.js';
+import { BuiltInEstimator } from '../built-in.js';
+import type { FitRun } from '../fit-info.js';
+import { classWeights, readInstances } from '../instances.js';
+import { coefficientLines, linearState, publicMatrix, publicVector } from '../linear-parts.js';
+import { ProbabilisticModel } from './classification-model.js';
+import { fitLogistic } from './logistic-fit.js';
+import { logisticParams as params, THRESHOLD_RIVALS as rivals, thresholdOf, thresholdsOf } from './logistic-params.js';
+
+type ParamAccessors = Omit<Accessors<typeof params>, 'getThreshold' | 'getThresholds'>;
+
+export interface LogisticRegression extends ParamAccessors {}
+
+/** Binomial and multinomial (softmax) logistic regression, with an elastic-net penalty or bounds. */
+export class LogisticRegression extends BuiltInEstimator<LogisticRegressionModel, typeof params> {
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'LogisticRegression', params, rivals }, options);
+  }
+
+  getThreshold(): number {
+    return thresholdOf(this.definition.type, this.params, this.isSet('threshold'));
+  }
+
+  getThresholds(): number[] | undefined {
+    return thresholdsOf(this.params, this.isSet('threshold'));
+  }
+
+  /** @internal */
+  protected async train(frame: DataFrame, run: FitRun): Promise<LogisticRegressionModel> {
+    const instances = readInstances(frame, this.params);
+    const classes = classWeights(frame, instances);
+    checkThresholdCount(this.params.thresholds, classes.length);
+    if (this.isSet('threshold')) this.getThreshold();
+    const fit = await fitLogistic(instances, classes, this.params, run);
+    if (this.isSet('threshold') && fit.intercepts.length > 1) {
+      run.warn('threshold has no effect on a multinomial model. Use thresholds.');
+    }
+    return new LogisticRegressionModel(linearState(instances, fit), this.options).attachSummary(frame, fit.history);
+  }
+}
+
+export interface LogisticRegressionModel extends ParamAccessors {}
+
+export class LogisticRegressionModel extends ProbabilisticModel<LinearState, typeof params> {
+  /** @internal */
+  constructor(state: LinearState, options: Options<typeof params>) {
+    super({ type: 'LogisticRegressionModel', params, rivals }, state, options);
+  }
+
+  get numClasses(): number {
+    return Math.max(2, this.state.intercepts.length);
+  }
+
+  /** One row for a binomial model, and one for each class for a multinomial one. */
+  get coefficientMatrix(): Matrix {
+    return publicMatrix(this.state.coefficients, this.state.intercepts.length);
+  }
+
+  get interceptVector(): Vector {
+    return publicVector(this.state.intercepts);
+  }
+
+  /** Of a binomial model. */
+  get coefficients(): Vector {
+    this.requireBinomial('coefficients', 'coefficientMatrix');
+    return publicVector(this.state.coefficients);
+  }
+
+  /** Of a binomial model. */
+  get intercept(): number {
+    this.requireBinomial('intercept', 'interceptVector');
+    return this.state.intercepts[0];
+  }
+
+  getThreshold(): number {
+    return thresholdOf(this.definition.type, this.params, this.isSet('threshold'));
+  }
+
+  getThresholds(): number[] | undefined {
+    return thresholdsOf(this.params, this.isSet('threshold'));
+  }
+
+  override toString(): string {
+    return `${super.toString()}\n${coefficientLines(this.state)}`;
+  }
+
+  /** @internal */
+  protected createPredictor(): Predictor {
+    return logisticPredictor(this.state, this.params);
+  }
+
+  private requireBinomial(asked: string, instead: string): void {
+    inStage(this.definition.type, () => {
+      if (this.state.intercepts.length === 1) return;
+      throw new UnavailableError(`a multinomial model has ${asked} for each class. Use ${instead}.`);
+    });
+  }
+}

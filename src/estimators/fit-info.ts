@@ -1,0 +1,40 @@
+import { Run } from '../core/run.js';
+import type { StopReason } from '../solvers/objective.js';
+
+export interface FitInfo {
+  /** The backend that ran; `none` for a model that was loaded. */
+  readonly backend: string;
+  readonly device: string;
+  readonly precision: 'float64' | 'float32';
+  /** The CPU threads that were used. A small job uses one. */
+  readonly threads: number;
+  readonly seconds: number;
+  readonly stopReason: StopReason | 'loaded';
+  readonly warnings: readonly string[];
+}
+
+export function notFittedHere(): FitInfo {
+  return {
+    backend: 'none',
+    device: 'none',
+    precision: 'float64',
+    threads: 0,
+    seconds: 0,
+    stopReason: 'loaded',
+    warnings: [],
+  };
+}
+
+/** A run that collects the `FitInfo` of its model. */
+export class FitRun extends Run {
+  private readonly started = performance.now();
+  private info: FitInfo = { ...notFittedHere(), backend: 'cpu', device: 'JavaScript', threads: 1, stopReason: 'exact' };
+
+  record(facts: Partial<FitInfo>): void {
+    this.info = { ...this.info, ...facts };
+  }
+
+  toFitInfo(): FitInfo {
+    return { ...this.info, seconds: (performance.now() - this.started) / 1000, warnings: [...this.warnings] };
+  }
+}

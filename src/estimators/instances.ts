@@ -1,0 +1,76 @@
+// The training rows of a frame, checked.
+import { DataError } from '../core/errors.js';
+import { formatCount, quote } from '../core/text.js';
+import { badCell, finiteNumbers, INDEX_ADVICE, requireNewColumns, rowWeights, vectors } from '../data/access.js';
+import type { VectorColumn } from '../data/column.js';
+import type { DataFrame } from '../data/frame.js';
+import type { PredictorState } from '../predictors/predictor.js';
+import { type WeightTotals, weightTotals } from '../solvers/moments.js';
+
+const MAX_CLASSES = 65_536;
+/** A quasi-Newton solver holds about 30 vectors of this length. */
+const MAX_WEIGHTS = 2 ** 26;
+const OUTPUT_PARAMS = ['rawPredictionCol', 'probabilityCol', 'predictionCol'];
+
+export interface ColumnNames {
+  readonly featuresCol: string;
+  readonly labelCol: string;
+  readonly weightCol?: string;
+}
+
+export interface Instances extends ColumnNames {
+  readonly features: VectorColumn;
+  readonly labels: Float64Array;
+  readonly weights: Float64Array | undefined;
+  readonly totals: WeightTotals;
+}
+
+export function readInstances(frame: DataFrame, params: ColumnNames): Instances {
+  const { featuresCol, labelCol, weightCol } = params;
+  const features = vectors(frame, featuresCol);
+  if (features.rows.numCols === 0) throw new DataError(`the vectors in column ${quote(featuresCol)} have no features`);
+  const labels = finiteNumbers(frame, labelCol);
+  const weights = rowWeights(frame, weightCol);
+  // Found now, and not after a long fit when the model first transforms.
+  const outputs = Object.entries(params).filter(([name, column]) => OUTPUT_PARAMS.includes(name) && column);
+  requireNewColumns(
+    frame,
+    outputs.map(([, column]) => column as string),
+  );
+  return { featuresCol, labelCol, weightCol, features, labels, weights, totals: weightTotals(weights, labels.length) };
+}
+
+export function describeFeatures({ features }: Instances): PredictorState {
+  return { numFeatures: features.rows.numCols, features: features.metadata?.features };
+}
+
+export function requireWeightCount(count: number): void {
+  if (count <= MAX_WEIGHTS) return;
+  throw new DataError(
+    `the model would have ${formatCount(count)} coefficients, and the limit is ${formatCount(MAX_WEIGHTS)}. Use fewer features or classes.`,
+  );
+}
+
+/** Checks that the labels are class numbers, and returns the largest plus one. */
+export function countClasses(labels: Float64Array, labelCol: string): number {
+  let largest = 0;
+  for (let row = 0; row < labels.length; row++) {
+    const label = labels[row];
+    if (!Number.isInteger(label) || label < 0) {
+      throw badCell(labelCol, row, label, `A classifier's labels are whole numbers from 0. ${INDEX_ADVICE}`);
+    }
+    if (label >= MAX_CLASSES) {
+      throw badCell(labelCol, row, label, `The limit is ${formatCount(MAX_CLASSES)} classes. ${INDEX_ADVICE}`);
+    }
+    if (label > largest) largest = label;
+  }
+  return largest + 1;
+}
+
+/** The weight of each class. There are at least two, and at least as many as an indexer found. */
+export function classWeights(frame: DataFrame, { labels, labelCol, weights }: Instances): Float64Array {
+  const indexed = frame.require(labelCol).metadata?.categories?.length ?? 0;
+  const totals = new Float64Array(Math.max(2, indexed, countClasses(labels, labelCol)));
+  for (let row = 0; row < labels.length; row++) totals[labels[row]] += weights ? weights[row] : 1;
+  return totals;
+}

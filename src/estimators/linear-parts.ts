@@ -1,0 +1,54 @@
+import { alignColumns, formatShort } from '../core/text.js';
+import { featureName } from '../linalg/feature-groups.js';
+import { Matrix } from '../linalg/matrix.js';
+import { denseRows, transposeRows } from '../linalg/rows.js';
+import { DenseVector, type Vector } from '../linalg/vector.js';
+import type { LinearState } from '../predictors/linear.js';
+import type { Affine } from '../solvers/scaling.js';
+import { describeFeatures, type Instances } from './instances.js';
+
+const PRINTED_COEFFICIENTS = 20;
+
+export function linearState(instances: Instances, { coefficients, intercepts }: Affine): LinearState {
+  const input = describeFeatures(instances);
+  const byOutput = transposeRows(denseRows(input.numFeatures, intercepts.length, coefficients));
+  return { ...input, coefficients: byOutput.values, intercepts };
+}
+
+// Users get copies, made once, so that nothing they do to one changes a prediction.
+const vectorCopies = new WeakMap<Float64Array, Vector>();
+const matrixCopies = new WeakMap<Float64Array, Matrix>();
+
+/** Sparse when that is smaller, as in Spark. */
+export function publicVector(values: Float64Array): Vector {
+  if (!vectorCopies.has(values)) vectorCopies.set(values, new DenseVector(values).compressed);
+  return vectorCopies.get(values)!;
+}
+
+export function publicMatrix(values: Float64Array, numRows: number): Matrix {
+  if (!matrixCopies.has(values))
+    matrixCopies.set(values, new Matrix(denseRows(numRows, values.length / numRows, values)).compressed);
+  return matrixCopies.get(values)!;
+}
+
+/** The coefficients by name; of a wide model, the largest ones. */
+export function coefficientLines({ coefficients, intercepts, numFeatures, features = [] }: LinearState): string {
+  const valuesOf = (j: number): number[] => Array.from(intercepts, (_, k) => coefficients[k * numFeatures + j]);
+  let shown = Array.from({ length: numFeatures }, (_, j) => j);
+  if (numFeatures > PRINTED_COEFFICIENTS) {
+    const sizes = shown.map((j) => valuesOf(j).reduce((most, value) => Math.max(most, Math.abs(value)), 0));
+    shown = shown
+      .filter((j) => sizes[j] > 0)
+      .sort((a, b) => sizes[b] - sizes[a])
+      .slice(0, PRINTED_COEFFICIENTS);
+  }
+  const line = (name: string, values: number[]): string[] => [
+    `  ${name}`,
+    ...values.slice(0, 10).map((value) => formatShort(value)),
+  ];
+  const lines = alignColumns([
+    line('(Intercept)', [...intercepts]),
+    ...shown.map((j) => line(featureName(features, j) ?? `feature ${j}`, valuesOf(j))),
+  ]);
+  return shown.length < numFeatures ? `${lines}\n  ... ${numFeatures - shown.length} more, none larger` : lines;
+}

@@ -1,0 +1,35 @@
+import { param, type Values } from '../../core/param.js';
+import {
+  aggregationParams,
+  elasticNetParams,
+  fitIntercept,
+  iterationParams,
+  predictorParams,
+  weightCol,
+} from '../shared-params.js';
+
+export const linearParams = {
+  ...predictorParams,
+  ...iterationParams,
+  ...elasticNetParams,
+  ...aggregationParams,
+  weightCol,
+  fitIntercept,
+  solver: param.choice({
+    of: ['auto', 'normal', 'l-bfgs'],
+    default: 'auto',
+    doc: 'normal solves the normal equations after one pass over the data. auto takes it for up to 4,096 features.',
+  }),
+  loss: param.choice({
+    of: ['squaredError', 'huber'],
+    default: 'squaredError',
+    doc: 'huber is squared for small residuals and linear for large ones, so that outliers pull less.',
+  }),
+  epsilon: param.number({
+    default: 1.35,
+    above: 1,
+    doc: 'Where the Huber loss turns linear, in units of the fitted scale.',
+  }),
+};
+
+export type LinearParams = Values<typeof linearParams>;

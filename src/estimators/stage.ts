@@ -1,0 +1,104 @@
+import { Configurable, type Definition } from '../core/configurable.js';
+import { blameStage, inStage, ModelFormatError } from '../core/errors.js';
+import { checkBoolean, checkKeys, type Options, type ParamTable } from '../core/param.js';
+import type { RunOptions } from '../core/run.js';
+import type { Source } from '../core/source.js';
+import { targetPath, writeWhole } from '../core/write-file.js';
+import type { DataFrame, FrameInput } from '../data/frame.js';
+import { encodeModel } from '../formats/model-file.js';
+import { mapTree, type SavedStage } from '../formats/saved-stage.js';
+import { Matrix } from '../linalg/matrix.js';
+import { Vector } from '../linalg/vector.js';
+import { type FitInfo, notFittedHere } from './fit-info.js';
+
+export interface SaveOptions {
+  /** Whether to replace a file that exists. */
+  readonly overwrite?: boolean;
+}
+
+/** A class whose instances are `S`, whatever its constructor takes. */
+export type StageClass<S> = { readonly prototype: S; readonly name: string };
+
+function toPlain(value: unknown): unknown {
+  return mapTree(value, (node) => {
+    if (node instanceof Stage) return { $stage: node.toSaved() };
+    return node instanceof Vector || node instanceof Matrix ? node.toJSON() : undefined;
+  });
+}
+
+/** A user's own stage is shared, not copied: it may have private fields, which no generic copy can reach. */
+export function copyStages<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(copyStages) as T;
+  return value instanceof Stage && value.isBuiltIn ? value.copy() : value;
+}
+
+/** A step of a pipeline. */
+export abstract class Stage<Table extends ParamTable = {}> extends Configurable<Table> {
+  /** @internal */
+  readonly isBuiltIn: boolean;
+
+  constructor(definition?: Definition<Table>, options?: Options<Table>) {
+    super(definition, options);
+    this.isBuiltIn = definition !== undefined;
+  }
+
+  /** Loads a saved stage, which must be of this class. */
+  static async load<S>(this: StageClass<S>, source: Source): Promise<S> {
+    // The one import that points up: a pipeline may hold any type, and only the entry point knows them all.
+    const { loadModel } = await import('../load.js');
+    return (await loadModel(source, this as StageClass<Stage>)) as S;
+  }
+
+  /** Stages within this one are copied too. */
+  override copy(overrides: Options<Table> = {}): this {
+    const nested = Object.entries(this.given).filter(([, value]) =>
+      [value].flat().some((item) => item instanceof Stage),
+    );
+    return super.copy({
+      ...Object.fromEntries(nested.map(([name, value]) => [name, copyStages(value)])),
+      ...overrides,
+    });
+  }
+
+  /** The content of the file that `save` writes. */
+  toBytes(): Uint8Array {
+    return inStage(this.definition.type, () => encodeModel(this.toSaved()));
+  }
+
+  /** Writes one file, which is whole or not there. */
+  async save(path: string | URL, options: SaveOptions = {}): Promise<void> {
+    try {
+      checkKeys(options, ['overwrite']);
+      const overwrite = checkBoolean(options.overwrite ?? false, 'overwrite');
+      const bytes = this.toBytes();
+      await writeWhole(await targetPath(path), [bytes], overwrite);
+    } catch (error) {
+      throw blameStage(this.definition.type, error);
+    }
+  }
+
+  /** @internal */
+  toSaved(): SavedStage {
+    const { type } = this.definition;
+    if (!this.isBuiltIn) throw new ModelFormatError(`${type} is a stage of your own, and a saved model holds no code`);
+    const defaults = Object.entries(this.params).filter(([name]) => !Object.hasOwn(this.given, name));
+    const { state } = this as { state?: unknown };
+    return toPlain({ type, params: this.given, defaults: Object.fromEntries(defaults), state }) as SavedStage;
+  }
+}
+
+/** Turns a frame into another. Extend it, and write `transform`, for a stage of your own. */
+export abstract class Transformer<Table extends ParamTable = {}> extends Stage<Table> {
+  abstract transform(frame: FrameInput, options?: RunOptions): Promise<DataFrame>;
+}
+
+/** A transformer that an estimator has fitted. */
+export abstract class Model<Table extends ParamTable = {}> extends Transformer<Table> {
+  /** What ran the fit, for how long, and with which warnings. It is not saved. */
+  fitInfo: FitInfo = notFittedHere();
+}
+
+/** Learns a model from a frame. Extend it, and write `fit`, for a stage of your own. */
+export abstract class Estimator<M extends Transformer = Model, Table extends ParamTable = {}> extends Stage<Table> {
+  abstract fit(frame: FrameInput, options?: RunOptions): Promise<M>;
+}

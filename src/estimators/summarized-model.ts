@@ -1,0 +1,93 @@
+import { inStage, UnavailableError } from '../core/errors.js';
+import type { Options } from '../core/param.js';
+import { finishNow, Run, type RunOptions } from '../core/run.js';
+import { finiteNumbers, requireRows, rowWeights } from '../data/access.js';
+import type { DataFrame, FrameInput } from '../data/frame.js';
+import type { PredictorState } from '../predictors/predictor.js';
+import { type Summary, type SummarySource, type TrainingHistory, withHistory } from '../summary/summary.js';
+import { runStage } from './built-in.js';
+import { PredictionModel } from './prediction-model.js';
+import type { predictorParams } from './shared-params.js';
+
+/** A model with figures for its training data, and through `evaluate` for other data. */
+export abstract class SummarizedModel<
+  State extends PredictorState,
+  Table extends typeof predictorParams,
+  S extends Summary,
+  /** What the fit knows, beyond the model, that a training summary needs. */
+  Extra = undefined,
+> extends PredictionModel<State, Table> {
+  private trainingSummary?: S & TrainingHistory;
+
+  get hasSummary(): boolean {
+    return this.trainingSummary !== undefined;
+  }
+
+  /** The figures for the training data, with the parameters as they were at the fit. It keeps that data in memory. */
+  get summary(): S & TrainingHistory {
+    return inStage(this.definition.type, () => {
+      if (this.trainingSummary) return this.trainingSummary;
+      throw new UnavailableError(
+        'there is no training summary, because the model was loaded or has released its training data. Use await model.evaluate(frame).',
+      );
+    });
+  }
+
+  /** Drops the summary, so that the training data can be freed. */
+  releaseTrainingData(): this {
+    this.trainingSummary = undefined;
+    return this;
+  }
+
+  /** The summary's figures for other data. */
+  evaluate(input: FrameInput, options?: RunOptions): Promise<S> {
+    return runStage(this, { type: this.definition.type, input, options, kind: Run }, async (snapshot, frame, run) => {
+      requireRows(frame);
+      const model = snapshot.withAllOutputs(frame);
+      model.checkLabels(finiteNumbers(frame, model.columnName('labelCol')));
+      rowWeights(frame, model.columnName('weightCol'));
+      const predictions = await model.apply(frame, run);
+      return model.createSummary(model.summarySource(() => predictions));
+    });
+  }
+
+  /** @internal */
+  attachSummary(frame: DataFrame, history: readonly number[], extra?: Extra): this {
+    const model = this.withAllOutputs(frame);
+    const source = model.summarySource(() => finishNow(model.addOutputs(frame)));
+    this.trainingSummary = withHistory(model.createSummary(source, extra), history);
+    return this;
+  }
+
+  /** @internal */
+  protected abstract createSummary(source: SummarySource, extra?: Extra): S;
+
+  /** @internal */
+  protected checkLabels(_labels: Float64Array): void {}
+
+  /** A snapshot that gives a free name to each output that a summary needs, if it is switched off or taken. */
+  private withAllOutputs(frame: DataFrame): this {
+    const params = Object.keys(this.predictor.outputs);
+    const names: Record<string, string> = {};
+    for (const param of params) {
+      let name =
+        this.columnName(param) ||
+        ((this.definition.params as Record<string, { default: unknown }>)[param].default as string);
+      if (!name) continue;
+      while (frame.data.has(name) || Object.values(names).includes(name)) name += '_';
+      names[param] = name;
+    }
+    return this.copy(names as Options<Table>).releaseTrainingData();
+  }
+
+  private summarySource(predictions: () => DataFrame): SummarySource {
+    return {
+      stage: this.definition.type,
+      predictions,
+      labelCol: this.columnName('labelCol'),
+      featuresCol: this.columnName('featuresCol'),
+      predictionCol: this.columnName('predictionCol'),
+      weightCol: this.columnName('weightCol') || undefined,
+    };
+  }
+}

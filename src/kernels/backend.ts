@@ -1,0 +1,86 @@
+import type { Run } from '../core/run.js';
+import type { Rows } from '../linalg/rows.js';
+import type { PointwiseLoss } from '../losses/pointwise.js';
+
+/** A place to do the work that grows with the rows. */
+export interface Backend {
+  readonly name: string;
+  readonly device: string;
+  readonly precision: 'float64' | 'float32';
+  /** Rejects features that are not finite. */
+  hold(features: Rows, run: Run): Promise<HeldFeatures>;
+}
+
+/**
+ * Features on a backend. It holds x − `shift`, a value near each column's middle, so that a large mean costs no
+ * digits. Every x in this file means those shifted values.
+ */
+export interface HeldFeatures {
+  readonly shift: Float64Array;
+  /** Several sets of targets may be attached at once. */
+  attach(targets: Targets, run: Run): Promise<TrainingData>;
+  dispose(): void;
+}
+
+export interface Targets {
+  readonly labels: Float64Array;
+  /** All 1 when absent. */
+  readonly weights?: Float64Array;
+  /** An offset or a censor flag. */
+  readonly extra?: Float64Array;
+}
+
+/** The rows `start … end`, as a mini-batch. */
+export interface RowRange {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** margin = x · coefficients + intercept. The gradient has the same parts. */
+export interface LinearWeights {
+  readonly coefficients: Float64Array;
+  readonly intercept: number;
+  readonly scalar: number;
+}
+
+/** `coefficients` is features × classes, row-major. The gradient has the same parts. */
+export interface SoftmaxWeights {
+  readonly coefficients: Float64Array;
+  readonly intercepts: Float64Array;
+}
+
+/** Σ weight · loss over the rows, and its gradient. The caller owns the arrays. */
+export interface LossSum<Weights> {
+  readonly loss: number;
+  readonly gradient: Weights;
+}
+
+/** Σ weight · x and Σ weight · x², by column. */
+export interface ColumnSums {
+  readonly sums: Float64Array;
+  readonly squares: Float64Array;
+}
+
+/** The sums of a weighted least-squares problem in the label z. */
+export interface Gram {
+  /** XᵀWX, full and row-major. */
+  readonly xx: Float64Array;
+  /** XᵀWz */
+  readonly xz: Float64Array;
+  /** XᵀW1 */
+  readonly x: Float64Array;
+  readonly z: number;
+  readonly zz: number;
+  readonly weight: number;
+}
+
+/** Held features with their targets. One call at a time. */
+export interface TrainingData {
+  /** The CPU threads that the calls so far have used at once. */
+  readonly threads: number;
+  columnSums(): Promise<ColumnSums>;
+  linear(loss: PointwiseLoss, weights: LinearWeights, batch?: RowRange): Promise<LossSum<LinearWeights>>;
+  softmax(weights: SoftmaxWeights, batch?: RowRange): Promise<LossSum<SoftmaxWeights>>;
+  gram(): Promise<Gram>;
+  dispose(): void;
+}

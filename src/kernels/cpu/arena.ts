@@ -1,0 +1,92 @@
+import { BackendError } from '../../core/errors.js';
+import { formatCount } from '../../core/text.js';
+import { canShareMemory, kernelModule, type Kernels } from './wasm.js';
+
+const PAGE_BYTES = 65536;
+const MAX_PAGES = 65536;
+/** The kernels' constants live below this address. */
+const FIRST_ADDRESS = 4096;
+/** Blocks never share a cache line, or the line that is fetched along with it. */
+const ALIGNMENT = 128;
+/** The zeros after each block, which a kernel may read. */
+const GUARD_BYTES = 32;
+
+export function paddedSize(bytes: number): number {
+  return Math.ceil((bytes + GUARD_BYTES) / ALIGNMENT) * ALIGNMENT;
+}
+
+function outOfMemory(bytes: number, cause?: unknown): BackendError {
+  const megabytes = formatCount(Math.ceil(bytes / 2 ** 20));
+  return new BackendError(`the cpu backend could not get ${megabytes} MB of memory. Use fewer rows or features.`, {
+    cause,
+  });
+}
+
+let arenas = 0;
+
+/** One WebAssembly memory, of at most 4 GiB, with its allocator and the calling thread's kernels. */
+export class Arena {
+  readonly id: number = arenas++;
+  /** Blocks in use, by rising address. */
+  private blocks: { start: number; end: number }[] = [];
+
+  private constructor(
+    readonly memory: WebAssembly.Memory,
+    readonly kernels: Kernels,
+  ) {}
+
+  static async create(): Promise<Arena> {
+    const module = await kernelModule();
+    let memory: WebAssembly.Memory | undefined;
+    // Phones refuse to reserve the whole address range.
+    for (let maximum = MAX_PAGES; !memory; maximum /= 4) {
+      try {
+        memory = new WebAssembly.Memory({ initial: 1, maximum, shared: canShareMemory() });
+      } catch (cause) {
+        if (maximum <= 1024) throw outOfMemory(maximum * PAGE_BYTES, cause);
+      }
+    }
+    const instance = await WebAssembly.instantiate(module, { env: { memory } });
+    return new Arena(memory, instance.exports as Kernels);
+  }
+
+  get byteLength(): number {
+    return this.memory.buffer.byteLength;
+  }
+
+  /** The block's content is whatever was there before. */
+  allocate(bytes: number): number {
+    const size = paddedSize(bytes);
+    let start = FIRST_ADDRESS;
+    let position = 0;
+    for (; position < this.blocks.length && this.blocks[position].start - start < size; position++) {
+      start = this.blocks[position].end;
+    }
+    const missing = start + size - this.byteLength;
+    try {
+      if (missing > 0) this.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    } catch (cause) {
+      throw outOfMemory(start + size, cause);
+    }
+    this.blocks.splice(position, 0, { start, end: start + size });
+    new Uint8Array(this.memory.buffer, start + bytes, GUARD_BYTES).fill(0);
+    return start;
+  }
+
+  free(address: number): void {
+    this.blocks = this.blocks.filter((block) => block.start !== address);
+  }
+
+  freeAll(): void {
+    this.blocks = [];
+  }
+
+  /** A view goes stale at the next `allocate`. */
+  float64(address: number, length: number): Float64Array {
+    return new Float64Array(this.memory.buffer, address, length);
+  }
+
+  uint32(address: number, length: number): Uint32Array {
+    return new Uint32Array(this.memory.buffer, address, length);
+  }
+}

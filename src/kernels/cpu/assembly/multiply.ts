@@ -1,0 +1,105 @@
+// C += A·B with C's block in registers. A may have any two strides, so it can stand for a transpose;
+// the rows of B and C are contiguous and are taken in pairs of columns. Strides are in bytes.
+import { zero } from './math';
+import { addPairTo, mulAdd, splatAt } from './memory';
+
+function fourByFour(
+  depth: usize,
+  a: usize,
+  aRow: usize,
+  aStep: usize,
+  b: usize,
+  bRow: usize,
+  c: usize,
+  cRow: usize,
+): void {
+  let left0 = zero();
+  let left1 = zero();
+  let left2 = zero();
+  let left3 = zero();
+  let right0 = zero();
+  let right1 = zero();
+  let right2 = zero();
+  let right3 = zero();
+  const aRow2 = aRow << 1;
+  const aRow3 = aRow2 + aRow;
+  for (const end = b + depth * bRow; b != end; a += aStep, b += bRow) {
+    const left = v128.load(b);
+    const right = v128.load(b, 16);
+    let factor = splatAt(a);
+    left0 = mulAdd(left0, factor, left);
+    right0 = mulAdd(right0, factor, right);
+    factor = splatAt(a + aRow);
+    left1 = mulAdd(left1, factor, left);
+    right1 = mulAdd(right1, factor, right);
+    factor = splatAt(a + aRow2);
+    left2 = mulAdd(left2, factor, left);
+    right2 = mulAdd(right2, factor, right);
+    factor = splatAt(a + aRow3);
+    left3 = mulAdd(left3, factor, left);
+    right3 = mulAdd(right3, factor, right);
+  }
+  addPairTo(c, left0);
+  addPairTo(c + 16, right0);
+  addPairTo((c += cRow), left1);
+  addPairTo(c + 16, right1);
+  addPairTo((c += cRow), left2);
+  addPairTo(c + 16, right2);
+  addPairTo((c += cRow), left3);
+  addPairTo(c + 16, right3);
+}
+
+function fourByTwo(
+  depth: usize,
+  a: usize,
+  aRow: usize,
+  aStep: usize,
+  b: usize,
+  bRow: usize,
+  c: usize,
+  cRow: usize,
+): void {
+  let sum0 = zero();
+  let sum1 = zero();
+  let sum2 = zero();
+  let sum3 = zero();
+  const aRow2 = aRow << 1;
+  const aRow3 = aRow2 + aRow;
+  for (const end = b + depth * bRow; b != end; a += aStep, b += bRow) {
+    const pair = v128.load(b);
+    sum0 = mulAdd(sum0, splatAt(a), pair);
+    sum1 = mulAdd(sum1, splatAt(a + aRow), pair);
+    sum2 = mulAdd(sum2, splatAt(a + aRow2), pair);
+    sum3 = mulAdd(sum3, splatAt(a + aRow3), pair);
+  }
+  addPairTo(c, sum0);
+  addPairTo((c += cRow), sum1);
+  addPairTo((c += cRow), sum2);
+  addPairTo(c + cRow, sum3);
+}
+
+function oneByTwo(depth: usize, a: usize, aStep: usize, b: usize, bRow: usize, c: usize): void {
+  let sum = zero();
+  for (const end = b + depth * bRow; b != end; a += aStep, b += bRow) sum = mulAdd(sum, splatAt(a), v128.load(b));
+  addPairTo(c, sum);
+}
+
+/** A is `height` × `depth`, and B is `depth` × `width`. An odd width is rounded up. */
+// prettier-ignore
+export function multiply(
+  height: usize, width: usize, depth: usize,
+  a: usize, aRow: usize, aStep: usize,
+  b: usize, bRow: usize,
+  c: usize, cRow: usize,
+): void {
+  const bytes = width << 3;
+  let i: usize = 0;
+  for (; i + 4 <= height; i += 4, a += aRow << 2, c += cRow << 2) {
+    let j: usize = 0;
+    for (; j + 16 < bytes; j += 32) fourByFour(depth, a, aRow, aStep, b + j, bRow, c + j, cRow);
+    if (j < bytes) fourByTwo(depth, a, aRow, aStep, b + j, bRow, c + j, cRow);
+  }
+  for (; i < height; i++, a += aRow, c += cRow) {
+    for (let j: usize = 0; j < bytes; j += 16) oneByTwo(depth, a, aStep, b + j, bRow, c + j);
+  }
+}

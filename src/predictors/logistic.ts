@@ -1,0 +1,57 @@
+import { ParameterError } from '../core/errors.js';
+import { sigmoid } from '../losses/pointwise.js';
+import { softmax } from '../losses/softmax.js';
+import { bestClass, checkThresholdCount, copyScores, signedMargin } from './classification.js';
+import { linearScorer, type LinearState } from './linear.js';
+import type { Output, Predictor } from './predictor.js';
+
+export interface Thresholds {
+  readonly threshold: number;
+  readonly thresholds?: readonly number[];
+}
+
+/** The probability above which a row is of class 1, whichever parameter gave it. */
+export function binaryThreshold({ threshold, thresholds }: Thresholds): number {
+  if (!thresholds) return threshold;
+  if (thresholds.length !== 2) {
+    throw new ParameterError(`threshold is for two classes, but thresholds has ${thresholds.length} values`);
+  }
+  return 1 / (1 + thresholds[0] / thresholds[1]);
+}
+
+function binomialOutputs(params: Thresholds): Record<string, Output> {
+  checkThresholdCount(params.thresholds, 2);
+  const threshold = binaryThreshold(params);
+  return {
+    rawPredictionCol: signedMargin(),
+    probabilityCol: {
+      width: 2,
+      write(scores, at, out, outAt) {
+        out[outAt] = sigmoid(-scores[at]);
+        out[outAt + 1] = sigmoid(scores[at]);
+      },
+    },
+    predictionCol: {
+      // A probability that rounds to 0 is still above 0.
+      write: (scores, at, out, outAt) => void (out[outAt] = Number(sigmoid(scores[at]) > threshold || threshold === 0)),
+    },
+  };
+}
+
+export function softmaxOutputs(numClasses: number, thresholds: readonly number[] | undefined): Record<string, Output> {
+  const raw = copyScores(numClasses);
+  const probability: Output = {
+    width: numClasses,
+    write: (scores, at, out, outAt) => void softmax(scores, at, numClasses, out, outAt),
+  };
+  return { rawPredictionCol: raw, probabilityCol: probability, predictionCol: bestClass(raw, probability, thresholds) };
+}
+
+/** A binomial model has one row of coefficients, and a multinomial one a row for each class. */
+export function logisticPredictor(state: LinearState, params: Thresholds): Predictor {
+  const rows = state.intercepts.length;
+  return {
+    ...linearScorer(state),
+    outputs: rows === 1 ? binomialOutputs(params) : softmaxOutputs(rows, params.thresholds),
+  };
+}

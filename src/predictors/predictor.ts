@@ -1,0 +1,37 @@
+import { DataError } from '../core/errors.js';
+import type { FeatureGroup } from '../linalg/feature-groups.js';
+import type { Rows } from '../linalg/rows.js';
+
+/** What every predicting model has learnt about its input. */
+export interface PredictorState {
+  readonly numFeatures: number;
+  readonly features?: readonly FeatureGroup[];
+}
+
+/** One output column, made from one row's scores. */
+export interface Output {
+  /** The size of a vector; absent for a number. */
+  readonly width?: number;
+  write(scores: Float64Array, at: number, out: Float64Array, outAt: number): void;
+}
+
+/** The costly part of a prediction: a few scores for each row. */
+export interface Scorer {
+  readonly numFeatures: number;
+  readonly numScores: number;
+  /** Fills `scores` from its start, for the rows `start … end`. */
+  score(features: Rows, start: number, end: number, scores: Float64Array): void;
+}
+
+/** A fitted model's arithmetic. One row and a batch go through the same code, and so give the same bits. */
+export interface Predictor extends Scorer {
+  /** By the parameter that names the column, in the columns' order. */
+  readonly outputs: Readonly<Record<string, Output>>;
+}
+
+export function requireWidth(expected: number, rows: Rows): void {
+  if (rows.numCols === expected) return;
+  const short = rows.layout === 'sparse' && rows.numCols < expected;
+  const hint = short ? ` If they come from a LIBSVM file, read it with { numFeatures: ${expected} }.` : '';
+  throw new DataError(`the model takes ${expected} features, but the data has ${rows.numCols}.${hint}`);
+}

@@ -1,0 +1,66 @@
+import { DataError } from '../core/errors.js';
+import { Curvature } from './curvature.js';
+import type { Evaluation, Solution, SolverSettings, StopReason } from './objective.js';
+
+const VALUE_WINDOW = 20;
+const MIN_GRADIENT = 1e-8;
+
+/** Weights with their smooth loss and gradient. */
+export interface Point extends Evaluation {
+  readonly weights: Float64Array;
+  /** The whole objective, an L1 term included. */
+  readonly value: number;
+}
+
+/** What sets one quasi-Newton method apart from the others. */
+export interface Method<P extends Point> {
+  /** The length of the gradient that is zero at the optimum. */
+  steepness(point: P): number;
+  /** The next point, or `undefined` when the search fails. */
+  advance(point: P, curvature: Curvature, iteration: number): Promise<P | undefined>;
+}
+
+/** The loop and the stopping rules that L-BFGS, OWL-QN and L-BFGS-B share. */
+export async function iterate<P extends Point>(
+  method: Method<P>,
+  start: P,
+  settings: SolverSettings,
+): Promise<Solution> {
+  const { maxIter, tol, run, lossUnit = 1 } = settings;
+  if (!Number.isFinite(start.value)) {
+    throw new DataError(`the objective is ${start.value} at the start. Scale the labels and weights down.`);
+  }
+  const curvature = new Curvature();
+  const history = [start.value * lossUnit];
+  const accepted: number[] = [];
+  let point = start;
+  let failures = 0;
+
+  function stopReason(): StopReason | undefined {
+    if (method.steepness(point) <= Math.max(tol * Math.abs(point.value), MIN_GRADIENT)) return 'converged';
+    if (accepted.length >= VALUE_WINDOW) {
+      const drop = Math.max(...accepted.slice(-VALUE_WINDOW)) - point.value;
+      if (drop <= tol * Math.abs(start.value)) return 'converged';
+    }
+    if (accepted.length >= maxIter) return 'maxIter';
+    return failures === 2 ? 'noProgress' : undefined;
+  }
+
+  for (;;) {
+    const reason = stopReason();
+    if (reason) return { weights: point.weights, history, stopReason: reason };
+    await run.pause();
+    const next = await method.advance(point, curvature, accepted.length);
+    if (next) {
+      curvature.add(point.weights, next.weights, point.gradient, next.gradient);
+      point = next;
+      accepted.push(point.value);
+      failures = 0;
+      run.report(accepted.length, maxIter, point.value * lossUnit);
+    } else {
+      curvature.clear();
+      failures++;
+    }
+    history.push(point.value * lossUnit);
+  }
+}

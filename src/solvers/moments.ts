@@ -1,0 +1,93 @@
+import type { ColumnSums } from '../kernels/backend.js';
+import { denseRows, type Rows, valueAt } from '../linalg/rows.js';
+
+/** Sums about a point this many deviations² from the mean have lost too many digits of the variance. */
+const FAR_OFF = 1e6;
+
+export interface WeightTotals {
+  /** W = Σw */
+  readonly total: number;
+  /** W − Σw²/W, the divisor of a sample variance: n − 1 without weights. */
+  readonly freedom: number;
+  /** The number of rows with a weight above 0. */
+  readonly count: number;
+}
+
+export function weightTotals(weights: Float64Array | undefined, numRows: number): WeightTotals {
+  if (!weights) return { total: numRows, freedom: numRows - 1, count: numRows };
+  let total = 0;
+  let pairs = 0;
+  let count = 0;
+  for (let i = 0; i < numRows; i++) {
+    // W² − Σw² is twice the sum over pairs, which needs no subtraction.
+    pairs += total * weights[i];
+    total += weights[i];
+    if (weights[i] > 0) count++;
+  }
+  return { total, freedom: (2 * pairs) / total, count };
+}
+
+export interface Spread {
+  /** The weighted mean, less the column's shift. */
+  readonly offset: number;
+  /** Σ w·(x − mean)²: exactly 0 for a constant column. */
+  readonly scatter: number;
+}
+
+/** Two passes over one column, relative to its first counted value. */
+function measureColumn(rows: Rows, column: number, weights: Float64Array | undefined, shift: number): Spread {
+  const anchor = valueAt(rows, weights ? weights.findIndex((weight) => weight > 0) : 0, column);
+  let total = 0;
+  let sum = 0;
+  for (let i = 0; i < rows.numRows; i++) {
+    const weight = weights ? weights[i] : 1;
+    total += weight;
+    sum += weight * (valueAt(rows, i, column) - anchor);
+  }
+  const mean = sum / total;
+  let scatter = 0;
+  for (let i = 0; i < rows.numRows; i++) {
+    const deviation = valueAt(rows, i, column) - anchor - mean;
+    scatter += (weights ? weights[i] : 1) * deviation * deviation;
+  }
+  return { offset: anchor - shift + mean, scatter };
+}
+
+export function measureValues(values: Float64Array, weights?: Float64Array): { mean: number; scatter: number } {
+  const { offset, scatter } = measureColumn(denseRows(values.length, 1, values), 0, weights, 0);
+  return { mean: offset, scatter };
+}
+
+/** Each feature's `Spread`. */
+export interface Moments {
+  readonly offsets: Float64Array;
+  readonly scatters: Float64Array;
+}
+
+/** From a backend's sums about `shift`. The rare column for which those cancel is measured again here. */
+export function featureMoments(
+  { sums, squares }: ColumnSums,
+  total: number,
+  source: { readonly features: Rows; readonly weights?: Float64Array; readonly shift: Float64Array },
+): Moments {
+  const offsets = new Float64Array(sums.length);
+  const scatters = new Float64Array(sums.length);
+  for (let j = 0; j < sums.length; j++) {
+    offsets[j] = sums[j] / total;
+    scatters[j] = squares[j] - sums[j] * offsets[j];
+    if (scatters[j] * FAR_OFF < squares[j]) {
+      ({ offset: offsets[j], scatter: scatters[j] } = measureColumn(
+        source.features,
+        j,
+        source.weights,
+        source.shift[j],
+      ));
+    }
+  }
+  return { offsets, scatters };
+}
+
+/** 1/σ with σ² = scatter / divisor, and 0 for a constant column. */
+export function inverseDeviations(scatters: Float64Array, divisor: number): Float64Array {
+  return scatters.map((scatter) => (scatter > 0 ? 1 / Math.sqrt(scatter / divisor) : 0));
+}

@@ -1,0 +1,58 @@
+import type { Run } from '../core/run.js';
+
+export interface Evaluation {
+  readonly loss: number;
+  /** Belongs to the caller. */
+  readonly gradient: Float64Array;
+}
+
+/** All that a solver knows of a model. It must leave `weights` unchanged. */
+export type Objective = (weights: Float64Array) => Promise<Evaluation>;
+
+export type StopReason =
+  /** The gradient or the change of the objective fell under `tol`. */
+  | 'converged'
+  | 'maxIter'
+  /** No step lowered the objective any more: it is at the limit of the precision, or at a kink. */
+  | 'noProgress'
+  /** Solved in closed form. */
+  | 'exact';
+
+export interface Solution {
+  readonly weights: Float64Array;
+  /** The objective at the start and after each iteration. */
+  readonly history: number[];
+  readonly stopReason: StopReason;
+}
+
+export interface SolverSettings {
+  readonly maxIter: number;
+  readonly tol: number;
+  readonly run: Run;
+  /** The history and the progress give the objective times this, for a problem that was scaled down. */
+  readonly lossUnit?: number;
+}
+
+export interface Bounds {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+/** Adds ½ Σ strengthⱼ·wⱼ². */
+export function withRidge(objective: Objective, strengths: Float64Array | undefined): Objective {
+  if (!strengths) return objective;
+  return async (weights) => {
+    const { loss, gradient } = await objective(weights);
+    return { loss: loss + addRidge(strengths, weights, gradient), gradient };
+  };
+}
+
+function addRidge(strengths: Float64Array, weights: Float64Array, gradient: Float64Array): number {
+  let penalty = 0;
+  for (let j = 0; j < weights.length; j++) {
+    const pull = strengths[j] * weights[j];
+    gradient[j] += pull;
+    penalty += pull * weights[j];
+  }
+  return penalty / 2;
+}

@@ -1,0 +1,176 @@
+import { UnavailableError } from '../core/errors.js';
+import { checkNumber } from '../core/param.js';
+import { alignColumns } from '../core/text.js';
+import { vectors } from '../data/access.js';
+import { numericColumn } from '../data/column.js';
+import { DataFrame } from '../data/frame.js';
+import { argmax } from '../linalg/arrays.js';
+import { valueAt } from '../linalg/rows.js';
+import { Confusion } from './confusion.js';
+import { areaUnder, ThresholdCounts } from './curves.js';
+import { Summary, type SummarySource } from './summary.js';
+
+/** Spark's summaries thin their curves to about this many points. */
+const CURVE_BINS = 1000;
+const PRINTED_LABELS = 20;
+
+export interface ClassificationSource extends SummarySource {
+  readonly numClasses: number;
+  /** The vector column whose second value ranks the rows: the probability, or else the raw prediction. */
+  readonly scoreCol: string;
+}
+
+function curveFrame(xName: string, x: Float64Array, yName: string, y: Float64Array): DataFrame {
+  return new DataFrame([
+    [xName, numericColumn(x)],
+    [yName, numericColumn(y)],
+  ]);
+}
+
+/** A classifier's figures. The lists follow `labels`. The curves need a model of two classes. */
+export class ClassificationSummary extends Summary {
+  readonly scoreCol: string;
+  private readonly numClasses: number;
+
+  /** @internal */
+  constructor(source: ClassificationSource) {
+    super(source);
+    this.scoreCol = source.scoreCol;
+    this.numClasses = source.numClasses;
+  }
+
+  /** The labels that occur in the data, ascending. */
+  get labels(): number[] {
+    return [...this.confusion.labels];
+  }
+
+  get accuracy(): number {
+    return this.confusion.accuracy;
+  }
+
+  get truePositiveRateByLabel(): number[] {
+    return this.recallByLabel;
+  }
+
+  get falsePositiveRateByLabel(): number[] {
+    return this.labels.map((label) => this.confusion.falsePositiveRate(label));
+  }
+
+  get precisionByLabel(): number[] {
+    return this.labels.map((label) => this.confusion.precision(label));
+  }
+
+  get recallByLabel(): number[] {
+    return this.labels.map((label) => this.confusion.recall(label));
+  }
+
+  get fMeasureByLabel(): number[] {
+    return this.fBetaByLabel(1);
+  }
+
+  get weightedTruePositiveRate(): number {
+    return this.weightedRecall;
+  }
+
+  get weightedFalsePositiveRate(): number {
+    return this.confusion.weighted((label) => this.confusion.falsePositiveRate(label));
+  }
+
+  get weightedPrecision(): number {
+    return this.confusion.weighted((label) => this.confusion.precision(label));
+  }
+
+  get weightedRecall(): number {
+    return this.confusion.weighted((label) => this.confusion.recall(label));
+  }
+
+  get weightedFMeasure(): number {
+    return this.weightedFBeta(1);
+  }
+
+  /** The F-measure that counts recall `beta` times as much as precision. */
+  fBetaByLabel(beta: number): number[] {
+    return this.labels.map((label) => this.confusion.fMeasure(label, checkNumber(beta, 'beta', { above: 0 })));
+  }
+
+  weightedFBeta(beta: number): number {
+    return this.confusion.weighted((label) => this.confusion.fMeasure(label, checkNumber(beta, 'beta', { above: 0 })));
+  }
+
+  /** This summary, once it is known to have curves. */
+  get asBinary(): this {
+    if (this.numClasses <= 2) return this;
+    throw new UnavailableError(
+      `curves and thresholds need two classes, and this model has ${this.numClasses}. Use accuracy, or the figures by label.`,
+    );
+  }
+
+  /** The columns `FPR` and `TPR`, from (0, 0) to (1, 1). */
+  get roc(): DataFrame {
+    const { x, y } = this.counts.roc;
+    return curveFrame('FPR', x, 'TPR', y);
+  }
+
+  get areaUnderROC(): number {
+    return areaUnder(this.counts.roc);
+  }
+
+  /** The columns `recall` and `precision`. */
+  get pr(): DataFrame {
+    const { x, y } = this.counts.pr;
+    return curveFrame('recall', x, 'precision', y);
+  }
+
+  get areaUnderPR(): number {
+    return areaUnder(this.counts.pr);
+  }
+
+  get fMeasureByThreshold(): DataFrame {
+    return curveFrame('threshold', this.counts.thresholds, 'F-Measure', this.counts.fMeasure);
+  }
+
+  get precisionByThreshold(): DataFrame {
+    return curveFrame('threshold', this.counts.thresholds, 'precision', this.counts.precision);
+  }
+
+  get recallByThreshold(): DataFrame {
+    return curveFrame('threshold', this.counts.thresholds, 'recall', this.counts.recall);
+  }
+
+  /**
+   * The `threshold` at which the model reaches the highest F-measure of `fMeasureByThreshold`. It lies a rounding
+   * step under the curve's own, because the curve counts a score equal to the threshold as 1 and a model as 0.
+   */
+  bestThreshold(): number {
+    const score = this.counts.thresholds[argmax(this.counts.fMeasure)];
+    return score - Math.abs(score) * Number.EPSILON;
+  }
+
+  protected headline(): Record<string, number> {
+    const binary: Record<string, number> = this.numClasses <= 2 ? { areaUnderROC: this.areaUnderROC } : {};
+    return { accuracy: this.accuracy, weightedFMeasure: this.weightedFMeasure, ...binary };
+  }
+
+  protected override details(): string[] {
+    const rates = [this.precisionByLabel, this.recallByLabel, this.fMeasureByLabel];
+    const rows = this.labels.map((label, i) => [String(label), ...rates.map((rate) => rate[i].toFixed(4))]);
+    return rows.length > PRINTED_LABELS
+      ? []
+      : ['', alignColumns([['label', 'precision', 'recall', 'F-measure'], ...rows])];
+  }
+
+  private get confusion(): Confusion {
+    return this.once(
+      'confusion',
+      () => new Confusion(this.observed.predicted, this.observed.labels, this.observed.weights),
+    );
+  }
+
+  private get counts(): ThresholdCounts {
+    return this.once('counts', () => {
+      const { rows } = vectors(this.asBinary.predictions, this.scoreCol);
+      const scores = this.observed.labels.map((_, row) => valueAt(rows, row, 1));
+      return new ThresholdCounts(scores, this.observed.labels, this.observed.weights, CURVE_BINS);
+    });
+  }
+}

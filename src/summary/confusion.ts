@@ -1,0 +1,69 @@
+import { fMeasure } from './curves.js';
+
+interface Tally {
+  /** The weight of the rows that have the label. */
+  actual: number;
+  hits: number;
+  falseAlarms: number;
+  /** Whether some row has the label, as opposed to it only being predicted. */
+  present: boolean;
+}
+
+/** Weighted hits and misses by label, and the rates that follow from them. */
+export class Confusion {
+  /** The labels that occur, ascending. */
+  readonly labels: readonly number[];
+  private readonly tallies = new Map<number, Tally>();
+  private readonly total: number;
+
+  constructor(predictions: Float64Array, labels: Float64Array, weights: Float64Array | undefined) {
+    let total = 0;
+    for (let row = 0; row < labels.length; row++) {
+      const weight = weights ? weights[row] : 1;
+      const tally = this.tally(labels[row]);
+      tally.present = true;
+      tally.actual += weight;
+      total += weight;
+      if (predictions[row] === labels[row]) tally.hits += weight;
+      else this.tally(predictions[row]).falseAlarms += weight;
+    }
+    this.total = total;
+    this.labels = [...this.tallies.keys()].filter((label) => this.tally(label).present).sort((a, b) => a - b);
+  }
+
+  get accuracy(): number {
+    return this.labels.reduce((hits, label) => hits + this.tally(label).hits, 0) / this.total;
+  }
+
+  precision(label: number): number {
+    const { hits, falseAlarms } = this.tally(label);
+    return ratio(hits, hits + falseAlarms);
+  }
+
+  recall(label: number): number {
+    return ratio(this.tally(label).hits, this.tally(label).actual);
+  }
+
+  falsePositiveRate(label: number): number {
+    return ratio(this.tally(label).falseAlarms, this.total - this.tally(label).actual);
+  }
+
+  fMeasure(label: number, beta = 1): number {
+    return fMeasure(this.precision(label), this.recall(label), beta);
+  }
+
+  /** The mean of a rate over the labels, by their share of the weight. */
+  weighted(rate: (label: number) => number): number {
+    return this.labels.reduce((mean, label) => mean + (rate(label) * this.tally(label).actual) / this.total, 0);
+  }
+
+  private tally(label: number): Tally {
+    let tally = this.tallies.get(label);
+    if (!tally) this.tallies.set(label, (tally = { actual: 0, hits: 0, falseAlarms: 0, present: false }));
+    return tally;
+  }
+}
+
+function ratio(part: number, whole: number): number {
+  return part === 0 ? 0 : part / whole;
+}

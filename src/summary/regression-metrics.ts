@@ -1,0 +1,39 @@
+import { measureValues, weightTotals } from '../solvers/moments.js';
+
+export interface RegressionMetrics {
+  /** Σ w·(y − prediction)² */
+  readonly squaredError: number;
+  readonly mse: number;
+  readonly mae: number;
+  readonly r2: number;
+  readonly explainedVariance: number;
+}
+
+/** `throughOrigin` compares with predicting 0 instead of the mean, as befits a model without an intercept. */
+export function regressionMetrics(
+  predictions: Float64Array,
+  labels: Float64Array,
+  weights: Float64Array | undefined,
+  throughOrigin: boolean,
+): RegressionMetrics {
+  const { total, freedom } = weightTotals(weights, labels.length);
+  const { mean, scatter } = measureValues(labels, weights);
+  let [squaredError, absoluteError, explained, squaredLabels] = [0, 0, 0, 0];
+  for (let row = 0; row < labels.length; row++) {
+    const weight = weights ? weights[row] : 1;
+    const residual = labels[row] - predictions[row];
+    squaredError += weight * residual * residual;
+    absoluteError += weight * Math.abs(residual);
+    explained += weight * (predictions[row] - mean) ** 2;
+    squaredLabels += weight * labels[row] ** 2;
+  }
+  // Spark takes weights for counts here. Weights that sum to 1 or less cannot be, and would give an r² above 1.
+  const totalSquares = total > 1 && freedom > 0 ? (scatter / freedom) * (total - 1) : scatter;
+  return {
+    squaredError,
+    mse: squaredError / total,
+    mae: absoluteError / total,
+    r2: 1 - squaredError / (throughOrigin ? squaredLabels : totalSquares),
+    explainedVariance: explained / total,
+  };
+}

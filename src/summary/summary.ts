@@ -1,0 +1,86 @@
+import { inStage } from '../core/errors.js';
+import { alignColumns, formatShort, Printable } from '../core/text.js';
+import { finiteNumbers, rowWeights } from '../data/access.js';
+import type { DataFrame } from '../data/frame.js';
+
+export interface SummarySource {
+  /** The model's class name. */
+  readonly stage: string;
+  /** The data with the model's outputs. Called at most once. */
+  readonly predictions: () => DataFrame;
+  readonly labelCol: string;
+  readonly featuresCol: string;
+  readonly predictionCol: string;
+  readonly weightCol?: string;
+}
+
+/** What a summary of the training data has beside its metrics. */
+export interface TrainingHistory {
+  /** The objective at the start and after each iteration. */
+  readonly objectiveHistory: number[];
+  readonly totalIterations: number;
+}
+
+export function withHistory<S extends Summary>(summary: S, history: readonly number[]): S & TrainingHistory {
+  return Object.defineProperties(summary, {
+    objectiveHistory: { get: () => [...history] },
+    totalIterations: { value: history.length - 1 },
+  }) as S & TrainingHistory;
+}
+
+/** A model's figures on some data. Each is computed on first use. */
+export abstract class Summary extends Printable {
+  readonly labelCol: string;
+  readonly featuresCol: string;
+  readonly predictionCol: string;
+  readonly weightCol: string | undefined;
+  private readonly source: SummarySource;
+  private readonly remembered = new Map<string, unknown>();
+
+  /** @internal */
+  constructor(source: SummarySource) {
+    super();
+    this.source = source;
+    this.labelCol = source.labelCol;
+    this.featuresCol = source.featuresCol;
+    this.predictionCol = source.predictionCol;
+    this.weightCol = source.weightCol;
+  }
+
+  /** The data with the model's output columns. */
+  get predictions(): DataFrame {
+    return this.once('predictions', this.source.predictions);
+  }
+
+  get numInstances(): number {
+    return this.predictions.count();
+  }
+
+  toString(): string {
+    const { totalIterations, objectiveHistory } = this as Partial<TrainingHistory>;
+    const training = totalIterations ? { iterations: totalIterations, objective: objectiveHistory!.at(-1)! } : {};
+    const figures = Object.entries({ rows: this.numInstances, ...training, ...this.headline() });
+    const table = alignColumns(figures.map(([name, value]) => [name, formatShort(value)]));
+    return [`${this.source.stage} summary`, table, ...this.details()].join('\n');
+  }
+
+  protected abstract headline(): Record<string, number>;
+
+  /** Further blocks of text for `toString`. */
+  protected details(): string[] {
+    return [];
+  }
+
+  protected once<T>(key: string, compute: () => T): T {
+    if (!this.remembered.has(key)) this.remembered.set(key, inStage(this.source.stage, compute));
+    return this.remembered.get(key) as T;
+  }
+
+  protected get observed(): { predicted: Float64Array; labels: Float64Array; weights: Float64Array | undefined } {
+    return this.once('observed', () => ({
+      predicted: finiteNumbers(this.predictions, this.predictionCol),
+      labels: finiteNumbers(this.predictions, this.labelCol),
+      weights: rowWeights(this.predictions, this.weightCol),
+    }));
+  }
+}
