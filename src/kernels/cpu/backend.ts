@@ -14,7 +14,7 @@ const SHARD_BYTES = 2 ** 30;
 
 async function hold(rows: Rows, run: Run, shardBytes: number): Promise<HeldFeatures> {
   const threads = await threadsFor(rows.values.length, run);
-  if (threads > 1) await hireWorkers(threads);
+  if (threads > 1) await hireWorkers(threads - 1);
   const layout = await run.finish(chooseLayout(rows));
   const shift = layout === 'pattern' ? new Float64Array(rows.numCols) : chooseShift(rows);
   const shards: Shard[] = [];

@@ -14,7 +14,7 @@ import type { Call } from './worker.js';
 const THREADED_WORK = 1.5e6;
 const LANE_WORK = 2.5e5;
 /** The most work between two chances to abort: some milliseconds. */
-const TASK_WORK = 3e7;
+const TASK_WORK = 2e7;
 const ROW_WORK = 24;
 const MAX_LANES = 32;
 /** Two lanes are allowed any size; more must fit in this. */
@@ -69,10 +69,8 @@ export class PassRunner {
       const fields = [...shard.fields];
       for (const name of ['labels', 'weights', 'extra'] as const) {
         const column = targets?.[name];
-        const needed = column || (targets && name === 'weights');
-        const address = needed ? this.allocate(shard, 8 * (end - start)) : 0;
+        const address = column ? this.allocate(shard, 8 * (end - start)) : 0;
         if (column) await this.run.finish(copyInto(arena, address, column.subarray(start, end)));
-        else if (needed) arena.float64(address, end - start).fill(1);
         fields.push(address);
       }
       const descriptor = this.allocate(shard, 4 * fields.length);

@@ -51,16 +51,13 @@ export function dismissIdleWorkers(): void {
   members.forEach((member, slot) => member?.waiting.size === 0 && dismiss(slot, member, undefined));
 }
 
-async function runOnWorkers(tasks: readonly ArenaTask[], threads: number, run: Run): Promise<void> {
+/** Each promise settles when its worker has no task left. */
+async function offer(tasks: readonly ArenaTask[], next: Int32Array, workers: number): Promise<Promise<void>[]> {
   const module = await kernelModule();
-  const crew = await hireWorkers(threads);
   const id = jobs++;
-  const next = new Int32Array(new SharedArrayBuffer(4));
   const arenas = [...new Set(tasks.map((task) => task.arena))];
   const plainTasks = tasks.map(({ arena, calls }) => ({ arena: arena.id, calls }));
-  const skipTheRest = (): void => void Atomics.store(next, 0, tasks.length);
-
-  const answers = crew.map(
+  return (await hireWorkers(workers)).map(
     (member) =>
       new Promise<void>((resolve, reject) => {
         const unknown = arenas.filter((arena) => !member.arenas.has(arena.id));
@@ -71,19 +68,24 @@ async function runOnWorkers(tasks: readonly ArenaTask[], threads: number, run: R
         member.thread.setBusy(true);
       }),
   );
-  run.options.signal?.addEventListener('abort', skipTheRest);
-  // Even after a failure, no worker may still be writing when the caller frees the memory.
-  const outcomes = await Promise.allSettled(answers);
-  run.options.signal?.removeEventListener('abort', skipTheRest);
-  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
-  run.throwIfAborted();
 }
 
-/** Runs tasks in any order: on workers, or for one thread here, with pauses for the event loop. */
+/**
+ * Runs tasks in any order. The calling thread is one of the `threads`, and pauses for the event loop between tasks:
+ * if it only woke the workers and slept, Linux would often leave two of them on one core.
+ */
 export async function runTasks(tasks: readonly ArenaTask[], threads: number, run: Run): Promise<void> {
-  if (threads > 1) return runOnWorkers(tasks, threads, run);
-  for (const { arena, calls } of tasks) {
-    for (const [kernel, ...args] of calls) arena.kernels[kernel](...args);
-    await run.pause();
+  const next = new Int32Array(threads > 1 ? new SharedArrayBuffer(4) : new ArrayBuffer(4));
+  const answers = Promise.allSettled(threads > 1 ? await offer(tasks, next, threads - 1) : []);
+  try {
+    for (let task; (task = tasks[Atomics.add(next, 0, 1)]);) {
+      for (const [kernel, ...args] of task.calls) task.arena.kernels[kernel](...args);
+      await run.pause();
+    }
+  } finally {
+    Atomics.store(next, 0, tasks.length);
+    // Even after a failure, no worker may still be writing when the caller frees the memory.
+    await answers;
   }
+  for (const outcome of await answers) if (outcome.status === 'rejected') throw outcome.reason;
 }

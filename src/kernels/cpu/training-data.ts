@@ -58,7 +58,7 @@ export class CpuTrainingData implements TrainingData {
       kernel: 'linear',
       input: { length, write },
       outputLength: length,
-      scratchLength: 16,
+      scratchLength: 32,
       workPerEntry: 2,
       batch,
     });

@@ -1,6 +1,6 @@
 // Weighted sums and sums of squares by column. output: one pair [Σw·x, Σw·x²] for each column.
 // With an `input`, that shift is first subtracted from the stored values, for good.
-import { addPairTo, at, columnOf, DENSE, entryStart, PATTERN, Shard } from './memory';
+import { addPairTo, at, columnOf, DENSE, entryStart, PATTERN, Shard, weightOf } from './memory';
 import { entryValue } from './products';
 
 function addValue(output: usize, column: usize, x: f64, weight: f64): void {
@@ -38,7 +38,7 @@ function sparseRow(shard: Shard, row: usize, weight: f64, shift: usize, output: 
 
 export function columnSums(shard: Shard, start: usize, end: usize, input: usize, output: usize): void {
   for (let row = start; row < end; row++) {
-    const weight = shard.weights ? load<f64>(at(shard.weights, row)) : 1;
+    const weight = weightOf(shard, row);
     if (shard.layout == DENSE) denseRow(at(shard.values, row * shard.numCols), shard.numCols, weight, input, output);
     else sparseRow(shard, row, weight, input, output);
   }

@@ -1,6 +1,6 @@
 // The sums of weighted least squares, with d features rounded up to an even e.
 // output: [Σw·z, Σw, Σw·z², 0], then d × [Σw·z·x, Σw·x], then d × e of XᵀWX, valid from the diagonal rightwards.
-import { addPairTo, addTo, at, columnOf, DENSE, entryStart, roundUpToEven, Shard } from './memory';
+import { addPairTo, addTo, at, columnOf, DENSE, entryStart, roundUpToEven, Shard, weightOf } from './memory';
 import { multiply } from './multiply';
 import { entryValue, transposeTimes } from './products';
 
@@ -47,7 +47,7 @@ export function gram(shard: Shard, start: usize, end: usize, _input: usize, outp
   for (let row = start; row < end; row += TILE) {
     const count = min(TILE, end - row);
     for (let i: usize = 0; i < count; i++) {
-      const weight = load<f64>(at(shard.weights, row + i));
+      const weight = weightOf(shard, row + i);
       const z = load<f64>(at(shard.labels, row + i));
       const pair = f64x2.replace_lane(f64x2.splat(weight), 0, weight * z);
       v128.store(targets + (i << 4), pair);

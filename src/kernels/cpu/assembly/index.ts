@@ -1,6 +1,6 @@
 // A row kernel is (shard, start, end, input, output, scratch, …) and adds its results to `output`.
 export { columnSums } from './columns';
 export { gram } from './gram';
-export { linear } from './linear';
+export { keepLoads, linear } from './linear';
 export { clear, sumLanes } from './memory';
 export { softmax } from './softmax';

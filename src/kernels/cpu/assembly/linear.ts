@@ -20,13 +20,25 @@ import {
 
 const HEADER_BYTES: usize = 32;
 const DENSE_TILE: usize = 16;
-const SPARSE_TILE: usize = 16;
+const SPARSE_TILE: usize = 32;
+
+/** Exported, so that no optimiser drops the loads that end up here. */
+export let keepLoads: u32 = 0;
 
 /**
  * Adds four rows at `done`, which are in cache, to the gradient, and replaces their slopes by the products of four
  * rows at `next`, which come from memory. Doing both in one loop hides the arithmetic behind the wait for memory.
+ * The four rows at `ahead` are touched line by line: the processor fetches ahead only of a plain forward walk.
  */
-function sweepFour(next: usize, done: usize, stride: usize, coefficients: usize, gradient: usize, tile: usize): void {
+function sweepFour(
+  ahead: usize,
+  next: usize,
+  done: usize,
+  stride: usize,
+  coefficients: usize,
+  gradient: usize,
+  tile: usize,
+): void {
   const slope0 = splatAt(tile);
   const slope1 = splatAt(tile + 8);
   const slope2 = splatAt(tile + 16);
@@ -36,9 +48,11 @@ function sweepFour(next: usize, done: usize, stride: usize, coefficients: usize,
   let sum2 = zero();
   let sum3 = zero();
   const stride2 = stride << 1;
+  let touched: u32 = 0;
   for (let j: usize = 0; j < stride; j += 16) {
     const pair = v128.load(coefficients + j);
     const x = next + j;
+    touched |= load<u32>(ahead + (j << 2));
     sum0 = mulAdd(sum0, pair, v128.load(x));
     sum1 = mulAdd(sum1, pair, v128.load(x + stride));
     sum2 = mulAdd(sum2, pair, v128.load(x + stride2));
@@ -48,16 +62,25 @@ function sweepFour(next: usize, done: usize, stride: usize, coefficients: usize,
     const second = mulAdd(f64x2.mul(slope2, v128.load(y + stride2)), slope3, v128.load(y + stride2 + stride));
     addPairTo(gradient + j, f64x2.add(first, second));
   }
+  keepLoads = touched;
   v128.store(tile, sumsOf(sum0, sum1));
   v128.store(tile + 16, sumsOf(sum2, sum3));
 }
 
-function denseTile(shard: Shard, next: usize, done: usize, input: usize, output: usize, tile: usize): void {
+function denseTile(shard: Shard, next: usize, done: usize, end: usize, input: usize, output: usize, tile: usize): void {
   const stride = shard.numCols << 3;
   for (let i: usize = 0; i < DENSE_TILE; i += 4) {
     const nextRows = shard.values + (next + i) * stride;
     const doneRows = shard.values + (done + i) * stride;
-    sweepFour(nextRows, doneRows, stride, input + HEADER_BYTES, output + HEADER_BYTES, at(tile, i));
+    sweepFour(
+      shard.values + min(next + i + 4, end - 4) * stride,
+      nextRows,
+      doneRows,
+      stride,
+      input + HEADER_BYTES,
+      output + HEADER_BYTES,
+      at(tile, i),
+    );
   }
 }
 
@@ -79,11 +102,11 @@ function denseLinear(shard: Shard, start: usize, end: usize, input: usize, outpu
     clear(tile, DENSE_TILE);
     let done = start;
     for (; row + DENSE_TILE <= end; row += DENSE_TILE) {
-      denseTile(shard, row, done, input, output, tile);
+      denseTile(shard, row, done, end, input, output, tile);
       applyLoss(shard, row, DENSE_TILE, changetype<LossSettings>(input), tile, output);
       done = row;
     }
-    denseTile(shard, done, done, input, output, tile);
+    denseTile(shard, done, done, end, input, output, tile);
   }
   for (; row < end; row++) denseRow(shard, row, input, output, tile);
 }
@@ -157,7 +180,7 @@ function sparseTile(shard: Shard, row: usize, count: usize, input: usize, output
   else sparseGradient(shard, row, count, output + HEADER_BYTES, tile);
 }
 
-/** Scratch: 16 numbers. */
+/** Scratch: 32 numbers. */
 export function linear(shard: Shard, start: usize, end: usize, input: usize, output: usize, scratch: usize): void {
   if (shard.layout == DENSE) {
     denseLinear(shard, start, end, input, output, scratch);

@@ -1,4 +1,4 @@
-import { exp, half, log, one, zero } from './math';
+import { exp, half, log1p, one, zero } from './math';
 import { addTo, at, mulAdd, Shard, sumOf } from './memory';
 
 // In the order of POINTWISE_LOSSES.
@@ -10,6 +10,8 @@ const HUBER = 2;
 let value = f64x2(0, 0);
 let slope = f64x2(0, 0);
 let scalarSlope = f64x2(0, 0);
+/** In [0, 1]. The loss is `value` + log(1 + `logTerm`). */
+let logTerm = f64x2(0, 0);
 
 function squared(margin: v128, label: v128): void {
   slope = f64x2.sub(margin, label);
@@ -18,12 +20,10 @@ function squared(margin: v128, label: v128): void {
 
 function logistic(margin: v128, label: v128): void {
   const small = exp(f64x2.neg(f64x2.abs(margin)));
-  const sum = f64x2.add(one(), small);
-  const inverse = f64x2.div(one(), sum);
-  // log(1 + small), with the digits that the sum rounded away put back.
-  const log1p = mulAdd(log(sum), f64x2.sub(small, f64x2.sub(sum, one())), inverse);
-  value = f64x2.add(f64x2.sub(f64x2.pmax(margin, zero()), f64x2.mul(label, margin)), log1p);
-  slope = f64x2.sub(f64x2.mul(v128.bitselect(small, one(), f64x2.lt(margin, zero())), inverse), label);
+  const probability = f64x2.div(v128.bitselect(small, one(), f64x2.lt(margin, zero())), f64x2.add(one(), small));
+  value = f64x2.sub(f64x2.pmax(margin, zero()), f64x2.mul(label, margin));
+  logTerm = small;
+  slope = f64x2.sub(probability, label);
 }
 
 function huber(margin: v128, label: v128, sigma: v128, epsilon: v128): void {
@@ -31,6 +31,11 @@ function huber(margin: v128, label: v128, sigma: v128, epsilon: v128): void {
   slope = f64x2.pmin(f64x2.pmax(f64x2.div(residual, sigma), f64x2.neg(epsilon)), epsilon);
   scalarSlope = f64x2.mul(half(), f64x2.sub(one(), f64x2.mul(slope, slope)));
   value = mulAdd(f64x2.mul(sigma, scalarSlope), slope, residual);
+}
+
+/** A row without weight counts for nothing, even where its loss overflowed. */
+function weigh(pair: v128, weight: v128): v128 {
+  return v128.and(f64x2.mul(weight, pair), f64x2.ne(weight, zero()));
 }
 
 /** The numbers of one evaluation that are not coefficients. The host writes them in this order. */
@@ -59,7 +64,8 @@ export function applyLoss(
   let values = zero();
   let slopes = zero();
   let scalarSlopes = zero();
-  scalarSlope = zero();
+  let logProduct = zero();
+  scalarSlope = logTerm = zero();
   for (let i: usize = 0; i < count; i += 2) {
     const margin = f64x2.add(v128.load(at(tile, i)), intercept);
     const label = v128.load(at(shard.labels, row + i));
@@ -68,17 +74,23 @@ export function applyLoss(
     else if (kind == HUBER) huber(margin, label, f64x2.splat(loss.scalar), f64x2.splat(loss.setting));
     else unreachable();
 
-    const weight =
-      i + 1 < count ? v128.load(at(shard.weights, row + i)) : v128.load_zero<f64>(at(shard.weights, row + i));
-    // A row without weight counts for nothing, even where its loss overflowed.
-    const counted = f64x2.ne(weight, zero());
-    const weighted = v128.and(f64x2.mul(weight, slope), counted);
-    v128.store(at(tile, i), weighted);
-    slopes = f64x2.add(slopes, weighted);
-    values = mulAdd(values, weight, v128.and(value, counted));
-    scalarSlopes = mulAdd(scalarSlopes, weight, v128.and(scalarSlope, counted));
+    if (shard.weights == 0 && i + 1 < count) {
+      // Without weights, the logarithm of a product replaces a sum of logarithms: (1 + a)(1 + b) − 1.
+      logProduct = mulAdd(f64x2.add(logProduct, logTerm), logProduct, logTerm);
+    } else {
+      let weight = shard.weights ? v128.load(at(shard.weights, row + i)) : one();
+      if (i + 1 == count) weight = f64x2.replace_lane(weight, 1, 0);
+      if (v128.any_true(logTerm)) value = f64x2.add(value, log1p(logTerm));
+      value = weigh(value, weight);
+      slope = weigh(slope, weight);
+      scalarSlope = weigh(scalarSlope, weight);
+    }
+    v128.store(at(tile, i), slope);
+    slopes = f64x2.add(slopes, slope);
+    values = f64x2.add(values, value);
+    scalarSlopes = f64x2.add(scalarSlopes, scalarSlope);
   }
-  addTo(totals, sumOf(values));
+  addTo(totals, sumOf(f64x2.add(values, log1p(logProduct))));
   addTo(totals + 8, sumOf(slopes));
   addTo(totals + 16, sumOf(scalarSlopes));
 }

@@ -82,3 +82,9 @@ export function log(x: v128): v128 {
   const result = mulAdd(mulAdd(logM, n, constant(LN2_LOW)), n, constant(LN2_HIGH));
   return f64x2.add(result, f64x2.sub(x, x));
 }
+
+/** ln(1 + x), with the digits that the sum rounds away put back. */
+export function log1p(x: v128): v128 {
+  const sum = f64x2.add(one(), x);
+  return f64x2.add(log(sum), f64x2.div(f64x2.sub(x, f64x2.sub(sum, one())), sum));
+}

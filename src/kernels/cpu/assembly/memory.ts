@@ -15,6 +15,7 @@ export class Shard {
   indices: usize;
   starts: usize;
   labels: usize;
+  /** 0 when every weight is 1. */
   weights: usize;
   extra: usize;
 }
@@ -50,6 +51,10 @@ export function addTo(address: usize, value: f64): void {
 
 export function addPairTo(address: usize, pair: v128): void {
   v128.store(address, f64x2.add(v128.load(address), pair));
+}
+
+export function weightOf(shard: Shard, row: usize): f64 {
+  return shard.weights ? load<f64>(at(shard.weights, row)) : 1;
 }
 
 export function entryStart(shard: Shard, row: usize): usize {

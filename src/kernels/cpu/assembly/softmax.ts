@@ -1,7 +1,7 @@
 // Softmax loss and gradient. `width` is the number of classes, rounded up to even; a spare class has the
 // intercept −∞. input: intercepts, then features × width. output: two totals, then the same layout.
 import { exp, log, zero } from './math';
-import { addTo, at, Shard, sumOf } from './memory';
+import { addTo, at, Shard, sumOf, weightOf } from './memory';
 import { repeatRow, rowsTimes, sumRows, transposeTimes } from './products';
 
 const TILE: usize = 32;
@@ -31,7 +31,7 @@ export function applyCrossEntropy(shard: Shard, row: usize, count: usize, width:
   let loss: f64 = 0;
   for (let i: usize = 0; i < count; i++) {
     const label = <usize>load<f64>(at(shard.labels, row + i));
-    loss += crossEntropy(at(tile, i * width), width, label, load<f64>(at(shard.weights, row + i)));
+    loss += crossEntropy(at(tile, i * width), width, label, weightOf(shard, row + i));
   }
   return loss;
 }

@@ -1,0 +1,99 @@
+import { describe, expect, test } from 'vitest';
+import { Random } from '../../src/core/random.js';
+import { Arena } from '../../src/kernels/cpu/arena.js';
+import { cpuBackend } from '../../src/kernels/cpu/backend.js';
+import { dismissIdleWorkers, runTasks } from '../../src/kernels/cpu/pool.js';
+import { denseRows } from '../../src/linalg/rows.js';
+import { pointwiseLosses } from '../../src/losses/pointwise.js';
+import { expectClose } from '../support/close.js';
+import { conformanceCases } from '../support/conformance.js';
+import { draw, newRun, randomRows } from '../support/data.js';
+import { referenceData } from '../support/reference.js';
+
+async function withData(rows, targets, options, use) {
+  const run = newRun({ threads: options.threads });
+  const held = await cpuBackend(options.shardBytes).hold(rows, run);
+  const data = await held.attach(targets, run);
+  const result = await use(data, held);
+  data.dispose();
+  held.dispose();
+  return result;
+}
+
+describe.each([
+  ['one shard', undefined],
+  ['many shards', 1500],
+])('conformance with %s', (_, shardBytes) => {
+  test.each(conformanceCases)('$name', async ({ run }) => {
+    await expect(run(cpuBackend(shardBytes), 15)).resolves.toBeUndefined();
+  });
+});
+
+test.each(['dense', 'sparse', 'pattern'])('any number of threads gives the same bits: %s', async (layout) => {
+  const random = new Random(3);
+  const rows = randomRows(random, 60_001, 21, layout);
+  const targets = {
+    labels: draw(rows.numRows, () => random.below(2)),
+    weights: draw(rows.numRows, () => random.uniform()),
+  };
+  const linear = { coefficients: draw(21, () => random.normal()), intercept: 0.2, scalar: 0 };
+  const softmax = { coefficients: draw(63, () => random.normal()), intercepts: draw(3, () => random.normal()) };
+  const everything = async (data) => [
+    await data.linear({ name: 'logistic' }, linear),
+    await data.softmax(softmax),
+    await data.gram(),
+  ];
+
+  const [alone, shift] = await withData(rows, targets, { threads: 1 }, async (data, held) => [
+    await everything(data),
+    held.shift,
+  ]);
+  expectClose(alone, await everything(referenceData(rows, shift, targets)), 1e-11);
+  for (const threads of [2, 3]) {
+    const result = await withData(rows, targets, { threads }, async (data) => [await everything(data), data.threads]);
+    expect(result).toEqual([alone, threads]);
+  }
+});
+
+test('the logistic loss keeps its digits at any margin', async () => {
+  await withData(denseRows(1, 1), { labels: Float64Array.of(0) }, {}, async (data) => {
+    for (const margin of [-1000, -700, -40, -3.3, -1e-9, 0, 0.34, 0.35, 0.88, 17, 700, 1000]) {
+      const { loss, gradient } = await data.linear(
+        { name: 'logistic' },
+        { coefficients: Float64Array.of(0), intercept: margin, scalar: 0 },
+      );
+      const { value, slope } = pointwiseLosses.logistic({ margin, label: 0 });
+      expectClose(loss, value, 1e-15, 0);
+      expectClose(gradient.intercept, slope, 1e-15, 0);
+    }
+  });
+});
+
+test('softmax is finite at scores of ±1000', async () => {
+  const weights = { coefficients: new Float64Array(3), intercepts: Float64Array.of(1000, -1000, 0) };
+  const { loss, gradient } = await withData(denseRows(1, 1), { labels: Float64Array.of(1) }, {}, (data) =>
+    data.softmax(weights),
+  );
+  expect([loss, ...gradient.intercepts]).toEqual([2000, 1, -1, 0]);
+});
+
+test('a worker that dies gives an error, and the next job gets a new one', async () => {
+  const arena = await Arena.create();
+  const address = arena.allocate(16);
+  const tasks = [{ arena, calls: [['clear', address, 2]] }];
+  dismissIdleWorkers();
+  process.once('worker', (worker) => worker.terminate());
+  await expect(runTasks(tasks, 2, newRun())).rejects.toMatchObject({ code: 'BACKEND_ERROR' });
+  arena.float64(address, 2).fill(1);
+  await runTasks(tasks, 2, newRun());
+  expect([...arena.float64(address, 2)]).toEqual([0, 0]);
+});
+
+test('an arena uses freed blocks again, and reports what it cannot hold', async () => {
+  const arena = await Arena.create();
+  const [first, second] = [arena.allocate(1000), arena.allocate(1000)];
+  arena.free(first);
+  expect(arena.allocate(5000)).toBeGreaterThan(second);
+  expect(arena.allocate(900)).toBe(first);
+  expect(() => arena.allocate(2 ** 32)).toThrow(/could not get 4,097 MB/);
+});

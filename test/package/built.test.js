@@ -1,0 +1,57 @@
+// The built package, as a user's program meets it.
+import { execFileSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
+import ts from 'typescript';
+import { expect, test } from 'vitest';
+
+const node = (...args) => execFileSync(process.execPath, args, { encoding: 'utf8', timeout: 100_000 });
+
+const fitProgram = (rows) => `
+  let workers = 0;
+  process.on('worker', () => workers++);
+  const values = new Float64Array(${rows} * 10).map((_, i) => Math.sin(i * i));
+  const data = { features: orthant.Matrices.rowMajor(${rows}, 10, values), label: Array.from({ length: ${rows} }, (_, i) => i % 2) };
+  new orthant.LogisticRegression()
+    .fit(data, { threads: 2 })
+    .then((model) => orthant.LogisticRegressionModel.load(model.toBytes()))
+    .then((model) => console.log(workers, model.numFeatures));`;
+
+test.each([
+  ['commonjs', "const orthant = require('orthant');"],
+  ['module', "import * as orthant from 'orthant';"],
+])('as %s, a small job starts no worker, a large one does, and the process ends by itself', (type, load) => {
+  expect(node(`--input-type=${type}`, '-e', load + fitProgram(1000))).toBe('0 10\n');
+  expect(node(`--input-type=${type}`, '-e', load + fitProgram(200_000))).toBe('1 10\n');
+});
+
+test('the published types accept good programs and reject bad ones', () => {
+  const options = {
+    strict: true,
+    noEmit: true,
+    target: ts.ScriptTarget.ES2022,
+    module: ts.ModuleKind.NodeNext,
+    types: ['node'],
+  };
+  const program = ts.createProgram(['test/package/usage.ts'], options);
+  const ours = program.getSourceFiles().filter(({ fileName }) => !fileName.includes('node_modules'));
+  const problems = ours.flatMap((file) => [
+    ...program.getSyntacticDiagnostics(file),
+    ...program.getSemanticDiagnostics(file),
+  ]);
+  expect(
+    problems.map(
+      (problem) => `${problem.file.fileName}: ${ts.flattenDiagnosticMessageText(problem.messageText, '\n')}`,
+    ),
+  ).toEqual([]);
+  expect(ours.map((file) => file.text).join()).toContain('/** Strength of the penalty. */');
+});
+
+// `npm start` trains on a full data set, and .ci/run runs that.
+const start = JSON.parse(readFileSync('package.json', 'utf8')).scripts.start;
+const examples = readdirSync('examples').filter((name) => name.endsWith('.mjs') && !start.includes(name));
+
+test.each(examples)('the example %s runs', (name) => {
+  const output = node(`examples/${name}`);
+  expect(output).toMatch(/\d/);
+  expect(output).not.toMatch(/NaN|undefined|\[object/);
+});

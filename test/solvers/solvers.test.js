@@ -1,0 +1,102 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Random } from '../../src/core/random.js';
+import { dot } from '../../src/linalg/arrays.js';
+import { minimize } from '../../src/solvers/penalty.js';
+import { expectClose } from '../support/close.js';
+import { draw, newRun } from '../support/data.js';
+
+const settings = (overrides) => ({ maxIter: 500, tol: 1e-14, run: newRun(), ...overrides });
+
+async function rosenbrock([x, y]) {
+  const gradient = Float64Array.of(-2 * (1 - x) - 400 * x * (y - x * x), 200 * (y - x * x));
+  return { loss: (1 - x) ** 2 + 100 * (y - x * x) ** 2, gradient };
+}
+
+/** ½‖Aw − b‖² for a random tall A. */
+function leastSquares(random, size) {
+  const rows = Array.from({ length: 2 * size + 2 }, () => ({
+    a: draw(size, () => random.normal()),
+    b: 3 * random.normal(),
+  }));
+  return async (weights) => {
+    const residuals = rows.map(({ a, b }) => dot(a, weights) - b);
+    const gradient = weights.map((_, j) => rows.reduce((sum, { a }, i) => sum + a[j] * residuals[i], 0));
+    return { loss: residuals.reduce((sum, r) => sum + (r * r) / 2, 0), gradient };
+  };
+}
+
+const expectForProblems = (check) =>
+  fc.assert(
+    fc.asyncProperty(fc.nat(), fc.integer({ min: 1, max: 25 }), (seed, size) => {
+      const random = new Random(seed);
+      return check(leastSquares(random, size), size, random);
+    }),
+    { seed: 1, numRuns: 40 },
+  );
+
+test('L-BFGS follows a curved valley, and evaluates no point twice', async () => {
+  const seen = [];
+  const objective = (weights) => (seen.push(String(weights)), rosenbrock(weights));
+  const { weights, history, stopReason } = await minimize(objective, {}, Float64Array.of(-1.2, 1), settings());
+  expectClose(weights, [1, 1], 1e-6);
+  expect(stopReason).toBe('converged');
+  expect(history).toEqual([...history].sort((a, b) => b - a));
+  expect(new Set(seen).size).toBe(seen.length);
+});
+
+test('the history holds the start and each iteration', async () => {
+  for (const maxIter of [0, 3]) {
+    const { history, stopReason } = await minimize(rosenbrock, {}, Float64Array.of(0, 0), settings({ maxIter }));
+    expect([history.length, history[0], stopReason]).toEqual([maxIter + 1, 1, 'maxIter']);
+  }
+});
+
+test('two failed searches in a row end the fit where it stood', async () => {
+  const misleading = async ([x]) => ({ loss: x * x, gradient: Float64Array.of(-2 * x) });
+  const { weights, history, stopReason } = await minimize(misleading, {}, Float64Array.of(2), settings());
+  expect([[...weights], history, stopReason]).toEqual([[2], [4, 4, 4], 'noProgress']);
+});
+
+test('a trial outside the domain shortens the step', async () => {
+  const barrier = async ([x]) => ({ loss: 10 * x - Math.log(x), gradient: Float64Array.of(10 - 1 / x) });
+  for (const penalty of [{}, { l1: Float64Array.of(0) }]) {
+    expectClose((await minimize(barrier, penalty, Float64Array.of(0.3), settings())).weights, [0.1], 1e-6);
+  }
+});
+
+test('OWL-QN meets the optimality conditions of the lasso', () =>
+  expectForProblems(async (objective, size, random) => {
+    const l1 = draw(size, () => 8 * random.uniform());
+    const { weights } = await minimize(objective, { l1 }, new Float64Array(size), settings());
+    const { gradient } = await objective(weights);
+    const excess = weights.map((w, j) =>
+      w === 0 ? Math.max(0, Math.abs(gradient[j]) - l1[j]) : gradient[j] + Math.sign(w) * l1[j],
+    );
+    expectClose(excess, new Float64Array(size), 1e-4, 1);
+  }));
+
+test('L-BFGS-B stays within its bounds and meets the optimality conditions', () =>
+  expectForProblems(async (objective, size, random) => {
+    const lower = draw(size, () => [-Infinity, -0.2, 0, 0.3][random.below(4)]);
+    const upper = lower.map((least) => Math.max(least, -0.5) + [Infinity, 0, 0.4][random.below(3)]);
+    const guarded = (weights) => {
+      expect(weights.every((w, j) => w >= lower[j] && w <= upper[j])).toBe(true);
+      return objective(weights);
+    };
+    const { weights } = await minimize(guarded, { bounds: { lower, upper } }, new Float64Array(size), settings());
+    const { gradient } = await objective(weights);
+    expectClose(
+      weights.map((w, j) => Math.min(Math.max(w - gradient[j], lower[j]), upper[j])),
+      weights,
+      1e-5,
+      1,
+    );
+  }));
+
+test('L-BFGS-B finds the minimum of the curved valley on a wall', async () => {
+  const bounds = { lower: Float64Array.of(-2, -2), upper: Float64Array.of(0.5, 2) };
+  const { weights, history } = await minimize(rosenbrock, { bounds }, Float64Array.of(-1.2, 1), settings());
+  expectClose(weights, [0.5, 0.25], 1e-7);
+  expect(history.length).toBeLessThan(60);
+});
