@@ -35,6 +35,7 @@ const params = {
   ),
 };
 
+// oxlint-disable-next-line no-unused-vars -- merged declarations must have the same type parameters
 export interface Pipeline<Stages> extends Omit<Accessors<typeof params>, 'setStages'> {
   setStages<const Next extends readonly PipelineStage[]>(stages: Next): Pipeline<Next>;
 }

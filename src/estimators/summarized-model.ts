@@ -80,7 +80,8 @@ export abstract class SummarizedModel<
     return this.copy(names as Options<Table>).releaseTrainingData();
   }
 
-  private summarySource(predictions: () => DataFrame): SummarySource {
+  /** @internal */
+  protected summarySource(predictions: () => DataFrame): SummarySource {
     return {
       stage: this.definition.type,
       predictions,

@@ -45,9 +45,7 @@ describe.each(ESTIMATORS)('$name', ({ kind, label, params, exact }) => {
 
   test('a row of weight 0 counts for nothing', async () => {
     const estimator = create({ ...exact, weightCol: 'weight' });
-    const ignored = rows
-      .slice(0, 50)
-      .flatMap(() => Array(3).fill({ ...rows[0], features: [1e4, 2e4, 1, 7e3], weight: 0 }));
+    const ignored = [...rows, ...rows].map((row) => ({ ...row, features: [1e4, 2e4, 1, 7e3], weight: 0 }));
     const padded = await estimator.fit([...ignored, ...rows]);
     expectClose(await outputs(padded, columns), await outputs(await estimator.fit(rows), columns), 1e-5);
   });
@@ -155,7 +153,7 @@ describe.each(ESTIMATORS)('$name', ({ kind, label, params, exact }) => {
       const result = await create({ fitIntercept })
         .fit(data)
         .catch((thrown) => thrown);
-      if (!(result instanceof OrthantError)) expect((await outputs(result, data)).every(Number.isFinite)).toBe(true);
+      expect(result instanceof OrthantError || (await outputs(result, data)).every(Number.isFinite)).toBe(true);
     }
   });
 

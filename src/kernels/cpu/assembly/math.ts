@@ -3,8 +3,8 @@ import { mulAdd, splatAt } from './memory';
 // Constants are loaded from memory: V8 spends four instructions on each vector literal.
 // prettier-ignore
 const CONSTANTS = memory.data<f64>([
-  1, 0.5, -708, 709, 1.4426950408889634, 6.93147180369123816490e-1, 1.90821492927058770002e-10,
-  6755399441056767, 4503599627370496, 4503599627371519, 1.4142135623730951, Infinity,
+  1, 0.5, -708, 709, Math.LOG2E, 6.93147180369123816490e-1, 1.90821492927058770002e-10,
+  6755399441056767, 4503599627370496, 4503599627371519, Math.SQRT2, Infinity,
 ]);
 const ONE = 0;
 const HALF = 1;
