@@ -8,12 +8,14 @@ export type { ClassificationSummary } from './summary/classification-summary.js'
 export type { LinearRegressionSummary } from './summary/linear-regression-summary.js';
 export type { TrainingHistory } from './summary/summary.js';
 
-export { DataFrame, type FrameInput, type Row, type ShowOptions } from './data/frame.js';
+export { DataFrame, type CacheOptions, type FrameInput, type Row, type ShowOptions } from './data/frame.js';
 export type { Cell, ColumnMetadata, ColumnType } from './data/column.js';
 export type { Column } from './data/column-view.js';
 export { readArrow } from './data/io/read-arrow.js';
 export { readCsv, type CsvOptions } from './data/io/read-csv.js';
 export { readLibsvm, type LibsvmOptions } from './data/io/read-libsvm.js';
+
+export { availableBackends, type BackendStatus } from './kernels/choose.js';
 
 export { Matrices, Matrix, type MatrixLike } from './linalg/matrix.js';
 export { DenseVector, SparseVector, Vector, Vectors, type VectorLike } from './linalg/vector.js';

@@ -3,6 +3,7 @@ interface NodeModules {
   'node:fs/promises': typeof import('node:fs/promises');
   'node:os': typeof import('node:os');
   'node:url': typeof import('node:url');
+  'node:util': typeof import('node:util');
   'node:worker_threads': typeof import('node:worker_threads');
 }
 
@@ -39,4 +40,9 @@ export function backgroundTimer(action: () => void, milliseconds: number): Retur
 
 export async function coreCount(): Promise<number> {
   return isNode() ? (await nodeModule('node:os')).availableParallelism() : navigator.hardwareConcurrency || 1;
+}
+
+/** A package that users install only if they want it, and that no bundler should look for. */
+export function importOptional<T>(name: string): Promise<T> {
+  return import(/* @vite-ignore */ /* webpackIgnore: true */ name);
 }

@@ -1,6 +1,7 @@
 // Columns as the numbers that a stage needs, or an error that says which cell is in the way.
 import { DataError } from '../core/errors.js';
 import { quote } from '../core/text.js';
+import { UnusableFeature } from '../kernels/non-finite.js';
 import { findNonFinite } from '../linalg/arrays.js';
 import { featureName } from '../linalg/feature-groups.js';
 import type { Entry } from '../linalg/rows.js';
@@ -17,6 +18,13 @@ export function badFeature(name: string, column: ColumnData, { row, column: inde
   return new DataError(
     `column ${quote(name)} has ${value} in row ${row}, ${place}. Features must be finite: drop the row or fill it in.`,
   );
+}
+
+/** A backend knows a bad feature only by its position. */
+export function namingFeatures<T>(name: string, column: ColumnData, work: Promise<T>): Promise<T> {
+  return work.catch((error) => {
+    throw error instanceof UnusableFeature ? badFeature(name, column, error.entry) : error;
+  });
 }
 
 /** Points at the most telling cell: in a column of text, the first that does not read as a number. */

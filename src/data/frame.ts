@@ -2,8 +2,11 @@ import type { Table } from 'apache-arrow';
 import { DataError } from '../core/errors.js';
 import { checkKeys, checkList, checkNumber, checkSeed, checkString, invalid } from '../core/param.js';
 import { freshSeed, Random, type Seed } from '../core/random.js';
+import { Run, type RunOptions } from '../core/run.js';
 import { Printable, quote, suggest } from '../core/text.js';
+import { cacheFeatures, uncacheFeatures } from '../kernels/placement.js';
 import { sum } from '../linalg/arrays.js';
+import { namingFeatures, vectors } from './access.js';
 import { columnsToArrow } from './arrow/export.js';
 import type { ArrowTableLike } from './arrow/import.js';
 import { type Cell, cellAt, type ColumnData, rowsWhere, sliceColumn, takeColumn } from './column.js';
@@ -23,6 +26,11 @@ export interface ShowOptions {
   readonly rows?: number;
   /** The most characters in a cell: 20 by default, and no limit for `false`. */
   readonly truncate?: boolean | number;
+}
+
+export interface CacheOptions extends Omit<RunOptions, 'onProgress'> {
+  /** The vector columns to keep: by default `features`, or all of them when there is no such column. */
+  readonly columns?: readonly string[];
 }
 
 /** An immutable table, stored by column. */
@@ -129,6 +137,29 @@ export class DataFrame extends Printable {
   /** Dense vectors become fixed-size lists, and sparse ones Spark's struct. Float64 values are shared, not copied. */
   toArrow(): Table {
     return columnsToArrow(this.data, this.length);
+  }
+
+  /**
+   * Keeps the feature vectors on a backend until `unpersist`, so that fits upload nothing but labels and weights.
+   * Frames that share the column, such as those from `select`, share the cache.
+   */
+  async cache(options: CacheOptions = {}): Promise<this> {
+    checkKeys(options, ['backend', 'threads', 'signal', 'columns']);
+    const { columns, ...runOptions } = options;
+    const run = new Run('DataFrame', runOptions);
+    const all = this.columns.filter((name) => this.require(name).type === 'vector');
+    const names = columns ? checkList(columns, 'columns', checkString) : all.includes('features') ? ['features'] : all;
+    for (const name of this.length > 0 ? names : []) {
+      const column = vectors(this, name);
+      await namingFeatures(name, column, cacheFeatures(run.options.backend ?? 'auto', column.rows, run));
+    }
+    return this;
+  }
+
+  /** Frees what `cache` holds, as soon as no fit is using it. */
+  unpersist(): this {
+    for (const column of this.data.values()) if (column.type === 'vector') uncacheFeatures(column.rows);
+    return this;
   }
 
   /** @internal */

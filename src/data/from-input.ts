@@ -8,12 +8,14 @@ import { columnsFromArrow, isArrowTable } from './arrow/import.js';
 import { type ColumnData, vectorColumn } from './column.js';
 import { Column } from './column-view.js';
 import { columnFromCells } from './from-cells.js';
+import { isTensor, readTensorNow, type TensorLike } from './tensors.js';
 
 /** One value for each row, or a matrix with one vector for each row. */
-export type ColumnInput = ArrayLike<unknown> | Matrix | Vector | Column;
+export type ColumnInput = ArrayLike<unknown> | Matrix | Vector | Column | TensorLike;
 
 export function columnFrom(name: string, input: unknown): ColumnData {
   if (input instanceof Column) return input.data;
+  if (isTensor(input)) return columnFrom(name, readTensorNow(name, input));
   if (input instanceof Matrix) return vectorColumn(input.storage);
   if (input instanceof Vector) return columnFromCells(name, input.toDense().values);
   if (isArrayLike(input)) return columnFromCells(name, input);
@@ -51,7 +53,13 @@ function fromObjects(rows: readonly unknown[]): [string, ColumnData][] {
 
 export function columnsFrom(input: unknown, names?: readonly string[]): [string, ColumnData][] {
   if (isArrowTable(input)) return columnsFromArrow(input);
-  if (typeof input !== 'object' || input === null || input instanceof Promise || input instanceof Matrix) {
+  if (
+    typeof input !== 'object' ||
+    input === null ||
+    input instanceof Promise ||
+    input instanceof Matrix ||
+    isTensor(input)
+  ) {
     throw invalid('the data', 'a DataFrame, row objects, an object of columns or an Arrow table', input);
   }
   if (!(Symbol.iterator in input) || input instanceof Map) {

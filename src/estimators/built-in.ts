@@ -6,6 +6,7 @@ import type { Options, ParamTable } from '../core/param.js';
 import { Run, type RunOptions } from '../core/run.js';
 import { requireRows } from '../data/access.js';
 import { DataFrame, type FrameInput } from '../data/frame.js';
+import { hasTensors, readTensors } from '../data/tensors.js';
 import { FitRun } from './fit-info.js';
 import { Estimator, Model, type Stage, Transformer } from './stage.js';
 
@@ -21,8 +22,10 @@ export async function runStage<S extends Stage, R extends Run, T>(
   action: (snapshot: S, frame: DataFrame, run: R) => Promise<T>,
 ): Promise<T> {
   try {
-    const run = new call.kind(call.type, call.options, (name) => stage.hasParam(name));
-    const result = await action(stage.copy(), DataFrame.from(call.input), run);
+    const run = new call.kind(call.type, call.options, (name) => stage.takesParam(name));
+    const snapshot = stage.copy();
+    const input = hasTensors(call.input) ? ((await readTensors(call.input)) as FrameInput) : call.input;
+    const result = await action(snapshot, DataFrame.from(input), run);
     await run.pause();
     return result;
   } catch (error) {

@@ -5,6 +5,8 @@ export interface FitInfo {
   /** The backend that ran; `none` for a model that was loaded. */
   readonly backend: string;
   readonly device: string;
+  /** Why that backend ran. */
+  readonly reason: string;
   readonly precision: 'float64' | 'float32';
   /** The CPU threads that were used. A small job uses one. */
   readonly threads: number;
@@ -17,6 +19,7 @@ export function notFittedHere(): FitInfo {
   return {
     backend: 'none',
     device: 'none',
+    reason: 'the model was not fitted in this process',
     precision: 'float64',
     threads: 0,
     seconds: 0,
@@ -28,7 +31,14 @@ export function notFittedHere(): FitInfo {
 /** A run that collects the `FitInfo` of its model. */
 export class FitRun extends Run {
   private readonly started = performance.now();
-  private info: FitInfo = { ...notFittedHere(), backend: 'cpu', device: 'JavaScript', threads: 1, stopReason: 'exact' };
+  private info: FitInfo = {
+    ...notFittedHere(),
+    backend: 'cpu',
+    device: 'JavaScript',
+    reason: 'this stage always runs on the CPU',
+    threads: 1,
+    stopReason: 'exact',
+  };
 
   record(facts: Partial<FitInfo>): void {
     this.info = { ...this.info, ...facts };

@@ -67,10 +67,10 @@ export function countClasses(labels: Float64Array, labelCol: string): number {
   return largest + 1;
 }
 
-/** The weight of each class. There are at least two, and at least as many as an indexer found. */
+/** The weight of each class, up to the last that has some. There are at least two, and all that an indexer found. */
 export function classWeights(frame: DataFrame, { labels, labelCol, weights }: Instances): Float64Array {
-  const indexed = frame.require(labelCol).metadata?.categories?.length ?? 0;
-  const totals = new Float64Array(Math.max(2, indexed, countClasses(labels, labelCol)));
+  const least = Math.max(2, frame.require(labelCol).metadata?.categories?.length ?? 0);
+  const totals = new Float64Array(Math.max(least, countClasses(labels, labelCol)));
   for (let row = 0; row < labels.length; row++) totals[labels[row]] += weights ? weights[row] : 1;
-  return totals;
+  return totals.subarray(0, Math.max(least, totals.findLastIndex((total) => total > 0) + 1));
 }

@@ -1,9 +1,9 @@
 import { alignColumns, formatShort } from '../core/text.js';
 import { featureName } from '../linalg/feature-groups.js';
 import { Matrix } from '../linalg/matrix.js';
-import { denseRows, transposeRows } from '../linalg/rows.js';
+import { denseRows, rowVector, singleRow, transposeRows } from '../linalg/rows.js';
 import { DenseVector, type Vector } from '../linalg/vector.js';
-import type { LinearState } from '../predictors/linear.js';
+import type { LinearState } from '../predictors/predictor.js';
 import type { Affine } from '../solvers/scaling.js';
 import { describeFeatures, type Instances } from './instances.js';
 
@@ -15,14 +15,14 @@ export function linearState(instances: Instances, { coefficients, intercepts }: 
   return { ...input, coefficients: byOutput.values, intercepts };
 }
 
-// Users get copies, made once, so that nothing they do to one changes a prediction.
+// Sparse when that is smaller, as in Spark. Finding out takes a pass, so the form is remembered.
 const vectorCopies = new WeakMap<Float64Array, Vector>();
 const matrixCopies = new WeakMap<Float64Array, Matrix>();
 
-/** Sparse when that is smaller, as in Spark. */
+/** A copy each time, since a vector's `values` can be written to. */
 export function publicVector(values: Float64Array): Vector {
   if (!vectorCopies.has(values)) vectorCopies.set(values, new DenseVector(values).compressed);
-  return vectorCopies.get(values)!;
+  return rowVector(singleRow(vectorCopies.get(values)!), 0);
 }
 
 export function publicMatrix(values: Float64Array, numRows: number): Matrix {

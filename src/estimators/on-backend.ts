@@ -1,28 +1,66 @@
-import { badFeature } from '../data/access.js';
-import type { ColumnSums, Targets, TrainingData } from '../kernels/backend.js';
-import { cpuBackend } from '../kernels/cpu/backend.js';
-import { UnusableFeature } from '../kernels/non-finite.js';
+import type { BackendName, Run } from '../core/run.js';
+import { namingFeatures } from '../data/access.js';
+import type { Backend, Targets, TrainingData } from '../kernels/backend.js';
+import type { Job } from '../kernels/choose.js';
+import { withFeatures } from '../kernels/placement.js';
 import { featureMoments, inverseDeviations, type Moments } from '../solvers/moments.js';
+import type { SolverSettings } from '../solvers/objective.js';
 import { Scaling } from '../solvers/scaling.js';
 import type { FitRun } from './fit-info.js';
 import type { Instances } from './instances.js';
 
+/** The relative error of a loss that was summed in float32. */
+const FLOAT32_NOISE = 1e-7;
+
+/** Thrown by a fit that a GPU backend cannot do well, to have it done by the cpu backend instead. */
+export class NeedsCpu extends Error {}
+
+/** A shift this many deviations from the mean costs too many digits. Only uneven weights put it there. */
+const FAR_OFF = { float64: 100, float32: 10 };
+
+/** Has the features held again, about their weighted means. */
+class NeedsCentres extends Error {
+  constructor(readonly centres: Float64Array) {
+    super();
+  }
+}
+
 /** Training rows that a backend holds. */
 export class HeldInstances {
+  private measured?: Promise<Moments>;
+
   constructor(
     readonly data: TrainingData,
     readonly shift: Float64Array,
+    readonly precision: Backend['precision'],
     private readonly instances: Instances,
+    private readonly run: Run,
+    private readonly isRecentred: boolean,
   ) {}
 
-  moments(sums: ColumnSums): Moments {
+  moments(): Promise<Moments> {
+    return (this.measured ??= this.measure());
+  }
+
+  private async measure(): Promise<Moments> {
     const { features, weights, totals } = this.instances;
-    return featureMoments(sums, totals.total, { features: features.rows, weights, shift: this.shift });
+    const { shift } = this;
+    const moments = featureMoments(await this.data.columnSums(), totals.total, {
+      features: features.rows,
+      weights,
+      shift,
+    });
+    const { offsets, scatters } = moments;
+    const isFarOff = (scatter: number, j: number): boolean =>
+      scatter > 0 && Math.abs(offsets[j]) > FAR_OFF[this.precision] * Math.sqrt(scatter / totals.total);
+    if (weights && !this.isRecentred && scatters.some(isFarOff))
+      throw new NeedsCentres(shift.map((value, j) => value + offsets[j]));
+    return moments;
   }
 
   /** Standardises by the sample deviation, as Spark does for its iterative solvers. */
   async scaling(shape: { centred: boolean; hasIntercept: boolean; outputs?: number }): Promise<Scaling> {
-    const { offsets, scatters } = this.moments(await this.data.columnSums());
+    const { offsets, scatters } = await this.moments();
     const inverseStd = inverseDeviations(scatters, this.instances.totals.freedom);
     return new Scaling(
       inverseStd,
@@ -32,28 +70,54 @@ export class HeldInstances {
       shape.hasIntercept,
     );
   }
+
+  /** Spark's rule surprises those who bring a column of ones in place of an intercept. */
+  async warnOfBiasColumn(): Promise<void> {
+    const { offsets, scatters } = await this.moments();
+    const bias = scatters.findIndex((scatter, j) => scatter === 0 && this.shift[j] + offsets[j] !== 0);
+    if (bias >= 0)
+      this.run.warn(`Feature ${bias} is constant, and so gets the coefficient 0. For an intercept, set fitIntercept.`);
+  }
+
+  /** For a solver whose objective comes from this backend. */
+  settings({ maxIter, tol }: { readonly maxIter: number; readonly tol: number }): SolverSettings {
+    return { maxIter, tol, run: this.run, noise: this.precision === 'float32' ? FLOAT32_NOISE : 0 };
+  }
 }
 
-/** Holds the rows on a backend while `train` runs. `targets` replace the instances' own. */
+/** Holds the rows on a backend while `train` runs, which may be more than once. `job.targets` replace the instances' own. */
 export async function onBackend<T>(
   instances: Instances,
-  targets: Partial<Targets>,
+  job: Job & { readonly targets?: Partial<Targets> },
   run: FitRun,
   train: (held: HeldInstances) => Promise<T>,
 ): Promise<T> {
   const { features, featuresCol, labels, weights } = instances;
-  const backend = cpuBackend();
-  const held = await backend.hold(features.rows, run).catch((error) => {
-    throw error instanceof UnusableFeature ? badFeature(featuresCol, features, error.entry) : error;
-  });
-  let data: TrainingData | undefined;
-  try {
-    data = await held.attach({ labels, weights, ...targets }, run);
-    const result = await train(new HeldInstances(data, held.shift, instances));
-    run.record({ backend: backend.name, device: backend.device, precision: backend.precision, threads: data.threads });
-    return result;
-  } finally {
-    data?.dispose();
-    held.dispose();
-  }
+  const attempt = (name: BackendName, centres?: Float64Array): Promise<T> =>
+    withFeatures(name, features.rows, { ...job, centres }, run, async ({ backend, reason, held }) => {
+      const data = await held.attach({ labels, weights, ...job.targets }, run);
+      try {
+        const result = await train(
+          new HeldInstances(data, held.shift, backend.precision, instances, run, centres !== undefined),
+        );
+        run.record({
+          backend: backend.name,
+          device: backend.device,
+          reason,
+          precision: backend.precision,
+          threads: data.threads,
+        });
+        return result;
+      } finally {
+        data.dispose();
+      }
+    }).catch(async (error) => {
+      if (error instanceof NeedsCentres) return attempt(name, error.centres);
+      if (!(error instanceof NeedsCpu)) throw error;
+      const result = await attempt('cpu', centres);
+      run.record({ reason: error.message });
+      run.warn(`The fit ran on the cpu backend, because ${error.message}.`);
+      return result;
+    });
+  return namingFeatures(featuresCol, features, attempt(run.options.backend ?? 'auto'));
 }

@@ -1,12 +1,14 @@
 import { DataError, inStage } from '../core/errors.js';
 import type { Values } from '../core/param.js';
 import type { Run, Steps } from '../core/run.js';
-import { badFeature, requireNewColumns, vectors } from '../data/access.js';
+import { badFeature, namingFeatures, requireNewColumns, vectors } from '../data/access.js';
 import { type ColumnData, numericColumn, vectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
+import { withFeatures } from '../kernels/placement.js';
 import { featureNames } from '../linalg/feature-groups.js';
 import { denseRows, firstNonFinite, singleRow } from '../linalg/rows.js';
 import { toVector, type VectorLike } from '../linalg/vector.js';
+import { onShifted } from '../predictors/linear.js';
 import { type Predictor, type PredictorState, requireWidth } from '../predictors/predictor.js';
 import { BuiltInModel } from './built-in.js';
 import type { predictorParams } from './shared-params.js';
@@ -70,12 +72,27 @@ export abstract class PredictionModel<
   }
 
   /** @internal */
-  protected apply(frame: DataFrame, run: Run): Promise<DataFrame> {
-    return run.finish(this.addOutputs(frame));
+  protected async apply(frame: DataFrame, run: Run): Promise<DataFrame> {
+    const { backend = 'cpu' } = run.options;
+    const { linear, numFeatures } = this.predictor;
+    // One pass never repays an upload, so `auto` stays here too.
+    if (backend === 'cpu' || backend === 'auto' || !linear || frame.count() === 0)
+      return run.finish(this.addOutputs(frame));
+    const featuresCol = this.columnName('featuresCol');
+    const column = vectors(frame, featuresCol);
+    requireWidth(numFeatures, column.rows);
+    const scoring = withFeatures(
+      backend,
+      column.rows,
+      { width: linear.intercepts.length, passes: 1 },
+      run,
+      ({ held }) => held.margins!(onShifted(linear, held.shift), run),
+    );
+    return run.finish(this.addOutputs(frame, await namingFeatures(featuresCol, column, scoring)));
   }
 
-  /** @internal */
-  protected *addOutputs(frame: DataFrame): Steps<DataFrame> {
+  /** @internal `known` are the scores of all rows, if a backend has computed them. */
+  protected *addOutputs(frame: DataFrame, known?: Float64Array): Steps<DataFrame> {
     const { predictor } = this;
     const featuresCol = this.columnName('featuresCol');
     const count = frame.count();
@@ -96,9 +113,10 @@ export abstract class PredictionModel<
     const scores = new Float64Array(Math.min(batch, count) * numScores);
     for (let start = 0; start < count; start += batch) {
       const end = Math.min(count, start + batch);
-      const bad = firstNonFinite(column.rows, start, end);
+      const bad = !known && firstNonFinite(column.rows, start, end);
       if (bad) throw badFeature(featuresCol, column, bad);
-      predictor.score(column.rows, start, end, scores);
+      if (known) scores.set(known.subarray(start * numScores, end * numScores));
+      else predictor.score(column.rows, start, end, scores);
       for (const { output, values, width } of outputs) {
         for (let row = start; row < end; row++) output.write(scores, (row - start) * numScores, values, row * width);
       }

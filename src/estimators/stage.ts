@@ -77,6 +77,12 @@ export abstract class Stage<Table extends ParamTable = {}> extends Configurable<
     }
   }
 
+  /** @internal Whether this stage has the parameter, or one within it does. */
+  takesParam(name: string): boolean {
+    const inner = [this.given, (this as { state?: object }).state ?? {}].flatMap(Object.values).flat();
+    return this.hasParam(name) || inner.some((item) => item instanceof Stage && item.takesParam(name));
+  }
+
   /** @internal */
   toSaved(): SavedStage {
     const { type } = this.definition;

@@ -1,14 +1,25 @@
-import type { Run } from '../core/run.js';
+import type { BackendName, Run } from '../core/run.js';
 import type { Rows } from '../linalg/rows.js';
 import type { PointwiseLoss } from '../losses/pointwise.js';
 
+export type GpuBackendName = Exclude<BackendName, 'auto' | 'cpu'>;
+
 /** A place to do the work that grows with the rows. */
 export interface Backend {
-  readonly name: string;
+  readonly name: 'cpu' | GpuBackendName;
   readonly device: string;
   readonly precision: 'float64' | 'float32';
+  /** Real graphics hardware, as opposed to a CPU or a software renderer. */
+  readonly isGpu: boolean;
   /** Rejects features that are not finite. */
-  hold(features: Rows, run: Run): Promise<HeldFeatures>;
+  hold(features: Rows, run: Run, hints?: HoldHints): Promise<HeldFeatures>;
+}
+
+export interface HoldHints {
+  /** The numbers that a pass will compute for each row: 1, or the classes. */
+  readonly width?: number;
+  /** The shift to use, for the columns that can have one. */
+  readonly centres?: Float64Array;
 }
 
 /**
@@ -17,6 +28,10 @@ export interface Backend {
  */
 export interface HeldFeatures {
   readonly shift: Float64Array;
+  /** Whether they are still there, and laid out so that a pass of this width fits the device. */
+  serves(width: number): boolean;
+  /** Rows × outputs. The cpu backend leaves this to the predictors, whose bits do not depend on the batch. */
+  margins?(weights: SoftmaxWeights, run: Run): Promise<Float64Array>;
   /** Several sets of targets may be attached at once. */
   attach(targets: Targets, run: Run): Promise<TrainingData>;
   dispose(): void;
@@ -81,6 +96,7 @@ export interface TrainingData {
   columnSums(): Promise<ColumnSums>;
   linear(loss: PointwiseLoss, weights: LinearWeights, batch?: RowRange): Promise<LossSum<LinearWeights>>;
   softmax(weights: SoftmaxWeights, batch?: RowRange): Promise<LossSum<SoftmaxWeights>>;
-  gram(): Promise<Gram>;
+  /** `undefined` from a GPU backend for sparse rows, and when the matrix would not fit in a tensor. */
+  gram(): Promise<Gram | undefined>;
   dispose(): void;
 }

@@ -19,9 +19,9 @@ function fullColumns({ numRows, starts, indices }: SparseRows): Int32Array {
 
 /**
  * The median of a few rows, for each column. Being one of the column's own values, it turns a constant column into
- * exact zeros, and no outlier drags it away.
+ * exact zeros, and no outlier drags it away. `centres` take its place, when better ones are known.
  */
-export function chooseShift(rows: Rows): Float64Array {
+export function chooseShift(rows: Rows, centres?: Float64Array): Float64Array {
   const shift = new Float64Array(rows.numCols);
   if (rows.numRows === 0) return shift;
   const sample = new Float64Array(Math.min(SAMPLE_ROWS, rows.numRows));
@@ -29,7 +29,7 @@ export function chooseShift(rows: Rows): Float64Array {
     for (let i = 0; i < sample.length; i++) {
       sample[i] = valueAt(rows, Math.floor(((i + 0.5) * rows.numRows) / sample.length), column);
     }
-    shift[column] = sample.sort()[sample.length >> 1];
+    shift[column] = centres?.[column] ?? sample.sort()[sample.length >> 1];
   }
   return shift;
 }

@@ -1,11 +1,5 @@
-import type { Rows } from '../linalg/rows.js';
-import type { Predictor, PredictorState, Scorer } from './predictor.js';
-
-export interface LinearState extends PredictorState {
-  /** One row of `numFeatures` for each intercept. */
-  readonly coefficients: Float64Array;
-  readonly intercepts: Float64Array;
-}
+import { denseRows, type Rows, transposeRows } from '../linalg/rows.js';
+import type { LinearState, Predictor, Scorer } from './predictor.js';
 
 /** Adds in column order, so that a row gives the same bits whether it is dense or sparse. */
 export function rowDot(features: Rows, row: number, weights: Float64Array, offset: number): number {
@@ -20,8 +14,23 @@ export function rowDot(features: Rows, row: number, weights: Float64Array, offse
   return total;
 }
 
-export function linearScorer({ numFeatures, coefficients, intercepts }: LinearState): Scorer {
+/** The same model for x − `shift`, with the coefficients as features × outputs. */
+export function onShifted(
+  { numFeatures, coefficients, intercepts }: LinearState,
+  shift: Float64Array,
+): Record<'coefficients' | 'intercepts', Float64Array> {
   return {
+    coefficients: transposeRows(denseRows(intercepts.length, numFeatures, coefficients)).values,
+    intercepts: intercepts.map(
+      (intercept, k) => rowDot(denseRows(1, numFeatures, shift), 0, coefficients, k * numFeatures) + intercept,
+    ),
+  };
+}
+
+export function linearScorer(linear: LinearState): Scorer {
+  const { numFeatures, coefficients, intercepts } = linear;
+  return {
+    linear,
     numFeatures,
     numScores: intercepts.length,
     score(features, start, end, scores) {

@@ -2,8 +2,8 @@ import { ParameterError } from '../core/errors.js';
 import { sigmoid } from '../losses/pointwise.js';
 import { softmax } from '../losses/softmax.js';
 import { bestClass, checkThresholdCount, copyScores, signedMargin } from './classification.js';
-import { linearScorer, type LinearState } from './linear.js';
-import type { Output, Predictor } from './predictor.js';
+import { linearScorer } from './linear.js';
+import type { LinearState, Output, Predictor } from './predictor.js';
 
 export interface Thresholds {
   readonly threshold: number;

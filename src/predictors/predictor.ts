@@ -8,6 +8,12 @@ export interface PredictorState {
   readonly features?: readonly FeatureGroup[];
 }
 
+export interface LinearState extends PredictorState {
+  /** One row of `numFeatures` for each intercept. */
+  readonly coefficients: Float64Array;
+  readonly intercepts: Float64Array;
+}
+
 /** One output column, made from one row's scores. */
 export interface Output {
   /** The size of a vector; absent for a number. */
@@ -19,6 +25,8 @@ export interface Output {
 export interface Scorer {
   readonly numFeatures: number;
   readonly numScores: number;
+  /** When the scores are linear in the features, which lets a GPU backend compute them. */
+  readonly linear?: LinearState;
   /** Fills `scores` from its start, for the rows `start … end`. */
   score(features: Rows, start: number, end: number, scores: Float64Array): void;
 }

@@ -3,6 +3,7 @@ import { Curvature } from './curvature.js';
 import type { Evaluation, Solution, SolverSettings, StopReason } from './objective.js';
 
 const VALUE_WINDOW = 20;
+const NOISE_WINDOW = 5;
 const MIN_GRADIENT = 1e-8;
 
 /** Weights with their smooth loss and gradient. */
@@ -26,7 +27,7 @@ export async function iterate<P extends Point>(
   start: P,
   settings: SolverSettings,
 ): Promise<Solution> {
-  const { maxIter, tol, run, lossUnit = 1 } = settings;
+  const { maxIter, tol, run, noise = 0, typicalValue, lossUnit = 1 } = settings;
   if (!Number.isFinite(start.value)) {
     throw new DataError(`the objective is ${start.value} at the start. Scale the labels and weights down.`);
   }
@@ -36,13 +37,18 @@ export async function iterate<P extends Point>(
   let point = start;
   let failures = 0;
 
+  const latest = (count: number): number[] => (accepted.length < count ? [Infinity] : accepted.slice(-count));
+
   function stopReason(): StopReason | undefined {
-    if (method.steepness(point) <= Math.max(tol * Math.abs(point.value), MIN_GRADIENT)) return 'converged';
-    if (accepted.length >= VALUE_WINDOW) {
-      const drop = Math.max(...accepted.slice(-VALUE_WINDOW)) - point.value;
-      if (drop <= tol * Math.abs(start.value)) return 'converged';
-    }
+    if (method.steepness(point) <= Math.max(tol * (typicalValue ?? Math.abs(point.value)), MIN_GRADIENT))
+      return 'converged';
+    if (Math.max(...latest(VALUE_WINDOW)) - point.value <= tol * (typicalValue ?? Math.abs(start.value)))
+      return 'converged';
     if (accepted.length >= maxIter) return 'maxIter';
+    const isFlat = latest(NOISE_WINDOW).every(
+      (value) => Math.abs(value - point.value) <= noise * Math.abs(point.value),
+    );
+    if (noise > 0 && (failures === 2 || isFlat)) return 'noiseFloor';
     return failures === 2 ? 'noProgress' : undefined;
   }
 

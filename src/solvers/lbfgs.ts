@@ -23,7 +23,8 @@ export async function lbfgs(objective: Objective, start: Float64Array, settings:
       if (!direction) return undefined;
       const probeAt = async (step: number): Promise<Point & Probe> =>
         probeOf(await smoothPoint(objective, plusScaled(point.weights, step, direction)), step, direction);
-      const found = await strongWolfe(probeAt, probeOf(point, 0, direction), iteration === 0 ? 1 / norm(direction) : 1);
+      const origin = { ...probeOf(point, 0, direction), noise: settings.noise };
+      const found = await strongWolfe(probeAt, origin, iteration === 0 ? 1 / norm(direction) : 1);
       return found && found.step * norm(point.gradient) >= MIN_MOVE ? found : undefined;
     },
   };

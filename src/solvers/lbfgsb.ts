@@ -109,7 +109,7 @@ export async function lbfgsb(
       // A step that a bound cut short need not have positive curvature.
       curvature.pairs = curvature.pairs.filter(({ sy, yy }) => sy > Number.EPSILON * yy);
       const direction = searchDirection(point, new CompactHessian(curvature.pairs), bounds);
-      const origin = probeOf(point, 0, direction);
+      const origin = { ...probeOf(point, 0, direction), noise: settings.noise };
       if (!(origin.slope < 0)) return undefined;
       let lowest: Point = point;
       const probeAt = async (step: number): Promise<Point & Probe> => {

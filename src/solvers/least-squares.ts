@@ -10,6 +10,8 @@ import { minimize, type Penalty } from './penalty.js';
 /** The Gram matrix of more features than this is too large to be worth it. Spark has the same limit. */
 export const MAX_GRAM_FEATURES = 4096;
 
+const FLOAT32_MARGIN = 1e-3;
+const FLOAT64_MARGIN = 1e-7;
 const NUDGE = 1e-8;
 const MAX_REFINEMENTS = 50;
 
@@ -53,7 +55,7 @@ function scaledQuadratic({ gram, shift, moments, inverseStd, fitIntercept }: Lea
   const b = new Float64Array(size);
   for (let i = 0; i < size; i++) {
     for (let j = 0; j <= i; j++) {
-      const scatter = i === j ? moments.scatters[i] : gram.xx[i * size + j] - (gram.x[i] * gram.x[j]) / gram.weight;
+      const scatter = i === j ? moments.scatters[i] : gram.xx[i * size + j] - gram.x[i] * (gram.x[j] / gram.weight);
       a[i * size + j] = a[j * size + i] = (scatter / gram.weight + means[i] * means[j]) * inverseStd[i] * inverseStd[j];
     }
     if (inverseStd[i] === 0) a[i * size + i] = 1;
@@ -81,7 +83,7 @@ function objectiveOf({ a, b, c }: Quadratic): Objective {
  */
 function* shortestSolution({ a, b }: Quadratic): Steps<Float64Array> {
   let factor: Cholesky | undefined;
-  // Rounding, in float32 above all, can leave A a little indefinite.
+  // Rounding can leave A a little indefinite.
   for (let nudge = NUDGE; !factor; nudge *= 10) factor = yield* Cholesky.factor(a, b.length, nudge);
   const weights = new Float64Array(b.length);
   let residual = b;
@@ -93,6 +95,40 @@ function* shortestSolution({ a, b }: Quadratic): Steps<Float64Array> {
     yield;
   }
   return weights;
+}
+
+/** Whether A's least eigenvalue, in units of its diagonal, is above the margin: then A less that has a factor. */
+function* hasMargin({ a, b }: Quadratic, margin: number): Steps<boolean> {
+  return (yield* Cholesky.factor(a, b.length, -margin)) !== undefined;
+}
+
+function withRidgeAdded(quadratic: Quadratic, { l2 }: Penalty): Quadratic {
+  l2?.forEach((strength, j) => (quadratic.a[j * l2.length + j] += strength));
+  return quadratic;
+}
+
+/**
+ * Without an intercept A = C + m·mᵀ, for the centred C and the scaled means m, and large means drown C in rounding.
+ * Sherman and Morrison's formula solves with C alone. It is used only where it does better.
+ */
+function* solveAroundMeans(
+  problem: LeastSquaresProblem,
+  uncentred: Quadratic,
+  means: Float64Array,
+): Steps<Float64Array | undefined> {
+  if (problem.fitIntercept || (yield* hasMargin(uncentred, FLOAT64_MARGIN))) return undefined;
+  const centred = withRidgeAdded(scaledQuadratic({ ...problem, fitIntercept: true }), problem.penalty);
+  if (!(yield* hasMargin(centred, FLOAT64_MARGIN))) return undefined;
+  const factor = (yield* Cholesky.factor(centred.a, means.length))!;
+  const m = means.map((mean, j) => mean * problem.inverseStd[j]);
+  const [weights, pull] = [factor.solve(centred.b), factor.solve(m)];
+  addScaled(weights, (problem.gram.z / problem.gram.weight - dot(m, weights)) / (1 + dot(m, pull)), pull);
+  return weights;
+}
+
+/** Normal equations lose twice the digits that the data's condition does, and float32 has only seven. */
+export function suitsFloat32(problem: LeastSquaresProblem): Steps<boolean> {
+  return hasMargin(withRidgeAdded(scaledQuadratic(problem), problem.penalty), FLOAT32_MARGIN);
 }
 
 export async function solveLeastSquares(
@@ -117,15 +153,17 @@ export async function solveLeastSquares(
     return { ...unscale(weights), history, stopReason, singular: false };
   }
 
-  penalty.l2?.forEach((strength, j) => (quadratic.a[j * size + j] += strength));
+  withRidgeAdded(quadratic, penalty);
   const tooFewRows = !penalty.l2 && problem.numRows < size + Number(fitIntercept);
   const factor = tooFewRows ? undefined : await settings.run.finish(Cholesky.factor(quadratic.a, size));
-  const weights = factor?.solve(quadratic.b) ?? (await settings.run.finish(shortestSolution(quadratic)));
+  const rescued = await settings.run.finish(solveAroundMeans(problem, quadratic, means));
+  const weights = rescued ?? factor?.solve(quadratic.b) ?? (await settings.run.finish(shortestSolution(quadratic)));
   settings.run.report(1, 1, (await objectiveOf(quadratic)(weights)).loss);
-  const singular = !factor || inverseStd.some((inverse, j) => inverse === 0 && !penalty.l2?.[j]);
-  const inverseDiagonal = singular
-    ? undefined
-    : diagonalOfInverse(factor, inverseStd, fitIntercept ? means : undefined, gram.weight);
+  const singular = !(factor ?? rescued) || inverseStd.some((inverse, j) => inverse === 0 && !penalty.l2?.[j]);
+  const inverseDiagonal =
+    singular || !factor
+      ? undefined
+      : diagonalOfInverse(factor, inverseStd, fitIntercept ? means : undefined, gram.weight);
   return { ...unscale(weights), history: [0], stopReason: 'exact', singular, inverseDiagonal };
 }
 

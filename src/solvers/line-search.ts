@@ -7,6 +7,11 @@ export interface Probe {
   readonly slope: number;
 }
 
+/** Where a search starts. Values that differ by less than `noise` times their size cannot be told apart. */
+export interface Origin extends Probe {
+  readonly noise?: number;
+}
+
 const SUFFICIENT_DECREASE = 1e-4;
 const FLAT_ENOUGH = 0.9;
 const WOLFE_TRIALS = 10;
@@ -14,6 +19,11 @@ const BACKTRACKING_TRIALS = 20;
 
 function fallsTooLittle(origin: Probe, step: number, value: number): boolean {
   return !(value <= origin.value + SUFFICIENT_DECREASE * step * origin.slope);
+}
+
+/** Whether no step up to this one could gain more than the noise. */
+function isHopeless(origin: Origin, step: number): boolean {
+  return -origin.slope * step < (origin.noise ?? 0) * Math.abs(origin.value);
 }
 
 function isFlat(origin: Probe, probe: Probe): boolean {
@@ -34,7 +44,7 @@ function interpolate(a: Probe, b: Probe): number {
 /** Nocedal and Wright's algorithms 3.5 and 3.6. Returns the accepted probe, or `undefined` when there is none. */
 export async function strongWolfe<P extends Probe>(
   probeAt: (step: number) => Promise<P>,
-  origin: Probe,
+  origin: Origin,
   firstStep: number,
   maxStep = Infinity,
 ): Promise<P | undefined> {
@@ -42,6 +52,7 @@ export async function strongWolfe<P extends Probe>(
 
   async function zoom(best: Probe, other: Probe): Promise<P | undefined> {
     for (let trial = 0; trial < WOLFE_TRIALS; trial++) {
+      if (isHopeless(origin, Math.max(best.step, other.step))) break;
       const probe = await probeAt(interpolate(best, other));
       if (fallsTooLittle(origin, probe.step, probe.value) || probe.value >= best.value) {
         other = probe;
@@ -80,7 +91,7 @@ export async function strongWolfe<P extends Probe>(
  */
 export async function backtrack<P extends Probe>(
   probeAt: (step: number) => Promise<P>,
-  origin: Probe,
+  origin: Origin,
   firstStep: number,
   firstValue: number,
   shrink: number,
@@ -95,7 +106,7 @@ export async function backtrack<P extends Probe>(
     else return probe;
 
     const step = probe.step * factor;
-    if (step < 1e-10 || step > 1e10) return undefined;
+    if (step < 1e-10 || step > 1e10 || (factor < 1 && isHopeless(origin, probe.step))) return undefined;
     if (trial === BACKTRACKING_TRIALS) return Number.isFinite(probe.value) ? probe : undefined;
     probe = await probeAt(step);
   }

@@ -15,16 +15,18 @@ export interface WeightTotals {
 
 export function weightTotals(weights: Float64Array | undefined, numRows: number): WeightTotals {
   if (!weights) return { total: numRows, freedom: numRows - 1, count: numRows };
+  let largest = 0;
+  for (let i = 0; i < numRows; i++) largest = Math.max(largest, weights[i]);
   let total = 0;
   let pairs = 0;
   let count = 0;
   for (let i = 0; i < numRows; i++) {
-    // W² − Σw² is twice the sum over pairs, which needs no subtraction.
-    pairs += total * weights[i];
+    // W² − Σw² is twice the sum over pairs, which needs no subtraction. One factor is scaled against overflow.
+    pairs += total * (weights[i] / largest);
     total += weights[i];
     if (weights[i] > 0) count++;
   }
-  return { total, freedom: (2 * pairs) / total, count };
+  return { total, freedom: (2 * pairs) / (total / largest), count };
 }
 
 export interface Spread {
@@ -90,4 +92,14 @@ export function featureMoments(
 /** 1/σ with σ² = scatter / divisor, and 0 for a constant column. */
 export function inverseDeviations(scatters: Float64Array, divisor: number): Float64Array {
   return scatters.map((scatter) => (scatter > 0 ? 1 / Math.sqrt(scatter / divisor) : 0));
+}
+
+/** The median and the median distance from it, of at most a few thousand evenly spaced rows that have weight. */
+export function robustSpread(values: Float64Array, weights?: Float64Array): { median: number; deviation: number } {
+  const counted = weights ? values.filter((_, row) => weights[row] > 0) : values;
+  const stride = Math.ceil(counted.length / 4096);
+  const sample = counted.filter((_, i) => i % stride === 0);
+  const middle = (numbers: Float64Array): number => numbers.sort()[numbers.length >> 1];
+  const median = middle(sample);
+  return { median, deviation: middle(sample.map((value) => Math.abs(value - median))) };
 }

@@ -13,8 +13,10 @@ export type StopReason =
   /** The gradient or the change of the objective fell under `tol`. */
   | 'converged'
   | 'maxIter'
-  /** No step lowered the objective any more: it is at the limit of the precision, or at a kink. */
+  /** No step lowered the objective any more: it is at the limit of float64, or at a kink. */
   | 'noProgress'
+  /** What is left to gain is less than the rounding error of a float32 backend. */
+  | 'noiseFloor'
   /** Solved in closed form. */
   | 'exact';
 
@@ -29,6 +31,10 @@ export interface SolverSettings {
   readonly maxIter: number;
   readonly tol: number;
   readonly run: Run;
+  /** The relative error of the objective's values, where that is more than float64's. */
+  readonly noise?: number;
+  /** What `tol` is relative to, when the objective's own size says nothing of the precision that is needed. */
+  readonly typicalValue?: number;
   /** The history and the progress give the objective times this, for a problem that was scaled down. */
   readonly lossUnit?: number;
 }

@@ -57,7 +57,7 @@ export async function owlqn(
       const probeAt = async (step: number): Promise<OrthantPoint & Probe> =>
         probeOf(await pointAt(stepWithinOrthant(point.weights, step, direction)), step);
       const [firstStep, shrink] = iteration === 0 ? [0.5 / norm(point.gradient), 0.1] : [1, 0.5];
-      return backtrack(probeAt, probeOf(point, 0), firstStep, point.loss, shrink);
+      return backtrack(probeAt, { ...probeOf(point, 0), noise: settings.noise }, firstStep, point.loss, shrink);
     },
   };
   return iterate(method, await pointAt(start), settings);

@@ -1,6 +1,7 @@
 import { UnavailableError } from '../core/errors.js';
 import { numericColumn } from '../data/column.js';
 import { DataFrame } from '../data/frame.js';
+import { weightTotals } from '../solvers/moments.js';
 import { coefficientTable, INTERCEPT } from './coefficient-table.js';
 import { twoSidedT } from './distributions.js';
 import { regressionMetrics, type RegressionMetrics } from './regression-metrics.js';
@@ -25,6 +26,11 @@ export class LinearRegressionSummary extends Summary {
   constructor(source: LinearRegressionSource) {
     super(source);
     this.fit = source;
+  }
+
+  /** The rows that have weight. */
+  override get numInstances(): number {
+    return this.once('count', () => weightTotals(this.observed.weights, this.observed.labels.length).count);
   }
 
   get meanSquaredError(): number {

@@ -50,6 +50,11 @@ describe.each(ESTIMATORS)('$name', ({ kind, label, params, exact }) => {
     expectClose(await outputs(padded, columns), await outputs(await estimator.fit(rows), columns), 1e-5);
   });
 
+  test.each([1e-200, 1e200])('a weight of %d for every row equals no weights', async (weight) => {
+    const weighted = await create({ ...exact, weightCol: 'weight' }).fit(rows.map((row) => ({ ...row, weight })));
+    expectClose(await outputs(weighted, columns), await outputs(await create(exact).fit(rows), columns), 1e-5);
+  });
+
   test('dense equals sparse', async () => {
     const sparse = makeColumns({ label, sparse: true });
     const [fromDense, fromSparse] = [await create().fit(columns), await create().fit(sparse)];

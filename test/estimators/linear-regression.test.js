@@ -111,3 +111,37 @@ test('huber refuses what it cannot do', async () => {
   await expect(new LinearRegression({ loss: 'huber', solver: 'normal' }).fit(line)).rejects.toThrow(/l-bfgs/);
   await expect(new LinearRegression({ loss: 'huber', elasticNetParam: 0.5 }).fit(line)).rejects.toThrow(/must be 0/);
 });
+
+test('rows of weight 0 are no observations, however far away they lie', async () => {
+  const ghosts = Array.from({ length: 9 }, () => ({ features: [-1e9, -1e9, 1e9, 0], label: 7, weight: 0 }));
+  const estimator = new LinearRegression({ weightCol: 'weight' });
+  const [padded, plain] = [
+    await estimator.fit([...ghosts, ...rows.slice(0, 8)]),
+    await estimator.fit(rows.slice(0, 8)),
+  ];
+  const figures = ({ coefficients, summary }) => [
+    coefficients,
+    summary.degreesOfFreedom,
+    summary.r2adj,
+    summary.pValues,
+  ];
+  expectClose(figures(padded), figures(plain));
+});
+
+test('without an intercept a large mean costs no digits either', async () => {
+  const data = pairs(...[0, 1, 2, 3, 4].map((i) => [[1e9 + i, 1e9 + i * i], i - i * i]));
+  expectClose((await new LinearRegression({ fitIntercept: false }).fit(data)).coefficients, [1, -1]);
+});
+
+test('a column of ones in place of an intercept gets a warning', async () => {
+  const model = await new LinearRegression({ fitIntercept: false, solver: 'l-bfgs' }).fit(
+    pairs([[1, 0], 5], [[1, 1], 7]),
+  );
+  expect(model.fitInfo.warnings).toEqual([expect.stringMatching(/Feature 0 is constant.*fitIntercept/)]);
+});
+
+test('how far an outlier lies does not move the huber fit', async () => {
+  const fitWith = (label) => new LinearRegression({ loss: 'huber' }).fit([{ ...rows[0], label }, ...rows]);
+  const [near, far] = [await fitWith(1e3), await fitWith(1e12)];
+  expectClose([far.coefficients, far.scale], [near.coefficients, near.scale], 5e-3);
+});

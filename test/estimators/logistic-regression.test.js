@@ -112,5 +112,13 @@ test('the cluster settings change no result, and fitted numbers cannot be change
   const plain = await new LogisticRegression().fit(binary);
   expect(model.coefficients).toEqual(plain.coefficients);
   model.coefficients.values.fill(0);
+  expect(model.coefficients).toEqual(plain.coefficients);
   expect(model.predictRaw([1, 2, 3, 4])).toEqual(plain.predictRaw([1, 2, 3, 4]));
+});
+
+test.each([binary, threeClasses])('a highest label without weight is no class', async (columns) => {
+  const rows = DataFrame.from(columns).collect();
+  const estimator = new LogisticRegression({ weightCol: 'weight', regParam: 0.1 });
+  const padded = await estimator.fit([...rows, { ...rows[0], label: 5000, weight: 0 }]);
+  expectClose(padded.coefficientMatrix, (await estimator.fit(rows)).coefficientMatrix);
 });

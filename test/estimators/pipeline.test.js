@@ -62,6 +62,7 @@ test("users' own stages run in a pipeline, and saving says why it cannot hold th
 });
 
 test('errors name the stage that failed', async () => {
+  await expect(new Pipeline({ stages: [new LinearRegression()] }).fit(houses, { maxIter: 3 })).rejects.toThrow(/copy/);
   expect(() => new Pipeline({ stages: [assembler(), 'x'] })).toThrow(
     /stages\[1\] must be an Estimator or a Transformer/,
   );

@@ -72,8 +72,9 @@ export function fitLogistic(
   const present = [...classWeights.keys()].filter((label) => classWeights[label] > 0);
   if (present.length === 1) run.warn(`Every row has the label ${present[0]}, so there is nothing to tell apart.`);
 
-  return onBackend(instances, {}, run, async (held) => {
+  return onBackend(instances, { width: outputs, passes: params.maxIter }, run, async (held) => {
     if (present.length === 1 && fitIntercept && !bounds) return certainFit(present[0], numFeatures, outputs);
+    if (!fitIntercept) await held.warnOfBiasColumn();
     const centred =
       fitIntercept && params.centerFeatures && !(bounds && boundsIntercepts(bounds, numFeatures * outputs));
     const scaling = await held.scaling({ centred, hasIntercept: fitIntercept, outputs });
@@ -92,7 +93,7 @@ export function fitLogistic(
     }
 
     const constraints = { ...penalty, bounds: bounds && scaleBounds(bounds, scaling) };
-    const { weights, history, stopReason } = await minimize(objective, constraints, start, { ...params, run });
+    const { weights, history, stopReason } = await minimize(objective, constraints, start, held.settings(params));
     run.record({ stopReason });
     if (regParam === 0 && present.length > 1 && isSeparated(history.at(-1)!, instances)) {
       run.warn(

@@ -1,20 +1,20 @@
 import { DataError, ParameterError } from '../../core/errors.js';
 import { formatCount } from '../../core/text.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
-import { MAX_GRAM_FEATURES, solveLeastSquares } from '../../solvers/least-squares.js';
-import { inverseDeviations, measureValues } from '../../solvers/moments.js';
+import { MAX_GRAM_FEATURES, solveLeastSquares, suitsFloat32 } from '../../solvers/least-squares.js';
+import { inverseDeviations, measureValues, robustSpread } from '../../solvers/moments.js';
 import type { StopReason } from '../../solvers/objective.js';
 import { elasticNet, minimize } from '../../solvers/penalty.js';
 import type { FitRun } from '../fit-info.js';
 import { type Instances, requireWeightCount } from '../instances.js';
-import { type HeldInstances, onBackend } from '../on-backend.js';
+import { type HeldInstances, NeedsCpu, onBackend } from '../on-backend.js';
 import type { LinearParams } from './linear-params.js';
 
 /** Huber's σ, as a share of the label's deviation, falls to this when most rows are fitted exactly. */
 const LEAST_SCALE = 1e-12;
 
 export const SINGULAR =
-  'the Gram matrix is singular: a feature is constant or a combination of others, or there are too few rows';
+  'the Gram matrix is singular or nearly so: a feature is constant or a combination of others, or there are too few rows';
 const NEEDS_CHOLESKY = "they need the 'normal' solver and no L1 penalty";
 
 export interface LinearFit {
@@ -38,8 +38,12 @@ type Solver = (
 
 export const solveNormal: Solver = async (held, { totals }, params, unit, run) => {
   const gram = await held.data.gram();
+  if (!gram)
+    throw new NeedsCpu(
+      "a GPU backend forms the Gram matrix only of dense features that fit in one tensor; solver 'l-bfgs' stays on it",
+    );
   const size = gram.x.length;
-  const moments = held.moments({ sums: gram.x, squares: gram.x.map((_, j) => gram.xx[j * size + j]) });
+  const moments = await held.moments();
   const inverseStd = inverseDeviations(moments.scatters, totals.total);
   const penalty = elasticNet({ ...params, regParam: params.regParam / unit }, inverseStd, size);
   const problem = {
@@ -51,27 +55,30 @@ export const solveNormal: Solver = async (held, { totals }, params, unit, run) =
     penalty,
     numRows: totals.count,
   };
+  if (held.precision === 'float32' && !(await run.finish(suitsFloat32(problem)))) {
+    throw new NeedsCpu('the features are too nearly dependent for normal equations in float32');
+  }
   const solution = await solveLeastSquares(problem, { ...params, run });
-  if (solution.singular) run.warn(`Of many equally good solutions this is the smallest, because ${SINGULAR}.`);
+  if (solution.singular) run.warn(`The fit leaves out what the data cannot determine, because ${SINGULAR}.`);
   return {
     ...solution,
     scale: 1,
-    inverseDiagonal: solution.inverseDiagonal ?? (solution.singular ? SINGULAR : NEEDS_CHOLESKY),
+    inverseDiagonal: solution.inverseDiagonal ?? (penalty.l1 ? NEEDS_CHOLESKY : SINGULAR),
   };
 };
 
 /** Centring both sides takes the place of an intercept. */
-const solveIteratively: Solver = async (held, { totals }, params, unit, run) => {
+const solveIteratively: Solver = async (held, { totals }, params, unit) => {
   const scaling = await held.scaling({ centred: params.fitIntercept, hasIntercept: false });
   const penalty = elasticNet({ ...params, regParam: params.regParam / unit }, scaling.inverseStd, scaling.size);
   const objective = linearObjective(held.data, { name: 'squared' }, scaling, totals.total);
-  const solution = await minimize(objective, penalty, new Float64Array(scaling.size), { ...params, run });
+  const solution = await minimize(objective, penalty, new Float64Array(scaling.size), held.settings(params));
   const { coefficients, intercepts } = scaling.restore(solution.weights);
   return { ...solution, coefficients, intercept: intercepts[0], scale: 1, inverseDiagonal: NEEDS_CHOLESKY };
 };
 
-/** Huber's loss grows with the label's unit, and the penalty with its square. */
-const solveHuber: Solver = async (held, { totals }, params, unit, run) => {
+/** Huber's loss grows with the label's unit, and the penalty with its square. An outlier inflates it, so `tol` is absolute. */
+const solveHuber: Solver = async (held, { totals }, params, unit) => {
   const scaling = await held.scaling({ centred: params.fitIntercept, hasIntercept: params.fitIntercept });
   const size = scaling.size + 1;
   const { l2 } = elasticNet({ ...params, regParam: params.regParam * unit }, scaling.inverseStd, size);
@@ -81,8 +88,8 @@ const solveHuber: Solver = async (held, { totals }, params, unit, run) => {
   start[scaling.size] = 1;
   const objective = linearObjective(held.data, { name: 'huber', setting: params.epsilon }, scaling, totals.total);
   const { weights, history, stopReason } = await minimize(objective, { l2, bounds }, start, {
-    ...params,
-    run,
+    ...held.settings(params),
+    typicalValue: 1,
     lossUnit: unit,
   });
   const { coefficients, intercepts } = scaling.restore(weights);
@@ -117,12 +124,11 @@ export function fitLinear(instances: Instances, params: LinearParams, run: FitRu
   const { mean, scatter } = measureValues(labels, weights);
   if (!Number.isFinite(scatter))
     throw new DataError('the labels are so large that their squares overflow. Scale them down.');
-  const centre = params.fitIntercept ? mean : 0;
+  const robust = solve === solveHuber ? robustSpread(labels, weights) : undefined;
+  const centre = params.fitIntercept ? (robust?.median ?? mean) : 0;
   // Spark's normal solver divides by W, and its others by W − Σw²/W.
-  const unit =
-    scatter > 0
-      ? Math.sqrt(scatter / (solve === solveNormal ? totals.total : totals.freedom))
-      : Math.abs(mean - centre);
+  const deviation = robust?.deviation || Math.sqrt(scatter / (solve === solveNormal ? totals.total : totals.freedom));
+  const unit = scatter > 0 ? deviation : Math.abs(mean - centre);
   if (scatter === 0) {
     if (unit > 0 && params.regParam > 0) {
       throw new DataError(
@@ -134,7 +140,8 @@ export function fitLinear(instances: Instances, params: LinearParams, run: FitRu
 
   const standardised = new Float64Array(labels.length);
   if (unit > 0) for (let row = 0; row < labels.length; row++) standardised[row] = (labels[row] - centre) / unit;
-  return onBackend(instances, { labels: standardised }, run, async (held) => {
+  const job = { width: 1, passes: solve === solveNormal ? 1 : params.maxIter, targets: { labels: standardised } };
+  return onBackend(instances, job, run, async (held) => {
     if (unit === 0) {
       const coefficients = new Float64Array(numFeatures);
       return {
@@ -146,6 +153,7 @@ export function fitLinear(instances: Instances, params: LinearParams, run: FitRu
         inverseDiagonal: 'the label is constant',
       };
     }
+    if (!params.fitIntercept) await held.warnOfBiasColumn();
     const fit = await solve(held, instances, params, unit, run);
     run.record({ stopReason: fit.stopReason });
     return {

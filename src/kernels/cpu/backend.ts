@@ -1,6 +1,6 @@
 import type { Run } from '../../core/run.js';
 import type { Rows } from '../../linalg/rows.js';
-import type { Backend, ColumnSums, HeldFeatures, Targets, TrainingData } from '../backend.js';
+import type { Backend, ColumnSums, HeldFeatures, HoldHints, Targets, TrainingData } from '../backend.js';
 import { requireFiniteSquares } from '../non-finite.js';
 import { chooseShift } from '../shift.js';
 import { returnArena } from './lease.js';
@@ -12,11 +12,11 @@ import { CpuTrainingData, sumColumns } from './training-data.js';
 /** Leaves most of an arena's 4 GiB to targets, weights and partial sums. */
 const SHARD_BYTES = 2 ** 30;
 
-async function hold(rows: Rows, run: Run, shardBytes: number): Promise<HeldFeatures> {
+async function hold(rows: Rows, run: Run, shardBytes: number, hints?: HoldHints): Promise<HeldFeatures> {
   const threads = await threadsFor(rows.values.length, run);
   if (threads > 1) await hireWorkers(threads - 1);
   const layout = await run.finish(chooseLayout(rows));
-  const shift = layout === 'pattern' ? new Float64Array(rows.numCols) : chooseShift(rows);
+  const shift = layout === 'pattern' ? new Float64Array(rows.numCols) : chooseShift(rows, hints?.centres);
   const shards: Shard[] = [];
   const dispose = (): void => shards.splice(0).forEach((shard) => returnArena(shard.arena));
 
@@ -43,7 +43,7 @@ async function hold(rows: Rows, run: Run, shardBytes: number): Promise<HeldFeatu
     }
     return new CpuTrainingData(rows, runner, targets.weights ? undefined : unweighted);
   }
-  return { shift, attach, dispose };
+  return { shift, serves: () => true, attach, dispose };
 }
 
 export function cpuBackend(shardBytes: number = SHARD_BYTES): Backend {
@@ -51,6 +51,7 @@ export function cpuBackend(shardBytes: number = SHARD_BYTES): Backend {
     name: 'cpu',
     device: 'WebAssembly SIMD',
     precision: 'float64',
-    hold: (rows, run) => hold(rows, run, shardBytes),
+    isGpu: false,
+    hold: (rows, run, hints) => hold(rows, run, shardBytes, hints),
   };
 }

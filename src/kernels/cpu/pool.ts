@@ -18,14 +18,14 @@ interface Member {
 const members: (Member | undefined)[] = [];
 let jobs = 0;
 
+function workerFailure(cause: unknown): BackendError {
+  return new BackendError(`a worker thread failed: ${messageOf(cause)}. With { threads: 1 } none is used.`, { cause });
+}
+
 function dismiss(slot: number, member: Member, cause: unknown): void {
   if (members[slot] === member) members[slot] = undefined;
   member.thread.stop();
-  for (const { reject } of member.waiting.values()) {
-    reject(
-      new BackendError(`a worker thread failed: ${messageOf(cause)}. With { threads: 1 } none is used.`, { cause }),
-    );
-  }
+  for (const { reject } of member.waiting.values()) reject(workerFailure(cause));
   member.waiting.clear();
 }
 
@@ -39,7 +39,12 @@ export async function hireWorkers(count: number): Promise<Member[]> {
       member.waiting.delete(job);
       member.thread.setBusy(member.waiting.size > 0);
     };
-    const thread = start(onDone, (cause) => dismiss(slot, member, cause));
+    let thread: Thread;
+    try {
+      thread = start(onDone, (cause) => dismiss(slot, member, cause));
+    } catch (cause) {
+      throw workerFailure(cause);
+    }
     const member: Member = { thread, arenas: new Set(), waiting: new Map() };
     thread.setBusy(false);
     return (members[slot] = member);

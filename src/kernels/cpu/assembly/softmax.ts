@@ -30,7 +30,8 @@ function crossEntropy(scores: usize, width: usize, label: usize, weight: f64): f
 export function applyCrossEntropy(shard: Shard, row: usize, count: usize, width: usize, tile: usize): f64 {
   let loss: f64 = 0;
   for (let i: usize = 0; i < count; i++) {
-    const label = <usize>load<f64>(at(shard.labels, row + i));
+    // A row without weight may have a label that the model has no class for.
+    const label = weightOf(shard, row + i) > 0 ? <usize>load<f64>(at(shard.labels, row + i)) : 0;
     loss += crossEntropy(at(tile, i * width), width, label, weightOf(shard, row + i));
   }
   return loss;

@@ -1,0 +1,71 @@
+// What graphics hardware there is, found without loading tfjs.
+import { BackendError, messageOf } from '../core/errors.js';
+import { importOptional, isNode, nodeModule } from '../core/platform.js';
+
+export function isSoftware(description: string): boolean {
+  return /swiftshader|llvmpipe|lavapipe|softpipe|software|basic render|warp/i.test(description);
+}
+
+export function describeRenderer(gl: WebGL2RenderingContext): string {
+  const names = gl.getExtension('WEBGL_debug_renderer_info');
+  return String(gl.getParameter(names?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER));
+}
+
+export function describeAdapter(info: GPUAdapterInfo | undefined): string {
+  const name = info?.description || [info?.vendor, info?.architecture].filter(Boolean).join(' ') || 'a WebGPU adapter';
+  return info?.isFallbackAdapter ? `${name} (software)` : name;
+}
+
+/** In Node, WebGPU comes from the `webgpu` package, and tfjs looks for it where a browser has it. */
+async function installWebgpu(): Promise<void> {
+  let dawn: { create(flags: string[]): GPU; globals: object };
+  try {
+    dawn = await importOptional('webgpu');
+  } catch (cause) {
+    const missing = (cause as { code?: string }).code === 'ERR_MODULE_NOT_FOUND';
+    const problem = missing ? 'is not installed. Run: npm install webgpu' : `did not load: ${messageOf(cause)}`;
+    throw new BackendError(`WebGPU in Node needs the webgpu package, which ${problem}`, { cause });
+  }
+  Object.assign(globalThis, dawn.globals);
+  const { navigator } = globalThis as { navigator?: object };
+  if (!navigator) Object.assign(globalThis, { navigator: { userAgent: 'Node.js' } });
+  (globalThis.navigator as { gpu?: GPU }).gpu ??= dawn.create([]);
+}
+
+export async function findAdapter(): Promise<GPUAdapter> {
+  if (!globalThis.navigator?.gpu && isNode()) await installWebgpu();
+  if (!navigator.gpu)
+    throw new BackendError('this browser lacks WebGPU, or the page is not served over HTTPS or from localhost');
+  const adapter = await navigator.gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
+  if (!adapter)
+    throw new BackendError('WebGPU found no adapter. It needs a GPU with a driver for Vulkan, Metal or Direct3D 12.');
+  return adapter;
+}
+
+export async function mayHaveWebgpu(): Promise<boolean> {
+  return findAdapter().then(
+    (adapter) => !isSoftware(describeAdapter(adapter.info)),
+    () => false,
+  );
+}
+
+let webglProbe: boolean | undefined;
+
+export function mayHaveWebgl(): boolean {
+  if (webglProbe === undefined) {
+    const canvas =
+      typeof OffscreenCanvas === 'function' ? new OffscreenCanvas(1, 1) : globalThis.document?.createElement('canvas');
+    const gl = canvas?.getContext('webgl2') as WebGL2RenderingContext | null | undefined;
+    webglProbe = Boolean(gl && !isSoftware(describeRenderer(gl)));
+    // A page may have only a few contexts.
+    gl?.getExtension('WEBGL_lose_context')?.loseContext();
+  }
+  return webglProbe;
+}
+
+/** Loading TensorFlow takes a second or more, so first look for NVIDIA's driver: its device file, or WSL's. */
+export async function mayHaveCuda(): Promise<boolean> {
+  if (!isNode() || process.platform === 'darwin') return false;
+  const { existsSync } = await nodeModule('node:fs');
+  return ['/dev/nvidiactl', '/dev/dxg', `${process.env.SystemRoot}/System32/nvcuda.dll`].some(existsSync);
+}

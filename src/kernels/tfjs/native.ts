@@ -1,0 +1,59 @@
+import { BackendError, messageOf } from '../../core/errors.js';
+import { importOptional, isNode, nodeModule } from '../../core/platform.js';
+import { type Device, MAX_TENSOR_SIZE } from './device.js';
+import { engineOf, type KernelBackend, loadTfjs, type Tf } from './library.js';
+
+const BINDING = '@tensorflow/tfjs-node-gpu';
+const CUDA_SETUP = `It needs an NVIDIA GPU with its driver, CUDA 11.2, cuDNN 8.1, and: npm install ${BINDING}`;
+
+/** TensorFlow reads these as it loads. A user's own setting stays. */
+const ENVIRONMENT = {
+  // TensorFloat-32 would round every factor to three digits.
+  NVIDIA_TF32_OVERRIDE: '0',
+  TF_FORCE_GPU_ALLOW_GROWTH: 'true',
+  CUDA_VISIBLE_DEVICES: '0',
+  TF_CPP_MIN_LOG_LEVEL: '3',
+};
+
+export function nativeDevice(tf: Tf, instance: KernelBackend): Device {
+  const isGpu = (instance as { isUsingGpuDevice?: boolean }).isUsingGpuDevice === true;
+  const description = `native TensorFlow on ${isGpu ? 'a CUDA GPU' : 'the CPU'}`;
+  return { tf, kind: 'tensorflow', instance, description, isGpu, maxTensorSize: () => MAX_TENSOR_SIZE };
+}
+
+/** The binding calls two functions that Node has deprecated, and one of which Node 23 removed. */
+export async function restoreNodeUtilities(): Promise<void> {
+  const util = await nodeModule('node:util');
+  const target = (util as { default?: object }).default ?? util;
+  Object.assign(target, { isNullOrUndefined: (value: unknown) => value == null, isArray: Array.isArray });
+}
+
+async function loadBinding(): Promise<Tf> {
+  for (const [name, value] of Object.entries(ENVIRONMENT)) process.env[name] ??= value;
+  const tf = await loadTfjs();
+  const engine = engineOf(tf);
+  if (engine.registry.tensorflow) return tf;
+  const { backendName, backendInstance } = engine;
+  await importOptional(BINDING);
+  // The binding makes itself the active backend.
+  if (backendInstance && engine.backendName === 'tensorflow') Object.assign(engine, { backendName, backendInstance });
+  return tf;
+}
+
+export async function openNative(name: 'cuda' | 'tensorflow'): Promise<Device> {
+  if (!isNode()) throw new BackendError(`the ${name} backend needs Node. In a browser, use 'webgpu' or 'webgl'.`);
+  const setup = name === 'cuda' ? CUDA_SETUP : `Run: npm install ${BINDING}`;
+  let tf: Tf;
+  try {
+    tf = await loadBinding();
+  } catch (cause) {
+    const missing = (cause as { code?: string }).code === 'ERR_MODULE_NOT_FOUND';
+    const problem = missing ? 'is not installed' : `did not load (${messageOf(cause).split('\n')[0]})`;
+    throw new BackendError(`the ${name} backend's binding ${problem}. ${setup}`, { cause });
+  }
+  await restoreNodeUtilities();
+  const device = nativeDevice(tf, engineOf(tf).registry.tensorflow!);
+  if (name === 'cuda' && !device.isGpu)
+    throw new BackendError(`TensorFlow found no GPU for the cuda backend. ${setup}`);
+  return device;
+}

@@ -1,0 +1,41 @@
+// The entry of this folder, which is fetched only when a GPU backend is wanted.
+import { BackendError, messageOf } from '../../core/errors.js';
+import type { Backend, GpuBackendName } from '../backend.js';
+import { tfjsBackend } from './backend.js';
+import { type Device, MAX_TENSOR_SIZE } from './device.js';
+import { loadTfjs } from './library.js';
+import { nativeDevice, openNative, restoreNodeUtilities } from './native.js';
+import { openWebgl, webglDevice } from './webgl.js';
+import { openWebgpu, webgpuDevice } from './webgpu.js';
+
+async function openActive(): Promise<Device> {
+  const tf = await loadTfjs();
+  await tf.ready().catch((cause) => {
+    throw new BackendError(`tfjs has no backend that starts: ${messageOf(cause)}`, { cause });
+  });
+  const [kind, instance] = [tf.getBackend(), tf.backend()];
+  if (kind === 'webgl') return webglDevice(tf, instance);
+  if (kind === 'webgpu') return webgpuDevice(tf, instance);
+  if (kind === 'tensorflow') {
+    await restoreNodeUtilities();
+    return nativeDevice(tf, instance);
+  }
+  return {
+    tf,
+    kind,
+    instance,
+    description: `tfjs's ${kind} backend`,
+    isGpu: false,
+    maxTensorSize: () => MAX_TENSOR_SIZE,
+  };
+}
+
+export function openDevice(name: GpuBackendName): Promise<Device> {
+  if (name === 'webgl') return openWebgl();
+  if (name === 'webgpu') return openWebgpu();
+  return name === 'tfjs' ? openActive() : openNative(name);
+}
+
+export async function openGpuBackend(name: GpuBackendName): Promise<Backend> {
+  return tfjsBackend(name, await openDevice(name));
+}
