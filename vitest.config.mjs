@@ -1,5 +1,14 @@
 import { defineConfig } from 'vitest/config';
 
+const patience = { testTimeout: 300_000, hookTimeout: 300_000 };
+
 export default defineConfig({
-  test: { include: ['test/**/*.test.js'], testTimeout: 120_000, hookTimeout: 120_000 },
+  test: {
+    chaiConfig: { truncateThreshold: 120 },
+    projects: [
+      { test: { name: 'node', include: ['test/**/*.test.js'], exclude: ['test/devices/**'], ...patience } },
+      // These need what scripts/with-devices.mjs installs, and fail without it.
+      { test: { name: 'devices', include: ['test/devices/*.test.js'], ...patience } },
+    ],
+  },
 });

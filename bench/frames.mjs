@@ -1,4 +1,6 @@
-import { DataFrame, Matrices } from 'orthant';
+import * as orthant from 'orthant';
+
+const { DataFrame, Matrices } = orthant;
 
 /** The training frame and the held-out frame. */
 export function toFrames(spec, { values, indices, labels }) {
@@ -12,10 +14,23 @@ export function toFrames(spec, { values, indices, labels }) {
 }
 
 /** Log-loss for a classifier, and otherwise the root mean squared error. */
-export async function heldOutScore(model, frame) {
+async function heldOutScore(model, frame) {
   const rows = (await model.transform(frame)).collect();
   const mean = (loss) => rows.reduce((total, row) => total + loss(row), 0) / rows.length;
   return 'probability' in rows[0]
     ? mean((row) => -Math.log(row.probability.get(row.label)))
     : Math.sqrt(mean((row) => (row.prediction - row.label) ** 2));
+}
+
+export async function timeFits(spec, data, runs, backend) {
+  const [training, heldOut] = toFrames(spec, data);
+  const times = [];
+  let model;
+  for (let run = 0; run < runs; run++) {
+    const start = performance.now();
+    model = await new orthant[spec.estimator](spec.params).fit(training, { backend });
+    times.push((performance.now() - start) / 1000);
+  }
+  const iterations = model.hasSummary ? model.summary.totalIterations : undefined;
+  return { times, iterations, device: model.fitInfo.device, score: await heldOutScore(model, heldOut) };
 }

@@ -1,4 +1,4 @@
-// npm run bench -- [WORKLOAD...] [--skip PEER] [--runs N] [--backend NAME]
+// npm run bench -- [WORKLOAD...] [--skip PEER] [--runs N] [--backend NAME] [--scale SHARE_OF_THE_ROWS]
 import { mkdtempSync, rmSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -13,6 +13,7 @@ const { values: options, positionals: wanted } = parseArgs({
   options: {
     skip: { type: 'string', multiple: true, default: [] },
     runs: { type: 'string', default: '3' },
+    scale: { type: 'string', default: '1' },
     backend: { type: 'string', default: 'cpu' },
   },
 });
@@ -59,12 +60,39 @@ function compare(spec) {
   return [[spec.name, fastest.name, ratio.toFixed(2), spec.target, `${(100 * gap).toFixed(3)}%`, verdict(met)]];
 }
 
-const known = WORKLOADS.map(({ name }) => name);
+/** Targets that are no whole fit. Each script prints rows of `{ what, ours, peerName, peer, target }`, in milliseconds. */
+const MEASUREMENTS = [
+  { name: 'evaluation', script: 'evaluation.mjs', backends: ['cuda', 'tensorflow', 'webgpu', 'tfjs'] },
+];
+
+function measure({ script, backends = ['cpu'] }) {
+  if (!backends.includes(options.backend)) return [];
+  return runForJson(process.execPath, [benchFile(script), options.backend, options.scale]).map(
+    ({ what, ours, peerName, peer, target }) => [
+      what,
+      ours.toFixed(1),
+      peerName,
+      peer.toFixed(1),
+      (ours / peer).toFixed(2),
+      target,
+      target && verdict(ours / peer <= target),
+    ],
+  );
+}
+
+const known = [...WORKLOADS, ...MEASUREMENTS].map(({ name }) => name);
 const unknown = wanted.find((name) => !known.includes(name));
 if (unknown) throw new Error(`There is no workload ${unknown}. Choose from ${known.join(', ')}.`);
 const isWanted = ({ name }) => wanted.length === 0 || wanted.includes(name);
 
-console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}, best of ${options.runs}\n`);
-const ratios = WORKLOADS.filter(isWanted).flatMap(compare);
+const scaled = options.scale === '1' ? '' : `, with ${options.scale} times the rows`;
+console.log(
+  `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}, best of ${options.runs}${scaled}\n`,
+);
+const ratios = WORKLOADS.filter(isWanted).flatMap((spec) =>
+  compare({ ...spec, rows: Math.round(spec.rows * options.scale) }),
+);
 if (ratios.length)
   printTable(['workload', 'fastest peer', 'our time ÷ its', 'target', 'our score above its', ''], ratios);
+const measured = MEASUREMENTS.filter(isWanted).flatMap(measure);
+if (measured.length) printTable(['measurement', 'ours, ms', 'peer', 'its, ms', 'ratio', 'target', ''], measured);

@@ -1,15 +1,19 @@
-import { build } from 'tsdown';
+import * as esbuild from 'esbuild';
+import * as tsdown from 'tsdown';
 import { buildKernels } from './build-kernels.mjs';
 import { documentParams } from './document-params.mjs';
 import { writeNotices } from './write-notices.mjs';
 
+const entry = ['src/index.ts'];
+const target = 'es2022';
+
 await buildKernels();
-const bundles = await build({
+const bundles = await tsdown.build({
   config: false,
-  entry: ['src/index.ts'],
+  entry,
+  target,
   format: ['esm', 'cjs'],
   platform: 'neutral',
-  target: 'es2022',
   dts: true,
   logLevel: 'warn',
   // @stdlib is a development dependency and so is bundled: as 200 packages it takes longer to load than all the rest.
@@ -21,4 +25,19 @@ const bundles = await build({
   outputOptions: { comments: { legal: false, jsdoc: false } },
 });
 documentParams('dist');
-writeNotices(bundles, 'dist/THIRD-PARTY-NOTICES.txt');
+
+// For a page without a bundler: every dependency is inside, and tfjs is in files that load on first use.
+const { metafile } = await esbuild.build({
+  entryPoints: entry,
+  target,
+  outdir: 'dist/browser',
+  format: 'esm',
+  bundle: true,
+  splitting: true,
+  minify: true,
+  legalComments: 'none',
+  metafile: true,
+});
+
+const modules = bundles.flatMap(({ chunks }) => chunks.flatMap((chunk) => chunk.moduleIds ?? []));
+writeNotices([...modules, ...Object.keys(metafile.inputs)], 'dist/THIRD-PARTY-NOTICES.txt');

@@ -2,6 +2,7 @@
 //   node scripts/with-devices.mjs [COMMAND...]
 import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync, mkdirSync, rmSync, symlinkSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { condaEnvironment } from './conda.mjs';
 
@@ -44,6 +45,11 @@ installBindings(tensorflow);
 
 const [program, ...args] = process.argv.slice(2);
 if (program) {
-  const env = { ...process.env, LD_PRELOAD: join(tensorflow, 'lib/libstdc++.so.6'), VK_ICD_FILENAMES: SOFTWARE_VULKAN };
+  const env = {
+    ...process.env,
+    LD_PRELOAD: join(tensorflow, 'lib/libstdc++.so.6'),
+    VK_ICD_FILENAMES: SOFTWARE_VULKAN,
+    XDG_RUNTIME_DIR: process.env.XDG_RUNTIME_DIR ?? tmpdir(),
+  };
   process.exitCode = spawnSync(program, args, { env, stdio: 'inherit' }).status ?? 1;
 }

@@ -96,7 +96,7 @@ export interface TrainingData {
   columnSums(): Promise<ColumnSums>;
   linear(loss: PointwiseLoss, weights: LinearWeights, batch?: RowRange): Promise<LossSum<LinearWeights>>;
   softmax(weights: SoftmaxWeights, batch?: RowRange): Promise<LossSum<SoftmaxWeights>>;
-  /** `undefined` from a GPU backend for sparse rows, and when the matrix would not fit in a tensor. */
+  /** `undefined` from a GPU backend for large and very sparse rows, and for a matrix too large for a tensor. */
   gram(): Promise<Gram | undefined>;
   dispose(): void;
 }

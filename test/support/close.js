@@ -28,3 +28,16 @@ export async function numericGradient(f, at, step = 1e-6) {
   for (const j of at.keys()) gradient.push(((await f(moved(j, step))) - (await f(moved(j, -step)))) / (2 * step));
   return gradient;
 }
+
+export function expectEqual(actual, expected) {
+  const [got, want] = [actual, expected].map((value) => JSON.stringify(value));
+  if (got !== want) throw new Error(`got ${got}, expected ${want}`);
+}
+
+export async function expectRejection(promise, pattern) {
+  const outcome = await promise.then(
+    () => 'no error',
+    (error) => `${error.code}: ${error.message}`,
+  );
+  if (!pattern.test(outcome)) throw new Error(`got ${outcome}, expected ${pattern}`);
+}

@@ -36,7 +36,7 @@ function forShapes(backend, layout, label, numRuns, check) {
     const start = random.below(numRows);
     const batch = shape.batched ? { start, end: start + 1 + random.below(numRows - start) } : undefined;
     const normals = (count) => draw(count, () => 0.4 * random.normal());
-    const held = await backend.hold(rows, newRun());
+    const held = await backend.hold(rows, newRun(), { width: shape.classes });
     const data = await held.attach(targets, newRun());
     try {
       await check({ ...shape, rows, held, data, batch, normals, reference: referenceData(rows, held.shift, targets) });
@@ -101,6 +101,10 @@ export const conformanceCases = ['dense', 'sparse', 'pattern'].flatMap((layout) 
         );
       },
     ),
+    kernelCase('margins', LOSSES.squared.label, async ({ held, reference, numCols, classes, normals, expectSame }) => {
+      const weights = { coefficients: normals(numCols * classes), intercepts: normals(classes) };
+      expectSame(await held.margins(weights, newRun()), reference.margins(weights));
+    }),
     kernelCase('column sums and Gram matrix', LOSSES.squared.label, async ({ data, reference, expectSame }) => {
       expectSame(await data.columnSums(), reference.columnSums());
       expectSame(await data.gram(), reference.gram());

@@ -3,6 +3,12 @@ import { toDenseRows } from '../../src/linalg/rows.js';
 import { pointwiseLosses } from '../../src/losses/pointwise.js';
 import { softmax } from '../../src/losses/softmax.js';
 
+function scoresOf(x, { coefficients, intercepts }) {
+  return intercepts.map((intercept, k) =>
+    x.reduce((sum, value, j) => sum + value * coefficients[j * intercepts.length + k], intercept),
+  );
+}
+
 export function referenceData(features, shift, { labels, weights, extra }) {
   const { numRows, numCols, values } = toDenseRows(features);
   const zeros = (length = numCols) => new Float64Array(length);
@@ -49,9 +55,7 @@ export function referenceData(features, shift, { labels, weights, extra }) {
       const classes = intercepts.length;
       const result = { loss: 0, gradient: { coefficients: zeros(numCols * classes), intercepts: zeros(classes) } };
       eachRow((x, weight, label) => {
-        const scores = intercepts.map((intercept, k) =>
-          x.reduce((sum, value, j) => sum + value * coefficients[j * classes + k], intercept),
-        );
+        const scores = scoresOf(x, { coefficients, intercepts });
         const slopes = zeros(classes);
         result.loss += weight * (softmax(scores, 0, classes, slopes, 0) - scores[label]);
         slopes[label] -= 1;
@@ -60,6 +64,12 @@ export function referenceData(features, shift, { labels, weights, extra }) {
           x.forEach((value, j) => (result.gradient.coefficients[j * classes + k] += weight * slope * value));
         });
       }, batch);
+      return result;
+    },
+
+    margins(model) {
+      const result = [];
+      eachRow((x) => result.push(...scoresOf(x, model)));
       return result;
     },
 

@@ -40,7 +40,7 @@ export const solveNormal: Solver = async (held, { totals }, params, unit, run) =
   const gram = await held.data.gram();
   if (!gram)
     throw new NeedsCpu(
-      "a GPU backend forms the Gram matrix only of dense features that fit in one tensor; solver 'l-bfgs' stays on it",
+      "the features are too wide or too sparse for a Gram matrix on this device (solver 'l-bfgs' needs none)",
     );
   const size = gram.x.length;
   const moments = await held.moments();

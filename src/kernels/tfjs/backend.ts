@@ -1,5 +1,5 @@
 import type { Run } from '../../core/run.js';
-import { type Rows, sliceRows } from '../../linalg/rows.js';
+import type { Rows } from '../../linalg/rows.js';
 import type {
   Backend,
   GpuBackendName,
@@ -39,11 +39,7 @@ class HeldBlocks implements HeldFeatures {
   }
 
   serves(width: number): boolean {
-    if (this.device.isLost?.()) return false;
-    const { rows } = this.source;
-    return this.blocks.every(
-      ({ start, end }) => planBlocks(sliceRows(rows, start, end), width, this.device).length === 1,
-    );
+    return !this.device.isLost?.() && this.blocks.every((block) => width <= block.maxWidth);
   }
 
   async attach(targets: Targets, run: Run): Promise<TrainingData> {

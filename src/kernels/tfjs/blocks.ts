@@ -13,6 +13,8 @@ const HEADER_ROWS = 8;
 
 /** A run of rows X on the device. */
 export interface Block extends RowRange {
+  /** The most columns that a matrix in its products may have. */
+  readonly maxWidth: number;
   /** X itself, when it is dense. */
   readonly dense?: Tensor;
   /** X · matrix */
@@ -21,24 +23,30 @@ export interface Block extends RowRange {
   transposeTimes(tf: Tf, matrix: Tensor): Tensor;
 }
 
+type Products = Pick<Block, 'dense' | 'times' | 'transposeTimes'>;
+
 /** The device holds (x − shift) · scale, computed in float64, so that float32's digits go to what varies. */
 export interface Encoding {
   readonly shift: Float64Array;
   readonly scale: Float64Array;
 }
 
+/** The weights with their header; or one sparse row that has every column, padded. */
+function tallestOperand({ layout, numCols }: Rows): number {
+  return (numCols + HEADER_ROWS) * (layout === 'sparse' ? MAX_PADDING : 1);
+}
+
 /** Cuts the rows so that every tensor fits the device, when each row or entry carries `width` numbers. */
 export function planBlocks(rows: Rows, width: number, device: Device): RowRange[] {
   const limit = device.maxTensorSize();
-  const padding = rows.layout === 'sparse' ? MAX_PADDING : 1;
-  const needed = (rows.numCols + HEADER_ROWS) * width * padding;
+  const needed = tallestOperand(rows) * width;
   if (needed > limit) {
     throw new BackendError(
       `the model needs a tensor of ${formatCount(needed)} numbers, and the ${device.kind} device holds ${formatCount(limit)} in one. Use backend 'cpu'.`,
     );
   }
   const maxRows = Math.min(MAX_BLOCK_ROWS, Math.floor(limit / width));
-  const maxEntries = rows.layout === 'sparse' ? limit / (padding * width) - 1 : limit;
+  const maxEntries = rows.layout === 'sparse' ? limit / (MAX_PADDING * width) - 1 : limit;
   const blocks: RowRange[] = [];
   for (let start = 0, end = 0; start < rows.numRows; start = end) {
     const last = Math.min(rows.numRows, start + maxRows);
@@ -48,11 +56,7 @@ export function planBlocks(rows: Rows, width: number, device: Device): RowRange[
   return blocks;
 }
 
-function denseBlock(
-  space: Workspace,
-  { numRows, numCols, values }: Rows,
-  { shift, scale }: Encoding,
-): Omit<Block, keyof RowRange> {
+function denseBlock(space: Workspace, { numRows, numCols, values }: Rows, { shift, scale }: Encoding): Products {
   const encoded = new Float32Array(values.length);
   for (let at = 0; at < values.length; at += numCols) {
     for (let j = 0; j < numCols; j++) encoded[at + j] = (values[at + j] - shift[j]) * scale[j];
@@ -66,7 +70,7 @@ function denseBlock(
 }
 
 /** The transpose is held too, so that the gradient is a gather as well. */
-function sparseBlock(space: Workspace, rows: SparseRows, { shift, scale }: Encoding): Omit<Block, keyof RowRange> {
+function sparseBlock(space: Workspace, rows: SparseRows, { shift, scale }: Encoding): Products {
   const encoded = {
     ...rows,
     values: rows.values.map((value, at) => (value - shift[rows.indices[at]]) * scale[rows.indices[at]]),
@@ -81,8 +85,11 @@ function sparseBlock(space: Workspace, rows: SparseRows, { shift, scale }: Encod
 
 export function uploadBlock(space: Workspace, rows: Rows, range: RowRange, encoding: Encoding): Block {
   const part = sliceRows(rows, range.start, range.end);
-  return {
-    ...range,
-    ...(part.layout === 'dense' ? denseBlock(space, part, encoding) : sparseBlock(space, part, encoding)),
-  };
+  const products = part.layout === 'dense' ? denseBlock(space, part, encoding) : sparseBlock(space, part, encoding);
+  const longest = Math.max(
+    part.numRows,
+    tallestOperand(part),
+    part.layout === 'sparse' ? MAX_PADDING * (part.values.length + 1) : 0,
+  );
+  return { ...range, ...products, maxWidth: Math.floor(space.device.maxTensorSize() / longest) };
 }

@@ -114,6 +114,7 @@ export class PassRunner {
 
   dispose(): void {
     this.space.dispose();
+    this.device.trim?.();
   }
 
   private collect(space: Workspace, partials: Tensor[], index: number, result: Tensor): void {

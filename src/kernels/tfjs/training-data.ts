@@ -17,6 +17,9 @@ import type { Tensor, Tf } from './library.js';
 import { crossEntropy, tfjsLosses } from './losses.js';
 import type { BlockRows, PassRunner } from './pass.js';
 
+const CHEAP_WORK = 2 ** 27;
+const MAX_WASTE = 8;
+
 /** Features × outputs, divided by each feature's scale: that takes weights to the device, and a gradient back. */
 export function unscaleRows(matrix: Float64Array, scale: Float64Array): Float64Array {
   const width = matrix.length / scale.length;
@@ -34,6 +37,27 @@ function weigh(tf: Tf, { weight }: BlockRows, values: Tensor): Tensor {
 function margins(tf: Tf, { block, weight }: BlockRows, coefficients: Tensor, intercepts: Tensor): Tensor {
   const all = tf.add(block.times(tf, coefficients), intercepts);
   return weight ? tf.mul(all, tf.sign(weight)) : all;
+}
+
+/** XᵀWX. A sparse X is taken a few columns at a time, picked out by that part of the identity. */
+function crossProducts(tf: Tf, rows: BlockRows, columns: Tensor): Tensor {
+  const { block } = rows;
+  if (block.dense) return block.transposeTimes(tf, weigh(tf, rows, block.dense));
+  const strips: Tensor[] = [];
+  for (let start = 0; start < columns.size; start += block.maxWidth) {
+    const strip = tf.tidy(() => {
+      const wanted = tf.reshape(tf.slice(columns, start, Math.min(block.maxWidth, columns.size - start)), [1, -1]);
+      const picked = block.times(tf, tf.cast(tf.equal(columns, wanted), 'float32'));
+      return block.transposeTimes(tf, weigh(tf, rows, picked));
+    });
+    strips.push(strip);
+  }
+  return tf.concat(strips, 1);
+}
+
+/** By columns a sparse Gram matrix costs features × entries, where the pairs within each row would do. */
+function hasCheapGram({ numRows, numCols, values }: Rows): boolean {
+  return numCols * values.length <= Math.max(CHEAP_WORK, (MAX_WASTE * values.length ** 2) / numRows);
 }
 
 export interface Source extends Encoding {
@@ -107,19 +131,23 @@ export class TfjsTrainingData implements TrainingData {
     return { loss: output[0], gradient };
   }
 
-  /** Gathers cannot form the products of a sparse row's pairs without a dense copy. */
   async gram(): Promise<Gram | undefined> {
     const { rows: features, scale, maxTensorSize } = this.source;
     const size = scale.length;
-    if (features.layout === 'sparse' || (size + 2) ** 2 > maxTensorSize) return undefined;
-    const output = await this.runner.sum({ one: { values: [1] } }, undefined, (tf, rows, { one }) => {
+    if ((size + 2) ** 2 > maxTensorSize || !hasCheapGram(features)) return undefined;
+    const inputs = { one: { values: [1] }, columns: { values: scale.map((_, j) => j), shape: [size, 1] } };
+    const output = await this.runner.sum(inputs, undefined, (tf, rows, { one, columns }) => {
       const { block, label } = rows;
       const weight = rows.weight ?? tf.add(tf.zerosLike(label), one);
       const weighted = weigh(tf, rows, label);
-      const products = [weigh(tf, rows, block.dense!), weighted, weight].map((right) =>
-        block.transposeTimes(tf, right),
-      );
-      return [...products, tf.sum(weighted), tf.sum(tf.mul(weighted, label)), tf.sum(weight)];
+      const sides = [weighted, weight].map((right) => block.transposeTimes(tf, right));
+      return [
+        crossProducts(tf, rows, columns),
+        ...sides,
+        tf.sum(weighted),
+        tf.sum(tf.mul(weighted, label)),
+        tf.sum(weight),
+      ];
     });
     const part = (index: number): Float64Array =>
       unscaleRows(output.subarray(size * (size + index), size * (size + index + 1)), scale);

@@ -5,6 +5,9 @@ import { engineOf, type KernelBackend, loadTfjs, type Tf } from './library.js';
 
 interface WebgpuBackend extends KernelBackend {
   device: GPUDevice;
+  commandEncoder: unknown;
+  endComputePassEncoder(): void;
+  submitQueue(): void;
   bufferManager: { freeBuffers: Map<string, GPUBuffer[]>; numFreeBuffers: number; numBytesAllocated: number };
 }
 
@@ -19,7 +22,11 @@ function lossOf(device: GPUDevice): { lost: boolean } {
   return losses.get(device)!;
 }
 
-function emptyPool({ bufferManager: pool }: WebgpuBackend): void {
+/** This also rids the pool of buffers whose allocation failed. Those in use by queued work join it when that is sent. */
+function emptyPool(backend: WebgpuBackend): void {
+  const { bufferManager: pool } = backend;
+  backend.endComputePassEncoder();
+  if (backend.commandEncoder) void watch(backend.device, () => backend.submitQueue());
   for (const spares of pool.freeBuffers?.values() ?? []) {
     for (const buffer of spares.splice(0)) {
       pool.numBytesAllocated -= buffer.size;
