@@ -29,9 +29,11 @@ async function iterationTimes() {
 
 async function productTime() {
   const start = performance.now();
-  const gradient = tf.tidy(() =>
-    tf.matMul(features, tf.matMul(features, tf.tensor(new Float32Array(spec.cols).fill(0.1), [spec.cols, 1])), true),
-  );
+  // The faster way to write the second product: see kernels/tfjs/blocks.ts.
+  const gradient = tf.tidy(() => {
+    const margins = tf.matMul(features, tf.tensor(new Float32Array(spec.cols).fill(0.1), [spec.cols, 1]));
+    return tf.matMul(tf.reshape(margins, [1, spec.rows]), features);
+  });
   await gradient.data();
   gradient.dispose();
   return performance.now() - start;

@@ -9,8 +9,8 @@ const ISOLATION = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-e
 const SOFTWARE = ['--use-angle=swiftshader', '--use-webgpu-adapter=swiftshader'];
 const HARDWARE = ['--enable-gpu', '--ignore-gpu-blocklist'];
 
-/** Chromium with WebGL and WebGPU: in software, so that tests repeat, unless `hardware` is wanted. */
-export function launchBrowser({ hardware = false } = {}) {
+/** Chromium with WebGL and WebGPU: in software, so that tests repeat, unless `hardware` is wanted and there. */
+export async function launchBrowser({ hardware = false } = {}) {
   const names = ['chromium', 'chromium-browser', 'google-chrome'];
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) => names.map((name) => join(folder, name)));
   const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
@@ -21,7 +21,12 @@ export function launchBrowser({ hardware = false } = {}) {
     '--disable-background-networking',
     ...(hardware ? HARDWARE : SOFTWARE),
   ];
-  return chromium.launch({ executablePath, args, env: { ...process.env, LD_PRELOAD: '' } });
+  const browser = await chromium.launch({ executablePath, args, env: { ...process.env, LD_PRELOAD: '' } });
+  const hasWebgl = () =>
+    new OffscreenCanvas(1, 1).getContext('webgl2', { failIfMajorPerformanceCaveat: true }) !== null;
+  if (!hardware || (await (await browser.newPage()).evaluate(hasWebgl))) return browser;
+  await browser.close();
+  return launchBrowser();
 }
 
 /** Serves a folder on this machine, and an empty page for any other path. `sent` gathers the size of each file. */

@@ -9,15 +9,15 @@ import { scratchFolder } from '../support/files.js';
 
 const program = (specifier) => `
   import { loadModel, LogisticRegression, Matrices } from '${specifier}';
-  async function fit(backend) {
+  async function train(backend) {
     const values = new Float64Array(2e6).map((_, i) => Math.sin(i * i));
     const data = { features: Matrices.rowMajor(2e4, 100, values), label: values.filter((_, i) => i % 100 === 0).map((x) => +(x > 0)) };
     const model = await new LogisticRegression({ maxIter: 2 }).fit(data, { backend, threads: 2 });
     const { accuracy } = await (await loadModel(new Blob([model.toBytes()]))).evaluate(data);
     return { backend: model.fitInfo.backend, threads: model.fitInfo.threads, learnt: accuracy > 0.9 };
   }
-  globalThis.fit = fit;
-  if (!globalThis.document) onmessage = ({ data }) => fit(data).then(postMessage, (error) => postMessage(error.stack));`;
+  globalThis.train = train;
+  if (!globalThis.document) onmessage = ({ data }) => train(data).then(postMessage, (error) => postMessage(error.stack));`;
 
 const BUNDLERS = {
   async 'no bundler'(_, outdir) {
@@ -65,7 +65,7 @@ test.each(Object.keys(BUNDLERS))(
       onTestFinished(() => page.close().then(site.close));
       await page.goto(site.url);
       await page.addScriptTag({ url: '/main.js', type: 'module' });
-      const onPage = (backend) => page.evaluate((given) => fit(given), backend);
+      const onPage = (backend) => page.evaluate((given) => train(given), backend);
       const inWorker = (backend) =>
         page.evaluate((given) => {
           const worker = new Worker('/main.js', { type: 'module' });

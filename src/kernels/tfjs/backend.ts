@@ -32,7 +32,7 @@ class HeldBlocks implements HeldFeatures {
 
   async upload(width: number, run: Run): Promise<void> {
     for (const range of planBlocks(this.source.rows, width, this.device)) {
-      this.blocks.push(uploadBlock(this.space, this.source.rows, range, this.source));
+      this.blocks.push(await run.finish(uploadBlock(this.space, this.source.rows, range, this.source)));
       await this.space.settle();
       await run.pause();
     }

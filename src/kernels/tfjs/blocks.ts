@@ -1,13 +1,15 @@
 import { BackendError } from '../../core/errors.js';
+import type { Steps } from '../../core/run.js';
 import { formatCount } from '../../core/text.js';
 import { type Rows, rowStart, sliceRows, type SparseRows, transposeRows } from '../../linalg/rows.js';
 import type { RowRange } from '../backend.js';
-import type { Device, Workspace } from './device.js';
+import { type Device, MAX_TENSOR_SIZE, type Workspace } from './device.js';
 import type { Tensor, Tf } from './library.js';
 import { MAX_PADDING, SparseProduct } from './sparse-product.js';
 
-/** WebGPU starts at most 65,535 workgroups in one direction, and a product gives each only a few rows. */
-const MAX_BLOCK_ROWS = 2 ** 18;
+/** Beyond this, a sum in float32 loses digits that matter. */
+const MAX_BLOCK_ROWS = 2 ** 19;
+const ENCODE_STEP = 2 ** 20;
 /** Numbers that an evaluation packs beside the weights. */
 const HEADER_ROWS = 8;
 
@@ -36,16 +38,21 @@ function tallestOperand({ layout, numCols }: Rows): number {
   return (numCols + HEADER_ROWS) * (layout === 'sparse' ? MAX_PADDING : 1);
 }
 
+/** Sparse indices travel as float32. */
+function tensorLimit({ layout }: Rows, device: Device): number {
+  return Math.min(device.maxTensorSize(), layout === 'sparse' ? MAX_TENSOR_SIZE : Infinity);
+}
+
 /** Cuts the rows so that every tensor fits the device, when each row or entry carries `width` numbers. */
 export function planBlocks(rows: Rows, width: number, device: Device): RowRange[] {
-  const limit = device.maxTensorSize();
+  const limit = tensorLimit(rows, device);
   const needed = tallestOperand(rows) * width;
   if (needed > limit) {
     throw new BackendError(
       `the model needs a tensor of ${formatCount(needed)} numbers, and the ${device.kind} device holds ${formatCount(limit)} in one. Use backend 'cpu'.`,
     );
   }
-  const maxRows = Math.min(MAX_BLOCK_ROWS, Math.floor(limit / width));
+  const maxRows = Math.min(device.maxBlockRows ?? MAX_BLOCK_ROWS, Math.floor(limit / width));
   const maxEntries = rows.layout === 'sparse' ? limit / (MAX_PADDING * width) - 1 : limit;
   const blocks: RowRange[] = [];
   for (let start = 0, end = 0; start < rows.numRows; start = end) {
@@ -56,16 +63,27 @@ export function planBlocks(rows: Rows, width: number, device: Device): RowRange[
   return blocks;
 }
 
-function denseBlock(space: Workspace, { numRows, numCols, values }: Rows, { shift, scale }: Encoding): Products {
+function encodeRows(values: Float64Array, encoded: Float32Array, { shift, scale }: Encoding): void {
+  for (let at = 0; at < values.length; at += shift.length) {
+    for (let j = 0; j < shift.length; j++) encoded[at + j] = (values[at + j] - shift[j]) * scale[j];
+  }
+}
+
+function* denseBlock(space: Workspace, { numRows, numCols, values }: Rows, encoding: Encoding): Steps<Products> {
   const encoded = new Float32Array(values.length);
-  for (let at = 0; at < values.length; at += numCols) {
-    for (let j = 0; j < numCols; j++) encoded[at + j] = (values[at + j] - shift[j]) * scale[j];
+  for (let at = 0, step = Math.ceil(ENCODE_STEP / numCols) * numCols; at < values.length; at += step) {
+    encodeRows(values.subarray(at, at + step), encoded.subarray(at), encoding);
+    yield;
   }
   const dense = space.upload(encoded, [numRows, numCols]);
   return {
     dense,
     times: (tf, matrix) => tf.matMul(dense, matrix),
-    transposeTimes: (tf, matrix) => tf.matMul(dense, matrix, true),
+    // A row times X is three times as fast in native TensorFlow as Xᵀ times a column.
+    transposeTimes: (tf, matrix) =>
+      matrix.shape[1] === 1
+        ? tf.reshape(tf.matMul(tf.reshape(matrix, [1, numRows]), dense), [numCols, 1])
+        : tf.matMul(dense, matrix, true),
   };
 }
 
@@ -83,13 +101,14 @@ function sparseBlock(space: Workspace, rows: SparseRows, { shift, scale }: Encod
   };
 }
 
-export function uploadBlock(space: Workspace, rows: Rows, range: RowRange, encoding: Encoding): Block {
+export function* uploadBlock(space: Workspace, rows: Rows, range: RowRange, encoding: Encoding): Steps<Block> {
   const part = sliceRows(rows, range.start, range.end);
-  const products = part.layout === 'dense' ? denseBlock(space, part, encoding) : sparseBlock(space, part, encoding);
+  const products =
+    part.layout === 'dense' ? yield* denseBlock(space, part, encoding) : sparseBlock(space, part, encoding);
   const longest = Math.max(
     part.numRows,
     tallestOperand(part),
     part.layout === 'sparse' ? MAX_PADDING * (part.values.length + 1) : 0,
   );
-  return { ...range, ...products, maxWidth: Math.floor(space.device.maxTensorSize() / longest) };
+  return { ...range, ...products, maxWidth: Math.floor(tensorLimit(rows, space.device) / longest) };
 }

@@ -18,7 +18,7 @@ export const tfjsLosses: Record<PointwiseLossName, (tf: Tf, input: LossInput) =>
 
   logistic: (tf, { margin, label }) => ({
     // The large terms cancel exactly before the small one is added.
-    value: tf.add(tf.sub(tf.relu(margin), tf.mul(label, margin)), tf.softplus(tf.neg(tf.abs(margin)))),
+    value: tf.add(tf.sub(tf.relu(margin), tf.mul(label, margin)), tf.log1p(tf.exp(tf.neg(tf.abs(margin))))),
     slope: tf.sub(tf.sigmoid(margin), label),
   }),
 

@@ -1,9 +1,11 @@
 import { BackendError, messageOf } from '../../core/errors.js';
 import { importOptional, isNode, nodeModule } from '../../core/platform.js';
-import { type Device, MAX_TENSOR_SIZE } from './device.js';
+import type { Device } from './device.js';
 import { engineOf, type KernelBackend, loadTfjs, type Tf } from './library.js';
 
 const BINDING = '@tensorflow/tfjs-node-gpu';
+/** Each operation costs some 60 µs on the host, so blocks are few and large. */
+const NATIVE_TENSOR_SIZE = 2 ** 26;
 const CUDA_SETUP = `It needs an NVIDIA GPU with its driver, CUDA 11.2, cuDNN 8.1, and: npm install ${BINDING}`;
 
 /** TensorFlow reads these as it loads. A user's own setting stays. */
@@ -18,7 +20,7 @@ const ENVIRONMENT = {
 export function nativeDevice(tf: Tf, instance: KernelBackend): Device {
   const isGpu = (instance as { isUsingGpuDevice?: boolean }).isUsingGpuDevice === true;
   const description = `native TensorFlow on ${isGpu ? 'a CUDA GPU' : 'the CPU'}`;
-  return { tf, kind: 'tensorflow', instance, description, isGpu, maxTensorSize: () => MAX_TENSOR_SIZE };
+  return { tf, kind: 'tensorflow', instance, description, isGpu, maxTensorSize: () => NATIVE_TENSOR_SIZE };
 }
 
 /** The binding calls two functions that Node has deprecated, and one of which Node 23 removed. */

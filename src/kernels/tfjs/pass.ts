@@ -20,7 +20,7 @@ export interface BlockRows {
 
 type Inputs<Name extends string> = Record<Name, { readonly values: ArrayLike<number>; readonly shape?: number[] }>;
 
-/** Uploads several arrays as one, and takes them apart on the device. A part without a shape is one number. */
+/** Uploads several arrays as one, and takes them apart on the device. A part without a shape stays flat. */
 export function uploadTogether<Name extends string>(space: Workspace, inputs: Inputs<Name>): Record<Name, Tensor> {
   const parts = Object.values<Inputs<Name>[Name]>(inputs);
   const packed = new Float32Array(sum(parts.map(({ values }) => values.length)));
@@ -31,7 +31,10 @@ export function uploadTogether<Name extends string>(space: Workspace, inputs: In
   });
   const all = space.upload(packed, [packed.length]);
   const tensors = space.compute((tf) =>
-    parts.map(({ values, shape = [] }, i) => tf.reshape(tf.slice(all, starts[i], values.length), shape)),
+    parts.map(({ values, shape }, i) => {
+      const part = tf.slice(all, starts[i], values.length);
+      return shape ? tf.reshape(part, shape) : part;
+    }),
   );
   return Object.fromEntries(Object.keys(inputs).map((name, i) => [name, tensors[i]])) as Record<Name, Tensor>;
 }

@@ -88,12 +88,13 @@ export class TfjsTrainingData implements TrainingData {
       intercept: { values: [weights.intercept] },
       scalar: { values: [weights.scalar] },
       setting: { values: [loss.setting ?? 0] },
+      zero: { values: [0] },
       one: { values: [1] },
       half: { values: [0.5] },
     };
     const output = await this.runner.sum(inputs, batch, (tf, rows, given) => {
       const margin = margins(tf, rows, given.coefficients, given.intercept);
-      const extra = rows.extra ?? tf.zerosLike(given.one);
+      const extra = rows.extra ?? given.zero;
       const { value, slope, scalarSlope } = tfjsLosses[loss.name](tf, { ...given, margin, label: rows.label, extra });
       const slopes = weigh(tf, rows, slope);
       const scalarTotal = scalarSlope ? [tf.sum(weigh(tf, rows, scalarSlope))] : [];

@@ -69,7 +69,8 @@ export async function openWebgl(): Promise<Device> {
   old?.dispose();
   let instance: KernelBackend;
   try {
-    if (!tf.env().getBool('HAS_WEBGL')) throw new Error('this browser has it switched off, or lacks it');
+    if (!tf.env().getBool('HAS_WEBGL'))
+      throw new Error('this browser lacks it, has it switched off, or has only a software fallback');
     instance = engine.registryFactory.webgl!.factory() as KernelBackend;
   } catch (cause) {
     throw new BackendError(`WebGL did not start: ${messageOf(cause)}`, { cause });

@@ -64,6 +64,8 @@ export function webgpuDevice(tf: Tf, instance: KernelBackend, adapter?: GPUAdapt
     isGpu: !isSoftware(description),
     maxTensorSize: () =>
       Math.min(MAX_TENSOR_SIZE, device.limits.maxStorageBufferBindingSize / 4, device.limits.maxBufferSize / 4),
+    // At most 65,535 workgroups start in one direction, and a product gives each only a few rows.
+    maxBlockRows: 2 ** 18,
     isLost: () => state.lost,
     watch: (work) => watch(device, work),
     trim: () => emptyPool(backend),
