@@ -2,17 +2,35 @@ export * from './stages.js';
 export { loadModel } from './load.js';
 export { Estimator, Model, Transformer, type SaveOptions } from './estimators/stage.js';
 export type { PipelineStage } from './estimators/pipeline.js';
+export { Evaluator } from './estimators/evaluation/evaluator.js';
+export type { PathOptions } from './estimators/path.js';
+export { ParamGridBuilder, type ParamMap } from './tuning/param-grid.js';
 export type { FitInfo } from './estimators/fit-info.js';
 
 export type { ClassificationSummary } from './summary/classification-summary.js';
 export type { LinearRegressionSummary } from './summary/linear-regression-summary.js';
 export type { TrainingHistory } from './summary/summary.js';
 
-export { DataFrame, type CacheOptions, type FrameInput, type Row, type ShowOptions } from './data/frame.js';
+export {
+  DataFrame,
+  type CacheOptions,
+  type FrameInput,
+  type Row,
+  type ShowOptions,
+  type SortKey,
+} from './data/frame.js';
 export type { Cell, ColumnMetadata, ColumnType } from './data/column.js';
 export type { Column } from './data/column-view.js';
 export { readArrow } from './data/io/read-arrow.js';
-export { readCsv, type CsvOptions } from './data/io/read-csv.js';
+export type { CsvOptions } from './data/io/csv/options.js';
+export { readCsv } from './data/io/csv/read.js';
+export { writeCsv, type CsvWriteOptions } from './data/io/csv/write.js';
+export type { WriteOptions } from './data/io/output.js';
+export { readJson } from './data/io/read-json.js';
+export { readParquet, type ParquetOptions } from './data/io/read-parquet.js';
+export { writeArrow, type ArrowWriteOptions } from './data/io/write-arrow.js';
+export { writeLibsvm, type LibsvmWriteOptions } from './data/io/write-libsvm.js';
+export { writeParquet } from './data/io/write-parquet.js';
 export { readLibsvm, type LibsvmOptions } from './data/io/read-libsvm.js';
 
 export { availableBackends, type BackendStatus } from './kernels/choose.js';

@@ -59,6 +59,11 @@ export abstract class Configurable<Table extends ParamTable = {}> extends Printa
     this.assign(options);
   }
 
+  /** @internal */
+  get typeName(): string {
+    return this.definition.type;
+  }
+
   get<Name extends keyof Table & string>(name: Name): ValueOf<Table[Name]> {
     this.requireParam(name);
     return detached(this.params[name]);

@@ -36,6 +36,17 @@ export class Random {
     return Math.floor(this.uniform() * count);
   }
 
+  /** 0 … `count` − 1 in a random order. */
+  permutation(count: number): Uint32Array {
+    const order = new Uint32Array(count);
+    for (let i = 0; i < count; i++) {
+      const j = this.below(i + 1);
+      order[i] = order[j];
+      order[j] = i;
+    }
+    return order;
+  }
+
   normal(): number {
     return Math.sqrt(-2 * Math.log(1 - this.uniform())) * Math.cos(2 * Math.PI * this.uniform());
   }

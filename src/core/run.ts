@@ -11,7 +11,7 @@ export interface Progress {
   /** Counts from 1. A fit that converges ends before `maxIter`. */
   readonly iteration: number;
   readonly maxIter: number;
-  /** The objective, penalty included. */
+  /** The objective, penalty included. From a tuner, whose iterations are fits, it is the last one's metric. */
   readonly loss: number;
 }
 

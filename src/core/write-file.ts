@@ -8,14 +8,16 @@ export async function targetPath(target: string | URL): Promise<string> {
     throw invalid('the path', 'a file path', target);
   const path = await localPath(target);
   if (path !== undefined) return path;
-  const reason = isNode() ? 'it is not a file path' : 'a browser has no file system. Ask for the bytes instead';
+  const reason = isNode()
+    ? 'it is not a file path'
+    : 'a browser has no file system. Use toBytes() for a model, and a WritableStream for data';
   throw new FileError(`cannot write ${sourceName(target)}: ${reason}`);
 }
 
 /** Writes under a temporary name first, so that the path never holds half a file. */
 export async function writeWhole(
   path: string,
-  chunks: Iterable<Uint8Array | string>,
+  chunks: Iterable<Uint8Array> | AsyncIterable<Uint8Array>,
   overwrite: boolean,
 ): Promise<void> {
   const fs = await nodeModule('node:fs/promises');
@@ -33,7 +35,7 @@ export async function writeWhole(
     if (folder && !(await fs.stat(folder).catch(() => undefined))) await fs.mkdir(folder, { recursive: true });
     const file = await fs.open(temporary, 'wx');
     try {
-      for (const chunk of chunks) await file.writeFile(chunk);
+      for await (const chunk of chunks) await file.writeFile(chunk);
       await file.sync();
     } finally {
       await file.close();

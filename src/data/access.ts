@@ -5,7 +5,7 @@ import { UnusableFeature } from '../kernels/non-finite.js';
 import { findNonFinite } from '../linalg/arrays.js';
 import { featureName } from '../linalg/feature-groups.js';
 import type { Entry } from '../linalg/rows.js';
-import { cellAt, type ColumnData, firstNull, type VectorColumn } from './column.js';
+import { cellAt, type ColumnData, type ColumnType, firstNull, type VectorColumn } from './column.js';
 import type { DataFrame } from './frame.js';
 
 export function badCell(name: string, row: number, value: unknown, advice: string): DataError {
@@ -42,13 +42,18 @@ export function wrongType(name: string, column: ColumnData, wanted: string, advi
 
 export const INDEX_ADVICE = 'StringIndexer turns categories into the numbers 0, 1, 2, …';
 
-export function isNumeric(column: ColumnData): boolean {
+export const CONVERSIONS: Partial<Record<ColumnType, string>> = {
+  string: INDEX_ADVICE,
+  date: 'withColumn can take numbers from a date, such as its hour.',
+};
+
+export function isNumeric(column: Pick<ColumnData, 'type'>): boolean {
   return column.type === 'double' || column.type === 'integer' || column.type === 'boolean' || column.type === 'bigint';
 }
 
 /** A numeric column's values, with NaN for null. */
 export function numbersOrNaN(name: string, column: ColumnData): Float64Array {
-  if (!isNumeric(column)) throw wrongType(name, column, 'numbers', column.type === 'string' ? INDEX_ADVICE : '');
+  if (!isNumeric(column)) throw wrongType(name, column, 'numbers', CONVERSIONS[column.type]);
   const values = 'values' in column ? column.values : Float64Array.from('cells' in column ? column.cells : [], Number);
   return firstNull(column) < 0 ? values : values.map((value, row) => (column.nulls![row] ? NaN : value));
 }
@@ -84,10 +89,4 @@ export function vectors(frame: DataFrame, name: string): VectorColumn {
 
 export function requireRows(frame: DataFrame): void {
   if (frame.count() === 0) throw new DataError('the data has no rows');
-}
-
-export function requireNewColumns(frame: DataFrame, names: readonly string[]): void {
-  const taken = names.find((name, i) => frame.data.has(name) || names.indexOf(name) < i);
-  if (taken !== undefined)
-    throw new DataError(`the output column ${quote(taken)} already exists. Give the output another name.`);
 }

@@ -91,7 +91,7 @@ export function sliceColumn(column: ColumnData, start: number, end: number): Col
   return { ...column, ...common, cells: column.cells.slice(start, end) };
 }
 
-export function pick<T extends Float64Array | Int32Array | Uint8Array>(values: T, picks: Uint32Array): T {
+export function pick<T extends Float64Array | Int32Array | Uint32Array | Uint8Array>(values: T, picks: Uint32Array): T {
   const picked = new (values.constructor as new (length: number) => T)(picks.length);
   for (let i = 0; i < picks.length; i++) picked[i] = values[picks[i]];
   return picked;
@@ -118,4 +118,9 @@ export function nullMask(count: number, isNull: (row: number) => boolean): Uint8
   let mask: Uint8Array | undefined;
   for (let row = 0; row < count; row++) if (isNull(row)) (mask ??= new Uint8Array(count))[row] = 1;
   return mask;
+}
+
+/** Null, or NaN. */
+export function isMissing(column: ColumnData, row: number): boolean {
+  return column.nulls?.[row] === 1 || ('values' in column && Number.isNaN(column.values[row]));
 }

@@ -41,15 +41,24 @@ function joinStrings(parts: readonly StringColumn[], length: number): Pick<Strin
   return { codes: join(new Int32Array(length), codes), dictionary: dictionary.texts };
 }
 
+function cellsOf(column: ColumnData): unknown[] {
+  return Array.from({ length: column.length }, (_, row) => cellAt(column, row));
+}
+
 /** One column from its pieces, of which there is at least one. */
 export function concatColumns(name: string, pieces: readonly ColumnData[]): ColumnData {
   const parts = pieces.some((part) => part.length > 0) ? pieces.filter((part) => part.length > 0) : [pieces[0]];
   const [first] = parts;
   if (parts.length === 1) return first;
   const width = (part: ColumnData): number => (part.type === 'vector' ? part.rows.numCols : 0);
+  if (parts.some((part) => part.type === 'object') && parts.some((part) => part.type !== 'object')) {
+    return concatColumns(
+      name,
+      parts.map(({ length, nulls }, i) => ({ type: 'object', length, nulls, cells: cellsOf(parts[i]) })),
+    );
+  }
   if (parts.some((part) => part.type !== first.type || width(part) !== width(first))) {
-    const cells = parts.flatMap((part) => Array.from({ length: part.length }, (_, row) => cellAt(part, row)));
-    return columnFromCells(name, cells);
+    return columnFromCells(name, parts.flatMap(cellsOf));
   }
 
   const length = parts.reduce((total, part) => total + part.length, 0);
@@ -67,4 +76,15 @@ export function concatColumns(name: string, pieces: readonly ColumnData[]): Colu
     return { ...first, ...common, rows: joinRows(rows, length) };
   }
   return { ...first, ...common, cells: parts.flatMap((part) => ('cells' in part ? part.cells : [])) };
+}
+
+/** The rows of several tables, one under the other. A column that a table lacks is null there. */
+export function stackFrames(tables: readonly ReadonlyMap<string, ColumnData>[]): [string, ColumnData][] {
+  const names = new Set(tables.flatMap((table) => [...table.keys()]));
+  return Array.from(names, (name) => {
+    const pieces = tables.map(
+      (table) => table.get(name) ?? columnFromCells(name, new Array(table.values().next().value?.length ?? 0)),
+    );
+    return [name, concatColumns(name, pieces)];
+  });
 }

@@ -5,14 +5,16 @@ import { freshSeed, Random, type Seed } from '../core/random.js';
 import { Run, type RunOptions } from '../core/run.js';
 import { Printable, quote, suggest } from '../core/text.js';
 import { cacheFeatures, uncacheFeatures } from '../kernels/placement.js';
-import { sum } from '../linalg/arrays.js';
-import { namingFeatures, vectors } from './access.js';
+import { isNumeric, namingFeatures, vectors } from './access.js';
 import { columnsToArrow } from './arrow/export.js';
 import type { ArrowTableLike } from './arrow/import.js';
-import { type Cell, cellAt, type ColumnData, rowsWhere, sliceColumn, takeColumn } from './column.js';
+import { type Cell, cellAt, type ColumnData, isMissing, rowsWhere, sliceColumn, takeColumn } from './column.js';
 import { Column } from './column-view.js';
-import { type ColumnInput, columnsFrom } from './from-input.js';
-import { formatTable, print } from './show.js';
+import { describeColumns } from './describe.js';
+import { columnFrom, type ColumnInput, columnsFrom } from './from-input.js';
+import { sortedRows } from './order.js';
+import { sampleWithReplacement, splitRowsAtRandom } from './sampling.js';
+import { formatSchema, formatTable, print } from './show.js';
 
 /** A row by column name. Column types are known only at run time, so its cells need no cast. */
 // oxlint-disable-next-line no-explicit-any
@@ -33,8 +35,13 @@ export interface CacheOptions extends Omit<RunOptions, 'onProgress'> {
   readonly columns?: readonly string[];
 }
 
+/** A column's name, for ascending order, or the name and the direction. */
+export type SortKey = string | { readonly column: string; readonly descending?: boolean };
+
+type Names = readonly (string | readonly string[])[];
+
 /** An immutable table, stored by column. */
-export class DataFrame extends Printable {
+export class DataFrame extends Printable implements Iterable<Row> {
   /** @internal */
   readonly data: ReadonlyMap<string, ColumnData>;
   private readonly length: number;
@@ -77,8 +84,75 @@ export class DataFrame extends Printable {
     return new Column(name, this.require(name));
   }
 
-  select(...names: readonly (string | readonly string[])[]): DataFrame {
-    return new DataFrame(checkList(names.flat(), 'names', checkString).map((name) => [name, this.require(name)]));
+  select(...names: Names): DataFrame {
+    return new DataFrame(this.named(names));
+  }
+
+  /** A name that the frame lacks is ignored, as in Spark. */
+  drop(...names: Names): DataFrame {
+    const unwanted = checkList(names.flat(), 'names', checkString);
+    return new DataFrame([...this.data].filter(([name]) => !unwanted.includes(name)));
+  }
+
+  /** Adds a column or replaces one, from a function of the row or from all of its values. */
+  withColumn(name: string, values: ((row: Row, index: number) => unknown) | ColumnInput): DataFrame {
+    const input = typeof values === 'function' ? this.mapRows(values) : values;
+    const column = columnFrom(checkString(name, 'name'), input);
+    if (this.data.size > 0 && column.length !== this.length) {
+      throw new DataError(`column ${quote(name)} has ${column.length} rows, but the frame has ${this.length}`);
+    }
+    return new DataFrame(new Map(this.data).set(name, column));
+  }
+
+  withColumnRenamed(name: string, newName: string): DataFrame {
+    this.require(name);
+    return new DataFrame(
+      Array.from(this.data, ([own, column]) => [own === name ? checkString(newName, 'newName') : own, column]),
+    );
+  }
+
+  filter(keep: (row: Row, index: number) => unknown): DataFrame {
+    if (typeof keep !== 'function')
+      throw invalid('the condition', 'a function of the row, such as row => row.age > 30', keep);
+    return this.take(rowsWhere(this.length, (index) => keep(this.rowAt(index), index)));
+  }
+
+  where(keep: (row: Row, index: number) => unknown): DataFrame {
+    return this.filter(keep);
+  }
+
+  /** Without the rows that have null or NaN in any of these columns; by default, in any column. */
+  dropNulls(...names: Names): DataFrame {
+    const columns = (names.length ? this.named(names) : [...this.data]).map(([, column]) => column);
+    return this.take(rowsWhere(this.length, (row) => !columns.some((column) => isMissing(column, row))));
+  }
+
+  /** Stable. Null comes before any value, and NaN after. */
+  sort(...keys: readonly SortKey[]): DataFrame {
+    const columns = keys.map((key) => {
+      if (typeof key !== 'string') checkKeys(key, ['column', 'descending']);
+      const { column, descending = false } = typeof key === 'string' ? { column: key } : key;
+      return [checkString(column, 'column'), this.require(column), descending] as const;
+    });
+    return this.take(sortedRows(columns, this.length));
+  }
+
+  /** Keeps each row with this chance; with replacement, this many times on average. Rows keep their order. */
+  sample(fraction: number, seed?: Seed): DataFrame;
+  sample(withReplacement: boolean, fraction: number, seed?: Seed): DataFrame;
+  sample(...args: unknown[]): DataFrame {
+    const [withReplacement, share, seed = freshSeed()] = typeof args[0] === 'boolean' ? args : [false, ...args];
+    const fraction = checkNumber(share, 'fraction', { min: 0, max: withReplacement ? 2 ** 31 / this.length : 1 });
+    const random = new Random(checkSeed(seed, 'seed'));
+    if (withReplacement) return this.take(sampleWithReplacement(this.length, fraction, random));
+    return this.take(rowsWhere(this.length, () => random.uniform() < fraction));
+  }
+
+  /** The count, mean, sample deviation, least and greatest value of these columns; by default, of all numeric ones. */
+  describe(...names: Names): DataFrame {
+    return new DataFrame(
+      describeColumns(names.length ? this.named(names) : [...this.data].filter(([, column]) => isNumeric(column))),
+    );
   }
 
   /** The rows from `start` up to `end`, counted as an array's `slice` does. It copies no values. */
@@ -98,20 +172,33 @@ export class DataFrame extends Printable {
     seed: Seed = freshSeed(),
   ): { -readonly [Part in keyof Weights]: DataFrame } {
     const shares = checkList(weights, 'weights', (weight, name) => checkNumber(weight, name, { min: 0 }));
-    const total = sum(shares);
-    if (total === 0) throw invalid('weights', 'numbers with a positive sum', weights);
-    const random = new Random(checkSeed(seed, 'seed'));
-    const draws = new Float64Array(this.length).map(() => random.uniform());
-    const edge = (part: number): number => sum(shares.slice(0, part)) / total;
-    const parts = shares.map((_, part) => {
-      const [low, high] = [edge(part), edge(part + 1)];
-      return this.take(rowsWhere(this.length, (row) => draws[row] >= low && draws[row] < high));
-    });
+    if (!shares.some((share) => share > 0)) throw invalid('weights', 'numbers with a positive sum', weights);
+    const parts = splitRowsAtRandom(this.length, shares, new Random(checkSeed(seed, 'seed'))).map((picks) =>
+      this.take(picks),
+    );
     return parts as { -readonly [Part in keyof Weights]: DataFrame };
   }
 
   collect<T extends object = Row>(): T[] {
-    return Array.from({ length: this.length }, (_, row) => this.rowAt(row) as T);
+    return this.mapRows((row) => row as T);
+  }
+
+  /** The first row; an error if there is none. */
+  head(): Row;
+  /** The first rows. */
+  head(count: number): Row[];
+  head(count?: number): Row | Row[] {
+    if (count !== undefined) return this.slice(0, checkNumber(count, 'count', { min: 0 })).collect();
+    if (this.length === 0) throw new DataError('the frame has no rows, and so no head');
+    return this.rowAt(0);
+  }
+
+  *[Symbol.iterator](): Iterator<Row> {
+    for (let index = 0; index < this.length; index++) yield this.rowAt(index);
+  }
+
+  printSchema(): void {
+    print(formatSchema(this.data));
   }
 
   /** Prints the first rows as a table. */
@@ -177,6 +264,14 @@ export class DataFrame extends Printable {
   /** @internal */
   append(columns: Iterable<readonly [string, ColumnData]>): DataFrame {
     return new DataFrame([...this.data, ...columns]);
+  }
+
+  private named(names: Names): [string, ColumnData][] {
+    return checkList(names.flat(), 'names', checkString).map((name) => [name, this.require(name)]);
+  }
+
+  private mapRows<T>(change: (row: Row, index: number) => T): T[] {
+    return Array.from({ length: this.length }, (_, index) => change(this.rowAt(index), index));
   }
 
   private mapColumns(change: (column: ColumnData) => ColumnData): DataFrame {

@@ -1,5 +1,6 @@
 // How vectors and column metadata are written in Arrow and Parquet.
 import { featureCount } from '../linalg/feature-groups.js';
+import { isArrayLike } from '../linalg/vector.js';
 import type { ColumnData, ColumnMetadata } from './column.js';
 
 export const METADATA_KEY = 'orthant';
@@ -25,9 +26,23 @@ export function parseMetadata(text: string | undefined, column: ColumnData): Col
   try {
     const { categories, features } = JSON.parse(text ?? '') as ColumnMetadata;
     if (column.type !== 'vector') return categories && isTexts(categories) ? { categories } : undefined;
-    const valid = features?.every((group) => typeof group.name === 'string' && isTexts(group.categories));
+    const valid = features?.every(
+      (group) => typeof group.name === 'string' && isTexts(group.categories) && isTexts(group.labels),
+    );
     return valid && featureCount(features!) === column.rows.numCols ? { features } : undefined;
   } catch {
     return undefined;
   }
+}
+
+/** Spark's struct as a vector cell; any other cell as it is. */
+export function fromStruct(cell: unknown): unknown {
+  const { type, size, indices, values } = (cell ?? {}) as Record<string, unknown>;
+  if (
+    (type !== 0 && type !== 1) ||
+    !isArrayLike(values) ||
+    Object.keys(cell as object).some((key) => !SPARK_VECTOR_FIELDS.includes(key))
+  )
+    return cell;
+  return sparkVector(type, size, (indices ?? []) as number[], values as number[]);
 }

@@ -1,5 +1,5 @@
 import { clip, formatDouble } from '../core/text.js';
-import { cellAt, type ColumnData } from './column.js';
+import { cellAt, type ColumnData, firstNull } from './column.js';
 
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
@@ -60,4 +60,16 @@ export function formatTable(
 export function print(text: string): void {
   // oxlint-disable-next-line no-console -- the caller asked for it
   console.log(text);
+}
+
+export function formatSchema(columns: ReadonlyMap<string, ColumnData>): string {
+  const describe = (column: ColumnData): string =>
+    column.type === 'vector' ? `vector (${column.rows.layout}, size ${column.rows.numCols})` : column.type;
+  return [
+    'root',
+    ...Array.from(
+      columns,
+      ([name, column]) => ` |-- ${visible(name)}: ${describe(column)} (nullable = ${firstNull(column) >= 0})`,
+    ),
+  ].join('\n');
 }

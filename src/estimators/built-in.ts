@@ -1,12 +1,13 @@
 // What every stage of the library does around its own work: take a snapshot, check the options, convert the input,
-// and put its name on errors.
+// check the columns, and put its name on errors.
 import type { Definition } from '../core/configurable.js';
-import { blameStage } from '../core/errors.js';
-import type { Options, ParamTable } from '../core/param.js';
-import { Run, type RunOptions } from '../core/run.js';
+import { blameStage, DataError, inStage } from '../core/errors.js';
+import { invalid, type Options, type ParamTable } from '../core/param.js';
+import { finishNow, Run, type RunOptions } from '../core/run.js';
 import { requireRows } from '../data/access.js';
-import { DataFrame, type FrameInput } from '../data/frame.js';
+import { DataFrame, type FrameInput, type Row } from '../data/frame.js';
 import { hasTensors, readTensors } from '../data/tensors.js';
+import { ColumnPlan } from './column-plan.js';
 import { FitRun } from './fit-info.js';
 import { Estimator, Model, type Stage, Transformer } from './stage.js';
 
@@ -14,7 +15,6 @@ import { Estimator, Model, type Stage, Transformer } from './stage.js';
 export async function runStage<S extends Stage, R extends Run, T>(
   stage: S,
   call: {
-    type: string;
     input: FrameInput;
     options: RunOptions | undefined;
     kind: new (...args: ConstructorParameters<typeof Run>) => R;
@@ -22,48 +22,72 @@ export async function runStage<S extends Stage, R extends Run, T>(
   action: (snapshot: S, frame: DataFrame, run: R) => Promise<T>,
 ): Promise<T> {
   try {
-    const run = new call.kind(call.type, call.options, (name) => stage.takesParam(name));
+    const run = new call.kind(stage.typeName, call.options, (name) => stage.takesParam(name));
     const snapshot = stage.copy();
     const input = hasTensors(call.input) ? ((await readTensors(call.input)) as FrameInput) : call.input;
     const result = await action(snapshot, DataFrame.from(input), run);
     await run.pause();
     return result;
   } catch (error) {
-    throw blameStage(call.type, error);
+    throw blameStage(stage.typeName, error);
   }
+}
+
+export function checkTrainingFrame(stage: Stage, frame: DataFrame): void {
+  requireRows(frame);
+  stage.planColumns(new ColumnPlan(frame));
+}
+
+/** No rows are no work, whatever the stage; a frame made from none has no columns to work on. */
+function transformWith<S extends Stage>(
+  stage: S,
+  input: FrameInput,
+  options: RunOptions | undefined,
+  apply: (snapshot: S, frame: DataFrame, run: Run) => Promise<DataFrame>,
+): Promise<DataFrame> {
+  return runStage(stage, { input, options, kind: Run }, async (snapshot, frame, run) => {
+    snapshot.planColumns(new ColumnPlan(frame));
+    return frame.data.size === 0 ? frame : apply(snapshot, frame, run);
+  });
+}
+
+/** Sends one row object through a transformer, synchronously. */
+export function transformRow(stage: Transformer, row: object): Row {
+  return inStage(stage.typeName, () => {
+    if (typeof row !== 'object' || row === null || Symbol.iterator in row)
+      throw invalid('the row', 'one plain object', row);
+    const frame = DataFrame.from([row]);
+    if (frame.data.size === 0) throw new DataError('the row has no values');
+    stage.planColumns(new ColumnPlan(frame));
+    const output = finishNow(stage.steps(frame));
+    if (output.count() > 0) return output.head();
+    throw new DataError("the row has a missing or unknown value, and a stage with handleInvalid 'skip' dropped it");
+  });
 }
 
 export abstract class BuiltInEstimator<M extends Model, Table extends ParamTable> extends Estimator<M, Table> {
   fit(input: FrameInput, options?: RunOptions): Promise<M> {
-    return runStage(
-      this,
-      { type: this.definition.type, input, options, kind: FitRun },
-      async (snapshot, frame, run) => {
-        requireRows(frame);
-        const model = await snapshot.train(frame, run);
-        model.fitInfo = run.toFitInfo();
-        return model;
-      },
-    );
+    return runStage(this, { input, options, kind: FitRun }, async (snapshot, frame, run) => {
+      checkTrainingFrame(snapshot, frame);
+      const model = await snapshot.train(frame, run);
+      model.fitInfo = run.toFitInfo();
+      return model;
+    });
   }
 
   /** @internal */
   protected abstract train(frame: DataFrame, run: FitRun): Promise<M>;
 
-  /** @internal The parameters that were set, for the model. */
+  /** @internal The parameters that were set, for the model. A model does not keep the one that it started from. */
   protected get options(): Options<Table> {
-    return this.given as Options<Table>;
+    return Object.fromEntries(Object.entries(this.given).filter(([name]) => name !== 'initialModel')) as Options<Table>;
   }
 }
 
 export abstract class BuiltInTransformer<Table extends ParamTable> extends Transformer<Table> {
   transform(input: FrameInput, options?: RunOptions): Promise<DataFrame> {
-    const call = { type: this.definition.type, input, options, kind: Run };
-    return runStage(this, call, (snapshot, frame, run) => snapshot.apply(frame, run));
+    return transformWith(this, input, options, (snapshot, frame, run) => run.finish(snapshot.steps(frame)));
   }
-
-  /** @internal */
-  protected abstract apply(frame: DataFrame, run: Run): Promise<DataFrame>;
 }
 
 export abstract class BuiltInModel<State, Table extends ParamTable> extends Model<Table> {
@@ -77,10 +101,11 @@ export abstract class BuiltInModel<State, Table extends ParamTable> extends Mode
   }
 
   transform(input: FrameInput, options?: RunOptions): Promise<DataFrame> {
-    const call = { type: this.definition.type, input, options, kind: Run };
-    return runStage(this, call, (snapshot, frame, run) => snapshot.apply(frame, run));
+    return transformWith(this, input, options, (snapshot, frame, run) => snapshot.apply(frame, run));
   }
 
   /** @internal */
-  protected abstract apply(frame: DataFrame, run: Run): Promise<DataFrame>;
+  protected apply(frame: DataFrame, run: Run): Promise<DataFrame> {
+    return run.finish(this.steps(frame));
+  }
 }

@@ -15,6 +15,8 @@ export interface FitInfo {
   readonly warnings: readonly string[];
 }
 
+const PLAIN_DEVICE = 'JavaScript';
+
 export function notFittedHere(): FitInfo {
   return {
     backend: 'none',
@@ -34,7 +36,7 @@ export class FitRun extends Run {
   private info: FitInfo = {
     ...notFittedHere(),
     backend: 'cpu',
-    device: 'JavaScript',
+    device: PLAIN_DEVICE,
     reason: 'this stage always runs on the CPU',
     threads: 1,
     stopReason: 'exact',
@@ -42,6 +44,12 @@ export class FitRun extends Run {
 
   record(facts: Partial<FitInfo>): void {
     this.info = { ...this.info, ...facts };
+  }
+
+  /** Takes over the warnings of a fit within this one. One that used a backend says more than one that only counted. */
+  absorb(info: FitInfo): void {
+    if (info.stopReason !== 'loaded' && info.device !== PLAIN_DEVICE) this.record(info);
+    for (const warning of info.warnings) this.warn(warning);
   }
 
   toFitInfo(): FitInfo {

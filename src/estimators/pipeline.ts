@@ -1,11 +1,12 @@
 import type { Accessors } from '../core/configurable.js';
-import { ParameterError } from '../core/errors.js';
+import { blameStage, inStage, ParameterError } from '../core/errors.js';
 import { checkList, invalid, param } from '../core/param.js';
-import type { Run } from '../core/run.js';
-import { DataFrame } from '../data/frame.js';
-import { BuiltInEstimator, BuiltInModel } from './built-in.js';
+import type { Run, Steps } from '../core/run.js';
+import { DataFrame, type Row } from '../data/frame.js';
+import { BuiltInEstimator, BuiltInModel, transformRow } from './built-in.js';
+import type { ColumnPlan } from './column-plan.js';
 import type { FitRun } from './fit-info.js';
-import { copyStages, type Estimator, Model, type Transformer } from './stage.js';
+import { copyStages, type Estimator, Model, Stage, Transformer } from './stage.js';
 
 export type PipelineStage = Estimator<Transformer> | Transformer;
 
@@ -26,6 +27,37 @@ function checkStage(stage: unknown, name: string): PipelineStage {
   if (typeof fit !== 'function' && typeof transform !== 'function')
     throw invalid(name, 'an Estimator or a Transformer', stage);
   return stage as PipelineStage;
+}
+
+export function planStages(plan: ColumnPlan, stages: readonly PipelineStage[]): void {
+  for (const stage of stages) {
+    if (stage instanceof Stage) inStage(stage.typeName, () => stage.planColumns(plan));
+    else plan.forget();
+  }
+}
+
+export interface PipelineState {
+  readonly stages: readonly Transformer[];
+  /** For each numeric column of the training frame, whether it was of integers. */
+  readonly wholeColumns: readonly (readonly [string, boolean])[];
+}
+
+function wholeColumnsOf(frame: DataFrame): [string, boolean][] {
+  return [...frame.data]
+    .filter(([, { type }]) => type === 'integer' || type === 'double')
+    .map(([name, { type }]) => [name, type === 'integer']);
+}
+
+/** As a category, 9 is "9" in a column of integers and "9.0" otherwise, and a row object cannot say which it is from. */
+function typedAsInTraining(frame: DataFrame, { wholeColumns }: PipelineState): DataFrame {
+  const columns = new Map(frame.data);
+  for (const [name, isWhole] of wholeColumns) {
+    const column = columns.get(name);
+    if (column?.type === 'integer' && !isWhole) columns.set(name, { ...column, type: 'double' });
+    if (column?.type === 'double' && isWhole && column.values.every(Number.isSafeInteger))
+      columns.set(name, { ...column, type: 'integer' });
+  }
+  return new DataFrame(columns);
 }
 
 const params = {
@@ -49,35 +81,36 @@ export class Pipeline<
   }
 
   /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planStages(plan, this.params.stages);
+  }
+
+  /** @internal */
   protected async train(frame: DataFrame, run: FitRun): Promise<PipelineModel<FittedStages<Stages>>> {
     const { stages } = this.params;
     if (stages.length === 0) throw new ParameterError('stages is empty. Give at least one stage.');
     const lastEstimator = stages.findLastIndex(isEstimator);
+    const wholeColumns = wholeColumnsOf(frame);
     const fitted: Transformer[] = [];
     for (const [index, stage] of stages.entries()) {
       const transformer = isEstimator(stage) ? await stage.fit(frame, run.options) : stage;
       fitted.push(transformer);
-      if (transformer !== stage && transformer instanceof Model && transformer.isBuiltIn) {
-        const { backend, device } = transformer.fitInfo;
-        // The fit that used a backend says more about the pipeline than a later one that only counted.
-        if (device !== 'JavaScript' || backend !== 'cpu') run.record(transformer.fitInfo);
-        for (const warning of transformer.fitInfo.warnings) run.warn(warning);
-      }
+      if (transformer !== stage && transformer instanceof Model) run.absorb(transformer.fitInfo);
       // As in any transform that names no backend, predictions between stages come from the CPU.
       if (index < lastEstimator)
         frame = DataFrame.from(await transformer.transform(frame, { ...run.options, backend: undefined }));
     }
-    return new PipelineModel({ stages: fitted });
+    return new PipelineModel({ stages: fitted, wholeColumns });
   }
 }
 
 /** A pipeline's fitted stages. */
 export class PipelineModel<Stages extends readonly Transformer[] = readonly Transformer[]> extends BuiltInModel<
-  { stages: readonly Transformer[] },
+  PipelineState,
   {}
 > {
   /** @internal */
-  constructor(state: { stages: readonly Transformer[] }) {
+  constructor(state: PipelineState) {
     super({ type: 'PipelineModel', params: {} }, state, {});
   }
 
@@ -86,7 +119,7 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
   }
 
   override copy(overrides: {} = {}): this {
-    return Object.assign(super.copy(overrides), { state: { stages: copyStages(this.state.stages) } });
+    return Object.assign(super.copy(overrides), { state: { ...this.state, stages: copyStages(this.state.stages) } });
   }
 
   override toString(): string {
@@ -95,7 +128,36 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
   }
 
   /** @internal */
-  protected async apply(frame: DataFrame, run: Run): Promise<DataFrame> {
+  followedBy(rest: PipelineModel): PipelineModel {
+    return new PipelineModel({ ...this.state, stages: [...this.stages, ...rest.stages] });
+  }
+
+  /** The row with every stage's output, synchronously. */
+  predictRow(row: object): Row {
+    return transformRow(this, row);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planStages(plan, this.state.stages);
+  }
+
+  /** @internal */
+  override *steps(input: DataFrame): Steps<DataFrame> {
+    let frame = typedAsInTraining(input, this.state);
+    for (const stage of this.state.stages) {
+      try {
+        frame = yield* (stage.steps ?? Transformer.prototype.steps).call(stage, frame);
+      } catch (error) {
+        throw blameStage(stage.typeName ?? this.typeName, error);
+      }
+    }
+    return frame;
+  }
+
+  /** @internal */
+  protected override async apply(input: DataFrame, run: Run): Promise<DataFrame> {
+    let frame = typedAsInTraining(input, this.state);
     for (const stage of this.state.stages) frame = DataFrame.from(await stage.transform(frame, run.options));
     return frame;
   }

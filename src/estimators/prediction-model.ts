@@ -1,7 +1,7 @@
 import { DataError, inStage } from '../core/errors.js';
 import type { Values } from '../core/param.js';
 import type { Run, Steps } from '../core/run.js';
-import { badFeature, namingFeatures, requireNewColumns, vectors } from '../data/access.js';
+import { badFeature, namingFeatures, vectors } from '../data/access.js';
 import { type ColumnData, numericColumn, vectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { withFeatures } from '../kernels/placement.js';
@@ -11,6 +11,7 @@ import { toVector, type VectorLike } from '../linalg/vector.js';
 import { onShifted } from '../predictors/linear.js';
 import { type Predictor, type PredictorState, requireWidth } from '../predictors/predictor.js';
 import { BuiltInModel } from './built-in.js';
+import type { ColumnPlan } from './column-plan.js';
 import type { predictorParams } from './shared-params.js';
 
 /** A batch is about this many feature values: small enough for the cache, and for a prompt abort. */
@@ -72,12 +73,11 @@ export abstract class PredictionModel<
   }
 
   /** @internal */
-  protected async apply(frame: DataFrame, run: Run): Promise<DataFrame> {
+  protected override async apply(frame: DataFrame, run: Run): Promise<DataFrame> {
     const { backend = 'cpu' } = run.options;
     const { linear, numFeatures } = this.predictor;
     // One pass never repays an upload, so `auto` stays here too.
-    if (backend === 'cpu' || backend === 'auto' || !linear || frame.count() === 0)
-      return run.finish(this.addOutputs(frame));
+    if (backend === 'cpu' || backend === 'auto' || !linear || frame.count() === 0) return super.apply(frame, run);
     const featuresCol = this.columnName('featuresCol');
     const column = vectors(frame, featuresCol);
     requireWidth(numFeatures, column.rows);
@@ -91,22 +91,29 @@ export abstract class PredictionModel<
     return run.finish(this.addOutputs(frame, await namingFeatures(featuresCol, column, scoring)));
   }
 
-  /** @internal `known` are the scores of all rows, if a backend has computed them. */
-  protected *addOutputs(frame: DataFrame, known?: Float64Array): Steps<DataFrame> {
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    plan.need(this.columnName('featuresCol'), 'vectors of one size');
+    for (const [param, { width }] of Object.entries(this.predictor.outputs))
+      plan.add(this.columnName(param), width === undefined ? 'double' : 'vector');
+  }
+
+  /** @internal */
+  override steps(frame: DataFrame): Steps<DataFrame> {
+    return this.addOutputs(frame);
+  }
+
+  /** `known` are the scores of all rows, if a backend has computed them. */
+  private *addOutputs(frame: DataFrame, known?: Float64Array): Steps<DataFrame> {
     const { predictor } = this;
     const featuresCol = this.columnName('featuresCol');
     const count = frame.count();
-    // A frame made from no rows has no columns either.
     const column = count === 0 ? vectorColumn(denseRows(0, predictor.numFeatures)) : vectors(frame, featuresCol);
     requireWidth(predictor.numFeatures, column.rows);
     const outputs = Object.entries(predictor.outputs)
       .map(([param, output]) => ({ name: this.columnName(param), output, width: output.width ?? 1 }))
       .filter(({ name }) => name !== '')
       .map((entry) => ({ ...entry, values: new Float64Array(count * entry.width) }));
-    requireNewColumns(
-      frame,
-      outputs.map(({ name }) => name),
-    );
 
     const { numScores } = predictor;
     const batch = Math.ceil(BATCH_VALUES / (column.rows.values.length / Math.max(count, 1) + numScores));

@@ -78,9 +78,3 @@ export const aggregationParams = {
   }),
   maxBlockSizeInMB: param.number({ default: 0, min: 0, doc: 'A setting for Spark clusters. It changes no result.' }),
 };
-
-export const handleInvalid = param.choice({
-  of: ['error', 'skip', 'keep'],
-  default: 'error',
-  doc: 'What to do with a row that has a missing or unknown value: raise an error, skip the row, or keep it.',
-});

@@ -1,7 +1,7 @@
 import { Configurable, type Definition } from '../core/configurable.js';
-import { blameStage, inStage, ModelFormatError } from '../core/errors.js';
+import { blameStage, inStage, ModelFormatError, UnavailableError } from '../core/errors.js';
 import { checkBoolean, checkKeys, type Options, type ParamTable } from '../core/param.js';
-import type { RunOptions } from '../core/run.js';
+import type { RunOptions, Steps } from '../core/run.js';
 import type { Source } from '../core/source.js';
 import { targetPath, writeWhole } from '../core/write-file.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
@@ -9,6 +9,7 @@ import { encodeModel } from '../formats/model-file.js';
 import { mapTree, type SavedStage } from '../formats/saved-stage.js';
 import { Matrix } from '../linalg/matrix.js';
 import { Vector } from '../linalg/vector.js';
+import type { ColumnPlan } from './column-plan.js';
 import { type FitInfo, notFittedHere } from './fit-info.js';
 
 export interface SaveOptions {
@@ -19,7 +20,7 @@ export interface SaveOptions {
 /** A class whose instances are `S`, whatever its constructor takes. */
 export type StageClass<S> = { readonly prototype: S; readonly name: string };
 
-function toPlain(value: unknown): unknown {
+export function toPlain(value: unknown): unknown {
   return mapTree(value, (node) => {
     if (node instanceof Stage) return { $stage: node.toSaved() };
     return node instanceof Vector || node instanceof Matrix ? node.toJSON() : undefined;
@@ -79,8 +80,20 @@ export abstract class Stage<Table extends ParamTable = {}> extends Configurable<
 
   /** @internal Whether this stage has the parameter, or one within it does. */
   takesParam(name: string): boolean {
-    const inner = [this.given, (this as { state?: object }).state ?? {}].flatMap(Object.values).flat();
-    return this.hasParam(name) || inner.some((item) => item instanceof Stage && item.takesParam(name));
+    return this.hasParam(name) || this.innerStages.some((stage) => stage.takesParam(name));
+  }
+
+  /** @internal Checks the columns that the stage reads, and adds those that it or its model writes. */
+  planColumns(plan: ColumnPlan): void {
+    plan.forget();
+  }
+
+  /** @internal The stages directly within this one. */
+  get innerStages(): Stage[] {
+    const held = [this.given, (this as { state?: object }).state ?? {}]
+      .flatMap((record) => Object.values(record))
+      .flat();
+    return held.filter((item) => item instanceof Stage);
   }
 
   /** @internal */
@@ -96,6 +109,13 @@ export abstract class Stage<Table extends ParamTable = {}> extends Configurable<
 /** Turns a frame into another. Extend it, and write `transform`, for a stage of your own. */
 export abstract class Transformer<Table extends ParamTable = {}> extends Stage<Table> {
   abstract transform(frame: FrameInput, options?: RunOptions): Promise<DataFrame>;
+
+  /** @internal The transform on the calling thread, for a frame whose columns have been checked. */
+  steps(_frame: DataFrame): Steps<DataFrame> {
+    throw new UnavailableError(
+      'a stage of your own is async, and so cannot be part of predictRow. Use await transform([row]).',
+    );
+  }
 }
 
 /** A transformer that an estimator has fitted. */
@@ -107,4 +127,9 @@ export abstract class Model<Table extends ParamTable = {}> extends Transformer<T
 /** Learns a model from a frame. Extend it, and write `fit`, for a stage of your own. */
 export abstract class Estimator<M extends Transformer = Model, Table extends ParamTable = {}> extends Stage<Table> {
   abstract fit(frame: FrameInput, options?: RunOptions): Promise<M>;
+
+  /** @internal The vector column that a fit puts on a backend, and that a tuner therefore caches. */
+  get heldColumn(): string | undefined {
+    return undefined;
+  }
 }

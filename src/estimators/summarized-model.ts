@@ -41,7 +41,7 @@ export abstract class SummarizedModel<
 
   /** The summary's figures for other data. */
   evaluate(input: FrameInput, options?: RunOptions): Promise<S> {
-    return runStage(this, { type: this.definition.type, input, options, kind: Run }, async (snapshot, frame, run) => {
+    return runStage(this, { input, options, kind: Run }, async (snapshot, frame, run) => {
       requireRows(frame);
       const model = snapshot.withAllOutputs(frame);
       model.checkLabels(finiteNumbers(frame, model.columnName('labelCol')));
@@ -54,7 +54,7 @@ export abstract class SummarizedModel<
   /** @internal */
   attachSummary(frame: DataFrame, history: readonly number[], extra?: Extra): this {
     const model = this.withAllOutputs(frame);
-    const source = model.summarySource(() => finishNow(model.addOutputs(frame)));
+    const source = model.summarySource(() => finishNow(model.steps(frame)));
     this.trainingSummary = withHistory(model.createSummary(source, extra), history);
     return this;
   }

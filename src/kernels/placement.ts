@@ -110,6 +110,10 @@ export async function cacheFeatures(name: BackendName, rows: Rows, run: Run): Pr
   });
 }
 
+export function isCached(rows: Rows): boolean {
+  return caches.has(rows);
+}
+
 export function uncacheFeatures(rows: Rows): void {
   for (const shared of caches.get(rows)?.values() ?? []) shared.release();
   caches.delete(rows);

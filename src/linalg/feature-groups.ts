@@ -6,20 +6,24 @@ export interface FeatureGroup {
   readonly name: string;
   /** Present for a block, whose positions are called `name_0`, `name_1` and so on. Otherwise one position. */
   readonly size?: number;
+  /** What a block's positions are called in place of their numbers. */
+  readonly labels?: readonly string[];
   /** For a categorical feature, what its values 0, 1, … stand for. */
   readonly categories?: readonly string[];
 }
 
+function nameWithin({ name, size, labels }: FeatureGroup, index: number): string {
+  return size === undefined ? name : `${name && `${name}_`}${labels?.[index] ?? index}`;
+}
+
 export function featureNames(groups: readonly FeatureGroup[]): string[] {
-  return groups.flatMap(({ name, size }) =>
-    size === undefined ? name : Array.from({ length: size }, (_, i) => `${name}_${i}`),
-  );
+  return groups.flatMap((group) => Array.from({ length: group.size ?? 1 }, (_, i) => nameWithin(group, i)));
 }
 
 export function featureName(groups: readonly FeatureGroup[], index: number): string | undefined {
-  for (const { name, size } of groups) {
-    if (index < (size ?? 1)) return size === undefined ? name : `${name}_${index}`;
-    index -= size ?? 1;
+  for (const group of groups) {
+    if (index < (group.size ?? 1)) return nameWithin(group, index);
+    index -= group.size ?? 1;
   }
   return undefined;
 }

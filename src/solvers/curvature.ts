@@ -50,6 +50,16 @@ export class Curvature {
     return pair;
   }
 
+  /** Makes the pairs those of the same loss under another ridge penalty. */
+  replaceRidge(before: Float64Array | undefined, after: Float64Array | undefined): void {
+    if (!before && !after) return;
+    const changed = this.pairs.map(({ s, y }) => {
+      for (let j = 0; j < y.length; j++) y[j] += ((after?.[j] ?? 0) - (before?.[j] ?? 0)) * s[j];
+      return { s, y, sy: dot(s, y), yy: dot(y, y) };
+    });
+    this.pairs = changed.filter(({ sy }) => sy > 0);
+  }
+
   /** −H⁻¹·gradient by the two-loop recursion; `undefined` when the pairs describe no convex bowl. */
   direction(gradient: Float64Array): Float64Array | undefined {
     const { pairs } = this;

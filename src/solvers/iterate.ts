@@ -17,8 +17,8 @@ export interface Point extends Evaluation {
 export interface Method<P extends Point> {
   /** The length of the gradient that is zero at the optimum. */
   steepness(point: P): number;
-  /** The next point, or `undefined` when the search fails. */
-  advance(point: P, curvature: Curvature, iteration: number): Promise<P | undefined>;
+  /** The next point, or `undefined` when the search fails. A first step has nothing to tell its length by. */
+  advance(point: P, curvature: Curvature, isFirst: boolean): Promise<P | undefined>;
 }
 
 /** The loop and the stopping rules that L-BFGS, OWL-QN and L-BFGS-B share. */
@@ -31,7 +31,7 @@ export async function iterate<P extends Point>(
   if (!Number.isFinite(start.value)) {
     throw new DataError(`the objective is ${start.value} at the start. Scale the labels and weights down.`);
   }
-  const curvature = new Curvature();
+  const curvature = settings.curvature ?? new Curvature();
   const history = [start.value * lossUnit];
   const accepted: number[] = [];
   let point = start;
@@ -56,7 +56,7 @@ export async function iterate<P extends Point>(
     const reason = stopReason();
     if (reason) return { weights: point.weights, history, stopReason: reason };
     await run.pause();
-    const next = await method.advance(point, curvature, accepted.length);
+    const next = await method.advance(point, curvature, accepted.length === 0 && curvature.pairs.length === 0);
     if (next) {
       curvature.add(point.weights, next.weights, point.gradient, next.gradient);
       point = next;

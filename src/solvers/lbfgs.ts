@@ -18,13 +18,13 @@ export async function lbfgs(objective: Objective, start: Float64Array, settings:
   const method: Method<Point> = {
     steepness: (point) => norm(point.gradient),
 
-    async advance(point, curvature, iteration) {
+    async advance(point, curvature, isFirst) {
       const direction = curvature.direction(point.gradient);
       if (!direction) return undefined;
       const probeAt = async (step: number): Promise<Point & Probe> =>
         probeOf(await smoothPoint(objective, plusScaled(point.weights, step, direction)), step, direction);
       const origin = { ...probeOf(point, 0, direction), noise: settings.noise };
-      const found = await strongWolfe(probeAt, origin, iteration === 0 ? 1 / norm(direction) : 1);
+      const found = await strongWolfe(probeAt, origin, isFirst ? 1 / norm(direction) : 1);
       return found && found.step * norm(point.gradient) >= MIN_MOVE ? found : undefined;
     },
   };

@@ -25,6 +25,8 @@ export interface LeastSquaresProblem {
   readonly fitIntercept: boolean;
   /** On the scaled coefficients. */
   readonly penalty: Penalty;
+  /** Scaled coefficients for OWL-QN to begin from. */
+  readonly start?: Float64Array;
   /** The number of rows that have weight. */
   readonly numRows: number;
 }
@@ -131,6 +133,11 @@ export function suitsFloat32(problem: LeastSquaresProblem): Steps<boolean> {
   return hasMargin(withRidgeAdded(scaledQuadratic(problem), problem.penalty), FLOAT32_MARGIN);
 }
 
+/** Half the mean squared error of scaled coefficients. */
+export function leastSquaresObjective(problem: LeastSquaresProblem): Objective {
+  return async (weights) => objectiveOf(scaledQuadratic(problem))(weights);
+}
+
 export async function solveLeastSquares(
   problem: LeastSquaresProblem,
   settings: SolverSettings,
@@ -147,7 +154,7 @@ export async function solveLeastSquares(
     const { weights, history, stopReason } = await minimize(
       objectiveOf(quadratic),
       penalty,
-      new Float64Array(size),
+      problem.start ?? new Float64Array(size),
       settings,
     );
     return { ...unscale(weights), history, stopReason, singular: false };

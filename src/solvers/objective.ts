@@ -1,4 +1,5 @@
 import type { Run } from '../core/run.js';
+import type { Curvature } from './curvature.js';
 
 export interface Evaluation {
   readonly loss: number;
@@ -35,6 +36,8 @@ export interface SolverSettings {
   readonly noise?: number;
   /** What `tol` is relative to, when the objective's own size says nothing of the precision that is needed. */
   readonly typicalValue?: number;
+  /** What earlier fits of the same data have learnt. The fit adds to it. */
+  readonly curvature?: Curvature;
   /** The history and the progress give the objective times this, for a problem that was scaled down. */
   readonly lossUnit?: number;
 }

@@ -45,7 +45,7 @@ export async function owlqn(
   const method: Method<OrthantPoint> = {
     steepness: (point) => norm(point.pseudoGradient),
 
-    async advance(point, curvature, iteration) {
+    async advance(point, curvature, isFirst) {
       const direction = curvature.direction(point.pseudoGradient);
       if (!direction) return undefined;
       keepDownhill(direction, point.pseudoGradient);
@@ -56,7 +56,7 @@ export async function owlqn(
       });
       const probeAt = async (step: number): Promise<OrthantPoint & Probe> =>
         probeOf(await pointAt(stepWithinOrthant(point.weights, step, direction)), step);
-      const [firstStep, shrink] = iteration === 0 ? [0.5 / norm(point.gradient), 0.1] : [1, 0.5];
+      const [firstStep, shrink] = isFirst ? [0.5 / norm(point.gradient), 0.1] : [1, 0.5];
       return backtrack(probeAt, { ...probeOf(point, 0), noise: settings.noise }, firstStep, point.loss, shrink);
     },
   };

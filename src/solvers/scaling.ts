@@ -56,6 +56,19 @@ export class Scaling {
     return gradient;
   }
 
+  /** The inverse of `restore`, but for constant features, whose share goes to the intercept. */
+  toWeights({ coefficients, intercepts }: Affine): Float64Array {
+    const { inverseStd, shift, offsets, outputs } = this;
+    const weights = new Float64Array(this.numCoefficients + outputs);
+    weights.set(intercepts, this.numCoefficients);
+    coefficients.forEach((value, at) => {
+      const j = Math.floor(at / outputs);
+      weights[at] = inverseStd[j] && value / inverseStd[j];
+      weights[this.numCoefficients + (at % outputs)] += value * (shift[j] + offsets[j]);
+    });
+    return weights.slice(0, this.size);
+  }
+
   /** The same model on the user's features. */
   restore(weights: Float64Array): Affine {
     const { shift, offsets, outputs } = this;

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 
 /** Imports point down this list. The files directly in src/ are above all of it. */
 const LAYERS = [
+  'tuning',
   'estimators',
   'summary',
   'data',

@@ -1,11 +1,14 @@
 import { DataError } from '../../core/errors.js';
 import { sum } from '../../linalg/arrays.js';
 import { linearObjective, softmaxObjective } from '../../solvers/data-objectives.js';
-import { elasticNet, minimize } from '../../solvers/penalty.js';
-import type { Affine } from '../../solvers/scaling.js';
+import type { Bounds, StopReason } from '../../solvers/objective.js';
+import { type PathPoint, solvePath, type Strengths, trivialStrengths } from '../../solvers/path.js';
+import { elasticNet } from '../../solvers/penalty.js';
+import type { Affine, Scaling } from '../../solvers/scaling.js';
 import type { FitRun } from '../fit-info.js';
 import { type Instances, requireWeightCount } from '../instances.js';
 import { onBackend } from '../on-backend.js';
+import { initialWeights } from '../path.js';
 import { boundsIntercepts, keepWithin, readBounds, scaleBounds } from './logistic-bounds.js';
 import type { LogisticParams } from './logistic-params.js';
 
@@ -15,7 +18,9 @@ const CERTAIN_MARGIN = 1000;
 export const TIE_BREAK = 1e-13;
 
 export interface LogisticFit extends Affine {
+  readonly regParam: number;
   readonly history: number[];
+  readonly stopReason: StopReason;
 }
 
 /** The number of rows of coefficients. */
@@ -45,11 +50,11 @@ function priorIntercepts(classWeights: Float64Array, outputs: number): Float64Ar
   return Float64Array.of(Number.isFinite(logOdds) ? logOdds : 0);
 }
 
-function certainFit(only: number, numFeatures: number, outputs: number): LogisticFit {
+function certainFit(only: number, numFeatures: number, outputs: number): Omit<LogisticFit, 'regParam'> {
   const intercepts = new Float64Array(outputs);
   if (outputs === 1) intercepts[0] = only === 1 ? CERTAIN_MARGIN : -CERTAIN_MARGIN;
   else intercepts[only] = CERTAIN_MARGIN;
-  return { coefficients: new Float64Array(numFeatures * outputs), intercepts, history: [0] };
+  return { coefficients: new Float64Array(numFeatures * outputs), intercepts, history: [0], stopReason: 'exact' };
 }
 
 /** A misclassified row costs at least its weight times log 2. */
@@ -58,56 +63,72 @@ function isSeparated(loss: number, { weights, totals }: Instances): boolean {
   return loss * totals.total < lightest * Math.LN2;
 }
 
+function toFit(point: PathPoint, scaling: Scaling, bounds: Bounds | undefined): LogisticFit {
+  const { coefficients, intercepts } = scaling.restore(point.weights);
+  if (bounds) keepWithin(coefficients, bounds, scaling);
+  // Adding one number to every class changes no probability. Of those equal models, Spark reports the centred one.
+  if (scaling.outputs > 1 && !bounds) {
+    centre(intercepts, scaling.outputs);
+    if (point.regParam === 0) centre(coefficients, scaling.outputs);
+  }
+  return { ...point, coefficients, intercepts };
+}
+
 export function fitLogistic(
   instances: Instances,
   classWeights: Float64Array,
   params: LogisticParams,
+  strengths: Strengths,
   run: FitRun,
-): Promise<LogisticFit> {
-  const { fitIntercept, regParam } = params;
+): Promise<LogisticFit[]> {
+  const { fitIntercept } = params;
   const numFeatures = instances.features.rows.numCols;
   const outputs = countOutputs(params, classWeights.length);
   requireWeightCount(numFeatures * outputs);
   const bounds = readBounds(params, numFeatures, outputs);
+  const initial = initialWeights(params.initialModel, numFeatures, outputs);
   const present = [...classWeights.keys()].filter((label) => classWeights[label] > 0);
   if (present.length === 1) run.warn(`Every row has the label ${present[0]}, so there is nothing to tell apart.`);
 
   return onBackend(instances, { width: outputs, passes: params.maxIter }, run, async (held) => {
-    if (present.length === 1 && fitIntercept && !bounds) return certainFit(present[0], numFeatures, outputs);
+    if (present.length === 1 && fitIntercept && !bounds) {
+      return trivialStrengths(strengths).map((regParam) => ({
+        regParam,
+        ...certainFit(present[0], numFeatures, outputs),
+      }));
+    }
     if (!fitIntercept) await held.warnOfBiasColumn();
     const centred =
       fitIntercept && params.centerFeatures && !(bounds && boundsIntercepts(bounds, numFeatures * outputs));
     const scaling = await held.scaling({ centred, hasIntercept: fitIntercept, outputs });
-    const penalty = elasticNet(params, scaling.inverseStd, scaling.size, outputs);
     const objective =
       outputs === 1
         ? linearObjective(held.data, { name: 'logistic' }, scaling, instances.totals.total)
         : softmaxObjective(held.data, scaling, instances.totals.total);
-    const start = new Float64Array(scaling.size);
+    const origin = new Float64Array(scaling.size);
     if (fitIntercept) {
-      const tied = penalty.l1 && classWeights.every((weight) => weight === classWeights[0]);
-      start.set(
+      const hasL1 = params.elasticNetParam > 0 && ('count' in strengths || strengths[0] > 0);
+      const tied = hasL1 && classWeights.every((weight) => weight === classWeights[0]);
+      origin.set(
         tied ? new Float64Array(outputs).fill(TIE_BREAK) : priorIntercepts(classWeights, outputs),
         scaling.numCoefficients,
       );
     }
 
-    const constraints = { ...penalty, bounds: bounds && scaleBounds(bounds, scaling) };
-    const { weights, history, stopReason } = await minimize(objective, constraints, start, held.settings(params));
-    run.record({ stopReason });
+    const problem = {
+      objective,
+      origin,
+      start: initial && scaling.toWeights(initial),
+      bounds: bounds && scaleBounds(bounds, scaling),
+      penaltyAt: (regParam: number) => elasticNet({ ...params, regParam }, scaling.inverseStd, scaling.size, outputs),
+    };
+    const points = await solvePath(problem, strengths, held.settings(params));
+    const { regParam, history } = points.at(-1)!;
     if (regParam === 0 && present.length > 1 && isSeparated(history.at(-1)!, instances)) {
       run.warn(
         'The classes are perfectly separable, so the coefficients grow without limit as tol shrinks. Set regParam above 0.',
       );
     }
-
-    const { coefficients, intercepts } = scaling.restore(weights);
-    if (bounds) keepWithin(coefficients, bounds, scaling);
-    // Adding one number to every class changes no probability. Of those equal models, Spark reports the centred one.
-    if (outputs > 1 && !bounds) {
-      centre(intercepts, outputs);
-      if (regParam === 0) centre(coefficients, outputs);
-    }
-    return { coefficients, intercepts, history };
+    return points.map((point) => toFit(point, scaling, bounds));
   });
 }

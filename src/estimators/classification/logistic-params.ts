@@ -3,6 +3,7 @@ import { checkList, checkNumber, param, type Values } from '../../core/param.js'
 import { Matrix, type MatrixLike, toMatrix } from '../../linalg/matrix.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
 import { binaryThreshold } from '../../predictors/logistic.js';
+import { initialModel } from '../path.js';
 import {
   aggregationParams,
   elasticNetParams,
@@ -40,6 +41,12 @@ export const logisticParams = {
     min: 0,
     max: 1,
     doc: 'The probability above which a binomial model predicts 1.',
+  }),
+  initialModel,
+  classWeight: param.choice({
+    of: ['none', 'balanced'],
+    default: 'none',
+    doc: 'balanced scales the row weights so that every class has the same total.',
   }),
   centerFeatures: param.boolean({
     default: true,

@@ -7,10 +7,11 @@ import type { Vector } from '../../linalg/vector.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
 import { logisticPredictor } from '../../predictors/logistic.js';
 import type { LinearState, Predictor } from '../../predictors/predictor.js';
-import { BuiltInEstimator } from '../built-in.js';
+import type { Strengths } from '../../solvers/path.js';
 import type { FitRun } from '../fit-info.js';
-import { classWeights, readInstances } from '../instances.js';
+import { balanceClasses, classWeights, readInstances } from '../instances.js';
 import { coefficientLines, linearState, publicMatrix, publicVector } from '../linear-parts.js';
+import { PathEstimator, type PathFit } from '../path.js';
 import { ProbabilisticModel } from './classification-model.js';
 import { fitLogistic } from './logistic-fit.js';
 import { logisticParams as params, THRESHOLD_RIVALS as rivals, thresholdOf, thresholdsOf } from './logistic-params.js';
@@ -20,7 +21,7 @@ type ParamAccessors = Omit<Accessors<typeof params>, 'getThreshold' | 'getThresh
 export interface LogisticRegression extends ParamAccessors {}
 
 /** Binomial and multinomial (softmax) logistic regression, with an elastic-net penalty or bounds. */
-export class LogisticRegression extends BuiltInEstimator<LogisticRegressionModel, typeof params> {
+export class LogisticRegression extends PathEstimator<LogisticRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'LogisticRegression', params, rivals }, options);
   }
@@ -34,16 +35,33 @@ export class LogisticRegression extends BuiltInEstimator<LogisticRegressionModel
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<LogisticRegressionModel> {
-    const instances = readInstances(frame, this.params);
-    const classes = classWeights(frame, instances);
+  protected async trainPath(
+    frame: DataFrame,
+    strengths: Strengths,
+    run: FitRun,
+    setsRegParam: boolean,
+  ): Promise<PathFit<LogisticRegressionModel>[]> {
+    let instances = readInstances(frame, this.params);
+    let classes = classWeights(frame, instances);
+    if (this.params.classWeight === 'balanced') {
+      instances = balanceClasses(instances, classes);
+      // Written out, because sums would differ by their rounding.
+      const share = instances.totals.total / classes.filter(Boolean).length;
+      classes = classes.map((total) => total && share);
+    }
     checkThresholdCount(this.params.thresholds, classes.length);
     if (this.isSet('threshold')) this.getThreshold();
-    const fit = await fitLogistic(instances, classes, this.params, run);
-    if (this.isSet('threshold') && fit.intercepts.length > 1) {
+    const fits = await fitLogistic(instances, classes, this.params, strengths, run);
+    if (this.isSet('threshold') && fits[0].intercepts.length > 1) {
       run.warn('threshold has no effect on a multinomial model. Use thresholds.');
     }
-    return new LogisticRegressionModel(linearState(instances, fit), this.options).attachSummary(frame, fit.history);
+    return fits.map(({ regParam, stopReason, history, ...weights }) => {
+      const model = new LogisticRegressionModel(linearState(instances, weights), {
+        ...this.options,
+        ...(setsRegParam && { regParam }),
+      });
+      return { model: model.attachSummary(frame, history), stopReason };
+    });
   }
 }
 

@@ -1,103 +1,16 @@
 import { DataError, ParameterError } from '../../core/errors.js';
 import { formatCount } from '../../core/text.js';
-import { linearObjective } from '../../solvers/data-objectives.js';
-import { MAX_GRAM_FEATURES, solveLeastSquares, suitsFloat32 } from '../../solvers/least-squares.js';
-import { inverseDeviations, measureValues, robustSpread } from '../../solvers/moments.js';
-import type { StopReason } from '../../solvers/objective.js';
-import { elasticNet, minimize } from '../../solvers/penalty.js';
+import { MAX_GRAM_FEATURES } from '../../solvers/least-squares.js';
+import { measureValues, robustSpread } from '../../solvers/moments.js';
+import { type Strengths, trivialStrengths } from '../../solvers/path.js';
 import type { FitRun } from '../fit-info.js';
 import { type Instances, requireWeightCount } from '../instances.js';
-import { type HeldInstances, NeedsCpu, onBackend } from '../on-backend.js';
+import { onBackend } from '../on-backend.js';
+import { initialWeights } from '../path.js';
 import type { LinearParams } from './linear-params.js';
+import { type LinearFit, type LinearSolver, solveHuber, solveIteratively, solveNormal } from './linear-solvers.js';
 
-/** Huber's σ, as a share of the label's deviation, falls to this when most rows are fitted exactly. */
-const LEAST_SCALE = 1e-12;
-
-export const SINGULAR =
-  'the Gram matrix is singular or nearly so: a feature is constant or a combination of others, or there are too few rows';
-const NEEDS_CHOLESKY = "they need the 'normal' solver and no L1 penalty";
-
-export interface LinearFit {
-  readonly coefficients: Float64Array;
-  readonly intercept: number;
-  readonly scale: number;
-  readonly history: number[];
-  readonly stopReason: StopReason;
-  /** For standard errors; or the reason why there are none. */
-  readonly inverseDiagonal: (() => number[]) | string;
-}
-
-/** A fit to the standardised label, (y − centre) / unit. */
-type Solver = (
-  held: HeldInstances,
-  instances: Instances,
-  params: LinearParams,
-  unit: number,
-  run: FitRun,
-) => Promise<LinearFit>;
-
-export const solveNormal: Solver = async (held, { totals }, params, unit, run) => {
-  const gram = await held.data.gram();
-  if (!gram)
-    throw new NeedsCpu(
-      "the features are too wide or too sparse for a Gram matrix on this device (solver 'l-bfgs' needs none)",
-    );
-  const size = gram.x.length;
-  const moments = await held.moments();
-  const inverseStd = inverseDeviations(moments.scatters, totals.total);
-  const penalty = elasticNet({ ...params, regParam: params.regParam / unit }, inverseStd, size);
-  const problem = {
-    gram,
-    shift: held.shift,
-    moments,
-    inverseStd,
-    fitIntercept: params.fitIntercept,
-    penalty,
-    numRows: totals.count,
-  };
-  if (held.precision === 'float32' && !(await run.finish(suitsFloat32(problem)))) {
-    throw new NeedsCpu('the features are too nearly dependent for normal equations in float32');
-  }
-  const solution = await solveLeastSquares(problem, { ...params, run });
-  if (solution.singular) run.warn(`The fit leaves out what the data cannot determine, because ${SINGULAR}.`);
-  return {
-    ...solution,
-    scale: 1,
-    inverseDiagonal: solution.inverseDiagonal ?? (penalty.l1 ? NEEDS_CHOLESKY : SINGULAR),
-  };
-};
-
-/** Centring both sides takes the place of an intercept. */
-const solveIteratively: Solver = async (held, { totals }, params, unit) => {
-  const scaling = await held.scaling({ centred: params.fitIntercept, hasIntercept: false });
-  const penalty = elasticNet({ ...params, regParam: params.regParam / unit }, scaling.inverseStd, scaling.size);
-  const objective = linearObjective(held.data, { name: 'squared' }, scaling, totals.total);
-  const solution = await minimize(objective, penalty, new Float64Array(scaling.size), held.settings(params));
-  const { coefficients, intercepts } = scaling.restore(solution.weights);
-  return { ...solution, coefficients, intercept: intercepts[0], scale: 1, inverseDiagonal: NEEDS_CHOLESKY };
-};
-
-/** Huber's loss grows with the label's unit, and the penalty with its square. An outlier inflates it, so `tol` is absolute. */
-const solveHuber: Solver = async (held, { totals }, params, unit) => {
-  const scaling = await held.scaling({ centred: params.fitIntercept, hasIntercept: params.fitIntercept });
-  const size = scaling.size + 1;
-  const { l2 } = elasticNet({ ...params, regParam: params.regParam * unit }, scaling.inverseStd, size);
-  const bounds = { lower: new Float64Array(size).fill(-Infinity), upper: new Float64Array(size).fill(Infinity) };
-  const start = new Float64Array(size);
-  bounds.lower[scaling.size] = LEAST_SCALE;
-  start[scaling.size] = 1;
-  const objective = linearObjective(held.data, { name: 'huber', setting: params.epsilon }, scaling, totals.total);
-  const { weights, history, stopReason } = await minimize(objective, { l2, bounds }, start, {
-    ...held.settings(params),
-    typicalValue: 1,
-    lossUnit: unit,
-  });
-  const { coefficients, intercepts } = scaling.restore(weights);
-  const scale = weights[scaling.size] * unit;
-  return { coefficients, intercept: intercepts[0], scale, history, stopReason, inverseDiagonal: NEEDS_CHOLESKY };
-};
-
-function chooseSolver({ loss, solver, elasticNetParam }: LinearParams, numFeatures: number): Solver {
+function chooseSolver({ loss, solver, elasticNetParam }: LinearParams, numFeatures: number): LinearSolver {
   if (loss === 'huber') {
     if (solver === 'normal')
       throw new ParameterError("the huber loss has no normal equations. Use solver 'auto' or 'l-bfgs'.");
@@ -116,7 +29,12 @@ function chooseSolver({ loss, solver, elasticNetParam }: LinearParams, numFeatur
   return solver === 'l-bfgs' || numFeatures > MAX_GRAM_FEATURES ? solveIteratively : solveNormal;
 }
 
-export function fitLinear(instances: Instances, params: LinearParams, run: FitRun): Promise<LinearFit> {
+export function fitLinear(
+  instances: Instances,
+  params: LinearParams,
+  strengths: Strengths,
+  run: FitRun,
+): Promise<LinearFit[]> {
   const { labels, weights, totals } = instances;
   const numFeatures = instances.features.rows.numCols;
   requireWeightCount(numFeatures);
@@ -130,7 +48,7 @@ export function fitLinear(instances: Instances, params: LinearParams, run: FitRu
   const deviation = robust?.deviation || Math.sqrt(scatter / (solve === solveNormal ? totals.total : totals.freedom));
   const unit = scatter > 0 ? deviation : Math.abs(mean - centre);
   if (scatter === 0) {
-    if (unit > 0 && params.regParam > 0) {
+    if (unit > 0 && ('count' in strengths || strengths[0] > 0)) {
       throw new DataError(
         `every label is ${mean}, which leaves the penalty no scale. Fit an intercept, or set regParam to 0.`,
       );
@@ -141,25 +59,28 @@ export function fitLinear(instances: Instances, params: LinearParams, run: FitRu
   const standardised = new Float64Array(labels.length);
   if (unit > 0) for (let row = 0; row < labels.length; row++) standardised[row] = (labels[row] - centre) / unit;
   const job = { width: 1, passes: solve === solveNormal ? 1 : params.maxIter, targets: { labels: standardised } };
-  return onBackend(instances, job, run, async (held) => {
+  const given = initialWeights(params.initialModel, numFeatures, 1);
+  const initial = given && {
+    coefficients: given.coefficients.map((value) => value / unit),
+    intercepts: given.intercepts.map((value) => (value - centre) / unit),
+  };
+  return onBackend(instances, job, run, async (held): Promise<LinearFit[]> => {
     if (unit === 0) {
-      const coefficients = new Float64Array(numFeatures);
-      return {
-        coefficients,
+      const fit = {
+        coefficients: new Float64Array(numFeatures),
         intercept: centre,
         scale: 1,
         history: [0],
-        stopReason: 'exact',
         inverseDiagonal: 'the label is constant',
       };
+      return trivialStrengths(strengths).map((regParam) => ({ ...fit, regParam, stopReason: 'exact' }));
     }
     if (!params.fitIntercept) await held.warnOfBiasColumn();
-    const fit = await solve(held, instances, params, unit, run);
-    run.record({ stopReason: fit.stopReason });
-    return {
+    const fits = await solve({ held, totals, params, strengths, unit, initial, run });
+    return fits.map((fit) => ({
       ...fit,
       coefficients: fit.coefficients.map((value) => value * unit),
       intercept: centre + fit.intercept * unit,
-    };
+    }));
   });
 }

@@ -1,4 +1,5 @@
 import { param, type Values } from '../../core/param.js';
+import { initialModel } from '../path.js';
 import {
   aggregationParams,
   elasticNetParams,
@@ -15,6 +16,7 @@ export const linearParams = {
   ...aggregationParams,
   weightCol,
   fitIntercept,
+  initialModel,
   solver: param.choice({
     of: ['auto', 'normal', 'l-bfgs'],
     default: 'auto',

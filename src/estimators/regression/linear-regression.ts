@@ -6,28 +6,38 @@ import { linearRegressionPredictor, type LinearRegressionState } from '../../pre
 import type { Predictor } from '../../predictors/predictor.js';
 import { LinearRegressionSummary } from '../../summary/linear-regression-summary.js';
 import type { SummarySource } from '../../summary/summary.js';
-import { BuiltInEstimator } from '../built-in.js';
+import type { Strengths } from '../../solvers/path.js';
 import type { FitRun } from '../fit-info.js';
 import { readInstances } from '../instances.js';
 import { coefficientLines, linearState, publicVector } from '../linear-parts.js';
+import { PathEstimator, type PathFit } from '../path.js';
 import { SummarizedModel } from '../summarized-model.js';
-import { fitLinear, type LinearFit } from './linear-fit.js';
+import { fitLinear } from './linear-fit.js';
+import type { LinearFit } from './linear-solvers.js';
 import { linearParams as params } from './linear-params.js';
 
 export interface LinearRegression extends Accessors<typeof params> {}
 
 /** Least squares with an elastic-net penalty, or Huber's robust regression. */
-export class LinearRegression extends BuiltInEstimator<LinearRegressionModel, typeof params> {
+export class LinearRegression extends PathEstimator<LinearRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'LinearRegression', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<LinearRegressionModel> {
+  protected async trainPath(
+    frame: DataFrame,
+    strengths: Strengths,
+    run: FitRun,
+    setsRegParam: boolean,
+  ): Promise<PathFit<LinearRegressionModel>[]> {
     const instances = readInstances(frame, this.params);
-    const { coefficients, intercept, scale, history, inverseDiagonal } = await fitLinear(instances, this.params, run);
-    const state = { ...linearState(instances, { coefficients, intercepts: Float64Array.of(intercept) }), scale };
-    return new LinearRegressionModel(state, this.options).attachSummary(frame, history, inverseDiagonal);
+    const fits = await fitLinear(instances, this.params, strengths, run);
+    return fits.map(({ regParam, coefficients, intercept, scale, history, stopReason, inverseDiagonal }) => {
+      const state = { ...linearState(instances, { coefficients, intercepts: Float64Array.of(intercept) }), scale };
+      const model = new LinearRegressionModel(state, { ...this.options, ...(setsRegParam && { regParam }) });
+      return { model: model.attachSummary(frame, history, inverseDiagonal), stopReason };
+    });
   }
 }
 

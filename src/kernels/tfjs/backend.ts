@@ -13,7 +13,7 @@ import { requireFiniteSquares } from '../non-finite.js';
 import { chooseShift } from '../shift.js';
 import { type Block, planBlocks, uploadBlock } from './blocks.js';
 import { type Device, Workspace } from './device.js';
-import { sumColumns } from './host-sums.js';
+import { sumColumns } from '../host-sums.js';
 import { PassRunner, uploadTogether } from './pass.js';
 import { type Source, TfjsTrainingData, unscaleRows } from './training-data.js';
 

@@ -12,7 +12,7 @@ import type {
   TrainingData,
 } from '../backend.js';
 import type { Encoding } from './blocks.js';
-import { sumColumns } from './host-sums.js';
+import { sumColumns } from '../host-sums.js';
 import type { Tensor, Tf } from './library.js';
 import { crossEntropy, tfjsLosses } from './losses.js';
 import type { BlockRows, PassRunner } from './pass.js';

@@ -1,6 +1,6 @@
-import type { Steps } from '../../core/run.js';
-import { type Rows, rowStart } from '../../linalg/rows.js';
-import type { ColumnSums } from '../backend.js';
+import type { Steps } from '../core/run.js';
+import { type Rows, rowStart } from '../linalg/rows.js';
+import type { ColumnSums } from './backend.js';
 
 const STEP_ENTRIES = 1 << 19;
 

@@ -1,0 +1,133 @@
+import { messageOf, OrthantError } from '../../core/errors.js';
+import { Run } from '../../core/run.js';
+import { joinBytes, type Source } from '../../core/source.js';
+import { quote } from '../../core/text.js';
+import { stackFrames } from '../concat.js';
+import { DataFrame } from '../frame.js';
+import { fromStruct } from '../interchange.js';
+import { fileError } from './input.js';
+import { LF, MAX_RECORD_BYTES, readText } from './lines.js';
+
+const MAX_DEPTH = 64;
+const BATCH_ROWS = 65_536;
+const [QUOTE, COMMA, OPEN_LIST, BACKSLASH, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [34, 44, 91, 92, 93, 123, 125];
+
+/** Finds the outermost objects in a stream, whether they stand in an array or one after another. */
+class ObjectFinder {
+  isArray = false;
+  private isClosed = false;
+  private line = 1;
+  private startLine = 1;
+  private depth = 0;
+  private inString = false;
+  private escaped = false;
+  private begun: Uint8Array[] = [];
+  private seen = 0;
+
+  constructor(
+    private readonly source: Source,
+    private readonly take: (bytes: Uint8Array, line: number) => void,
+  ) {}
+
+  add(bytes: Uint8Array): void {
+    let start = 0;
+    for (let at = 0; at < bytes.length; at++) {
+      const byte = bytes[at];
+      if (byte === LF) this.line++;
+      if (this.inString) {
+        if (byte === QUOTE && !this.escaped) this.inString = false;
+        this.escaped = byte === BACKSLASH && !this.escaped;
+      } else if (this.depth === 0) {
+        if (byte > 32 && this.opensObject(byte)) [start, this.startLine, this.depth] = [at, this.line, 1];
+      } else if (byte === QUOTE) {
+        this.inString = true;
+      } else if (byte === OPEN_OBJECT || byte === OPEN_LIST) {
+        if (++this.depth > MAX_DEPTH) this.fail(`values are nested deeper than the limit of ${MAX_DEPTH}`);
+      } else if ((byte === CLOSE_OBJECT || byte === CLOSE_LIST) && --this.depth === 0) {
+        const end = bytes.subarray(start, at + 1);
+        this.take(this.begun.length ? joinBytes([...this.begun.splice(0), end]) : end, this.startLine);
+      }
+    }
+    if (this.depth > 0) this.begun.push(bytes.subarray(start));
+    if (this.begun.reduce((size, part) => size + part.length, 0) > MAX_RECORD_BYTES) {
+      this.fail(`an object is longer than the limit of ${MAX_RECORD_BYTES / 2 ** 20} MB`, this.startLine);
+    }
+  }
+
+  finish(): void {
+    if (this.depth > 0) this.fail('an object is not closed. The file may be cut short.', this.startLine);
+    if (this.isArray && !this.isClosed) this.fail('the array is not closed. The file may be cut short.');
+  }
+
+  private opensObject(byte: number): boolean {
+    const isFirst = this.seen++ === 0;
+    if (byte === OPEN_OBJECT && !this.isClosed) return true;
+    if (byte === OPEN_LIST && isFirst) this.isArray = true;
+    else if (byte === CLOSE_LIST && this.isArray && !this.isClosed) this.isClosed = true;
+    else if (byte !== COMMA)
+      this.fail(`each row must be an object, but ${quote(String.fromCharCode(byte))} stands between rows`);
+    return false;
+  }
+
+  private fail(problem: string, line = this.line): never {
+    throw fileError(this.source, problem, line);
+  }
+}
+
+/** `JSON.parse` rounds whole numbers above 2⁵³, and refuses the NaN and Infinity that Python and Spark write. */
+function parseExactly(text: string): Record<string, unknown> {
+  if (!/[:,[]\s*-?(\d{16}|NaN|Infinity)/.test(text)) return JSON.parse(text);
+  const mark = `${crypto.randomUUID()}:`;
+  const tokens = /"[^"\\]*(?:\\.[^"\\]*)*"|-?(?:NaN|Infinity|\d[\d.e+-]*)/gi;
+  const marked = text.replace(tokens, (token) =>
+    /^-?(NaN|Infinity|\d{16,})$/.test(token) ? `"${mark}${token}"` : token,
+  );
+  return JSON.parse(marked, (_, value) => {
+    if (typeof value !== 'string' || !value.startsWith(mark)) return value;
+    const token = value.slice(mark.length);
+    return /\d/.test(token) && token.length <= 20 ? BigInt(token) : Number(token);
+  });
+}
+
+/** Reads an array of row objects, JSON Lines, or one object of columns. It is read as a stream. */
+export async function readJson(source: Source): Promise<DataFrame> {
+  const [decoder, run] = [new TextDecoder('utf-8', { fatal: true }), new Run('readJson')];
+  const frames: DataFrame[] = [];
+  let rows: Record<string, unknown>[] = [];
+  let firstLine = 1;
+  const toFrame = (make: () => DataFrame, place = ''): DataFrame => {
+    try {
+      return make();
+    } catch (error) {
+      throw error instanceof OrthantError ? fileError(source, place + error.message) : error;
+    }
+  };
+  const flush = (): void => {
+    frames.push(toFrame(() => DataFrame.from(rows), frames.length ? `counting rows from line ${firstLine}, ` : ''));
+    rows = [];
+  };
+
+  const finder = new ObjectFinder(source, (bytes, line) => {
+    if (rows.length === BATCH_ROWS) flush();
+    if (rows.length === 0) firstLine = line;
+    try {
+      const row = parseExactly(decoder.decode(bytes));
+      for (const name of Object.keys(row)) if (typeof row[name] === 'object') row[name] = fromStruct(row[name]);
+      rows.push(row);
+    } catch (cause) {
+      throw fileError(source, `the object that begins here is not valid JSON in UTF-8: ${messageOf(cause)}`, line);
+    }
+  });
+  for await (const bytes of readText(source)) {
+    finder.add(bytes);
+    await run.pause();
+  }
+  finder.finish();
+  if (rows.length === 0 && !finder.isArray) throw fileError(source, 'it has no rows');
+
+  const isColumns =
+    !finder.isArray && frames.length === 0 && rows.length === 1 && Object.values(rows[0]).every(Array.isArray);
+  if (isColumns) return toFrame(() => DataFrame.from(rows[0] as Record<string, unknown[]>));
+  flush();
+  return toFrame(() => new DataFrame(stackFrames(frames.map((frame) => frame.data))));
+}

@@ -1,0 +1,84 @@
+import { DataError } from '../core/errors.js';
+import { quote, suggest } from '../core/text.js';
+import { CONVERSIONS, isNumeric, wrongType } from '../data/access.js';
+import type { ColumnData, ColumnType } from '../data/column.js';
+import type { DataFrame } from '../data/frame.js';
+
+const KINDS = {
+  numbers: (type: ColumnType): boolean => isNumeric({ type }),
+  'vectors of one size': (type: ColumnType): boolean => type === 'vector',
+  'numbers or vectors': (type: ColumnType): boolean => isNumeric({ type }) || type === 'vector',
+  'numbers or text': (type: ColumnType): boolean => isNumeric({ type }) || type === 'string',
+  'numbers, text or vectors': (type: ColumnType): boolean =>
+    isNumeric({ type }) || type === 'string' || type === 'vector',
+  text: (type: ColumnType): boolean => type === 'string',
+  'lists of words': (type: ColumnType): boolean => type === 'strings',
+};
+
+export type ColumnKind = keyof typeof KINDS;
+
+/** A frame's columns as stages will leave them, so that a wrong name or type is found before any work. */
+export class ColumnPlan {
+  private readonly columns: Map<string, ColumnData | { readonly type: ColumnType }>;
+  /** Outputs that a stage left out, with the input that it lacked. */
+  private readonly skipped = new Map<string, string>();
+  /** After a stage of the user's own, anything may be there. */
+  private isKnown = true;
+
+  constructor(frame: DataFrame) {
+    this.columns = new Map(frame.data);
+    // A frame made from no rows has no columns either.
+    if (frame.data.size === 0) this.forget();
+  }
+
+  get names(): string[] {
+    return [...this.columns.keys()];
+  }
+
+  typeOf(name: string): ColumnType | undefined {
+    return this.columns.get(name)?.type;
+  }
+
+  has(name: string): boolean {
+    return !this.isKnown || this.columns.has(name);
+  }
+
+  need(name: string, kind: ColumnKind): void {
+    if (!this.isKnown) return;
+    const column = this.columns.get(name);
+    if (!column) {
+      const missing = this.skipped.get(name) ?? name;
+      throw new DataError(`there is no column ${quote(missing)}. ${suggest(missing, this.names)}`);
+    }
+    // A column of nulls has no type of its own; its stage says what it does with them.
+    if (
+      KINDS[kind](column.type) ||
+      ('length' in column && (column.length === 0 || column.nulls?.includes(0) === false))
+    )
+      return;
+    const advice =
+      kind === 'vectors of one size'
+        ? 'VectorAssembler joins columns into a vector.'
+        : kind.startsWith('numbers')
+          ? CONVERSIONS[column.type]
+          : '';
+    throw wrongType(name, 'length' in column ? column : ({ ...column, length: 0 } as ColumnData), kind, advice);
+  }
+
+  /** An empty name switches the output off. */
+  add(name: string | undefined, type: ColumnType): void {
+    if (!name || !this.isKnown) return;
+    if (this.columns.has(name))
+      throw new DataError(`the output column ${quote(name)} already exists. Give the output another name.`);
+    this.columns.set(name, { type });
+  }
+
+  skip(output: string, missingInput: string): void {
+    this.skipped.set(output, missingInput);
+  }
+
+  forget(): void {
+    this.isKnown = false;
+    this.columns.clear();
+  }
+}

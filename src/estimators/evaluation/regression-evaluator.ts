@@ -1,0 +1,42 @@
+import type { Accessors } from '../../core/configurable.js';
+import { type Options, param } from '../../core/param.js';
+import { finiteNumbers, rowWeights } from '../../data/access.js';
+import type { DataFrame } from '../../data/frame.js';
+import { regressionMetrics } from '../../summary/regression-metrics.js';
+import { BuiltInEvaluator, predictionCol, truthParams } from './evaluator.js';
+
+const params = {
+  ...truthParams,
+  predictionCol,
+  metricName: param.choice({
+    of: ['rmse', 'mse', 'r2', 'mae', 'var'],
+    default: 'rmse',
+    doc: 'The metric. var is the explained variance.',
+  }),
+  throughOrigin: param.boolean({ default: false, doc: 'Whether r2 compares with predicting 0 instead of the mean.' }),
+};
+
+export interface RegressionEvaluator extends Accessors<typeof params> {}
+
+/** The errors of numeric predictions. */
+export class RegressionEvaluator extends BuiltInEvaluator<typeof params> {
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'RegressionEvaluator', params }, options);
+  }
+
+  override get isLargerBetter(): boolean {
+    return this.params.metricName === 'r2' || this.params.metricName === 'var';
+  }
+
+  /** @internal */
+  protected score(frame: DataFrame): number {
+    const { labelCol, weightCol, metricName, throughOrigin } = this.params;
+    const metrics = regressionMetrics(
+      finiteNumbers(frame, this.params.predictionCol),
+      finiteNumbers(frame, labelCol),
+      rowWeights(frame, weightCol),
+      throughOrigin,
+    );
+    return { ...metrics, rmse: Math.sqrt(metrics.mse), var: metrics.explainedVariance }[metricName];
+  }
+}

@@ -1,0 +1,46 @@
+import type { Accessors } from '../../core/configurable.js';
+import { ParameterError } from '../../core/errors.js';
+import { type Options, param } from '../../core/param.js';
+import { numbersOrNaN } from '../../data/access.js';
+import { type ColumnData, numericColumn, vectorColumn } from '../../data/column.js';
+import type { DataFrame } from '../../data/frame.js';
+import { ColumnMapper } from './column-mapper.js';
+import { columnPairs, oneOrMoreColumns } from './columns.js';
+import { mapValues, namesOnly } from './map-values.js';
+
+const params = {
+  ...oneOrMoreColumns,
+  threshold: param.number({ default: 0, doc: 'A value above it becomes 1, and any other 0.' }),
+  thresholds: param.numbers({ default: undefined, doc: 'A threshold for each of inputCols.' }),
+};
+
+export interface Binarizer extends Accessors<typeof params> {}
+
+/** Turns numbers, or a vector's values, into 0 and 1. Null stays null. */
+export class Binarizer extends ColumnMapper<typeof params> {
+  /** @internal */
+  protected readonly reads = 'numbers or vectors';
+
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'Binarizer', params, rivals: [['threshold', 'thresholds']] }, options);
+  }
+
+  /** @internal */
+  protected mapColumn(frame: DataFrame, input: string, index: number): ColumnData {
+    const { thresholds } = this.params;
+    const { length } = columnPairs(this.params);
+    if (thresholds && thresholds.length !== length)
+      throw new ParameterError(
+        `thresholds must have a value for each of the ${length} columns, got ${thresholds.length}`,
+      );
+    const threshold = thresholds?.[index] ?? this.params.threshold;
+    const above = (value: number): number => Number(value > threshold);
+    const column = frame.require(input);
+    if (column.type === 'vector')
+      return { ...vectorColumn(mapValues(column.rows, threshold >= 0, above), namesOnly(column)), nulls: column.nulls };
+    return {
+      ...numericColumn(numbersOrNaN(input, column).map(above), 'double', column.nulls),
+      metadata: { categories: ['0.0', '1.0'] },
+    };
+  }
+}

@@ -1,0 +1,95 @@
+// A column's cells as categories, and categories as numbers.
+import { param } from '../../core/param.js';
+import { formatDouble } from '../../core/text.js';
+import { type ColumnData, nullMask, type NumericColumn, type StringColumn } from '../../data/column.js';
+import { cellText } from '../../data/show.js';
+import { type Rows, SparseRowsBuilder } from '../../linalg/rows.js';
+import { type Invalid, type InvalidHandling, UNKNOWN } from './columns.js';
+
+export const stringOrderType = param.choice({
+  of: ['frequencyDesc', 'frequencyAsc', 'alphabetDesc', 'alphabetAsc'],
+  default: 'frequencyDesc',
+  doc: 'The order of the categories, of which the first gets the index 0. Equally frequent ones are in alphabetical order.',
+});
+
+type Order = typeof stringOrderType.default;
+
+/** Numbers are spelt as Spark casts them: `1` in a column of integers, and `1.0` in one of floats. */
+export function asText(column: ColumnData): StringColumn {
+  if (column.type === 'string') return column;
+  const keys: ArrayLike<unknown> = 'values' in column ? column.values : 'cells' in column ? column.cells : [];
+  const known = new Map<unknown, number>();
+  const dictionary: string[] = [];
+  const codes = new Int32Array(column.length);
+  for (let row = 0; row < codes.length; row++) {
+    if (column.nulls?.[row]) continue;
+    let code = known.get(keys[row]);
+    if (code === undefined)
+      known.set(keys[row], (code = dictionary.push(cellText(column, row).replace(/^-0\.0$/, '0.0')) - 1));
+    codes[row] = code;
+  }
+  return { type: 'string', length: column.length, nulls: column.nulls, codes, dictionary };
+}
+
+export function findLabels(column: ColumnData, order: Order): string[] {
+  const { codes, dictionary, nulls } = asText(column);
+  const byCode = new Float64Array(dictionary.length);
+  for (let row = 0; row < codes.length; row++) if (!nulls?.[row]) byCode[codes[row]]++;
+  const counts = new Map<string, number>();
+  dictionary.forEach((text, code) => byCode[code] > 0 && counts.set(text, (counts.get(text) ?? 0) + byCode[code]));
+  const labels = [...counts.keys()].sort();
+  if (order === 'alphabetDesc') return labels.toReversed();
+  return order === 'alphabetAsc'
+    ? labels
+    : labels.sort((a, b) => (order === 'frequencyAsc' ? 1 : -1) * (counts.get(a)! - counts.get(b)!));
+}
+
+/** Made once for each list of labels, so that one row costs little however many there are. */
+const lookups = new WeakMap<readonly string[], { positions: Map<string, number>; withUnknown: readonly string[] }>();
+
+function lookupOf(labels: readonly string[]): NonNullable<ReturnType<typeof lookups.get>> {
+  if (!lookups.has(labels))
+    lookups.set(labels, {
+      positions: new Map(labels.map((label, i) => [label, i])),
+      withUnknown: [...labels, UNKNOWN],
+    });
+  return lookups.get(labels)!;
+}
+
+export function categoriesOf(labels: readonly string[], handling: InvalidHandling): readonly string[] {
+  return handling === 'keep' ? lookupOf(labels).withUnknown : labels;
+}
+
+/** A null or an unseen cell gets the index after the last. A number matches in either of its spellings. */
+export function indexColumn(
+  input: string,
+  column: ColumnData,
+  labels: readonly string[],
+  handling: InvalidHandling,
+): [NumericColumn, Invalid] {
+  const { positions } = lookupOf(labels);
+  const { codes, dictionary, nulls, length } = asText(column);
+  const respell = (text: string): string =>
+    column.type === 'integer' ? formatDouble(Number(text)) : String(Number(text));
+  const isNumber = column.type === 'integer' || column.type === 'double';
+  const indices = dictionary.map(
+    (text) => positions.get(text) ?? (isNumber ? positions.get(respell(text)) : undefined) ?? labels.length,
+  );
+  const values = new Float64Array(length);
+  for (let row = 0; row < length; row++) values[row] = nulls?.[row] ? labels.length : indices[codes[row]];
+  const mask = nullMask(length, (row) => values[row] === labels.length);
+  return [
+    { type: 'double', length, values, metadata: { categories: categoriesOf(labels, handling) } },
+    { input, mask, problem: 'The training data had no such category' },
+  ];
+}
+
+/** A 1 at each row's index, or nothing where that is `size` or more. */
+export function oneHot(indices: Float64Array, size: number): Rows {
+  const builder = new SparseRowsBuilder(indices.length, indices.length);
+  for (let row = 0; row < indices.length; row++) {
+    if (indices[row] < size) builder.add(indices[row], 1);
+    builder.endRow();
+  }
+  return builder.finish(size);
+}

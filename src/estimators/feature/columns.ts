@@ -1,0 +1,93 @@
+// How feature stages name their columns, and what they do with a bad row.
+import { ParameterError } from '../../core/errors.js';
+import { param } from '../../core/param.js';
+import { badCell } from '../../data/access.js';
+import { cellAt, type ColumnData, type ColumnType, rowsWhere } from '../../data/column.js';
+import type { DataFrame } from '../../data/frame.js';
+import type { ColumnKind, ColumnPlan } from '../column-plan.js';
+
+export const oneColumn = {
+  inputCol: param.string({ default: undefined, doc: 'The input column.' }),
+  outputCol: param.string({ default: undefined, doc: 'The output column.' }),
+};
+
+export const oneOrMoreColumns = {
+  ...oneColumn,
+  inputCols: param.strings({ default: undefined, doc: 'Several input columns, in place of inputCol.' }),
+  outputCols: param.strings({ default: undefined, doc: 'An output column for each of inputCols.' }),
+};
+
+export const handleInvalid = param.choice({
+  of: ['error', 'skip', 'keep'],
+  default: 'error',
+  doc: 'What to do with a row that has a missing or unknown value: raise an error, skip the row, or keep it.',
+});
+
+export type InvalidHandling = 'error' | 'skip' | 'keep';
+
+/** Spark's name for the extra category that `keep` adds. */
+export const UNKNOWN = '__unknown';
+
+export interface ColumnPair {
+  readonly input: string;
+  readonly output: string;
+}
+
+export interface ColumnParams {
+  readonly inputCol?: string;
+  readonly outputCol?: string;
+  readonly inputCols?: readonly string[];
+  readonly outputCols?: readonly string[];
+}
+
+/** A model passes the number of columns that it was fitted on. */
+export function columnPairs(
+  { inputCol, outputCol, inputCols, outputCols }: ColumnParams,
+  fitted?: number,
+): ColumnPair[] {
+  if (inputCols && inputCol !== undefined)
+    throw new ParameterError('inputCol and inputCols are both set. Set one of them.');
+  const [inputs, outputs] = inputCols ? [inputCols, outputCols ?? []] : [[inputCol], [outputCol]];
+  if (inputs.length !== outputs.length || inputs.length === 0) {
+    throw new ParameterError(
+      `inputCols and outputCols must name as many columns, got ${inputs.length} and ${outputs.length}`,
+    );
+  }
+  if (inputs.length !== (fitted ?? inputs.length))
+    throw new ParameterError(`the model was fitted on ${fitted} columns, but ${inputs.length} are named`);
+  return inputs.map((input, i) => ({ input: required(input, 'inputCol'), output: required(outputs[i], 'outputCol') }));
+}
+
+export function required<T>(value: T | undefined, name: string): T {
+  if (value === undefined) throw new ParameterError(`${name} is not set`);
+  return value;
+}
+
+export function planPairs(plan: ColumnPlan, params: ColumnParams, kind: ColumnKind, type?: ColumnType): void {
+  const pairs = columnPairs(params);
+  for (const { input } of pairs) plan.need(input, kind);
+  for (const { input, output } of pairs)
+    plan.add(output, type ?? (plan.typeOf(input) === 'vector' ? 'vector' : 'double'));
+}
+
+/** An empty name switches an output off. */
+export function addColumns(frame: DataFrame, columns: readonly (readonly [string, ColumnData])[]): DataFrame {
+  return frame.append(columns.filter(([name]) => name !== ''));
+}
+
+/** The rows of one input column that a stage cannot place. */
+export interface Invalid {
+  readonly input: string;
+  readonly mask: Uint8Array | undefined;
+  readonly problem: string;
+}
+
+/** Raises the first invalid row, or drops all of them. `frame` may have the outputs already. */
+export function dealWithInvalid(frame: DataFrame, handling: InvalidHandling, invalid: readonly Invalid[]): DataFrame {
+  const found = invalid.filter(({ mask }) => mask?.includes(1));
+  if (found.length === 0 || handling === 'keep') return frame;
+  if (handling === 'skip') return frame.take(rowsWhere(frame.count(), (row) => !found.some(({ mask }) => mask![row])));
+  const [{ input, mask, problem }] = found;
+  const row = mask!.indexOf(1);
+  throw badCell(input, row, cellAt(frame.require(input), row), `${problem}. Mend it, or set handleInvalid.`);
+}

@@ -1,0 +1,86 @@
+// A formula's terms as vectors.
+import { DataError } from '../../core/errors.js';
+import { formatCount, quote } from '../../core/text.js';
+import type { ColumnData } from '../../data/column.js';
+import { type FeatureGroup, featureCount, featureNames } from '../../linalg/feature-groups.js';
+import { type Rows, SparseRowsBuilder, toSparseRows } from '../../linalg/rows.js';
+import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
+import { asRows, groupsOf } from './assemble.js';
+import { oneHot } from './categories.js';
+import type { Term } from './formula-parser.js';
+
+const MAX_NAMED = 100_000;
+
+/** A column, or for a categorical one its indices with their categories. */
+export interface Factor {
+  readonly name: string;
+  readonly column: ColumnData;
+  readonly categories?: readonly string[];
+}
+
+function sizeOf({ column, categories }: Factor, dropLast: boolean): number {
+  return categories
+    ? Math.max(0, categories.length - Number(dropLast))
+    : column.type === 'vector'
+      ? column.rows.numCols
+      : 1;
+}
+
+function factorGroups(factor: Factor, dropLast: boolean): readonly FeatureGroup[] {
+  const { name, column, categories } = factor;
+  return categories ? [{ name, size: sizeOf(factor, dropLast), labels: categories }] : groupsOf(name, column);
+}
+
+function factorRows(factor: Factor, dropLast: boolean): Rows {
+  const rows = asRows(factor.name, factor.column);
+  return factor.categories ? oneHot(rows.values, sizeOf(factor, dropLast)) : rows;
+}
+
+/** Every product of a value on the left and one on the right. The right varies faster. */
+function interact(leftRows: Rows, rightRows: Rows): Rows {
+  const [left, right] = [toSparseRows(leftRows), toSparseRows(rightRows)];
+  const builder = new SparseRowsBuilder(left.numRows);
+  for (let row = 0; row < left.numRows; row++) {
+    for (let a = left.starts[row]; a < left.starts[row + 1]; a++) {
+      for (let b = right.starts[row]; b < right.starts[row + 1]; b++) {
+        builder.add(left.indices[a] * right.numCols + right.indices[b], left.values[a] * right.values[b]);
+      }
+    }
+    builder.endRow();
+  }
+  return builder.finish(left.numCols * right.numCols);
+}
+
+export interface Effect {
+  readonly factors: readonly Factor[];
+  readonly dropLast: boolean;
+}
+
+/** As in Spark, an interaction keeps every category, and so does the first categorical effect when there is no intercept. */
+export function planEffects(
+  terms: readonly Term[],
+  hasIntercept: boolean,
+  factors: ReadonlyMap<string, Factor>,
+): Effect[] {
+  const full = hasIntercept ? -1 : terms.findIndex((term) => term.length === 1 && factors.get(term[0])!.categories);
+  return terms.map((term, i) => {
+    const effect = { factors: term.map((name) => factors.get(name)!), dropLast: term.length === 1 && i !== full };
+    if (effect.factors.reduce((size, factor) => size * sizeOf(factor, false), 1) <= MAX_VECTOR_SIZE) return effect;
+    throw new DataError(
+      `the term ${quote(term.join(':'))} has more features than the limit of ${formatCount(MAX_VECTOR_SIZE)}`,
+    );
+  });
+}
+
+export function effectRows({ factors, dropLast }: Effect): Rows {
+  return factors.map((factor) => factorRows(factor, dropLast)).reduce(interact);
+}
+
+export function effectGroups({ factors, dropLast }: Effect): readonly FeatureGroup[] {
+  const parts = factors.map((factor) => factorGroups(factor, dropLast));
+  if (parts.length === 1) return parts[0];
+  const size = parts.reduce((product, groups) => product * featureCount(groups), 1);
+  if (size > MAX_NAMED) return [{ name: factors.map(({ name }) => name).join(':'), size }];
+  const labels = parts.map(featureNames).reduce((left, right) => left.flatMap((a) => right.map((b) => `${a}:${b}`)));
+  return [{ name: '', size, labels }];
+}

@@ -1,0 +1,107 @@
+import type { Accessors } from '../../core/configurable.js';
+import { ParameterError } from '../../core/errors.js';
+import { type Options, param, type Values } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
+import { badFeature, vectors } from '../../data/access.js';
+import { vectorColumn } from '../../data/column.js';
+import type { DataFrame } from '../../data/frame.js';
+import { type DenseVector, Vectors } from '../../linalg/vector.js';
+import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
+import type { ColumnPlan } from '../column-plan.js';
+import { requireWeightCount } from '../instances.js';
+import { mapColumns } from './column-mapper.js';
+import { oneColumn, planPairs } from './columns.js';
+import { eachEntry, mapValues, namesOnly, vectorsOfWidth } from './map-values.js';
+
+const params = {
+  ...oneColumn,
+  min: param.number({ default: 0, doc: 'What the least value becomes.' }),
+  max: param.number({ default: 1, doc: 'What the greatest value becomes.' }),
+};
+
+interface State {
+  readonly originalMin: Float64Array;
+  readonly originalMax: Float64Array;
+}
+
+function planScaling(plan: ColumnPlan, values: Values<typeof params>): void {
+  if (values.min >= values.max)
+    throw new ParameterError(`min must be less than max, got ${values.min} and ${values.max}`);
+  planPairs(plan, values, 'vectors of one size', 'vector');
+}
+
+export interface MinMaxScaler extends Accessors<typeof params> {}
+
+/** Maps each feature's range onto `min` … `max`, and a constant feature to the middle. NaN stays NaN. */
+export class MinMaxScaler extends BuiltInEstimator<MinMaxScalerModel, typeof params> {
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'MinMaxScaler', params }, options);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planScaling(plan, this.params);
+  }
+
+  /** @internal */
+  protected async train(frame: DataFrame): Promise<MinMaxScalerModel> {
+    const input = vectors(frame, this.params.inputCol!);
+    const { numRows, numCols } = input.rows;
+    requireWeightCount(numCols);
+    const [least, most, stored] = [Infinity, -Infinity, 0].map((start) => new Float64Array(numCols).fill(start));
+    eachEntry(input.rows, (value, column, row) => {
+      if (Math.abs(value) === Infinity) throw badFeature(this.params.inputCol!, input, { row, column, value });
+      if (value < least[column]) least[column] = value;
+      if (value > most[column]) most[column] = value;
+      stored[column]++;
+    });
+    const withZeros = (values: Float64Array, pick: typeof Math.min): Float64Array =>
+      values.map((value, j) => (stored[j] < numRows ? pick(value, 0) : value));
+    return new MinMaxScalerModel(
+      { originalMin: withZeros(least, Math.min), originalMax: withZeros(most, Math.max) },
+      this.options,
+    );
+  }
+}
+
+export interface MinMaxScalerModel extends Accessors<typeof params> {}
+
+export class MinMaxScalerModel extends BuiltInModel<State, typeof params> {
+  /** @internal */
+  constructor(state: State, options: Options<typeof params>) {
+    super({ type: 'MinMaxScalerModel', params }, state, options);
+  }
+
+  get originalMin(): DenseVector {
+    return Vectors.dense(this.state.originalMin);
+  }
+
+  get originalMax(): DenseVector {
+    return Vectors.dense(this.state.originalMax);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planScaling(plan, this.params);
+  }
+
+  /** @internal */
+  override steps(frame: DataFrame): Steps<DataFrame> {
+    const [{ originalMin: least, originalMax: most }, { min, max }] = [this.state, this.params];
+    const scale = (value: number, j: number): number => {
+      if (most[j] > least[j]) return ((value - least[j]) / (most[j] - least[j])) * (max - min) + min;
+      return Number.isNaN(value) ? NaN : (min + max) / 2;
+    };
+    return mapColumns(frame, this.params, (input) => {
+      const column = vectorsOfWidth(frame, input, least.length);
+      return vectorColumn(
+        mapValues(
+          column.rows,
+          least.every((_, j) => scale(0, j) === 0),
+          scale,
+        ),
+        namesOnly(column),
+      );
+    });
+  }
+}

@@ -1,0 +1,162 @@
+import type { Accessors } from '../../core/configurable.js';
+import { DataError, ParameterError } from '../../core/errors.js';
+import { checkString, type Options, param, type Values } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
+import { quote } from '../../core/text.js';
+import { isNumeric, numbersOrNaN } from '../../data/access.js';
+import { type ColumnData, type ColumnType, numericColumn, vectorColumn } from '../../data/column.js';
+import type { DataFrame } from '../../data/frame.js';
+import { type FeatureGroup, featureCount } from '../../linalg/feature-groups.js';
+import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
+import { ColumnPlan } from '../column-plan.js';
+import { joinRows, missingIn } from './assemble.js';
+import { findLabels, indexColumn, stringOrderType } from './categories.js';
+import { addColumns, dealWithInvalid, handleInvalid, type Invalid, required } from './columns.js';
+import { type Formula, parseFormula } from './formula-parser.js';
+import { effectGroups, effectRows, type Factor, planEffects } from './formula-terms.js';
+
+const params = {
+  formula: param.custom(
+    { default: undefined, doc: 'An R formula, such as "late ~ hour + origin * carrier".' },
+    (text: string, name) => {
+      parseFormula(checkString(text, name));
+      return text;
+    },
+  ),
+  featuresCol: param.string({ default: 'features', doc: 'The output column for the features.' }),
+  labelCol: param.string({ default: 'label', doc: 'The output column for the label.' }),
+  forceIndexLabel: param.boolean({
+    default: false,
+    doc: 'Whether a numeric label is indexed, as a text label always is.',
+  }),
+  stringIndexerOrderType: stringOrderType,
+  handleInvalid,
+};
+
+interface State extends Formula {
+  /** The categories of each text column in the terms. */
+  readonly categories: readonly (readonly [string, readonly string[]])[];
+  readonly labelCategories?: readonly string[];
+}
+
+const isUsable = (type: ColumnType | undefined): boolean =>
+  type !== undefined && (isNumeric({ type }) || type === 'string' || type === 'vector');
+
+/** A numeric label that has the output's name already is left as it is. */
+function planLabel(plan: ColumnPlan, label: string, labelCol: string, isIndexed: boolean): void {
+  plan.need(label, isIndexed ? 'numbers or text' : 'numbers');
+  if (label === labelCol && !isIndexed) return;
+  if (plan.typeOf(labelCol))
+    throw new DataError(
+      `the formula's label would replace the column ${quote(labelCol)}. Set labelCol to a new name, here and on the estimator.`,
+    );
+  plan.add(labelCol, 'double');
+}
+
+function resolve(plan: ColumnPlan, { formula }: Values<typeof params>): Formula {
+  return parseFormula(
+    required(formula, 'formula'),
+    plan.names.filter((name) => isUsable(plan.typeOf(name))),
+  );
+}
+
+export interface RFormula extends Accessors<typeof params> {}
+
+/** Makes the features and the label that an R formula describes. Text columns are one-hot encoded. */
+export class RFormula extends BuiltInEstimator<RFormulaModel, typeof params> {
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'RFormula', params }, options);
+  }
+
+  /** False after `0` or `- 1`. The estimator has its own `fitIntercept`. */
+  get hasIntercept(): boolean {
+    return parseFormula(required(this.params.formula, 'formula')).hasIntercept;
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    const { label, terms } = resolve(plan, this.params);
+    for (const name of new Set(terms.flat())) plan.need(name, 'numbers, text or vectors');
+    if (label !== undefined)
+      planLabel(plan, label, this.params.labelCol, this.params.forceIndexLabel || plan.typeOf(label) === 'string');
+    plan.add(this.params.featuresCol, 'vector');
+  }
+
+  /** @internal */
+  protected async train(frame: DataFrame): Promise<RFormulaModel> {
+    const formula = resolve(new ColumnPlan(frame), this.params);
+    const { label, terms } = formula;
+    if (terms.length === 0) throw new ParameterError(`the formula ${quote(this.params.formula)} leaves no feature`);
+    const isText = (name: string): boolean => frame.require(name).type === 'string';
+    const categories = [...new Set(terms.flat())]
+      .filter(isText)
+      .map((name) => [name, findLabels(frame.require(name), this.params.stringIndexerOrderType)] as const);
+    const isIndexed = label !== undefined && (this.params.forceIndexLabel || isText(label));
+    const labelCategories = isIndexed ? findLabels(frame.require(label), 'frequencyDesc') : undefined;
+    return new RFormulaModel({ ...formula, categories, labelCategories }, this.options);
+  }
+}
+
+export interface RFormulaModel extends Accessors<typeof params> {}
+
+/** It makes the label only when the data has the label's column. */
+export class RFormulaModel extends BuiltInModel<State, typeof params> {
+  /** Naming the features of an interaction costs more than encoding one row. */
+  private readonly groups = new Map<string, FeatureGroup[]>();
+
+  /** @internal */
+  constructor(state: State, options: Options<typeof params>) {
+    super({ type: 'RFormulaModel', params }, state, options);
+  }
+
+  /** The effects, with `.`, `*` and `^` written out: `['a', 'b', 'a:b']`. */
+  get terms(): string[] {
+    return this.state.terms.map((term) => term.join(':'));
+  }
+
+  /** What the label's 0, 1, … stand for, if it was indexed. */
+  get labels(): string[] | undefined {
+    return this.state.labelCategories?.slice();
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    const { label, terms, categories, labelCategories } = this.state;
+    for (const name of new Set(terms.flat()))
+      plan.need(name, categories.some(([own]) => own === name) ? 'numbers or text' : 'numbers or vectors');
+    if (label !== undefined && plan.has(label))
+      planLabel(plan, label, this.params.labelCol, labelCategories !== undefined);
+    plan.add(this.params.featuresCol, 'vector');
+  }
+
+  /** @internal */
+  override *steps(frame: DataFrame): Steps<DataFrame> {
+    const { terms, hasIntercept } = this.state;
+    const categories = new Map(this.state.categories);
+    const invalids: Invalid[] = [];
+    const factorOf = (name: string, labels: readonly string[] | undefined): Factor => {
+      const source = frame.require(name);
+      const [column, invalid] = labels
+        ? indexColumn(name, source, labels, this.params.handleInvalid)
+        : [source, missingIn(name, source)];
+      invalids.push(invalid);
+      return { name, column, categories: labels && column.metadata!.categories };
+    };
+    const factors = new Map([...new Set(terms.flat())].map((name) => [name, factorOf(name, categories.get(name))]));
+    const effects = planEffects(terms, hasIntercept, factors);
+    const rows = yield* joinRows(effects.map(effectRows), frame.count());
+    const key = this.params.handleInvalid;
+    if (featureCount(this.groups.get(key) ?? []) !== rows.numCols) this.groups.set(key, effects.flatMap(effectGroups));
+    const outputs: [string, ColumnData][] = [[this.params.featuresCol, vectorColumn(rows, this.groups.get(key))]];
+
+    const { label, labelCategories } = this.state;
+    if (label !== undefined && frame.data.has(label) && label !== this.params.labelCol) {
+      const source = frame.require(label);
+      const column = labelCategories
+        ? factorOf(label, labelCategories).column
+        : numericColumn(numbersOrNaN(label, source), 'double', source.nulls);
+      outputs.push([this.params.labelCol, column]);
+    }
+    return dealWithInvalid(addColumns(frame, outputs), this.params.handleInvalid, invalids);
+  }
+}

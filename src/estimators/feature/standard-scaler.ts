@@ -1,0 +1,96 @@
+import type { Accessors } from '../../core/configurable.js';
+import { type Options, param } from '../../core/param.js';
+import type { Run, Steps } from '../../core/run.js';
+import { badFeature, vectors } from '../../data/access.js';
+import { vectorColumn } from '../../data/column.js';
+import type { DataFrame } from '../../data/frame.js';
+import { sumColumns } from '../../kernels/host-sums.js';
+import { requireFiniteSquares } from '../../kernels/non-finite.js';
+import { chooseShift } from '../../kernels/shift.js';
+import { firstNonFinite } from '../../linalg/rows.js';
+import { type DenseVector, Vectors } from '../../linalg/vector.js';
+import { featureMoments } from '../../solvers/moments.js';
+import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
+import type { ColumnPlan } from '../column-plan.js';
+import { requireWeightCount } from '../instances.js';
+import { mapColumns } from './column-mapper.js';
+import { oneColumn, planPairs } from './columns.js';
+import { mapValues, namesOnly, vectorsOfWidth } from './map-values.js';
+
+const params = {
+  ...oneColumn,
+  withMean: param.boolean({ default: false, doc: 'Whether to subtract the mean. That makes sparse vectors dense.' }),
+  withStd: param.boolean({
+    default: true,
+    doc: 'Whether to divide by the sample deviation. A constant feature becomes 0.',
+  }),
+};
+
+interface State {
+  readonly mean: Float64Array;
+  readonly std: Float64Array;
+}
+
+export interface StandardScaler extends Accessors<typeof params> {}
+
+/** Scales each feature to the deviation 1, and on request to the mean 0. */
+export class StandardScaler extends BuiltInEstimator<StandardScalerModel, typeof params> {
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'StandardScaler', params }, options);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planPairs(plan, this.params, 'vectors of one size', 'vector');
+  }
+
+  /** @internal */
+  protected async train(frame: DataFrame, run: Run): Promise<StandardScalerModel> {
+    const column = vectors(frame, this.params.inputCol!);
+    const { rows } = column;
+    requireWeightCount(rows.numCols);
+    const bad = firstNonFinite(rows);
+    if (bad) throw badFeature(this.params.inputCol!, column, bad);
+    const shift = chooseShift(rows);
+    const sums = await run.finish(sumColumns(rows, shift));
+    requireFiniteSquares(sums.squares, rows);
+    const { offsets, scatters } = featureMoments(sums, rows.numRows, { features: rows, shift });
+    const std = scatters.map((scatter) => scatter && Math.sqrt(scatter / (rows.numRows - 1)));
+    return new StandardScalerModel({ mean: offsets.map((offset, j) => shift[j] + offset), std }, this.options);
+  }
+}
+
+export interface StandardScalerModel extends Accessors<typeof params> {}
+
+export class StandardScalerModel extends BuiltInModel<State, typeof params> {
+  /** @internal */
+  constructor(state: State, options: Options<typeof params>) {
+    super({ type: 'StandardScalerModel', params }, state, options);
+  }
+
+  get mean(): DenseVector {
+    return Vectors.dense(this.state.mean);
+  }
+
+  get std(): DenseVector {
+    return Vectors.dense(this.state.std);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planPairs(plan, this.params, 'vectors of one size', 'vector');
+  }
+
+  /** @internal */
+  override steps(frame: DataFrame): Steps<DataFrame> {
+    const [{ mean, std }, { withMean, withStd }] = [this.state, this.params];
+    const scale = (value: number, j: number): number => {
+      const centred = withMean ? value - mean[j] : value;
+      return withStd ? (std[j] > 0 ? centred / std[j] : 0) : centred;
+    };
+    return mapColumns(frame, this.params, (input) => {
+      const column = vectorsOfWidth(frame, input, mean.length);
+      return vectorColumn(mapValues(column.rows, !withMean, scale), namesOnly(column));
+    });
+  }
+}

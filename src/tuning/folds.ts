@@ -1,0 +1,46 @@
+import { DataError } from '../core/errors.js';
+import { Random } from '../core/random.js';
+import { quote } from '../core/text.js';
+import { badCell, finiteNumbers } from '../data/access.js';
+import type { DataFrame } from '../data/frame.js';
+import { sortedRows } from '../data/order.js';
+import { pick, takeColumn } from '../data/column.js';
+import type { TunerParams } from './tuner-params.js';
+
+function classColumn(frame: DataFrame, { stratified, stratifyCol, evaluator }: TunerParams): string | undefined {
+  if (stratifyCol || !stratified) return stratifyCol || undefined;
+  const label = (evaluator as { getLabelCol?(): string }).getLabelCol?.() ?? 'label';
+  if (frame.data.has(label)) return label;
+  throw new DataError(
+    `the data has no column ${quote(label)} to stratify by. If a stage makes it, name its source as stratifyCol.`,
+  );
+}
+
+/** The rows in a random order; when stratifying, class by class. Any even pattern along it then gives each class its share. */
+export function dealingOrder(frame: DataFrame, params: TunerParams): Uint32Array {
+  const order = new Random(params.seed).permutation(frame.count());
+  const name = classColumn(frame, params);
+  return name === undefined
+    ? order
+    : pick(order, sortedRows([[name, takeColumn(frame.require(name), order), false]], order.length));
+}
+
+/** Each row's fold, by its place in the `order`. */
+export function deal(order: Uint32Array, foldAt: (place: number) => number): Float64Array {
+  const folds = new Float64Array(order.length);
+  order.forEach((row, place) => (folds[row] = foldAt(place)));
+  return folds;
+}
+
+export function givenFolds(frame: DataFrame, foldCol: string, numFolds: number): Float64Array {
+  const folds = finiteNumbers(frame, foldCol);
+  const bad = folds.findIndex((fold) => !Number.isInteger(fold) || fold < 0 || fold >= numFolds);
+  if (bad >= 0)
+    throw badCell(
+      foldCol,
+      bad,
+      folds[bad],
+      `With numFolds ${numFolds}, a fold is a whole number from 0 to ${numFolds - 1}.`,
+    );
+  return folds;
+}

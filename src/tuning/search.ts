@@ -1,0 +1,128 @@
+import { DataError, ParameterError } from '../core/errors.js';
+import { rowsWhere } from '../data/column.js';
+import { DataFrame } from '../data/frame.js';
+import type { FitRun } from '../estimators/fit-info.js';
+import { Pipeline, type PipelineStage } from '../estimators/pipeline.js';
+import { type Estimator, Model, type Stage, type Transformer } from '../estimators/stage.js';
+import { isCached } from '../kernels/placement.js';
+import { allStages, ParamMap } from './param-grid.js';
+import type { TunerParams } from './tuner-params.js';
+
+export interface SearchResult {
+  readonly bestModel: Transformer;
+  readonly bestIndex: number;
+  /** By fold, then by point of the grid. */
+  readonly metrics: number[][];
+  readonly subModels: Transformer[][];
+}
+
+export function gridOf({ estimatorParamMaps }: TunerParams): readonly ParamMap[] {
+  return estimatorParamMaps ?? [new ParamMap([])];
+}
+
+/** The estimator at each point of the grid. */
+export function candidatesOf(params: TunerParams): Estimator<Transformer>[] {
+  const { estimator, evaluator } = params;
+  if (!estimator || !evaluator) throw new ParameterError(`${estimator ? 'evaluator' : 'estimator'} is not set`);
+  return gridOf(params).map((point) => (estimator.isBuiltIn ? point.applyTo(estimator) : estimator));
+}
+
+/** How many of a pipeline's first stages no point changes. They are fitted once for each fold. */
+function countShared(params: TunerParams): number {
+  const { estimator } = params;
+  if (!(estimator instanceof Pipeline)) return 0;
+  const tuned = new Set(gridOf(params).flatMap((point) => point.settings.map(({ stage }) => stage.uid)));
+  const stages = estimator.getStages();
+  const first = stages.findIndex((stage) => 'uid' in stage && allStages(stage).some(({ uid }) => tuned.has(uid)));
+  return tuned.has(estimator.uid) ? 0 : Math.max(0, first);
+}
+
+const stagesOf = (estimator: Stage): readonly PipelineStage[] =>
+  estimator instanceof Pipeline ? estimator.getStages() : [estimator as PipelineStage];
+
+class Search {
+  private readonly candidates: Estimator<Transformer>[];
+  private readonly shared: number;
+  private fits = 0;
+
+  constructor(
+    private readonly params: TunerParams,
+    private readonly numFolds: number,
+    private readonly run: FitRun,
+  ) {
+    this.candidates = candidatesOf(params);
+    this.shared = countShared(params);
+  }
+
+  async scoreFold(training: DataFrame, validation: DataFrame): Promise<{ metrics: number[]; models: Transformer[] }> {
+    const { candidates, shared, params, run } = this;
+    const onCpu = { ...run.options, backend: undefined };
+    const head = shared
+      ? await new Pipeline({ stages: stagesOf(candidates[0]).slice(0, shared) }).fit(training, run.options)
+      : undefined;
+    if (head) [training, validation] = [await head.transform(training, onCpu), await head.transform(validation, onCpu)];
+
+    const held = candidates.length > 1 ? (stagesOf(candidates[0])[shared] as Estimator).heldColumn : undefined;
+    const column = held === undefined ? undefined : training.data.get(held);
+    const cached = column?.type === 'vector' && !isCached(column.rows) ? training.select(held!) : undefined;
+    const result = { metrics: [] as number[], models: [] as Transformer[] };
+    try {
+      await cached?.cache({ backend: run.options.backend, threads: run.options.threads, signal: run.options.signal });
+      for (const candidate of candidates) {
+        const rest = head ? new Pipeline({ stages: stagesOf(candidate).slice(shared) }) : candidate;
+        const model = await rest.fit(training, run.options);
+        const metric = params.evaluator!.evaluate(DataFrame.from(await model.transform(validation, onCpu)));
+        if (typeof metric !== 'number')
+          throw new ParameterError("the evaluator's evaluate must return a number, and synchronously");
+        result.metrics.push(metric);
+        if (params.collectSubModels) result.models.push(head ? head.followedBy(model as typeof head) : model);
+        run.report(++this.fits, this.numFolds * candidates.length, metric);
+      }
+    } finally {
+      cached?.unpersist();
+    }
+    return result;
+  }
+
+  async refitBest(frame: DataFrame, scores: readonly number[]): Promise<[Transformer, number]> {
+    const sign = this.params.evaluator!.isLargerBetter ? 1 : -1;
+    const scored = [...scores.keys()].filter((i) => !Number.isNaN(scores[i]));
+    if (scored.length === 0)
+      throw new DataError('the metric is NaN at every point of the grid. The held-out parts may be too small.');
+    const best = scored.reduce((a, b) => (sign * scores[b] > sign * scores[a] ? b : a));
+    const model = await this.candidates[best].fit(frame, this.run.options);
+    if (model instanceof Model) this.run.absorb(model.fitInfo);
+    return [model, best];
+  }
+}
+
+export const meanByPoint = (metrics: readonly (readonly number[])[]): number[] =>
+  metrics[0].map((_, point) => metrics.reduce((total, fold) => total + fold[point], 0) / metrics.length);
+
+/** Holds out each of the folds 0 … `numFolds` − 1 in turn, then fits the best point on all rows. */
+export async function search(
+  frame: DataFrame,
+  folds: Float64Array,
+  numFolds: number,
+  params: TunerParams,
+  run: FitRun,
+): Promise<SearchResult> {
+  const sizes = Array.from({ length: Math.min(numFolds, folds.length + 1) }, () => 0);
+  for (const fold of folds) if (fold < sizes.length) sizes[fold]++;
+  const empty = sizes.findIndex((size) => size === 0 || size === folds.length);
+  if (empty >= 0)
+    throw new DataError(
+      `fold ${empty} holds out ${sizes[empty]} of the ${folds.length} rows. It needs some, and must leave some to train on.`,
+    );
+
+  const searcher = new Search(params, numFolds, run);
+  const results = [];
+  for (let fold = 0; fold < numFolds; fold++) {
+    const part = (heldOut: boolean): DataFrame =>
+      frame.take(rowsWhere(folds.length, (row) => (folds[row] === fold) === heldOut));
+    results.push(await searcher.scoreFold(part(false), part(true)));
+  }
+  const metrics = results.map((result) => result.metrics);
+  const [bestModel, bestIndex] = await searcher.refitBest(frame, meanByPoint(metrics));
+  return { bestModel, bestIndex, metrics, subModels: results.map((result) => result.models) };
+}

@@ -1,0 +1,106 @@
+import type { Definition } from '../core/configurable.js';
+import { inStage, UnavailableError } from '../core/errors.js';
+import type { Options } from '../core/param.js';
+import type { Run, Steps } from '../core/run.js';
+import { DataFrame, type Row } from '../data/frame.js';
+import { BuiltInEstimator, BuiltInModel, transformRow } from '../estimators/built-in.js';
+import type { ColumnPlan } from '../estimators/column-plan.js';
+import { planStages } from '../estimators/pipeline.js';
+import { copyStages, type Model, type Transformer } from '../estimators/stage.js';
+import type { SavedStage } from '../formats/saved-stage.js';
+import type { ParamMap } from './param-grid.js';
+import { candidatesOf, gridOf, type SearchResult } from './search.js';
+import { type tunerParams, type TunerParams, withLoadedGrid, withSavedGrid } from './tuner-params.js';
+
+export abstract class Tuner<M extends Model, Table extends typeof tunerParams> extends BuiltInEstimator<M, Table> {
+  /** @internal */
+  constructor(definition: Definition<Table>, options?: Options<Table>) {
+    super(definition, withLoadedGrid(options));
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planStages(plan, candidatesOf(this.params as TunerParams).slice(0, 1));
+  }
+
+  /** @internal */
+  override toSaved(): SavedStage {
+    return withSavedGrid(super.toSaved(), this.params as TunerParams);
+  }
+}
+
+export type TunedState = Omit<SearchResult, 'subModels'>;
+
+/** It transforms with the best model. */
+export abstract class TunedModel<M extends Transformer, Table extends typeof tunerParams> extends BuiltInModel<
+  TunedState,
+  Table
+> {
+  private readonly tried: readonly (readonly Transformer[])[] | undefined;
+
+  /** @internal */
+  constructor(
+    definition: Definition<Table>,
+    { subModels, ...state }: TunedState & Partial<SearchResult>,
+    options: Options<Table>,
+  ) {
+    super(definition, state, withLoadedGrid(options));
+    this.tried = subModels?.[0].length ? subModels : undefined;
+  }
+
+  /** The best point of the grid, fitted on all rows. */
+  get bestModel(): M {
+    return this.state.bestModel as M;
+  }
+
+  get bestParams(): ParamMap {
+    return gridOf(this.params as TunerParams)[this.state.bestIndex];
+  }
+
+  get hasSubModels(): boolean {
+    return this.tried !== undefined;
+  }
+
+  /** The row with the best model's outputs, synchronously. */
+  predictRow(row: object): Row {
+    return transformRow(this.bestModel, row);
+  }
+
+  override copy(overrides: Options<Table> = {}): this {
+    return Object.assign(super.copy(overrides), {
+      state: { ...this.state, bestModel: copyStages(this.state.bestModel) },
+    });
+  }
+
+  override toString(): string {
+    return `${this.typeName}: uid=${this.uid}, best of ${this.state.metrics[0].length} at ${this.bestParams}\n${this.bestModel}`;
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planStages(plan, [this.bestModel]);
+  }
+
+  /** @internal */
+  override steps(frame: DataFrame): Steps<DataFrame> {
+    return this.bestModel.steps(frame);
+  }
+
+  /** @internal */
+  override toSaved(): SavedStage {
+    return withSavedGrid(super.toSaved(), this.params as TunerParams);
+  }
+
+  /** @internal */
+  protected override async apply(frame: DataFrame, run: Run): Promise<DataFrame> {
+    return DataFrame.from(await this.bestModel.transform(frame, run.options));
+  }
+
+  /** @internal By fold, then by point. */
+  protected triedModels(): M[][] {
+    return inStage(this.typeName, () => {
+      if (this.tried) return this.tried.map((models) => [...models] as M[]);
+      throw new UnavailableError('there are no subModels. They need collectSubModels: true, and are not saved.');
+    });
+  }
+}
