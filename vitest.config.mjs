@@ -6,7 +6,16 @@ export default defineConfig({
   test: {
     chaiConfig: { truncateThreshold: 120 },
     projects: [
-      { test: { name: 'node', include: ['test/**/*.test.js'], exclude: ['test/devices/**'], ...patience } },
+      {
+        test: {
+          name: 'node',
+          include: ['test/**/*.test.js'],
+          exclude: ['test/devices/**', 'test/interop/**'],
+          ...patience,
+        },
+      },
+      // These install Spark and pyarrow with micromamba.
+      { test: { name: 'interop', include: ['test/interop/*.test.js'], ...patience } },
       // These need what scripts/with-devices.mjs installs, and fail without it.
       { test: { name: 'devices', include: ['test/devices/*.test.js'], ...patience } },
     ],

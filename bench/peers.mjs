@@ -1,9 +1,7 @@
 import { execFileSync } from 'node:child_process';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { condaEnvironment } from '../scripts/conda.mjs';
-
-const PACKAGES = ['pyspark=3.5.3', 'openjdk=17', 'scikit-learn', 'lightgbm', 'xgboost=*=cpu*', 'pyarrow', 'pandas'];
+import { condaEnvironment, PEER_PACKAGES } from '../scripts/conda.mjs';
 
 export const benchFile = (name) => fileURLToPath(new URL(name, import.meta.url));
 
@@ -13,8 +11,9 @@ export function runForJson(program, args, env = process.env) {
   return JSON.parse(output.trim().split('\n').at(-1));
 }
 
+/** `script` is in bench/peers/, unless it is an absolute path. */
 export function runPython(script, args) {
-  const prefix = condaEnvironment('peers', PACKAGES);
+  const prefix = condaEnvironment('peers', PEER_PACKAGES);
   const python = join(prefix, 'bin', 'python');
   const env = {
     ...process.env,
@@ -25,5 +24,5 @@ export function runPython(script, args) {
   // These would hold OpenBLAS to slower kernels.
   delete env.OPENBLAS_CORETYPE;
   delete env.OPENBLAS_L2_SIZE;
-  return runForJson(python, [benchFile(`peers/${script}`), ...args], env);
+  return runForJson(python, [resolve(benchFile('peers'), script), ...args], env);
 }

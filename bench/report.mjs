@@ -12,3 +12,14 @@ export function printTable(header, rows) {
 }
 
 export const verdict = (met) => (met ? 'met' : 'MISSED');
+
+/** The least time of a few runs, in milliseconds. */
+export async function bestOf(runs, work) {
+  let best = Infinity;
+  for (let run = 0; run < runs; run++) {
+    const start = performance.now();
+    await work();
+    best = Math.min(best, performance.now() - start);
+  }
+  return best;
+}

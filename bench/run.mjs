@@ -63,6 +63,9 @@ function compare(spec) {
 /** Targets that are no whole fit. Each script prints rows of `{ what, ours, peerName, peer, target }`, in milliseconds. */
 const MEASUREMENTS = [
   { name: 'evaluation', script: 'evaluation.mjs', backends: ['cuda', 'tensorflow', 'webgpu', 'tfjs'] },
+  { name: 'reading', script: 'reading.mjs' },
+  { name: 'path', script: 'path.mjs' },
+  { name: 'start-up', script: 'start-up.mjs' },
 ];
 
 function measure({ script, backends = ['cpu'] }) {

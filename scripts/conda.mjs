@@ -6,6 +6,17 @@ import { join } from 'node:path';
 
 export const CACHE = process.env.ORTHANT_CACHE ?? join(homedir(), '.cache', 'orthant');
 
+/** Spark, pyarrow and the benchmark's peers. */
+export const PEER_PACKAGES = [
+  'pyspark=3.5.3',
+  'openjdk=17',
+  'scikit-learn',
+  'lightgbm',
+  'xgboost=*=cpu*',
+  'pyarrow',
+  'pandas',
+];
+
 /** The folder of an environment that has the packages. */
 export function condaEnvironment(name, packages) {
   const prefix = join(CACHE, name);

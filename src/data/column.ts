@@ -22,6 +22,8 @@ interface Common {
 export interface NumericColumn extends Common {
   readonly type: 'double' | 'integer' | 'boolean' | 'date';
   readonly values: Float64Array;
+  /** For floats that stand in for integers: 9 is then spelt `9`, and not `9.0`. */
+  readonly spellsWhole?: boolean;
 }
 
 /** The dictionary may hold a text twice, or one that no row uses. */

@@ -21,7 +21,7 @@ export function formatDate(date: Date): string {
 export function cellText(column: ColumnData, row: number): string {
   const cell = cellAt(column, row);
   if (cell === null) return 'NULL';
-  if (column.type === 'double') return formatDouble(cell as number);
+  if (column.type === 'double' && !column.spellsWhole) return formatDouble(cell as number);
   if (column.type === 'date') return formatDate(cell as Date);
   if (column.type === 'strings') return `[${(cell as string[]).join(', ')}]`;
   if (column.type !== 'object') return String(cell);

@@ -19,6 +19,7 @@ export type ColumnKind = keyof typeof KINDS;
 
 /** A frame's columns as stages will leave them, so that a wrong name or type is found before any work. */
 export class ColumnPlan {
+  readonly needed: Set<string> = new Set();
   private readonly columns: Map<string, ColumnData | { readonly type: ColumnType }>;
   /** Outputs that a stage left out, with the input that it lacked. */
   private readonly skipped = new Map<string, string>();
@@ -45,6 +46,7 @@ export class ColumnPlan {
 
   need(name: string, kind: ColumnKind): void {
     if (!this.isKnown) return;
+    this.needed.add(name);
     const column = this.columns.get(name);
     if (!column) {
       const missing = this.skipped.get(name) ?? name;
@@ -71,6 +73,12 @@ export class ColumnPlan {
     if (this.columns.has(name))
       throw new DataError(`the output column ${quote(name)} already exists. Give the output another name.`);
     this.columns.set(name, { type });
+  }
+
+  /** A pipeline turns numbers back into the text that it was trained on. */
+  expectText(name: string): void {
+    const column = this.columns.get(name);
+    if (column && isNumeric(column)) this.columns.set(name, { type: 'string' });
   }
 
   skip(output: string, missingInput: string): void {

@@ -4,8 +4,9 @@ import { checkList, invalid, param } from '../core/param.js';
 import type { Run, Steps } from '../core/run.js';
 import { DataFrame, type Row } from '../data/frame.js';
 import { BuiltInEstimator, BuiltInModel, transformRow } from './built-in.js';
-import type { ColumnPlan } from './column-plan.js';
+import { ColumnPlan } from './column-plan.js';
 import type { FitRun } from './fit-info.js';
+import { type InputType, inputTypesOf, typedAsInTraining } from './input-types.js';
 import { copyStages, type Estimator, Model, Stage, Transformer } from './stage.js';
 
 export type PipelineStage = Estimator<Transformer> | Transformer;
@@ -38,26 +39,8 @@ export function planStages(plan: ColumnPlan, stages: readonly PipelineStage[]): 
 
 export interface PipelineState {
   readonly stages: readonly Transformer[];
-  /** For each numeric column of the training frame, whether it was of integers. */
-  readonly wholeColumns: readonly (readonly [string, boolean])[];
-}
-
-function wholeColumnsOf(frame: DataFrame): [string, boolean][] {
-  return [...frame.data]
-    .filter(([, { type }]) => type === 'integer' || type === 'double')
-    .map(([name, { type }]) => [name, type === 'integer']);
-}
-
-/** As a category, 9 is "9" in a column of integers and "9.0" otherwise, and a row object cannot say which it is from. */
-function typedAsInTraining(frame: DataFrame, { wholeColumns }: PipelineState): DataFrame {
-  const columns = new Map(frame.data);
-  for (const [name, isWhole] of wholeColumns) {
-    const column = columns.get(name);
-    if (column?.type === 'integer' && !isWhole) columns.set(name, { ...column, type: 'double' });
-    if (column?.type === 'double' && isWhole && column.values.every(Number.isSafeInteger))
-      columns.set(name, { ...column, type: 'integer' });
-  }
-  return new DataFrame(columns);
+  /** The columns of the training frame that the stages read. */
+  readonly inputs: readonly InputType[];
 }
 
 const params = {
@@ -90,7 +73,9 @@ export class Pipeline<
     const { stages } = this.params;
     if (stages.length === 0) throw new ParameterError('stages is empty. Give at least one stage.');
     const lastEstimator = stages.findLastIndex(isEstimator);
-    const wholeColumns = wholeColumnsOf(frame);
+    const plan = new ColumnPlan(frame);
+    this.planColumns(plan);
+    const inputs = inputTypesOf(frame, plan.needed);
     const fitted: Transformer[] = [];
     for (const [index, stage] of stages.entries()) {
       const transformer = isEstimator(stage) ? await stage.fit(frame, run.options) : stage;
@@ -100,7 +85,7 @@ export class Pipeline<
       if (index < lastEstimator)
         frame = DataFrame.from(await transformer.transform(frame, { ...run.options, backend: undefined }));
     }
-    return new PipelineModel({ stages: fitted, wholeColumns });
+    return new PipelineModel({ stages: fitted, inputs });
   }
 }
 
@@ -129,7 +114,10 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
 
   /** @internal */
   followedBy(rest: PipelineModel): PipelineModel {
-    return new PipelineModel({ ...this.state, stages: [...this.stages, ...rest.stages] });
+    return new PipelineModel({
+      stages: [...this.stages, ...rest.stages],
+      inputs: [...this.state.inputs, ...rest.state.inputs],
+    });
   }
 
   /** The row with every stage's output, synchronously. */
@@ -139,12 +127,13 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
 
   /** @internal */
   override planColumns(plan: ColumnPlan): void {
+    for (const { name, type } of this.state.inputs) if (type === 'string') plan.expectText(name);
     planStages(plan, this.state.stages);
   }
 
   /** @internal */
   override *steps(input: DataFrame): Steps<DataFrame> {
-    let frame = typedAsInTraining(input, this.state);
+    let frame = typedAsInTraining(input, this.state.inputs);
     for (const stage of this.state.stages) {
       try {
         frame = yield* (stage.steps ?? Transformer.prototype.steps).call(stage, frame);
@@ -157,7 +146,7 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
 
   /** @internal */
   protected override async apply(input: DataFrame, run: Run): Promise<DataFrame> {
-    let frame = typedAsInTraining(input, this.state);
+    let frame = typedAsInTraining(input, this.state.inputs);
     for (const stage of this.state.stages) frame = DataFrame.from(await stage.transform(frame, run.options));
     return frame;
   }

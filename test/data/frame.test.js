@@ -96,3 +96,50 @@ test.each([
   [[[1, 2]], /need a list of column names/],
   [Promise.resolve(), /await/],
 ])('%o is an error', (input, message) => expect(() => DataFrame.from(input)).toThrow(message));
+
+const people = DataFrame.from({ name: ['b', 'a', null, 'B', 'a'], age: [30, NaN, 20, null, 40] });
+const ages = (frame) => frame.column('age').toArray();
+
+test('columns are added, replaced in place, renamed and dropped', () => {
+  const frame = people
+    .withColumn('name', (row, index) => `${row.name}${index}`)
+    .withColumn('id', [1, 2, 3, 4, 5])
+    .withColumnRenamed('age', 'years');
+  expect(frame.head()).toEqual({ name: 'b0', years: 30, id: 1 });
+  expect(frame.drop('years', 'absent').columns).toEqual(['name', 'id']);
+  expect(() => people.select('age').withColumn('age', [1])).toThrow(/1 rows, but the frame has 5/);
+  expect(() => people.withColumnRenamed('age', 'name')).toThrow(/two columns/);
+});
+
+test('rows are filtered, sorted and iterated', () => {
+  expect(ages(people.where((row) => row.age > 25))).toEqual([30, 40]);
+  expect([ages(people.dropNulls()), ages(people.dropNulls('age'))]).toEqual([
+    [30, 40],
+    [30, 20, 40],
+  ]);
+  expect(ages(people.sort('age'))).toEqual([null, 20, 30, 40, NaN]);
+  expect(ages(people.sort({ column: 'name', descending: true }, 'age'))).toEqual([30, 40, NaN, null, 20]);
+  expect([...people].slice(0, 2)).toEqual(people.head(2));
+  expect(() => people.slice(0, 0).head()).toThrow(/no rows/);
+});
+
+test('a sample has about its share of the rows', () => {
+  const frame = DataFrame.from({ age: [...Array(10_000).keys()] });
+  expect([frame.sample(0.3, 1), frame.sample(true, 2.5, 1)].map((part) => Math.round(part.count() / 1000))).toEqual([
+    3, 25,
+  ]);
+  expect(ages(frame.sample(0.01, 1))).toEqual(ages(frame.sample(false, 0.01, 1)));
+});
+
+test('describe gives the figures of the numeric columns', () => {
+  const figures = DataFrame.from({ x: [1, null, 3, 5], word: ['a', 'b', 'c', 'd'] })
+    .describe()
+    .collect();
+  expect(figures.map(Object.values)).toEqual([
+    ['count', 3],
+    ['mean', 3],
+    ['stddev', 2],
+    ['min', 1],
+    ['max', 5],
+  ]);
+});

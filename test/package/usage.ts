@@ -1,5 +1,9 @@
 // Type-checked against the built package, never run.
 import {
+  CrossValidator,
+  ParamGridBuilder,
+  RegressionEvaluator,
+  RFormula,
   DataFrame,
   Estimator,
   LinearRegression,
@@ -53,6 +57,33 @@ const { stages } = await new Pipeline({
 [stages[0].getOutputCol(), stages[1].summary.r2, stages[2].numClasses, stages[4].size].join();
 (await new Pipeline().setStages([estimator]).fit(training)).stages[0].intercept.toFixed();
 
+const grid = new ParamGridBuilder()
+  .addGrid(estimator, 'regParam', [0.1, 0.01])
+  .addGrid(estimator, 'family', ['auto'])
+  .build();
+const pipeline = new Pipeline({ stages: [new RFormula({ formula: 'y ~ .' }), estimator] });
+const tuned = await new CrossValidator({
+  estimator: pipeline,
+  estimatorParamMaps: grid,
+  evaluator: new RegressionEvaluator(),
+}).fit(training);
+[
+  tuned.bestModel.stages[1].intercept,
+  tuned.predictRow({ x: 1 }).prediction,
+  tuned.bestParams.get(estimator, 'regParam')?.toFixed(),
+].join();
+(await new CrossValidator().setEstimator(estimator).setNumFolds(2).fit(training)).bestModel.intercept.toFixed();
+(
+  await estimator.setInitialModel(model).fitPath(
+    training.filter((row) => row.label > 0),
+    { count: 3, threads: 1 },
+  )
+)[0].intercept.toFixed();
+
+// @ts-expect-error: the grid's name is checked
+new ParamGridBuilder().addGrid(estimator, 'regparam', [1]);
+// @ts-expect-error: and so are its values
+new ParamGridBuilder().addGrid(estimator, 'regParam', ['strong']);
 // @ts-expect-error: no such parameter
 estimator.copy({ regparam: 1 });
 // @ts-expect-error: no such family

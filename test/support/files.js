@@ -11,3 +11,10 @@ export function scratchFolder() {
 }
 
 export const bytesOf = (text) => new TextEncoder().encode(text);
+
+/** What a writer writes, as bytes. */
+export async function written(write, frame, options) {
+  const chunks = [];
+  await write(frame, new WritableStream({ write: (chunk) => void chunks.push(chunk) }), options);
+  return new Uint8Array(Buffer.concat(chunks));
+}

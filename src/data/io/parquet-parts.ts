@@ -1,6 +1,10 @@
 import { nodeModule } from '../../core/platform.js';
 import { localPath, type Source } from '../../core/source.js';
+import { type ColumnData, takeColumn } from '../column.js';
+import { columnFromCells } from '../from-cells.js';
+import { parseDate } from './csv/spellings.js';
 import { fileError } from './input.js';
+import { parseNumber } from './number-scanner.js';
 
 const MAX_FOLDER_DEPTH = 16;
 
@@ -38,4 +42,33 @@ export async function findParts(source: Source): Promise<Part[]> {
   const parts = await walk(root, [], 0);
   if (parts.length === 0) throw fileError(source, 'the folder has no part files');
   return parts;
+}
+
+const PARTITION_TYPES: readonly ((text: string) => unknown)[] = [
+  (text) => (/^-?\d{1,38}$/.test(text) ? BigInt(text) : undefined),
+  parseNumber,
+  (text) =>
+    /^\d{4}-/.test(text) && parseDate(text, 'dmy') !== undefined ? new Date(parseDate(text, 'dmy')!) : undefined,
+  (text) => text,
+];
+
+/** One part's rows of a partition column, in the first type that fits every folder. */
+export function partitionColumn(
+  parts: readonly Part[],
+  name: string,
+  value: string | null,
+  length: number,
+): ColumnData {
+  const texts = parts.flatMap(({ partition }) =>
+    partition.flatMap(([key, text]) => (key === name && text !== null ? text : [])),
+  );
+  const read = PARTITION_TYPES.find((candidate) => texts.every((text) => candidate(text) !== undefined))!;
+  // The second cell gives a null its type.
+  return takeColumn(
+    columnFromCells(
+      name,
+      [value, texts[0]].map((text) => (text == null ? null : read(text))),
+    ),
+    new Uint32Array(length),
+  );
 }

@@ -39,7 +39,8 @@ function expand<T>(
 ): void {
   function walk(entries: number, degreeLeft: number, product: T, start: number): void {
     if (start > 0) visit(start - 1, product);
-    for (let entry = 0; degreeLeft > 0 && entry < entries; entry++) {
+    if (degreeLeft === 0) return;
+    for (let entry = 0; entry < entries; entry++) {
       for (let power = 1, position = start; power <= degreeLeft; power++) {
         position += countProducts(indices[entry], degreeLeft - power + 1);
         walk(entry, degreeLeft - power, times(product, entry, power), position);

@@ -1,16 +1,16 @@
 import type { Accessors } from '../../core/configurable.js';
 import { DataError, ParameterError } from '../../core/errors.js';
 import { checkString, type Options, param, type Values } from '../../core/param.js';
-import type { Steps } from '../../core/run.js';
+import type { Run, Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
-import { isNumeric, numbersOrNaN } from '../../data/access.js';
+import { isNumeric, numbersOrNaN, wrongType } from '../../data/access.js';
 import { type ColumnData, type ColumnType, numericColumn, vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { type FeatureGroup, featureCount } from '../../linalg/feature-groups.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import { ColumnPlan } from '../column-plan.js';
 import { joinRows, missingIn } from './assemble.js';
-import { findLabels, indexColumn, stringOrderType } from './categories.js';
+import { asText, findLabels, indexColumn, stringOrderType } from './categories.js';
 import { addColumns, dealWithInvalid, handleInvalid, type Invalid, required } from './columns.js';
 import { type Formula, parseFormula } from './formula-parser.js';
 import { effectGroups, effectRows, type Factor, planEffects } from './formula-terms.js';
@@ -53,6 +53,16 @@ function planLabel(plan: ColumnPlan, label: string, labelCol: string, isIndexed:
   plan.add(labelCol, 'double');
 }
 
+/** One word in a file turns a column of numbers into text, and then each number into a category. */
+function warnOfSpoiltNumbers(name: string, column: ColumnData, run: Run): void {
+  const { dictionary } = asText(column);
+  const words = dictionary.filter((text) => Number.isNaN(Number(text))).length;
+  if (words > 0 && 10 * words < dictionary.length)
+    run.warn(
+      `Nearly every category is a number: ${wrongType(name, column, 'numbers to be used as one feature').message}`,
+    );
+}
+
 function resolve(plan: ColumnPlan, { formula }: Values<typeof params>): Formula {
   return parseFormula(
     required(formula, 'formula'),
@@ -83,7 +93,7 @@ export class RFormula extends BuiltInEstimator<RFormulaModel, typeof params> {
   }
 
   /** @internal */
-  protected async train(frame: DataFrame): Promise<RFormulaModel> {
+  protected async train(frame: DataFrame, run: Run): Promise<RFormulaModel> {
     const formula = resolve(new ColumnPlan(frame), this.params);
     const { label, terms } = formula;
     if (terms.length === 0) throw new ParameterError(`the formula ${quote(this.params.formula)} leaves no feature`);
@@ -91,6 +101,7 @@ export class RFormula extends BuiltInEstimator<RFormulaModel, typeof params> {
     const categories = [...new Set(terms.flat())]
       .filter(isText)
       .map((name) => [name, findLabels(frame.require(name), this.params.stringIndexerOrderType)] as const);
+    for (const [name] of categories) warnOfSpoiltNumbers(name, frame.require(name), run);
     const isIndexed = label !== undefined && (this.params.forceIndexLabel || isText(label));
     const labelCategories = isIndexed ? findLabels(frame.require(label), 'frequencyDesc') : undefined;
     return new RFormulaModel({ ...formula, categories, labelCategories }, this.options);

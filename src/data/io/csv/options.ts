@@ -30,6 +30,8 @@ export interface CsvOptions {
   readonly trim?: boolean;
   /** The rows above the table, blank ones not counted. By default, what looks like a title above a header. */
   readonly skipRows?: number;
+  /** The most rows of data to read, which leaves out totals and notes under a table. */
+  readonly maxRows?: number;
   /** By default UTF-8 or UTF-16, and Windows-1252 for a file that is neither. */
   readonly encoding?: string;
 }
@@ -62,6 +64,7 @@ const CHECKS: { [Name in keyof CsvOptions]-?: (value: unknown, name: string) => 
   nullValues: (value, name) => checkList(value, name, checkString),
   trim: checkBoolean,
   skipRows: (value, name) => checkNumber(value, name, { integer: true, min: 0 }),
+  maxRows: (value, name) => checkNumber(value, name, { min: 0, infinite: true }),
   encoding: checkEncoding,
 };
 

@@ -7,6 +7,7 @@ import { findLayout, type Layout } from './layout.js';
 import { checkCsvOptions, type CsvOptions } from './options.js';
 import { RecordSplitter } from './records.js';
 import { CellProblem, declaredType, resolveColumns } from './resolve.js';
+import { refuseStrayRows } from './stray-rows.js';
 import { TableBuilder } from './table-builder.js';
 
 const SAMPLE_BYTES = 1 << 18;
@@ -56,8 +57,14 @@ async function collect(
   };
   let size = 0;
   for await (const piece of readPieces(source, options.encoding)) {
-    if (started) started[1].add(...piece);
-    else if ((waiting.push(piece), (size += piece[0].length)) >= SAMPLE_BYTES) started = start();
+    if (started) {
+      started[1].add(...piece);
+    } else {
+      waiting.push(piece);
+      size += piece[0].length;
+      if (size >= SAMPLE_BYTES) started = start();
+    }
+    if (started?.[1].isFull) break;
   }
   started ??= start();
   started[1].finish();
@@ -93,6 +100,7 @@ async function read(source: Source, options: CsvOptions): Promise<DataFrame> {
       builder.columns.map((column) => column.finish()),
       options,
     );
+    refuseStrayRows(layout, columns, options);
     // Delimiters at the ends of the rows make columns without a name or a value.
     const last = columns.findLastIndex(({ nulls }, j) => layout.named[j] || nulls?.includes(0) !== false);
     return new DataFrame(columns.slice(0, last + 1).map((column, j) => [layout.names[j], column]));

@@ -135,7 +135,7 @@ export function resolveColumns(
   const shown = new Set(
     columns.flatMap((column): DecimalMark[] => {
       if (column instanceof TextColumn) return column.marks.length === 1 ? column.marks : [];
-      return column.values.some((value) => value % 1 > 0 || value % 1 < 0) ? ['.'] : [];
+      return column.values.some((value) => Math.abs(value % 1) > 0) ? ['.'] : [];
     }),
   );
   const fileMark = shown.size === 1 ? [...shown][0] : undefined;

@@ -11,7 +11,12 @@ const GROUPED: Record<DecimalMark, RegExp> = {
 
 /** As a program would write it, if it is a number with this decimal mark, and perhaps with its thousands grouped. */
 export function plainSpelling(text: string, mark: DecimalMark): string | undefined {
-  let plain = text.trim().replace('\u2212', '-');
+  // Full-width digits, the minus sign, and the accountants' (5) and 5-.
+  const ascii = text
+    .trim()
+    .replace(/[\uff0b-\uff19]/g, (wide) => wide.normalize('NFKC'))
+    .replace('\u2212', '-');
+  let plain = ascii.replace(/^\((\d[^()]*)\)$|^(\d[^-]*)-$/, '-$1$2');
   const separator = GROUPED[mark].exec(plain)?.[1];
   if (separator) plain = plain.replaceAll(separator, '');
   if (mark === ',') {
@@ -25,9 +30,20 @@ const TIME = String.raw`(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)? ?(
 const YEAR_FIRST = new RegExp(String.raw`^(\d{4})([-/])(\d\d?)\2(\d\d?)${TIME}`, 'i');
 const YEAR_LAST = new RegExp(String.raw`^(\d\d?)([-/.])(\d\d?)\2(\d{4})${TIME}`, 'i');
 
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+
+/** `15 Mar 2024`, `15-Mar-2024` and `March 15, 2024` as `2024-3-15`; anything else as it is. */
+function withMonthNumber(text: string): string {
+  const pattern = /^(?:(\d\d?)[- ]([a-z]{3,9})\.?[- ]|([a-z]{3,9})\.? (\d\d?),? )(\d{4})/i;
+  return text.replace(pattern, (whole, day, name, leadingName, laterDay, year) => {
+    const month = MONTHS.findIndex((full) => full.startsWith((name ?? leadingName).toLowerCase()));
+    return month < 0 ? whole : `${year}-${month + 1}-${day ?? laterDay}`;
+  });
+}
+
 /** Milliseconds since 1970. A time without a zone is UTC. With dots, the day always comes first. */
 export function parseDate(text: string, order: DateOrder): number | undefined {
-  const yearFirst = YEAR_FIRST.exec(text);
+  const yearFirst = YEAR_FIRST.exec(withMonthNumber(text));
   const match = yearFirst ?? YEAR_LAST.exec(text);
   if (!match) return undefined;
   const [a, , b, c, hours, minutes, seconds] = match.slice(1, 8).map((part) => Number(part ?? 0));

@@ -67,7 +67,10 @@ export class TableBuilder {
   readonly columns: readonly CellCollector[];
   private readonly splitter: RecordSplitter;
   private readonly scanner = new NumberScanner();
+  private readonly scansBytes: boolean;
   private toSkip: number;
+  /** How many more rows are wanted. */
+  private room: number;
 
   constructor(
     private readonly source: Source,
@@ -79,28 +82,31 @@ export class TableBuilder {
     this.columns = asText.map((isText) => new CellCollector(isText, nulls, options.trim ?? true));
     this.splitter = new RecordSplitter(source, layout.delimiter);
     this.toSkip = layout.skip;
+    this.room = options.maxRows ?? Infinity;
     // A null that is spelt as a number must be seen as text.
     this.scansBytes =
       /^[^\w.+-]$/.test(layout.delimiter) && ![...nulls].some((text) => parseNumber(text) !== undefined);
   }
 
-  private readonly scansBytes: boolean;
+  get isFull(): boolean {
+    return this.room < 1;
+  }
 
   /** Whole lines, as bytes and as text. Lines of ASCII without quotes are read from the bytes, several times as fast. */
   add(bytes: Uint8Array, text: string): void {
     const take = (cells: string[], line: number): void => this.addRecord(cells, line);
     let at = 0;
     const isPlain = this.scansBytes && text.length === bytes.length;
-    const lastQuote = text.lastIndexOf('"');
-    while (at < text.length && (!isPlain || at <= lastQuote || this.toSkip > 0 || this.splitter.isWithinRecord)) {
-      const from = !isPlain || this.splitter.isWithinRecord ? text.length - 1 : Math.max(at, lastQuote);
-      const end = text.indexOf('\n', from) + 1;
+    const lastUnusual = isPlain ? text.lastIndexOf('"') : text.length - 1;
+    while (at < text.length && (at <= lastUnusual || this.toSkip > 0 || this.splitter.isWithinRecord)) {
+      const end = text.indexOf('\n', this.splitter.isWithinRecord ? text.length - 1 : Math.max(at, lastUnusual)) + 1;
       this.splitter.split(text.slice(at, end), take);
       at = end;
     }
-    while (at < text.length) {
+    while (at < text.length && !this.isFull) {
       if (this.beginsWithValue(bytes[at])) {
         at = this.scanLine(bytes, text, at);
+        this.room--;
         this.splitter.line++;
       } else {
         // Only such a line can be blank.
@@ -114,7 +120,7 @@ export class TableBuilder {
   }
 
   finish(): void {
-    this.splitter.finish();
+    if (!this.isFull) this.splitter.finish();
   }
 
   private beginsWithValue(byte: number): boolean {
@@ -127,6 +133,7 @@ export class TableBuilder {
       this.toSkip--;
       return;
     }
+    if (this.room-- < 1) return;
     this.checkWidth(cells, line);
     for (let j = 0; j < columns.length; j++) columns[j].add(cells[j] ?? '');
   }
@@ -144,7 +151,7 @@ export class TableBuilder {
     const advice =
       cells.length > length
         ? 'Quote a cell that holds the delimiter.'
-        : 'The file may be cut short, or have a note in it.';
+        : 'The file may be cut short. maxRows leaves out a note under the table.';
     throw fileError(this.source, `there are ${cells.length} cells for ${length} columns. ${advice}`, line);
   }
 
