@@ -20,8 +20,9 @@ export function toFloat64(values: ArrayLike<number>, name = 'values'): Float64Ar
   const result = new Float64Array(values.length);
   for (let i = 0; i < result.length; i++) {
     const value = values[i];
-    if (typeof value !== 'number') throw new DataError(`${name}[${i}] must be a number, got ${quote(value)}`);
-    result[i] = value;
+    if (typeof value !== 'number' && typeof value !== 'bigint')
+      throw new DataError(`${name}[${i}] must be a number, got ${quote(value)}`);
+    result[i] = Number(value);
   }
   return result;
 }

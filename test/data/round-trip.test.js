@@ -43,6 +43,11 @@ const jsonCells = { number: finite, long: scalars.long, flag: scalars.flag, text
 
 test.each([
   ['CSV', scalars, async (rows) => readCsv(await written(writeCsv, rows))],
+  [
+    'CSV with simple quotes',
+    { ...scalars, text: scalars.text.map((text) => text.replace(/["\n]/g, '')) },
+    async (rows) => readCsv(await written(writeCsv, rows)),
+  ],
   ['Arrow', { ...scalars, dense, sparse }, async (rows) => readArrow(await written(writeArrow, rows))],
   [
     'Parquet',

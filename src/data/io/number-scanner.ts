@@ -1,6 +1,42 @@
-const [PLUS, MINUS, POINT, ZERO] = [43, 45, 46, 48];
+const PLUS = 43;
+const MINUS = 45;
+const POINT = 46;
+const ZERO = 48;
 /** These, and whole numbers up to 2⁵³, are exact in float64, so one multiplication or division rounds correctly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
+
+const SPLITTER = 2 ** 27 + 1;
+
+/** a·b − `product` exactly, for the rounded `product`, by Dekker's halves. */
+function productError(a: number, b: number, product: number): number {
+  const aHigh = SPLITTER * a - (SPLITTER * a - a);
+  const bHigh = SPLITTER * b - (SPLITTER * b - b);
+  return aHigh * bHigh - product + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);
+}
+
+/** 16 to 19 digits over a power of ten, in twice the precision. NaN when that is too near a tie to tell the rounding. */
+function divideLong(bytes: Uint8Array, start: number, end: number, power: number): number {
+  let head = 0;
+  let tail = 0;
+  let shift = 1;
+  for (let at = start; at < end; at++) {
+    if (bytes[at] === POINT) continue;
+    if (head < 1e14) {
+      head = head * 10 + (bytes[at] - ZERO);
+    } else {
+      tail = tail * 10 + (bytes[at] - ZERO);
+      shift *= 10;
+    }
+  }
+  const high = head * shift;
+  const low = productError(head, shift, high) + tail;
+  const quotient = high / power;
+  const back = quotient * power;
+  const correction = (high - back - productError(quotient, power, back) + low) / power;
+  const doubt = quotient * 1e-25;
+  const result = quotient + (correction + doubt);
+  return result === quotient + (correction - doubt) ? result : NaN;
+}
 
 /** Reads decimal numbers from bytes, with the same result as `Number`, and mostly without making a string. */
 export class NumberScanner {
@@ -15,12 +51,15 @@ export class NumberScanner {
     const first = negative || bytes[start] === PLUS ? start + 1 : start;
     let at = first;
     let digits = 0;
-    let digit: number;
-    for (; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) digits = digits * 10 + digit;
+    let digit = bytes[at] - ZERO;
+    for (; digit >>> 0 < 10; digit = bytes[++at] - ZERO) digits = digits * 10 + digit;
     let exponent = 0;
-    const hasPoint = bytes[at] === POINT;
-    if (hasPoint)
-      for (at++; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++, exponent--) digits = digits * 10 + digit;
+    const hasPoint = digit === POINT - ZERO;
+    if (hasPoint) {
+      const point = at;
+      for (digit = bytes[++at] - ZERO; digit >>> 0 < 10; digit = bytes[++at] - ZERO) digits = digits * 10 + digit;
+      exponent = point + 1 - at;
+    }
     if (at - first === (hasPoint ? 1 : 0)) {
       this.end = start;
       return NaN;
@@ -28,8 +67,12 @@ export class NumberScanner {
     this.end = at;
     this.isWhole = !hasPoint;
     if ((bytes[at] | 32) === 101) exponent += this.scanExponent(bytes, at + 1);
-    if (digits >= Number.MAX_SAFE_INTEGER || exponent < -22 || exponent > 22) return this.slowly(bytes, start);
-    const value = exponent < 0 ? digits / POWERS[-exponent] : digits * POWERS[exponent];
+    if (exponent < -22 || exponent > 22) return this.slowly(bytes, start);
+    let value = exponent < 0 ? digits / POWERS[-exponent] : digits * POWERS[exponent];
+    if (digits >= Number.MAX_SAFE_INTEGER) {
+      value = exponent < 0 && digits < 1e19 ? divideLong(bytes, first, at, POWERS[-exponent]) : NaN;
+      if (Number.isNaN(value)) return this.slowly(bytes, start);
+    }
     return negative ? -value : value;
   }
 

@@ -85,7 +85,8 @@ function parseExactly(text: string): Record<string, unknown> {
   return JSON.parse(marked, (_, value) => {
     if (typeof value !== 'string' || !value.startsWith(mark)) return value;
     const token = value.slice(mark.length);
-    return /\d/.test(token) && token.length <= 20 ? BigInt(token) : Number(token);
+    const isExact = /\d/.test(token) && token.length <= 20 && !Number.isSafeInteger(Number(token));
+    return isExact ? BigInt(token) : Number(token);
   });
 }
 

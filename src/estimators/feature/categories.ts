@@ -70,7 +70,7 @@ export function indexColumn(
   const { positions } = lookupOf(labels);
   const { codes, dictionary, nulls, length } = asText(column);
   const respell = (text: string): string =>
-    column.type === 'integer' ? formatDouble(Number(text)) : String(Number(text));
+    text === String(Number(text)) ? formatDouble(Number(text)) : String(Number(text));
   const isNumber = column.type === 'integer' || column.type === 'double';
   const indices = dictionary.map(
     (text) => positions.get(text) ?? (isNumber ? positions.get(respell(text)) : undefined) ?? labels.length,

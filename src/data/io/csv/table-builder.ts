@@ -1,66 +1,27 @@
-// Collects a CSV file's cells. A column is plain numbers, or else text that `resolve.ts` may yet read as something.
-import { Growable } from '../../../core/growable.js';
+// Deals a CSV file's cells to their columns. Most lines are read from the bytes, which is four times as fast as
+// splitting text; a piece of the file with a quote or a line break within a cell goes through the CSV parser.
 import type { Source } from '../../../core/source.js';
-import { numericColumn, type NumericColumn, type StringColumn } from '../../column.js';
-import { Dictionary } from '../../dictionary.js';
 import { fileError } from '../input.js';
 import { CR, LF } from '../lines.js';
 import { NumberScanner, parseNumber } from '../number-scanner.js';
+import { CellCollector } from './cell-collector.js';
 import type { Layout } from './layout.js';
 import { type CsvOptions, NULL_VALUES } from './options.js';
-import { RecordSplitter } from './records.js';
+import { isBlankRecord, RecordSplitter, splitRecords } from './records.js';
 
-class CellCollector {
-  readonly numbers = new Growable(Float64Array);
-  isWhole = true;
-  /** A word came after numbers, whose spelling is gone. The file must be read again, with this column as text. */
-  needsText = false;
-  private readonly codes = new Growable(Int32Array);
-  private readonly dictionary = new Dictionary();
-  private readonly nullRows = new Growable(Uint32Array);
+const QUOTE = 34;
 
-  constructor(
-    public isText: boolean,
-    private readonly nulls: ReadonlySet<string>,
-    private readonly trim: boolean,
-  ) {}
-
-  add(cell: string): void {
-    const text = this.trim ? cell.trim() : cell;
-    const into = this.isText ? this.codes : this.numbers;
-    if (this.nulls.has(text)) {
-      this.nullRows.push(into.length);
-      into.push(0);
-    } else if (this.isText) {
-      into.push(this.dictionary.codeOf(text));
-    } else if (!this.needsText) {
-      this.addNumber(text);
-    }
+/** Whether each quote opens or closes a whole cell within one line. */
+function hasOnlySimpleQuotes(text: string, delimiter: string): boolean {
+  for (let open = text.indexOf('"'), close = -1, lineEnd = -1; open >= 0; open = text.indexOf('"', close + 1)) {
+    close = text.indexOf('"', open + 1);
+    if (lineEnd < open) lineEnd = text.indexOf('\n', open);
+    const opensCell = open === 0 || text[open - 1] === delimiter || text[open - 1] === '\n';
+    const endsCell =
+      text[close + 1] === delimiter || close + 1 === lineEnd || (close + 2 === lineEnd && text[close + 1] === '\r');
+    if (close < 0 || close > lineEnd || !opensCell || !endsCell) return false;
   }
-
-  finish(): NumericColumn | StringColumn {
-    const { length } = this.isText ? this.codes : this.numbers;
-    const nulls = this.nullRows.length ? new Uint8Array(length) : undefined;
-    for (const row of this.nullRows.finish()) nulls![row] = 1;
-    if (this.isText)
-      return { type: 'string', length, nulls, codes: this.codes.finish(), dictionary: this.dictionary.texts };
-    return numericColumn(this.numbers.finish(), this.isWhole ? 'integer' : 'double', nulls);
-  }
-
-  private addNumber(text: string): void {
-    const value = parseNumber(text.trim());
-    const isWhole = /^\s*[-+]?\d+\s*$/.test(text);
-    if (value !== undefined && (!isWhole || Number.isSafeInteger(value))) {
-      this.isWhole &&= isWhole;
-      this.numbers.push(value);
-    } else if (this.numbers.length > this.nullRows.length) {
-      this.needsText = true;
-    } else {
-      this.isText = true;
-      for (let row = 0; row < this.numbers.length; row++) this.codes.push(0);
-      this.add(text);
-    }
-  }
+  return true;
 }
 
 export class TableBuilder {
@@ -68,6 +29,8 @@ export class TableBuilder {
   private readonly splitter: RecordSplitter;
   private readonly scanner = new NumberScanner();
   private readonly scansBytes: boolean;
+  /** A position in the bytes, less the same one in the text. */
+  private drift = 0;
   private toSkip: number;
   /** How many more rows are wanted. */
   private room: number;
@@ -85,36 +48,29 @@ export class TableBuilder {
     this.room = options.maxRows ?? Infinity;
     // A null that is spelt as a number must be seen as text.
     this.scansBytes =
-      /^[^\w.+-]$/.test(layout.delimiter) && ![...nulls].some((text) => parseNumber(text) !== undefined);
+      /^[^\w.+\u0080-\uffff-]$/.test(layout.delimiter) && ![...nulls].some((text) => parseNumber(text) !== undefined);
   }
 
   get isFull(): boolean {
     return this.room < 1;
   }
 
-  /** Whole lines, as bytes and as text. Lines of ASCII without quotes are read from the bytes, several times as fast. */
+  /** Whole lines, as bytes and as text. */
   add(bytes: Uint8Array, text: string): void {
     const take = (cells: string[], line: number): void => this.addRecord(cells, line);
-    let at = 0;
-    const isPlain = this.scansBytes && text.length === bytes.length;
-    const lastUnusual = isPlain ? text.lastIndexOf('"') : text.length - 1;
-    while (at < text.length && (at <= lastUnusual || this.toSkip > 0 || this.splitter.isWithinRecord)) {
-      const end = text.indexOf('\n', this.splitter.isWithinRecord ? text.length - 1 : Math.max(at, lastUnusual)) + 1;
-      this.splitter.split(text.slice(at, end), take);
-      at = end;
+    if (!this.scansBytes || this.splitter.isWithinRecord || !hasOnlySimpleQuotes(text, this.layout.delimiter)) {
+      this.splitter.split(text, take);
+      return;
     }
-    while (at < text.length && !this.isFull) {
-      if (this.beginsWithValue(bytes[at])) {
+    this.drift = 0;
+    for (let at = 0; at < bytes.length && !this.isFull; this.splitter.line++) {
+      if (this.toSkip === 0 && this.beginsWithValue(bytes, at)) {
         at = this.scanLine(bytes, text, at);
         this.room--;
-        this.splitter.line++;
       } else {
-        // Only such a line can be blank.
-        const end = text.indexOf('\n', at) + 1;
-        const cells = text.slice(at, bytes[end - 2] === CR ? end - 2 : end - 1).split(this.layout.delimiter);
-        if (cells.some((cell) => cell.trim() !== '')) take(cells, this.splitter.line);
-        this.splitter.line++;
-        at = end;
+        const cells = this.cellsOfLine(text, at - this.drift);
+        if (!isBlankRecord(cells)) take(cells, this.splitter.line);
+        at = this.skipTo(bytes, at, LF) + 1;
       }
     }
   }
@@ -123,8 +79,27 @@ export class TableBuilder {
     if (!this.isFull) this.splitter.finish();
   }
 
-  private beginsWithValue(byte: number): boolean {
-    return byte > 32 && byte !== this.layout.delimiter.charCodeAt(0);
+  /** Any other line may be blank. */
+  private beginsWithValue(bytes: Uint8Array, at: number): boolean {
+    const byte = bytes[bytes[at] === QUOTE ? at + 1 : at];
+    return byte > QUOTE && byte !== this.layout.delimiter.charCodeAt(0);
+  }
+
+  private cellsOfLine(text: string, start: number): string[] {
+    const line = text.slice(start, text.indexOf('\n', start)).replace(/\r$/, '');
+    return line.includes('"')
+      ? splitRecords(`${line}\n`, this.layout.delimiter).data[0]
+      : line.split(this.layout.delimiter);
+  }
+
+  /** The position of the next `stop`, or of the line's end. */
+  private skipTo(bytes: Uint8Array, start: number, stop: number): number {
+    let at = start;
+    for (let byte; (byte = bytes[at]) !== stop && byte !== LF; at++) {
+      // A continuation byte adds no character, and a sequence of four makes two.
+      if (byte >= 0x80) this.drift += byte < 0xc0 ? 1 : byte >= 0xf0 ? -1 : 0;
+    }
+    return at;
   }
 
   private addRecord(cells: readonly string[], line: number): void {
@@ -164,28 +139,32 @@ export class TableBuilder {
   private scanLine(bytes: Uint8Array, text: string, start: number): number {
     const { columns, scanner } = this;
     const delimiter = this.layout.delimiter.charCodeAt(0);
+    const lineStart = start - this.drift;
     let at = start;
     let count = 0;
     for (let ended = false; !ended && count < columns.length; at++) {
       const column = columns[count++];
-      const from = at;
+      const isQuoted = bytes[at] === QUOTE;
+      const from = isQuoted ? at + 1 : at;
+      const textFrom = from - this.drift;
       const value = column.isText ? NaN : scanner.scan(bytes, from);
-      if (!Number.isNaN(value)) at = scanner.end;
-      const isNumber =
-        at > from && (bytes[at] === delimiter || bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] === LF));
-      while (bytes[at] !== delimiter && bytes[at] !== LF) at++;
-      ended = bytes[at] === LF;
-      if (isNumber && (!scanner.isWhole || Math.abs(value) <= Number.MAX_SAFE_INTEGER)) {
-        column.numbers.push(value);
-        if (!scanner.isWhole) column.isWhole = false;
+      at = this.skipTo(bytes, Number.isNaN(value) ? from : scanner.end, isQuoted ? QUOTE : delimiter);
+      const end = bytes[at] === LF && at > from && bytes[at - 1] === CR ? at - 1 : at;
+      if (
+        !Number.isNaN(value) &&
+        scanner.end === end &&
+        (!scanner.isWhole || Math.abs(value) <= Number.MAX_SAFE_INTEGER)
+      ) {
+        column.addScanned(value, scanner.isWhole);
       } else {
-        column.add(text.slice(from, ended && at > from && bytes[at - 1] === CR ? at - 1 : at));
+        column.addSlice(bytes, from, end, text, textFrom, end - this.drift);
       }
+      if (isQuoted) at = this.skipTo(bytes, at, delimiter);
+      ended = bytes[at] === LF;
     }
     if (count === columns.length && bytes[at - 1] === LF) return at;
-    const end = text.indexOf('\n', at - 1);
-    this.checkWidth(text.slice(start, end).split(this.layout.delimiter), this.splitter.line);
+    this.checkWidth(this.cellsOfLine(text, lineStart), this.splitter.line);
     while (count < columns.length) columns[count++].add('');
-    return end + 1;
+    return this.skipTo(bytes, at - 1, LF) + 1;
   }
 }
