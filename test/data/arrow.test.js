@@ -1,3 +1,4 @@
+import { createRequire } from 'node:module';
 import * as arrow from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { DataFrame, readArrow, VectorAssembler, Vectors } from '../../src/index.js';
@@ -78,4 +79,18 @@ test('a file that is not Arrow, or is cut short, is an error', async () => {
   for (const bad of [new Uint8Array(), new TextEncoder().encode('a,b\n1,2\n'), bytes.subarray(0, 400)]) {
     await expect(readArrow(bad)).rejects.toMatchObject({ code: 'FILE_ERROR' });
   }
+});
+
+test('a table from another copy of apache-arrow is accepted', () => {
+  const other = createRequire(import.meta.url)('apache-arrow');
+  expect(other.Table).not.toBe(arrow.Table);
+  const table = other.tableFromArrays({
+    n: BigInt64Array.of(1n, 2n),
+    word: ['a', 'b'],
+    v: [
+      [1, 2],
+      [3, 4],
+    ],
+  });
+  expect(DataFrame.from(table.slice(1)).collect()).toEqual([{ n: 2, word: 'b', v: Vectors.dense(3, 4) }]);
 });
