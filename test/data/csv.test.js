@@ -108,3 +108,21 @@ test('the writer keeps a formula as text, unless told not to', async () => {
   expect(await text()).toBe("'=name,n\n'=1+1,-5.0\n'@x,\n");
   expect(await text({ escapeFormulas: false, header: false, delimiter: ';' })).toBe('=1+1;-5.0\n@x;\n');
 });
+
+test.each([
+  ['country,2019,2020\nA,1.5,2\n', 'country 2019 2020', 1],
+  ['0,1,2\n1.5,2.5,3.5\n', '0 1 2', 1],
+  ['2019,2020\n2020,2021\n', '_c0 _c1', 2],
+  [',name\n0,x\n1,y\n', '_c0 name', 2],
+  ['a,,\nb,1,2\nc,3,4\n', '_c0 _c1 _c2', 3],
+  ['x,\ny,z\nu,v\n', 'x _c1', 2],
+  ['1,a;b\n2,c;d\n', '_c0 _c1', 2],
+  ['1,5;2,5\n3,5;4,5\n', '_c0 _c1', 2],
+])('%j has the columns %s, and loses no row', async (text, columns, count) => {
+  const frame = await readCsv(bytesOf(text));
+  expect([frame.columns.join(' '), frame.count()]).toEqual([columns, count]);
+});
+
+test('an empty column takes the type that it is given', async () => {
+  expect((await readCsv(bytesOf('a,b\n1,\n'), { types: { b: 'date' } })).column('b').type).toBe('date');
+});

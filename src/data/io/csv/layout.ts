@@ -8,7 +8,7 @@ import { isValue } from './spellings.js';
 
 const SAMPLE_ROWS = 200;
 const MAX_COLUMNS = 100_000;
-/** Of two that fit equally well the earlier wins: decimal commas make a comma fit too. */
+/** Of two that give rows of one length, the one that leaves more cells as values wins, and then the earlier. */
 const DELIMITERS = ['\t', '; ', ';', '|', ', ', ','];
 
 export interface Layout {
@@ -36,22 +36,42 @@ function usualWidth(rows: readonly string[][]): { width: number; share: number }
 }
 
 function findDelimiter(text: string, skip: number): string {
-  const fits = DELIMITERS.map((delimiter) => ({ delimiter, ...usualWidth(sampleRows(text, delimiter, skip)) }));
+  const fits = DELIMITERS.map((delimiter) => {
+    const rows = sampleRows(text, delimiter, skip);
+    const cells = rows.at(-1)?.slice(0, SAMPLE_ROWS) ?? [];
+    return { delimiter, ...usualWidth(rows), values: cells.filter(isValue).length / cells.length };
+  });
   // A delimiter with a space must split as much as the bare one does.
   const serious = fits.filter(
     ({ delimiter, width }, i) => width > 1 && (delimiter.length === 1 || width >= fits[i + 1].width),
   );
-  return serious.reduce((best, fit) => (fit.share > best.share ? fit : best), { delimiter: ',', share: 0 }).delimiter;
+  return serious.sort((a, b) => b.share - a.share || b.values - a.values)[0]?.delimiter ?? ',';
 }
 
-/** A word above a column of values, or no value in the whole row. */
-function looksLikeHeader([first, ...body]: readonly string[][], nulls: ReadonlySet<string>): boolean {
+/** Names that are numbers: a run of years, or pandas' 0, 1, 2, … above fractions. */
+function isNumberedHeader([first, second = []]: readonly string[][]): boolean {
+  const numbers = first.filter(isValue);
+  const start = Number(numbers[0]);
+  if (numbers.length < 2 || numbers.some((cell, i) => cell !== String(start + i))) return false;
+  if (start === 0) return numbers.length > 2 && second.some((cell) => /\d\.\d/.test(cell));
+  return (
+    start >= 1900 &&
+    start <= 2100 &&
+    !second.some((cell) => Math.abs(Number(cell) - start) < 100 && /^\d{4}$/.test(cell))
+  );
+}
+
+/** `sure` is a word above a column of values. `likely` is a row with neither a value nor a gap above values. */
+function judgeHeader(rows: readonly string[][], nulls: ReadonlySet<string>): 'sure' | 'likely' | undefined {
+  const [first, ...body] = rows;
   const isWord = (cell = ''): boolean => !nulls.has(cell) && !isValue(cell);
   const holdsValues = (j: number): boolean => {
     const cells = body.map((row) => row[j] ?? '');
     return cells.filter(isValue).length > cells.filter((cell) => isWord(cell)).length;
   };
-  return !first.some(isValue) || first.some((cell, j) => isWord(cell) && holdsValues(j));
+  if (first.some((cell, j) => isWord(cell) && holdsValues(j)) || isNumberedHeader(rows)) return 'sure';
+  // pandas leaves its index, the first column, without a name.
+  return first.some((cell, j) => isValue(cell) || (j > 0 && holdsValues(j))) ? undefined : 'likely';
 }
 
 /** Rows that are too short, or have only their first cell, are a title if a header follows them. */
@@ -59,7 +79,9 @@ function countTitleRows(rows: readonly string[][], width: number, nulls: Readonl
   const isTitle = (cells: string[]): boolean =>
     cells.length < width || (width > 1 && cells.slice(1).every((cell) => cell === ''));
   const count = rows.findIndex((cells) => !isTitle(cells));
-  return count > 0 && looksLikeHeader(rows.slice(count), nulls) ? count : 0;
+  const header = count > 0 ? judgeHeader(rows.slice(count), nulls) : undefined;
+  // In two columns of text, a row with one cell may as well be data.
+  return header === 'sure' || (header && width > 2) ? count : 0;
 }
 
 /** A repeated name gets a number. */
@@ -98,7 +120,7 @@ export function findLayout(source: Source, text: string, options: CsvOptions): L
   rows = rows.slice(titles);
   skip += titles;
 
-  const header = (options.header ?? looksLikeHeader(rows, nulls)) ? rows[0] : undefined;
+  const header = (options.header ?? judgeHeader(rows, nulls)) ? rows[0] : undefined;
   const given = options.columns ?? header ?? rows[0].map(() => '');
   const names = uniqueNames(given.map((name, j) => name || `_c${j}`));
   const unknown = Object.keys(options.types ?? {}).find((name) => !names.includes(name));

@@ -46,6 +46,7 @@ class TextColumn {
   resolve(options: CsvOptions, fileMark: DecimalMark | undefined): ColumnData {
     const { column, type } = this;
     if (type === 'string') return column;
+    if (column.dictionary.length === 0) return this.decode([], !type || type === 'number' ? 'double' : type);
     const marks = this.marks.filter((mark) => mark === (options.decimal ?? mark));
     if (marks.length > 0) return this.numbers(marks.length === 1 ? marks[0] : (fileMark ?? this.eitherMark()));
 
@@ -76,10 +77,7 @@ class TextColumn {
   }
 
   private isComplete({ length }: readonly unknown[]): boolean {
-    return (
-      length === this.column.dictionary.length &&
-      (length > 0 || !this.type || this.allows('number', 'double', 'integer'))
-    );
+    return length === this.column.dictionary.length;
   }
 
   /** Without other evidence, a point is a decimal point. A comma before three digits may be either. */
