@@ -9,7 +9,7 @@ function visible(text: string): string {
 }
 
 /** In UTC: `2024-03-01`, or `2024-03-01 08:30:00` when there is a time of day. */
-export function formatDate(date: Date): string {
+function formatDate(date: Date): string {
   if (Number.isNaN(date.getTime())) return 'Invalid Date';
   return date
     .toISOString()

@@ -85,7 +85,10 @@ export class HeldInstances {
   }
 }
 
-/** Holds the rows on a backend while `train` runs, which may be more than once. `job.targets` replace the instances' own. */
+/**
+ * Holds the rows on a backend while `train` runs, which may be more than once. `job.targets` replace the instances'
+ * own.
+ */
 export async function onBackend<T>(
   instances: Instances,
   job: Job & { readonly targets?: Partial<Targets> },

@@ -15,7 +15,10 @@ import { planPrediction } from './instances.js';
 import { Model } from './stage.js';
 
 export interface PathOptions extends RunOptions {
-  /** The values of `regParam`. By default they fall, evenly in the logarithm, from the least that zeroes every coefficient. */
+  /**
+   * The values of `regParam`. By default they fall, evenly in the logarithm, from the least that zeroes every
+   * coefficient.
+   */
   readonly regParams?: readonly number[];
   /** How many default values there are: 50. */
   readonly count?: number;
@@ -62,7 +65,9 @@ export interface PathFit<M> {
 }
 
 export abstract class PathEstimator<M extends Model, Table extends ParamTable> extends BuiltInEstimator<M, Table> {
-  /** A model for each `regParam`, in their order, from one upload and with warm starts. The estimator's own is ignored. */
+  /**
+   * A model for each `regParam`, in their order, from one upload and with warm starts. The estimator's own is ignored.
+   */
   fitPath(input: FrameInput, options: PathOptions = {}): Promise<M[]> {
     const { regParams, count, minRatio, ...runOptions } = options;
     return runStage(this, { input, options: runOptions, kind: FitRun }, async (snapshot, frame, run) => {

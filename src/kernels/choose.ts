@@ -27,7 +27,7 @@ export interface Choice {
   readonly reason: string;
 }
 
-export async function openBackend(name: Exclude<BackendName, 'auto'>): Promise<Backend> {
+async function openBackend(name: Exclude<BackendName, 'auto'>): Promise<Backend> {
   return name === 'cpu' ? cpuBackend() : (await import('./tfjs/open.js')).openGpuBackend(name);
 }
 

@@ -172,7 +172,9 @@ export const Matrices = {
   /** From values in row-major order. A `Float64Array` is not copied: leave it unchanged afterwards. */
   rowMajor,
 
-  /** From compressed sparse rows. An `Int32Array` and a `Float64Array` are not copied: leave them unchanged afterwards. */
+  /**
+   * From compressed sparse rows. An `Int32Array` and a `Float64Array` are not copied: leave them unchanged afterwards.
+   */
   csr,
 
   fromRows: (rows: readonly VectorLike[]): Matrix => toMatrix(rows),

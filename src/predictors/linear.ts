@@ -2,7 +2,7 @@ import { denseRows, type Rows, transposeRows } from '../linalg/rows.js';
 import type { LinearState, Predictor, Scorer } from './predictor.js';
 
 /** Adds in column order, so that a row gives the same bits whether it is dense or sparse. */
-export function rowDot(features: Rows, row: number, weights: Float64Array, offset: number): number {
+function rowDot(features: Rows, row: number, weights: Float64Array, offset: number): number {
   const { values, numCols } = features;
   let total = 0;
   if (features.layout === 'dense') {

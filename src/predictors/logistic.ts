@@ -38,7 +38,7 @@ function binomialOutputs(params: Thresholds): Record<string, Output> {
   };
 }
 
-export function softmaxOutputs(numClasses: number, thresholds: readonly number[] | undefined): Record<string, Output> {
+function softmaxOutputs(numClasses: number, thresholds: readonly number[] | undefined): Record<string, Output> {
   const raw = copyScores(numClasses);
   const probability: Output = {
     width: numClasses,

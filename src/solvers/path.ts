@@ -6,7 +6,10 @@ import { minimize, type Penalty } from './penalty.js';
 /** A ridge penalty zeroes nothing, so its path starts where an L1 share of this size would. */
 const LEAST_L1_SHARE = 1e-3;
 
-/** Falling values of `regParam`; or how many to take, evenly in the logarithm, from the least that zeroes every coefficient. */
+/**
+ * Falling values of `regParam`; or how many to take, evenly in the logarithm, from the least that zeroes every
+ * coefficient.
+ */
 export type Strengths = readonly number[] | { readonly count: number; readonly minRatio: number };
 
 export interface PenalisedProblem {

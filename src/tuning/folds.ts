@@ -16,7 +16,10 @@ function classColumn(frame: DataFrame, { stratified, stratifyCol, evaluator }: T
   );
 }
 
-/** The rows in a random order; when stratifying, class by class. Any even pattern along it then gives each class its share. */
+/**
+ * The rows in a random order; when stratifying, class by class. Any even pattern along it then gives each class its
+ * share.
+ */
 export function dealingOrder(frame: DataFrame, params: TunerParams): Uint32Array {
   const order = new Random(params.seed).permutation(frame.count());
   const name = classColumn(frame, params);

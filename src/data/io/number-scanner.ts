@@ -14,7 +14,9 @@ function productError(a: number, b: number, product: number): number {
   return aHigh * bHigh - product + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);
 }
 
-/** 16 to 19 digits over a power of ten, in twice the precision. NaN when that is too near a tie to tell the rounding. */
+/**
+ * 16 to 19 digits over a power of ten, in twice the precision. NaN when that is too near a tie to tell the rounding.
+ */
 function divideLong(bytes: Uint8Array, start: number, end: number, power: number): number {
   let head = 0;
   let tail = 0;

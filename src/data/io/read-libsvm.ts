@@ -12,7 +12,10 @@ import { LF, readLines } from './lines.js';
 import { NumberScanner, parseNumber } from './number-scanner.js';
 
 export interface LibsvmOptions {
-  /** The width of the vectors; by default what the largest index needs. Give it for a test file, which may lack that one. */
+  /**
+   * The width of the vectors; by default what the largest index needs. Give it for a test file, which may lack that
+   * one.
+   */
   readonly numFeatures?: number;
   /** Whether indices count from 0. By default they count from 1, unless the file has an index 0. */
   readonly zeroBased?: boolean;

@@ -131,7 +131,9 @@ async function readPart(
   return [columns, all.map(({ element }) => element.name), Number(metadata.num_rows)];
 }
 
-/** Reads a Parquet file, or in Node a folder of part files, as Spark writes it. Spark's vector columns become vectors. */
+/**
+ * Reads a Parquet file, or in Node a folder of part files, as Spark writes it. Spark's vector columns become vectors.
+ */
 export async function readParquet(source: Source, options: ParquetOptions = {}): Promise<DataFrame> {
   checkKeys(options, ['columns']);
   const wanted = options.columns && checkList(options.columns, 'columns', checkString);

@@ -15,7 +15,7 @@ import type { LogisticParams } from './logistic-params.js';
 /** Finite, and yet the probabilities round to exactly 0 and 1. */
 const CERTAIN_MARGIN = 1000;
 /** With balanced classes an intercept's gradient at 0 is rounding noise, whose sign would pick OWL-QN's orthant. */
-export const TIE_BREAK = 1e-13;
+const TIE_BREAK = 1e-13;
 
 export interface LogisticFit extends Affine {
   readonly regParam: number;

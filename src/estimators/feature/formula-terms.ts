@@ -56,7 +56,10 @@ export interface Effect {
   readonly dropLast: boolean;
 }
 
-/** As in Spark, an interaction keeps every category, and so does the first categorical effect when there is no intercept. */
+/**
+ * As in Spark, an interaction keeps every category, and so does the first categorical effect when there is no
+ * intercept.
+ */
 export function planEffects(
   terms: readonly Term[],
   hasIntercept: boolean,

@@ -57,7 +57,9 @@ export class Workspace {
     return result;
   }
 
-  /** Native TensorFlow copies a tensor made on the host at every use. The result of an operation stays on the device. */
+  /**
+   * Native TensorFlow copies a tensor made on the host at every use. The result of an operation stays on the device.
+   */
   upload(values: Float32Array, shape: number[], dtype: 'float32' | 'int32' = 'float32'): Tensor {
     return this.compute((tf) => {
       const onHost = tf.tensor(values, shape);

@@ -1,7 +1,8 @@
 // A sparse matrix times a dense one, from gathers and sums alone: tfjs's scatter and segment sum cost rows × segments
 // in WebGL. Rows are cut into pieces of one width, padded with zeros. A level gathers, multiplies and sums every
 // piece, and rows that had several pieces go on to the next level with those sums as their entries. So work and memory
-// stay within a constant of the non-zeros however uneven the rows, and long rows are added as a tree, which saves digits.
+// stay within a constant of the non-zeros however uneven the rows, and long rows are added as a tree, which saves
+// digits.
 import type { SparseRows } from '../../linalg/rows.js';
 import type { Workspace } from './device.js';
 import type { Tensor, Tf } from './library.js';

@@ -22,7 +22,9 @@ function lossOf(device: GPUDevice): { lost: boolean } {
   return losses.get(device)!;
 }
 
-/** This also rids the pool of buffers whose allocation failed. Those in use by queued work join it when that is sent. */
+/**
+ * This also rids the pool of buffers whose allocation failed. Those in use by queued work join it when that is sent.
+ */
 function emptyPool(backend: WebgpuBackend): void {
   const { bufferManager: pool } = backend;
   backend.endComputePassEncoder();

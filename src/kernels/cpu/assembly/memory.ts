@@ -1,8 +1,7 @@
 // The host owns all memory. It leaves spare zeros after each array, so a kernel may read one vector past an end.
 
-/** Shard.layout */
+/** Shard.layout, which is 1 for other sparse rows. */
 export const DENSE = 0;
-export const SPARSE = 1;
 /** Sparse with every stored value 1, and so without a value array. */
 export const PATTERN = 2;
 

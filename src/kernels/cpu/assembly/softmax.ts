@@ -27,7 +27,7 @@ function crossEntropy(scores: usize, width: usize, label: usize, weight: f64): f
   return weight * (shortfall + f64x2.extract_lane(log(f64x2.splat(sum)), 0));
 }
 
-export function applyCrossEntropy(shard: Shard, row: usize, count: usize, width: usize, tile: usize): f64 {
+function applyCrossEntropy(shard: Shard, row: usize, count: usize, width: usize, tile: usize): f64 {
   let loss: f64 = 0;
   for (let i: usize = 0; i < count; i++) {
     // A row without weight may have a label that the model has no class for.
