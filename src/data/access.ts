@@ -4,8 +4,9 @@ import { quote } from '../core/text.js';
 import { UnusableFeature } from '../kernels/non-finite.js';
 import { findNonFinite } from '../linalg/arrays.js';
 import { featureName } from '../linalg/feature-groups.js';
-import type { Entry } from '../linalg/rows.js';
-import { cellAt, type ColumnData, type ColumnType, firstNull, type VectorColumn } from './column.js';
+import { denseRows, type Entry } from '../linalg/rows.js';
+import { requireWidth } from '../predictors/predictor.js';
+import { cellAt, type ColumnData, type ColumnType, firstNull, type VectorColumn, vectorColumn } from './column.js';
 import type { DataFrame } from './frame.js';
 
 export function badCell(name: string, row: number, value: unknown, advice: string): DataError {
@@ -84,6 +85,13 @@ export function vectors(frame: DataFrame, name: string): VectorColumn {
     throw wrongType(name, column, 'vectors of one size', 'VectorAssembler joins columns into a vector.');
   const row = firstNull(column);
   if (row >= 0) throw badCell(name, row, null, 'Every row needs a vector.');
+  return column;
+}
+
+/** The input of a model that was fitted on this many features. No rows have any width. */
+export function vectorsOfWidth(frame: DataFrame, name: string, width: number): VectorColumn {
+  const column = frame.count() === 0 ? vectorColumn(denseRows(0, width)) : vectors(frame, name);
+  requireWidth(width, column.rows);
   return column;
 }
 

@@ -1,7 +1,7 @@
 import { DataError, inStage } from '../core/errors.js';
 import type { Values } from '../core/param.js';
 import type { Run, Steps } from '../core/run.js';
-import { badFeature, namingFeatures, vectors } from '../data/access.js';
+import { badFeature, namingFeatures, vectorsOfWidth } from '../data/access.js';
 import { type ColumnData, numericColumn, vectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { withFeatures } from '../kernels/placement.js';
@@ -79,8 +79,7 @@ export abstract class PredictionModel<
     // One pass never repays an upload, so `auto` stays here too.
     if (backend === 'cpu' || backend === 'auto' || !linear || frame.count() === 0) return super.apply(frame, run);
     const featuresCol = this.columnName('featuresCol');
-    const column = vectors(frame, featuresCol);
-    requireWidth(numFeatures, column.rows);
+    const column = vectorsOfWidth(frame, featuresCol, numFeatures);
     const scoring = withFeatures(
       backend,
       column.rows,
@@ -108,8 +107,7 @@ export abstract class PredictionModel<
     const { predictor } = this;
     const featuresCol = this.columnName('featuresCol');
     const count = frame.count();
-    const column = count === 0 ? vectorColumn(denseRows(0, predictor.numFeatures)) : vectors(frame, featuresCol);
-    requireWidth(predictor.numFeatures, column.rows);
+    const column = vectorsOfWidth(frame, featuresCol, predictor.numFeatures);
     const outputs = Object.entries(predictor.outputs)
       .map(([param, output]) => ({ name: this.columnName(param), output, width: output.width ?? 1 }))
       .filter(({ name }) => name !== '')

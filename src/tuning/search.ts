@@ -20,11 +20,10 @@ export function gridOf({ estimatorParamMaps }: TunerParams): readonly ParamMap[]
   return estimatorParamMaps ?? [new ParamMap([])];
 }
 
-/** The estimator at each point of the grid. */
-export function candidatesOf(params: TunerParams): Estimator<Transformer>[] {
-  const { estimator, evaluator } = params;
+/** The estimator at one point of the grid. */
+export function candidateAt({ estimator, evaluator }: TunerParams, point: ParamMap): Estimator<Transformer> {
   if (!estimator || !evaluator) throw new ParameterError(`${estimator ? 'evaluator' : 'estimator'} is not set`);
-  return gridOf(params).map((point) => (estimator.isBuiltIn ? point.applyTo(estimator) : estimator));
+  return estimator.isBuiltIn ? point.applyTo(estimator) : estimator;
 }
 
 /** How many of a pipeline's first stages no point changes. They are fitted once for each fold. */
@@ -50,7 +49,7 @@ class Search {
     private readonly numFolds: number,
     private readonly run: FitRun,
   ) {
-    this.candidates = candidatesOf(params);
+    this.candidates = gridOf(params).map((point) => candidateAt(params, point));
     this.shared = countShared(params);
   }
 

@@ -9,7 +9,7 @@ import { planStages } from '../estimators/pipeline.js';
 import { copyStages, type Model, type Transformer } from '../estimators/stage.js';
 import type { SavedStage } from '../formats/saved-stage.js';
 import type { ParamMap } from './param-grid.js';
-import { candidatesOf, gridOf, type SearchResult } from './search.js';
+import { candidateAt, gridOf, type SearchResult } from './search.js';
 import { type tunerParams, type TunerParams, withLoadedGrid, withSavedGrid } from './tuner-params.js';
 
 export abstract class Tuner<M extends Model, Table extends typeof tunerParams> extends BuiltInEstimator<M, Table> {
@@ -20,7 +20,8 @@ export abstract class Tuner<M extends Model, Table extends typeof tunerParams> e
 
   /** @internal */
   override planColumns(plan: ColumnPlan): void {
-    planStages(plan, candidatesOf(this.params as TunerParams).slice(0, 1));
+    const params = this.params as TunerParams;
+    planStages(plan, [candidateAt(params, gridOf(params)[0])]);
   }
 
   /** @internal */

@@ -1,11 +1,8 @@
 import { DataError } from '../../core/errors.js';
 import { formatCount } from '../../core/text.js';
-import { vectors } from '../../data/access.js';
-import { type VectorColumn, vectorColumn } from '../../data/column.js';
-import type { DataFrame } from '../../data/frame.js';
+import type { VectorColumn } from '../../data/column.js';
 import type { FeatureGroup } from '../../linalg/feature-groups.js';
-import { denseRows, type Rows, rowStart, toDenseRows } from '../../linalg/rows.js';
-import { requireWidth } from '../../predictors/predictor.js';
+import { type Rows, rowStart, toDenseRows } from '../../linalg/rows.js';
 
 /** 8 GB. A sparse matrix that would be larger is not made dense. */
 const MAX_DENSE_VALUES = 2 ** 30;
@@ -34,13 +31,6 @@ export function mapValues(
   const values = source === rows ? new Float64Array(rows.values.length) : source.values;
   eachEntry(source, (value, column, row, at) => (values[at] = map(value, column, row)));
   return { ...source, values };
-}
-
-/** The input of a model that was fitted on this many features. No rows have any width. */
-export function vectorsOfWidth(frame: DataFrame, name: string, width: number): VectorColumn {
-  const column = frame.count() === 0 ? vectorColumn(denseRows(0, width)) : vectors(frame, name);
-  requireWidth(width, column.rows);
-  return column;
 }
 
 /** The features' names, for values that no longer stand for categories. */

@@ -2,7 +2,7 @@ import type { Accessors } from '../../core/configurable.js';
 import { ParameterError } from '../../core/errors.js';
 import { type Options, param, type Values } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
-import { badFeature, vectors } from '../../data/access.js';
+import { badFeature, vectors, vectorsOfWidth } from '../../data/access.js';
 import { vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { type DenseVector, Vectors } from '../../linalg/vector.js';
@@ -11,7 +11,7 @@ import type { ColumnPlan } from '../column-plan.js';
 import { requireWeightCount } from '../instances.js';
 import { mapColumns } from './column-mapper.js';
 import { oneColumn, planPairs } from './columns.js';
-import { eachEntry, mapValues, namesOnly, vectorsOfWidth } from './map-values.js';
+import { eachEntry, mapValues, namesOnly } from './map-values.js';
 
 const params = {
   ...oneColumn,

@@ -1,7 +1,7 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
 import type { Run, Steps } from '../../core/run.js';
-import { badFeature, vectors } from '../../data/access.js';
+import { badFeature, vectors, vectorsOfWidth } from '../../data/access.js';
 import { vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { sumColumns } from '../../kernels/host-sums.js';
@@ -15,7 +15,7 @@ import type { ColumnPlan } from '../column-plan.js';
 import { requireWeightCount } from '../instances.js';
 import { mapColumns } from './column-mapper.js';
 import { oneColumn, planPairs } from './columns.js';
-import { mapValues, namesOnly, vectorsOfWidth } from './map-values.js';
+import { mapValues, namesOnly } from './map-values.js';
 
 const params = {
   ...oneColumn,

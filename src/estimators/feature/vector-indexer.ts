@@ -2,7 +2,7 @@ import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { formatDouble } from '../../core/text.js';
-import { vectors } from '../../data/access.js';
+import { vectors, vectorsOfWidth } from '../../data/access.js';
 import { vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { type FeatureGroup, featureNames } from '../../linalg/feature-groups.js';
@@ -10,7 +10,7 @@ import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
 import { requireWeightCount } from '../instances.js';
 import { addColumns, dealWithInvalid, handleInvalid, oneColumn, planPairs, UNKNOWN } from './columns.js';
-import { eachEntry, mapValues, vectorsOfWidth } from './map-values.js';
+import { eachEntry, mapValues } from './map-values.js';
 
 const params = {
   ...oneColumn,
