@@ -2,6 +2,7 @@ import { basename } from 'node:path';
 import * as esbuild from 'esbuild';
 import * as tsdown from 'tsdown';
 import { buildKernels } from './build-kernels.mjs';
+import { buildLosses } from './build-losses.mjs';
 import { documentParams } from './document-params.mjs';
 import { writeNotices } from './write-notices.mjs';
 
@@ -10,6 +11,7 @@ const paths = [...forPages, 'src/spark.ts', 'src/cli.ts', 'src/plot/node-documen
 const entry = Object.fromEntries(paths.map((path) => [basename(path, '.ts'), path]));
 const target = 'es2022';
 
+await buildLosses();
 await buildKernels();
 const bundles = await tsdown.build({
   config: false,

@@ -85,7 +85,6 @@ async function score(pipeline: PipelineModel, data: DataFrame): Promise<Record<s
       label: Math.log(time),
       extra: seen[row],
       scalar: Math.log(model.scale),
-      settings: [],
     }).value;
   return { meanNegativeLogLikelihood: times.reduce((total, time, row) => total + loss(time, row), 0) / times.length };
 }

@@ -70,8 +70,6 @@ export async function fitFactors(
     job,
     run,
     async (held) => {
-      // Uneven weights may move the shift.
-      if (instances.weights) await held.moments();
       // Spark's squared error is not halved here.
       const whole = factorizationObjective(
         held,

@@ -1,11 +1,10 @@
 import type { BackendName, Run } from '../core/run.js';
 import { namingFeatures } from '../data/access.js';
 import type { DataFrame } from '../data/frame.js';
-import type { Backend, HeldFeatures, Targets, TrainingData } from '../kernels/backend.js';
-import type { Job } from '../kernels/choose.js';
-import { isCached, withFeatures } from '../kernels/placement.js';
+import type { Backend, HeldFeatures, Job, Targets, TrainingData } from '../kernels/backend.js';
+import { isCached, moveToCpu, type Placement, withFeatures } from '../kernels/placement.js';
 import { featureMoments, inverseDeviations, type Moments } from '../solvers/moments.js';
-import type { SolverSettings } from '../solvers/objective.js';
+import { PrecisionLimit, type SolverSettings } from '../solvers/objective.js';
 import { Scaling } from '../solvers/scaling.js';
 import type { FitRun } from './fit-info.js';
 import type { Instances } from './instances.js';
@@ -13,18 +12,8 @@ import type { Instances } from './instances.js';
 /** The relative error of a loss that was summed in float32. */
 const FLOAT32_NOISE = 1e-7;
 
-/** Thrown by a fit that a GPU backend cannot do well, to have it done by the cpu backend instead. */
-export class NeedsCpu extends Error {}
-
 /** A shift this many deviations from the mean costs too many digits. Only uneven weights put it there. */
 const FAR_OFF = { float64: 100, float32: 10 };
-
-/** Has the features held again, about their weighted means. */
-class NeedsCentres extends Error {
-  constructor(readonly centres: Float64Array) {
-    super();
-  }
-}
 
 /** Training rows that a backend holds. */
 export class HeldInstances {
@@ -36,7 +25,6 @@ export class HeldInstances {
     readonly precision: Backend['precision'],
     private readonly instances: Instances,
     private readonly run: FitRun,
-    private readonly isRecentred: boolean,
   ) {}
 
   get shift(): Float64Array {
@@ -65,12 +53,18 @@ export class HeldInstances {
       weights,
       shift,
     });
-    const { offsets, scatters } = moments;
-    const isFarOff = (scatter: number, j: number): boolean =>
-      scatter > 0 && Math.abs(offsets[j]) > FAR_OFF[this.precision] * Math.sqrt(scatter / totals.total);
-    const means = (this.run.featureMeans = shift.map((value, j) => value + offsets[j]));
-    if (weights && !this.isRecentred && scatters.some(isFarOff)) throw new NeedsCentres(means);
+    this.run.featureMeans = shift.map((value, j) => value + moments.offsets[j]);
     return moments;
+  }
+
+  /** The weighted means, if the features should be held again about those. */
+  async betterCentres(): Promise<Float64Array | undefined> {
+    if (!this.instances.weights) return undefined;
+    const { offsets, scatters } = await this.moments();
+    const { total } = this.instances.totals;
+    const isFarOff = (scatter: number, j: number): boolean =>
+      scatter > 0 && Math.abs(offsets[j]) > FAR_OFF[this.precision] * Math.sqrt(scatter / total);
+    return scatters.some(isFarOff) ? this.run.featureMeans : undefined;
   }
 
   /** Standardises by the sample deviation, as Spark does for its iterative solvers. */
@@ -100,43 +94,45 @@ export class HeldInstances {
   }
 }
 
+type Outcome<T> = { readonly result: T | PrecisionLimit } | { readonly centres: Float64Array };
+
 /**
- * Holds the rows on a backend while `train` runs, which may be more than once. `job.targets` replace the instances'
- * own.
+ * Holds the rows on a backend while `train` runs, which may be more than once: a `PrecisionLimit` moves the fit to the
+ * cpu backend. `job.targets` replace the instances' own.
  */
 export async function onBackend<T>(
   instances: Instances,
   job: Job & { readonly targets?: Partial<Targets> },
   run: FitRun,
-  train: (held: HeldInstances) => Promise<T>,
+  train: (held: HeldInstances) => Promise<T | PrecisionLimit>,
 ): Promise<T> {
   const { features, featuresCol, labels, weights } = instances;
-  const attempt = (name: BackendName, centres?: Float64Array): Promise<T> =>
-    withFeatures(name, features.rows, { ...job, centres }, run, async ({ backend, reason, held }) => {
-      const data = await held.attach({ labels, weights, ...job.targets }, run);
-      try {
-        const result = await train(
-          new HeldInstances(data, held, backend.precision, instances, run, centres !== undefined),
-        );
-        run.record({
-          backend: backend.name,
-          device: backend.device,
-          reason,
-          precision: backend.precision,
-          threads: data.threads,
-        });
-        return result;
-      } finally {
-        data.dispose();
-      }
-    }).catch(async (error) => {
-      if (error instanceof NeedsCentres) return attempt(name, error.centres);
-      if (!(error instanceof NeedsCpu)) throw error;
-      const result = await attempt('cpu', centres);
-      run.record({ reason: error.message });
-      run.warn(`The fit ran on the cpu backend, because ${error.message}.`);
-      return result;
-    });
+
+  async function trainOn({ backend, reason, held }: Placement, mayRecentre: boolean): Promise<Outcome<T>> {
+    const { name, device, precision } = backend;
+    const data = await held.attach({ labels, weights, ...job.targets }, run);
+    try {
+      const rows = new HeldInstances(data, held, precision, instances, run);
+      const centres = mayRecentre ? await rows.betterCentres() : undefined;
+      if (centres) return { centres };
+      const result = await train(rows);
+      run.record({ backend: name, device, reason, precision, threads: data.threads });
+      return { result };
+    } finally {
+      data.dispose();
+    }
+  }
+
+  async function attempt(name: BackendName, centres?: Float64Array): Promise<T> {
+    const outcome = await withFeatures(name, features.rows, { ...job, centres }, run, (at) => trainOn(at, !centres));
+    if ('centres' in outcome) return attempt(name, outcome.centres);
+    if (!(outcome.result instanceof PrecisionLimit)) return outcome.result;
+    const { backend, reason } = moveToCpu(outcome.result.reason, run);
+    const result = await attempt(backend.name, centres);
+    run.record({ reason });
+    return result;
+  }
+
   return namingFeatures(featuresCol, features, attempt(run.options.backend ?? 'auto'));
 }
 

@@ -1,6 +1,9 @@
 import type { BackendName, Run } from '../core/run.js';
 import type { Rows } from '../linalg/rows.js';
-import type { PointwiseLoss } from '../losses/pointwise.js';
+import type { TrainingData } from './training-data.js';
+
+export type { RowRange } from './blocks.js';
+export type { TrainingData };
 
 export type GpuBackendName = Exclude<BackendName, 'auto' | 'cpu'>;
 
@@ -11,6 +14,8 @@ export interface Backend {
   readonly precision: 'float64' | 'float32';
   /** Real graphics hardware, as opposed to a CPU or a software renderer. */
   readonly isGpu: boolean;
+  /** Why the backend cannot do this job well, if that is known before it starts. */
+  obstacle?(rows: Rows, job: Job): string | undefined;
   /** Rejects features that are not finite. */
   hold(features: Rows, run: Run, hints?: HoldHints): Promise<HeldFeatures>;
 }
@@ -20,6 +25,15 @@ export interface HoldHints {
   readonly width?: number;
   /** The shift to use, for the columns that can have one. */
   readonly centres?: Float64Array;
+}
+
+/** How much work some features will get. */
+export interface Job extends HoldHints {
+  readonly width: number;
+  /** The most passes over the rows. */
+  readonly passes: number;
+  /** Whether each pass forms a Gram matrix. */
+  readonly formsGram?: boolean;
 }
 
 /**
@@ -43,12 +57,6 @@ export interface Targets {
   readonly weights?: Float64Array;
   /** An offset or a censor flag; all 0 when absent. */
   readonly extra?: Float64Array;
-}
-
-/** The rows `start … end`, as a mini-batch. */
-export interface RowRange {
-  readonly start: number;
-  readonly end: number;
 }
 
 /** margin = x · coefficients + intercept. The gradient has the same parts. */
@@ -92,24 +100,4 @@ export interface Gram {
 /** A row's weight is its own times the loss's curvature, and z is −slope / curvature. */
 export interface WorkingGram extends Gram {
   readonly loss: number;
-}
-
-/** Held features with their targets. One call at a time. */
-export interface TrainingData {
-  /** The CPU threads that the calls so far have used at once. */
-  readonly threads: number;
-  columnSums(): Promise<ColumnSums>;
-  linear(loss: PointwiseLoss, weights: LinearWeights, batch?: RowRange): Promise<LossSum<LinearWeights>>;
-  /** Sigmoid layers and then a softmax layer, under the cross-entropy. One layer is softmax regression. */
-  network(layers: readonly AffineWeights[], batch?: RowRange): Promise<LossSum<AffineWeights[]>>;
-  /**
-   * The margin is s₀ + s₁ + ½ Σ sₖ² over the outputs s of the weights. s₁ is of the squared features, and the sum is
-   * over the other outputs: the factors.
-   */
-  factorization(loss: PointwiseLoss, weights: AffineWeights, batch?: RowRange): Promise<LossSum<AffineWeights>>;
-  /** `undefined` from a GPU backend for large and very sparse rows, and for a matrix too large for a tensor. */
-  gram(): Promise<Gram | undefined>;
-  /** The least-squares problem whose solution is IRLS's step from `weights`. Its `zz` is 0. */
-  workingGram(loss: PointwiseLoss, weights: LinearWeights): Promise<WorkingGram | undefined>;
-  dispose(): void;
 }

@@ -1,7 +1,7 @@
 import { BackendError, messageOf } from '../core/errors.js';
 import type { BackendName } from '../core/run.js';
 import type { Rows } from '../linalg/rows.js';
-import type { Backend, GpuBackendName, HoldHints } from './backend.js';
+import type { Backend, GpuBackendName, Job } from './backend.js';
 import { cpuBackend } from './cpu/backend.js';
 import { canShareMemory } from './cpu/wasm.js';
 import { mayHaveCuda, mayHaveWebgl, mayHaveWebgpu } from './hardware.js';
@@ -14,13 +14,6 @@ const START_SECONDS = 0.5;
 const SPARSE_EVALUATION = 5;
 const SPARSE_UPLOAD = 12;
 const TYPICAL_PASSES = 50;
-
-/** How much work some features will get. */
-export interface Job extends HoldHints {
-  readonly width: number;
-  /** The most passes over the rows. */
-  readonly passes: number;
-}
 
 export interface Choice {
   readonly backend: Backend;
@@ -52,7 +45,8 @@ export async function chooseBackend(name: BackendName, rows: Rows, job: Job): Pr
     if (!(await mayWork())) continue;
     try {
       const backend = await openBackend(candidate);
-      if (backend.isGpu) return { backend, reason: 'the job is large enough to repay the upload to this GPU' };
+      if (backend.isGpu && !backend.obstacle?.(rows, job))
+        return { backend, reason: 'the job is large enough to repay the upload to this GPU' };
     } catch (error) {
       if (!(error instanceof BackendError)) throw error;
       obstacles.push(error.message);

@@ -2,8 +2,8 @@
 import { BackendError } from '../core/errors.js';
 import type { BackendName, Run } from '../core/run.js';
 import type { Rows } from '../linalg/rows.js';
-import type { HeldFeatures } from './backend.js';
-import { type Choice, chooseBackend, type Job } from './choose.js';
+import type { HeldFeatures, Job } from './backend.js';
+import { type Choice, chooseBackend } from './choose.js';
 import { cpuBackend } from './cpu/backend.js';
 
 /** A cache does not know its fits yet, and counts on many passes. */
@@ -49,6 +49,11 @@ function storeCache(rows: Rows, shared: Shared): void {
   caches.set(rows, byBackend.set(name, shared.retain()));
 }
 
+export function moveToCpu(reason: string, run: Run): Choice {
+  run.warn(`The fit ran on the cpu backend, because ${reason}.`);
+  return { backend: cpuBackend(), reason };
+}
+
 /** Runs `work` on the chosen backend. For `auto`, a GPU that fails hands over to the CPU. */
 async function withFallback<T>(
   name: BackendName,
@@ -92,7 +97,9 @@ export async function withFeatures<T>(
   run: Run,
   use: (placement: Placement) => Promise<T>,
 ): Promise<T> {
-  return withFallback(name, run, await choose(name, rows, job), async (choice) => {
+  const chosen = await choose(name, rows, job);
+  const obstacle = chosen.backend.obstacle?.(rows, job);
+  return withFallback(name, run, obstacle ? moveToCpu(obstacle, run) : chosen, async (choice) => {
     const shared = await acquire(rows, choice, job, run);
     try {
       return await use({ ...shared.placement, reason: choice.reason });

@@ -1,60 +1,93 @@
 // The losses of generalized linear models, in η = margin + offset.
-import { normalCdf, normalDensity } from './normal.js';
-import type { LossPoint, LossValue } from './pointwise.js';
-import { sigmoid } from './sigmoid.js';
+// prettier-ignore
+import {
+  abs, add, clamp, div, equal, exp, type Formula, less, log, mul, neg, type Real, select, square, sub,
+} from './expression.js';
+import { millsRatio, oneLessExp } from './series.js';
 
-/** Beyond these η a probability is within 1e-16 of 0 or 1. Spark holds it there, and so the loss goes on straight. */
-export const BINOMIAL_RANGES = { logit: [-36.8, 36.8], probit: [-8.22, 8.22], cloglog: [-36.8, 3.6] } as const;
+type GlmFormula = Formula & { readonly curvature: Real };
 
-/** Half of Tweedie's unit deviance, for the variance μ^power. */
-export function halfDeviance(label: number, mean: number, power: number): number {
-  if (power === 0) return (label - mean) ** 2 / 2;
-  if (!(mean > 0)) return NaN;
-  const t = label / mean;
-  if (power === 1) return mean * ((t && t * Math.log(t)) + (1 - t));
-  if (power === 2) return t - 1 - Math.log(t);
-  return mean ** (2 - power) * (t ** (2 - power) / ((1 - power) * (2 - power)) - t / (1 - power) + 1 / (2 - power));
+/** From μ and dμ/dη. */
+function gaussian(label: Real, mean: Real, rate: Real): GlmFormula {
+  const residual = sub(mean, label);
+  return { value: mul(0.5, square(residual)), slope: mul(residual, rate), curvature: square(rate) };
 }
 
-/** The link is μ^linkPower, or log μ for 0. The value is NaN where η gives no mean that the family allows. */
-export function tweedie({ margin, extra, label, settings: [power, linkPower] }: LossPoint): LossValue {
-  const eta = margin + extra;
-  const mean = linkPower === 0 ? Math.exp(eta) : eta ** (1 / linkPower);
-  const rate = linkPower === 0 ? mean : linkPower === 1 ? 1 : mean / (linkPower * eta);
+/** Half the deviance of the label t against the mean 1. */
+function unitDeviance(t: Real, power: Real): Real {
+  const [logT, isZero] = [log(t), equal(t, 0)];
+  const gamma = sub(sub(t, 1), logT);
+  const poisson = add(select(isZero, 0, mul(t, logT)), sub(1, t));
+  const raised = select(isZero, 0, exp(mul(sub(2, power), logT)));
+  const line = add(div(1, sub(2, power)), mul(t, div(1, sub(power, 1))));
+  const general = add(line, mul(raised, div(1, mul(sub(1, power), sub(2, power)))));
+  return select(equal(power, 2), gamma, select(equal(power, 1), poisson, general));
+}
+
+/**
+ * Half the deviance for the variance μ^power and the link μ^linkPower, or log μ for 0. The value is NaN where η gives
+ * no mean that the family allows.
+ */
+export function tweedie(eta: Real, label: Real, power: Real, linkPower: Real): Formula {
+  const [isLog, isIdentity, isInverse] = [0, 1, -1].map((value) => equal(linkPower, value));
+  const root = div(1, linkPower);
+  const base = select(equal(linkPower, 0.5), abs(eta), eta);
+  const logMean = select(isLog, eta, mul(root, select(less(0, base), log(base), NaN)));
+  const mean = exp(logMean);
+  // d log μ / dη
+  const rate = select(isLog, 1, div(root, eta));
+
+  // A normal mean may be negative, so its usual links go without the logarithm.
+  const normal = gaussian(
+    label,
+    select(isIdentity, eta, select(isInverse, neg(rate), mean)),
+    select(isIdentity, 1, select(isInverse, neg(square(rate)), mul(mean, rate))),
+  );
+  const size = select(equal(power, 1), mean, exp(mul(sub(2, power), logMean)));
+  const [t, pull, isNormal] = [div(label, mean), mul(size, rate), equal(power, 0)];
   return {
-    value: halfDeviance(label, mean, power),
-    slope: ((mean - label) * rate) / mean ** power,
-    curvature: (rate * rate) / mean ** power,
+    value: select(isNormal, normal.value, mul(size, unitDeviance(t, power))),
+    slope: select(isNormal, normal.slope, mul(pull, sub(1, t))),
+    curvature: select(isNormal, normal.curvature, mul(pull, rate)),
   };
 }
 
-/** The negative log-likelihood. `at` gives μ, 1 − μ and dμ/dη, each with all its digits. */
-function binomial(
-  { margin, extra, label }: LossPoint,
-  [least, most]: readonly [number, number],
-  at: (eta: number) => [number, number, number],
-): LossValue {
-  const eta = Math.min(Math.max(margin + extra, least), most);
-  const [yes, no, rate] = at(eta);
-  const slope = rate * ((1 - label) / no - label / yes);
-  return {
-    value: slope * (margin + extra - eta) - label * Math.log(yes) - (1 - label) * Math.log(no),
-    slope,
-    curvature: (rate / yes) * (rate / no),
-  };
+/**
+ * The negative log-likelihood. `at` gives μ, 1 − μ and dμ/dη, each with all its digits. Beyond `range` a probability
+ * is within 1e-16 of 0 or 1. Spark holds it there, and so the loss goes on straight.
+ */
+function binomial(eta: Real, label: Real, range: [number, number], at: (eta: Real) => [Real, Real, Real]): Formula {
+  const held = clamp(eta, ...range);
+  const [yes, no, rate] = at(held);
+  const [up, down, rest] = [div(rate, yes), div(rate, no), sub(1, label)];
+  const slope = sub(mul(rest, down), mul(label, up));
+  const likelihood = add(mul(label, log(yes)), mul(rest, log(no)));
+  return { value: sub(mul(slope, sub(eta, held)), likelihood), slope, curvature: mul(up, down) };
 }
 
-export function logit(point: LossPoint): LossValue {
-  return binomial(point, BINOMIAL_RANGES.logit, (eta) => [sigmoid(eta), sigmoid(-eta), sigmoid(eta) * sigmoid(-eta)]);
+export function logit(eta: Real, label: Real): Formula {
+  return binomial(eta, label, [-36.8, 36.8], (held) => {
+    const odds = exp(held);
+    const no = div(1, add(1, odds));
+    const yes = mul(odds, no);
+    return [yes, no, mul(yes, no)];
+  });
 }
 
-export function probit(point: LossPoint): LossValue {
-  return binomial(point, BINOMIAL_RANGES.probit, (eta) => [normalCdf(eta), normalCdf(-eta), normalDensity(eta)]);
+export function probit(eta: Real, label: Real): Formula {
+  return binomial(eta, label, [-8.22, 8.22], (held) => {
+    const density = mul(1 / Math.sqrt(2 * Math.PI), exp(mul(mul(held, 0.5), neg(held))));
+    const tail = mul(density, millsRatio(abs(held)));
+    const [bulk, isLow] = [sub(1, tail), less(held, 0)];
+    return [select(isLow, tail, bulk), select(isLow, bulk, tail), density];
+  });
 }
 
-export function cloglog(point: LossPoint): LossValue {
-  return binomial(point, BINOMIAL_RANGES.cloglog, (eta) => {
-    const hazard = Math.exp(eta);
-    return [-Math.expm1(-hazard), Math.exp(-hazard), hazard * Math.exp(-hazard)];
+export function cloglog(eta: Real, label: Real): Formula {
+  return binomial(eta, label, [-36.8, 3.6], (held) => {
+    const hazard = exp(held);
+    const logNo = neg(hazard);
+    const no = exp(logNo);
+    return [oneLessExp(logNo, no), no, mul(hazard, no)];
   });
 }

@@ -4,7 +4,7 @@ import { DataError } from '../core/errors.js';
 import type { Gram, LinearWeights, WorkingGram } from '../kernels/backend.js';
 import { dot, findNonFinite, plusScaled } from '../linalg/arrays.js';
 import type { LeastSquaresProblem, LeastSquaresSolution } from './least-squares.js';
-import type { SolverSettings, StopReason } from './objective.js';
+import { PrecisionLimit, type SolverSettings, type StopReason } from './objective.js';
 
 const LEAST_SHARE = 1e-15;
 /** What a step gains, as a share of the loss. */
@@ -17,8 +17,8 @@ const OVERSHOOT = 2;
 export interface IrlsProblem extends Pick<LeastSquaresProblem, 'shift' | 'inverseStd' | 'fitIntercept' | 'numRows'> {
   readonly regParam: number;
   readonly totalWeight: number;
-  workingGram(weights: LinearWeights): Promise<WorkingGram>;
-  solve(problem: LeastSquaresProblem): Promise<LeastSquaresSolution>;
+  workingGram(weights: LinearWeights): Promise<WorkingGram | PrecisionLimit>;
+  solve(problem: LeastSquaresProblem): Promise<LeastSquaresSolution | PrecisionLimit>;
 }
 
 export interface IrlsSolution extends Pick<LeastSquaresSolution, 'singular' | 'inverseDiagonal'> {
@@ -57,9 +57,10 @@ async function firstUsable(
   problem: IrlsProblem,
   candidates: Iterable<LinearWeights>,
   passes: (trial: Iterate) => boolean = () => true,
-): Promise<Iterate | undefined> {
+): Promise<Iterate | PrecisionLimit | undefined> {
   for (const weights of candidates) {
     const gram = await problem.workingGram(weights);
+    if (gram instanceof PrecisionLimit) return gram;
     if (isUsable(gram) && passes({ weights, gram })) return { weights, gram };
   }
   return undefined;
@@ -81,7 +82,7 @@ async function iterate(
   start: Iterate,
   { maxIter, tol, run, noise = 0 }: SolverSettings,
   mustFall: boolean,
-): Promise<IrlsSolution> {
+): Promise<IrlsSolution | PrecisionLimit> {
   let point = start;
   const history = [point.gram.loss / problem.totalWeight];
   let solution: LeastSquaresSolution | undefined;
@@ -96,7 +97,9 @@ async function iterate(
   for (let lastChange = Infinity; history.length <= maxIter;) {
     const { weights, gram } = point;
     const step = stepProblem(problem, gram, weights.coefficients);
-    const { coefficients, intercept } = (solution = await problem.solve(step));
+    const solved = await problem.solve(step);
+    if (solved instanceof PrecisionLimit) return solved;
+    const { coefficients, intercept } = (solution = solved);
     const lift = problem.fitIntercept
       ? gram.z / gram.weight - dot(coefficients, step.moments.offsets)
       : dot(coefficients, problem.shift);
@@ -112,6 +115,7 @@ async function iterate(
         ? { weights: candidates.next().value, gram }
         : await firstUsable(problem, candidates, (trial) => valueOf(trial) <= ceiling);
     if (!next) return finish('noProgress');
+    if (next instanceof PrecisionLimit) return next;
     point = next;
     history.push(next.gram.loss / problem.totalWeight);
     run.report(history.length - 1, maxIter, history.at(-1)!);
@@ -135,15 +139,18 @@ export async function irls(
   problem: IrlsProblem,
   starts: Record<'fitted' | 'plain', readonly LinearWeights[]>,
   settings: SolverSettings,
-): Promise<IrlsSolution> {
+): Promise<IrlsSolution | PrecisionLimit> {
   const start = await firstUsable(problem, [...starts.fitted, ...starts.plain]);
   if (!start) throw noValidMeans();
+  if (start instanceof PrecisionLimit) return start;
   const bold = await iterate(problem, start, settings, false);
+  if (bold instanceof PrecisionLimit) return bold;
   const { history, stopReason } = bold;
   const overshot = history.some((loss, i) => loss > OVERSHOOT * history[i - 1]);
   if (stopReason === 'converged' || !(overshot || stopReason === 'noProgress')) return bold;
-  const careful = await iterate(problem, (await firstUsable(problem, starts.plain)) ?? start, settings, true);
-  return careful.history.at(-1)! < history.at(-1)! ? careful : bold;
+  const plain = (await firstUsable(problem, starts.plain)) ?? start;
+  const careful = plain instanceof PrecisionLimit ? plain : await iterate(problem, plain, settings, true);
+  return careful instanceof PrecisionLimit || careful.history.at(-1)! < history.at(-1)! ? careful : bold;
 }
 
 export function noValidMeans(): DataError {

@@ -69,3 +69,8 @@ function addRidge(strengths: Float64Array, weights: Float64Array, gradient: Floa
   }
   return penalty / 2;
 }
+
+/** The result of a fit that turned out to need float64, from a backend that has only float32. */
+export class PrecisionLimit {
+  constructor(readonly reason: string) {}
+}

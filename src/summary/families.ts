@@ -1,9 +1,8 @@
 // What a GLM's family and link say about one row, beyond its loss.
 import erfcinv from '@stdlib/math-base-special-erfcinv';
 import gammaln from '@stdlib/math-base-special-gammaln';
-import { halfDeviance } from '../losses/deviances.js';
 import { normalDensity } from '../losses/normal.js';
-import type { PointwiseLoss } from '../losses/pointwise.js';
+import { type PointwiseLoss, pointwiseLosses } from '../losses/pointwise.js';
 import type { Distribution } from '../predictors/glm.js';
 
 export function lossOf({ link, variancePower }: Distribution): PointwiseLoss {
@@ -36,7 +35,9 @@ export function unitDeviance({ link, variancePower }: Distribution, label: numbe
     return variancePower > 2
       ? (2 * label ** (2 - variancePower)) / ((1 - variancePower) * (2 - variancePower))
       : Infinity;
-  if (typeof link === 'number') return 2 * halfDeviance(label, mean, variancePower);
+  // Under the identity link, the margin is the mean.
+  if (typeof link === 'number')
+    return 2 * pointwiseLosses.tweedie({ margin: mean, label, settings: [variancePower, 1] }).value;
   return 2 * (timesLog(label, label / mean) + timesLog(1 - label, (1 - label) / (1 - mean)));
 }
 

@@ -191,11 +191,11 @@ export class GeneralizedLinearRegressionSummary extends Summary {
     const { labels, weights } = this.observed;
     const plain = applyLink(this.fit.link, measureValues(labels, weights).mean);
     if (!offsets || !Number.isFinite(plain)) return plain;
-    const { name, settings = [] } = lossOf(this.fit);
+    const { name, settings } = lossOf(this.fit);
     const sumAt = (margin: number, part: 'value' | 'slope' | 'curvature'): number =>
       this.sum(
         (label, _, weight, row) =>
-          weight * pointwiseLosses[name]({ margin, label, extra: offsets[row], scalar: 0, settings })[part]!,
+          weight * pointwiseLosses[name]({ margin, label, extra: offsets[row], settings })[part]!,
       );
     const starts = [
       measureValues(offsets, weights).mean,

@@ -1,7 +1,7 @@
 import type { Run } from '../core/run.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { sum } from '../linalg/arrays.js';
-import { type BoostingLossName, boostingLosses } from '../losses/boosting.js';
+import { lossNumber, pointwiseLosses, type PointwiseLossName } from '../losses/pointwise.js';
 import { findLeaf, type Trees } from '../predictors/tree-nodes.js';
 import { TreesBuilder } from '../predictors/trees-builder.js';
 import { takesAllRows } from './bagging.js';
@@ -12,6 +12,15 @@ import type { TrainingRows } from './thresholds.js';
 import { type TreeTask, Workshop } from './workshop.js';
 
 const PIECE_ROWS = 1 << 14;
+
+/** Spark's `lossType`, as the table of losses names it. */
+const LOSSES = {
+  squared: 'squaredError',
+  absolute: 'absolute',
+  logistic: 'signedLogistic',
+} as const satisfies Record<string, PointwiseLossName>;
+
+export type BoostingLossName = keyof typeof LOSSES;
 
 export interface ScoredRows extends TrainingRows {
   /** ±1 for classes. */
@@ -29,14 +38,14 @@ export interface Boosting {
 /** Returns a function that adds a tree to the rows' margins, and gives their mean loss. */
 export function lossTracker(rows: ScoredRows, loss: BoostingLossName): (trees: Trees, tree: number) => number {
   const { features, source, labels, weights } = rows;
-  const { value } = boostingLosses[loss];
+  const lossAt = pointwiseLosses[LOSSES[loss]];
   const margins = new Float64Array(labels.length);
   const totalWeight = weights ? sum(weights) : labels.length;
   return (trees, tree) => {
     let total = 0;
     for (let i = 0; i < labels.length; i++) {
       margins[i] += trees.treeWeights[tree] * trees.values[findLeaf(trees, trees.roots[tree], features, source[i])];
-      total += (weights ? weights[i] : 1) * value(margins[i], labels[i]);
+      total += (weights ? weights[i] : 1) * lossAt({ margin: margins[i], label: labels[i] }).value;
     }
     return total / totalWeight;
   };
@@ -70,7 +79,7 @@ class Margins {
   /** Adds the newest tree, makes the residuals the next one's labels, and returns the mean loss. */
   async advance(rate: number): Promise<number> {
     const { shop } = this;
-    const kind = Object.keys(boostingLosses).indexOf(this.loss);
+    const kind = lossNumber(LOSSES[this.loss]);
     const arrays = [this.targets, shop.weights, this.fittedAt, this.margins, shop.labels];
     const tasks: Call[][] = [];
     for (let start = 0; start < shop.numRows; start += PIECE_ROWS) {

@@ -11,7 +11,7 @@ import {
   NaiveBayes,
   OneVsRest,
 } from '../../src/index.js';
-import { CpuTrainingData } from '../../src/kernels/cpu/training-data.js';
+import { TrainingData } from '../../src/kernels/training-data.js';
 import { expectClose } from '../support/close.js';
 import { makeColumns, pairs } from '../support/data.js';
 
@@ -140,10 +140,10 @@ describe('one-vs-rest', () => {
   });
 
   test('holds the features once', async () => {
-    const linear = vi.spyOn(CpuTrainingData.prototype, 'linear');
+    const linear = vi.spyOn(TrainingData.prototype, 'linear');
     await new OneVsRest({ classifier: new LinearSVC({ maxIter: 1 }) }).fit(data);
     expect(new Set(linear.mock.contexts).size).toBe(3);
-    expect(new Set(linear.mock.contexts.map(({ runner }) => runner.shards)).size).toBe(1);
+    expect(new Set(linear.mock.contexts.map(({ runner }) => runner.held)).size).toBe(1);
     linear.mockRestore();
   });
 

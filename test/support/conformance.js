@@ -1,39 +1,10 @@
 // Every kernel against the float64 reference, for any backend. It needs no test runner, so it runs in a browser too.
 import fc from 'fast-check';
 import { Random } from '../../src/core/random.js';
-import { POINTWISE_LOSSES } from '../../src/losses/pointwise.js';
 import { expectClose, flatten, numericGradient } from './close.js';
 import { draw, newRun, randomRows } from './data.js';
+import { LOSSES, real } from './losses.js';
 import { referenceData } from './reference.js';
-
-const real = (random) => 2 * random.normal();
-const binary = (random) => random.below(2);
-const count = (random) => random.below(4);
-const positive = (random) => 0.1 + random.uniform();
-const share = (random) => random.below(5) / 4;
-/** Weights that keep every margin above 0. */
-const inside = { intercept: 3, spread: 0.1 };
-
-/** A new loss needs one line here. Those of a GLM have a working Gram matrix too. */
-const LOSSES = {
-  squared: [{ label: real }],
-  logistic: [{ label: binary }],
-  huber: [{ label: real, settings: [1.35] }],
-  hinge: [{ label: binary }],
-  weibull: [{ label: real }],
-  tweedie: [
-    { label: real, settings: [0, 1], glm: true },
-    { label: real, settings: [0, -1], glm: true, ...inside },
-    { label: real, settings: [0, 0], glm: true, spread: 0.3 },
-    { label: count, settings: [1, 0], glm: true },
-    { label: count, settings: [1, 0.5], glm: true, ...inside },
-    { label: positive, settings: [2, 1], glm: true, ...inside },
-    { label: count, settings: [1.6, -0.6], glm: true, ...inside },
-  ],
-  logit: [{ label: share, glm: true }],
-  probit: [{ label: share, glm: true }],
-  cloglog: [{ label: share, glm: true, spread: 0.3 }],
-};
 
 /** Layers of the given sizes, as views of one array. */
 function asLayers(all, sizes) {
@@ -97,8 +68,8 @@ export const conformanceCases = ['dense', 'sparse', 'pattern'].flatMap((layout) 
   });
 
   return [
-    ...POINTWISE_LOSSES.flatMap((name) =>
-      LOSSES[name].map(({ label, settings, glm, intercept = 0, spread = 1 }) =>
+    ...Object.keys(LOSSES).flatMap((name) =>
+      LOSSES[name].map(({ label, settings, mean, intercept = 0, spread = 1 }) =>
         kernelCase(
           `${name}(${settings ?? ''}) loss`,
           label,
@@ -119,7 +90,7 @@ export const conformanceCases = ['dense', 'sparse', 'pattern'].flatMap((layout) 
               async (all) => (await data.linear(loss, unpack(all), batch)).loss,
               flatten(weights),
             );
-            if (glm) expectSame(await data.workingGram(loss, weights), reference.workingGram(loss, weights));
+            if (mean) expectSame(await data.workingGram(loss, weights), reference.workingGram(loss, weights));
           },
           !['squared', 'logistic', 'weibull', 'logit'].includes(name),
         ),

@@ -134,8 +134,8 @@ const CASES = {
           data.linear({ name: 'logistic' }, { coefficients: new Float64Array(30), intercept: 0, scalar: 0 });
         const softmax = () => data.network([{ coefficients: new Float64Array(90), intercepts: new Float64Array(3) }]);
         for (const [evaluate, size] of [
-          [linear, 32],
-          [softmax, 94],
+          [linear, 34],
+          [softmax, 97],
         ]) {
           const { uploads, reads } = await traffic(device, evaluate);
           expectEqual([reads, uploads.length, uploads[0] < size + 8], [[size], 1, true]);

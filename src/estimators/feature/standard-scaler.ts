@@ -46,7 +46,7 @@ export class StandardScaler extends BuiltInEstimator<StandardScalerModel, typeof
     requireWeightCount(rows.numCols);
     const bad = firstNonFinite(rows);
     if (bad) throw badFeature(this.params.inputCol!, column, bad);
-    const shift = chooseShift(rows);
+    const shift = await run.finish(chooseShift(rows));
     const sums = await run.finish(sumColumns(rows, shift));
     requireFiniteSquares(sums.squares, rows);
     const { offsets, scatters } = featureMoments(sums, rows.numRows, { features: rows, shift });

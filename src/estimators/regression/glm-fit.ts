@@ -9,16 +9,16 @@ import { irls, noValidMeans } from '../../solvers/irls.js';
 import { lbfgs } from '../../solvers/lbfgs.js';
 import { MAX_GRAM_FEATURES } from '../../solvers/least-squares.js';
 import { inverseDeviations, measureValues } from '../../solvers/moments.js';
-import { type Objective, withRidge } from '../../solvers/objective.js';
+import { type Objective, PrecisionLimit, withRidge } from '../../solvers/objective.js';
 import { elasticNet } from '../../solvers/penalty.js';
 import { applyLink, lossOf } from '../../summary/families.js';
 import type { FitRun } from '../fit-info.js';
 import type { Instances } from '../instances.js';
-import { type HeldInstances, NeedsCpu, onBackend } from '../on-backend.js';
+import { type HeldInstances, onBackend } from '../on-backend.js';
 import type { GlmParams } from './glm-params.js';
 import { fitLinear } from './linear-fit.js';
 import type { LinearParams } from './linear-params.js';
-import { type LinearFit, requireGram, SINGULAR, solveOnHost, warnOfSingular } from './linear-solvers.js';
+import { type LinearFit, SINGULAR, solveOnHost, warnOfSingular } from './linear-solvers.js';
 
 /** Spark's starting mean for a count of 0. */
 const LEAST_COUNT = 0.1;
@@ -57,7 +57,11 @@ function plainIntercepts({ instances: { labels, weights }, offsets, distribution
 }
 
 /** Spark's start: a standardised ridge regression on the starting targets. */
-async function regressionStart(task: GlmTask, held: HeldInstances, inverseStd: Float64Array): Promise<LinearWeights[]> {
+async function regressionStart(
+  task: GlmTask,
+  held: HeldInstances,
+  inverseStd: Float64Array,
+): Promise<LinearWeights[] | PrecisionLimit> {
   const { weights, totals } = task.instances;
   const { fitIntercept, regParam } = task.params;
   const labels = startingTargets(task);
@@ -65,7 +69,7 @@ async function regressionStart(task: GlmTask, held: HeldInstances, inverseStd: F
   if (!Number.isFinite(mean + scatter)) return [];
   const centre = fitIntercept ? mean : 0;
   for (let row = 0; row < labels.length; row++) labels[row] -= centre;
-  const gram = requireGram(await held.withTargets({ labels, weights }, (data) => data.gram()));
+  const gram = await held.withTargets({ labels, weights }, (data) => data.gram());
   const moments = await held.moments();
   const ridge = {
     regParam: regParam / (Math.sqrt(scatter / totals.total) || 1),
@@ -74,16 +78,18 @@ async function regressionStart(task: GlmTask, held: HeldInstances, inverseStd: F
   };
   const penalty = elasticNet(ridge, inverseStd, inverseStd.length);
   const { shift } = held;
-  const { coefficients } = await solveOnHost(
+  const solution = await solveOnHost(
     held,
     { gram, shift, moments, inverseStd, fitIntercept, penalty, numRows: totals.count },
     task.params,
   );
+  if (solution instanceof PrecisionLimit) return solution;
+  const { coefficients } = solution;
   const intercept = fitIntercept ? centre - dot(coefficients, moments.offsets) : dot(coefficients, shift);
   return [{ coefficients, intercept, scalar: 0 }];
 }
 
-async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
+async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | PrecisionLimit> {
   const {
     instances: { totals },
     params,
@@ -91,15 +97,17 @@ async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
   } = task;
   const { shift } = held;
   const inverseStd = inverseDeviations((await held.moments()).scatters, totals.total);
+  const fitted = await regressionStart(task, held, inverseStd);
+  if (fitted instanceof PrecisionLimit) return fitted;
   const starts = {
-    fitted: await regressionStart(task, held, inverseStd),
+    fitted,
     plain: plainIntercepts(task).map((intercept) => ({
       coefficients: new Float64Array(shift.length),
       intercept,
       scalar: 0,
     })),
   };
-  const { weights, singular, inverseDiagonal, ...course } = await irls(
+  const solution = await irls(
     {
       ...params,
       shift,
@@ -107,19 +115,21 @@ async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
       numRows: totals.count,
       totalWeight: totals.total,
       async workingGram(at) {
-        const gram = requireGram(await held.data.workingGram(lossOf(task.distribution), at));
+        const gram = await held.data.workingGram(lossOf(task.distribution), at);
         if (held.precision === 'float64' || (Number.isFinite(gram.loss + gram.weight) && gram.weight > 0)) return gram;
-        throw new NeedsCpu('a mean left the range of its family, or of float32');
+        return new PrecisionLimit('a mean left the range of its family, or of float32');
       },
       solve: (problem) => solveOnHost(held, problem, params),
     },
     starts,
     held.settings(params),
   );
+  if (solution instanceof PrecisionLimit) return solution;
+  const { weights, singular, inverseDiagonal, history, stopReason } = solution;
   if (singular) warnOfSingular(run);
   return {
-    history: course.history,
-    stopReason: course.stopReason,
+    history,
+    stopReason,
     coefficients: weights.coefficients,
     intercept: params.fitIntercept ? weights.intercept - dot(weights.coefficients, shift) : 0,
     inverseDiagonal: inverseDiagonal ?? (singular ? SINGULAR : 'the fit took no step'),
@@ -145,8 +155,7 @@ async function byLbfgs(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
       margin: intercept,
       label: 1,
       extra: task.offsets ? measureValues(task.offsets).mean : 0,
-      scalar: 0,
-      settings: loss.settings ?? [],
+      settings: loss.settings,
     };
     const unit = Math.sqrt(lossUnit / pointwiseLosses[loss.name](point).curvature!) || 1;
     const rescaled: Objective = async (weights) => {
@@ -181,8 +190,8 @@ export async function fitGlm(task: GlmTask): Promise<GlmFit> {
   if (!isWide(numCols) && distribution.link === 1 && distribution.variancePower === 0) return byLeastSquares(task);
   if (!Number.isFinite(measureValues(instances.labels, instances.weights).scatter))
     throw new DataError('the labels are so large that their squares overflow. Scale them down.');
-  const job = { width: 1, passes: params.maxIter, targets: { extra: offsets } };
-  const fit = await onBackend(instances, job, run, async (held) => {
+  const job = { width: 1, passes: params.maxIter, formsGram: !isWide(numCols), targets: { extra: offsets } };
+  const fit = await onBackend<GlmFit>(instances, job, run, async (held) => {
     if (!params.fitIntercept) await held.warnOfBiasColumn();
     return (isWide(numCols) ? byLbfgs : byIrls)(task, held);
   });

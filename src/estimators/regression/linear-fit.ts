@@ -2,6 +2,7 @@ import { DataError, ParameterError } from '../../core/errors.js';
 import { formatCount } from '../../core/text.js';
 import { MAX_GRAM_FEATURES } from '../../solvers/least-squares.js';
 import { measureValues, robustSpread } from '../../solvers/moments.js';
+import { PrecisionLimit } from '../../solvers/objective.js';
 import { type Strengths, trivialStrengths } from '../../solvers/path.js';
 import type { FitRun } from '../fit-info.js';
 import { type Instances, requireWeightCount } from '../instances.js';
@@ -60,13 +61,14 @@ export function fitLinear(
 
   const standardised = new Float64Array(labels.length);
   if (unit > 0) for (let row = 0; row < labels.length; row++) standardised[row] = (labels[row] - centre) / unit;
-  const job = { width: 1, passes: solve === solveNormal ? 1 : params.maxIter, targets: { labels: standardised } };
+  const formsGram = solve === solveNormal;
+  const job = { width: 1, passes: formsGram ? 1 : params.maxIter, formsGram, targets: { labels: standardised } };
   const given = initialWeights(params.initialModel, numFeatures, 1);
   const initial = given && {
     coefficients: given.coefficients.map((value) => value / unit),
     intercepts: given.intercepts.map((value) => (value - centre) / unit),
   };
-  return onBackend(instances, job, run, async (held): Promise<LinearFit[]> => {
+  return onBackend(instances, job, run, async (held): Promise<LinearFit[] | PrecisionLimit> => {
     if (unit === 0) {
       const fit = {
         coefficients: new Float64Array(numFeatures),
@@ -79,6 +81,7 @@ export function fitLinear(
     }
     if (!params.fitIntercept) await held.warnOfBiasColumn();
     const fits = await solve({ held, totals, params, strengths, unit, initial, run });
+    if (fits instanceof PrecisionLimit) return fits;
     return fits.map((fit) => ({
       ...fit,
       coefficients: fit.coefficients.map((value) => value * unit),

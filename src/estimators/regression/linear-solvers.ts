@@ -1,6 +1,5 @@
 // The three ways to fit a standardised label, (y − centre) / unit.
 import type { Run } from '../../core/run.js';
-import type { Gram } from '../../kernels/backend.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
 import {
   leastSquaresObjective,
@@ -10,13 +9,13 @@ import {
   suitsFloat32,
 } from '../../solvers/least-squares.js';
 import { inverseDeviations, type WeightTotals } from '../../solvers/moments.js';
-import type { StopReason } from '../../solvers/objective.js';
+import { PrecisionLimit, type StopReason } from '../../solvers/objective.js';
 import { listStrengths, type PathPoint, solvePath, type Strengths } from '../../solvers/path.js';
 import { elasticNet, type Penalty } from '../../solvers/penalty.js';
 import type { Affine, Scaling } from '../../solvers/scaling.js';
 import type { InverseDiagonal } from '../../summary/coefficient-tests.js';
 import { descentOf } from '../descent-params.js';
-import { type HeldInstances, NeedsCpu } from '../on-backend.js';
+import type { HeldInstances } from '../on-backend.js';
 import type { LinearParams } from './linear-params.js';
 
 /** Huber's σ, as a share of the label's deviation, falls to this when most rows are fitted exactly. */
@@ -47,21 +46,16 @@ export interface LinearTask {
   readonly run: Run;
 }
 
-export type LinearSolver = (task: LinearTask) => Promise<LinearFit[]>;
-
-export function requireGram<G extends Gram>(gram: G | undefined): G {
-  if (gram) return gram;
-  throw new NeedsCpu('the features are too wide or too sparse for a Gram matrix on this device');
-}
+export type LinearSolver = (task: LinearTask) => Promise<LinearFit[] | PrecisionLimit>;
 
 export async function solveOnHost(
   held: HeldInstances,
   problem: LeastSquaresProblem,
   limits: { maxIter: number; tol: number },
-): Promise<LeastSquaresSolution> {
+): Promise<LeastSquaresSolution | PrecisionLimit> {
   const settings = { ...held.settings(limits), noise: 0 };
   if (held.precision === 'float32' && !(await settings.run.finish(suitsFloat32(problem)))) {
-    throw new NeedsCpu('the features are too nearly dependent for normal equations in float32');
+    return new PrecisionLimit('the features are too nearly dependent for normal equations in float32');
   }
   return solveLeastSquares(problem, settings);
 }
@@ -71,7 +65,7 @@ export function warnOfSingular(run: Run): void {
 }
 
 export const solveNormal: LinearSolver = async ({ held, totals, params, strengths, unit, initial, run }) => {
-  const gram = requireGram(await held.data.gram());
+  const gram = await held.data.gram();
   const moments = await held.moments();
   const inverseStd = inverseDeviations(moments.scatters, totals.total);
   const penaltyAt = (regParam: number): Penalty =>
@@ -96,6 +90,7 @@ export const solveNormal: LinearSolver = async ({ held, totals, params, strength
     const start = (fits.at(-1) ?? initial)?.coefficients.map((value, j) => inverseStd[j] && value / inverseStd[j]);
     const problem = { ...plain, penalty: penaltyAt(regParam), start };
     const solution = await solveOnHost(held, problem, params);
+    if (solution instanceof PrecisionLimit) return solution;
     if (solution.stopReason === 'exact') run.report(1, 1, solution.loss);
     if (solution.singular) warnOfSingular(run);
     const inverseDiagonal = solution.inverseDiagonal ?? (problem.penalty.l1 ? NEEDS_CHOLESKY : SINGULAR);

@@ -1,6 +1,6 @@
 import type { Steps } from '../../core/run.js';
 import { type Rows, rowStart } from '../../linalg/rows.js';
-import type { RowRange } from '../backend.js';
+import type { BlockLimit, RowRange } from '../blocks.js';
 import type { Arena } from './arena.js';
 import { leaseArena, returnArena } from './lease.js';
 
@@ -39,29 +39,8 @@ function allOnes(values: Float64Array): boolean {
 
 const entryBytes = (layout: Layout): number => ({ dense: 8, sparse: 12, pattern: 4 })[layout];
 
-/** Cuts the rows into ranges of about equal size, none much over `maxBytes`. */
-export function planShards(rows: Rows, layout: Layout, maxBytes: number): RowRange[] {
-  const bytesBefore = (row: number): number => rowStart(rows, row) * entryBytes(layout) + row * BYTES_PER_ROW;
-  const count = Math.ceil(bytesBefore(rows.numRows) / maxBytes);
-  return splitRows({ start: 0, end: rows.numRows }, count, bytesBefore).filter(({ start, end }) => end > start);
-}
-
-/** `count` ranges of about equal cost, some perhaps empty, given the rising cost of all rows before a row. */
-export function splitRows({ start, end }: RowRange, count: number, costBefore: (row: number) => number): RowRange[] {
-  const first = costBefore(start);
-  const share = (costBefore(end) - first) / count;
-  const ranges: RowRange[] = [];
-  for (let part = 1, from = start; part <= count; part++) {
-    let low = part < count ? from : end;
-    for (let high = end; low < high;) {
-      const middle = Math.floor((low + high) / 2);
-      if (costBefore(middle) - first < part * share) low = middle + 1;
-      else high = middle;
-    }
-    ranges.push({ start: from, end: low });
-    from = low;
-  }
-  return ranges;
+export function shardLimit(layout: Layout, bytes: number): BlockLimit {
+  return { perEntry: entryBytes(layout), perRow: BYTES_PER_ROW, most: bytes };
 }
 
 /** Copies in pieces, so that the event loop keeps turning. */

@@ -1,108 +1,72 @@
 import type { Run } from '../../core/run.js';
 import type { Rows } from '../../linalg/rows.js';
-import type {
-  Backend,
-  GpuBackendName,
-  HeldFeatures,
-  HoldHints,
-  AffineWeights,
-  Targets,
-  TrainingData,
-} from '../backend.js';
-import { requireFiniteSquares } from '../non-finite.js';
-import { chooseShift } from '../shift.js';
-import { type Block, planBlocks, uploadBlock } from './blocks.js';
-import { type Device, Workspace } from './device.js';
+import type { AffineWeights, Backend, GpuBackendName, HeldFeatures, HoldHints } from '../backend.js';
+import { holdRows } from '../hold.js';
 import { sumColumns } from '../host-sums.js';
-import { PassRunner, uploadTogether } from './pass.js';
-import { type Source, TfjsTrainingData, unscaleRows } from './training-data.js';
+import { requireFiniteSquares } from '../non-finite.js';
+import { SumsLayout } from '../pass.js';
+import type { RowStore } from '../row-store.js';
+import { chooseShift } from '../shift.js';
+import { type Block, blockLimits, uploadBlock } from './blocks.js';
+import { type Device, Workspace } from './device.js';
+import { layerInputs } from './kernels.js';
+import type { Tensor } from './library.js';
+import { type Source, TensorRunner, uploadTogether } from './runner.js';
 
-class HeldBlocks implements HeldFeatures {
-  readonly shift: Float64Array;
-  private readonly space: Workspace;
-  private readonly blocks: Block[] = [];
+const CHEAP_WORK = 2 ** 27;
+const MAX_WASTE = 8;
 
-  constructor(
-    private readonly device: Device,
-    private readonly source: Source,
-  ) {
-    this.shift = source.shift;
-    this.space = new Workspace(device);
-  }
-
-  async upload(width: number, run: Run): Promise<void> {
-    for (const range of planBlocks(this.source.rows, width, this.device)) {
-      this.blocks.push(await run.finish(uploadBlock(this.space, this.source.rows, range, this.source)));
-      await this.space.settle();
-      await run.pause();
-    }
-  }
-
-  serves(width: number): boolean {
-    return !this.device.isLost?.() && this.blocks.every((block) => width <= block.maxWidth);
-  }
-
-  async attach(targets: Targets, run: Run): Promise<TrainingData> {
-    const runner = new PassRunner(this.device, run);
-    try {
-      await runner.attach(this.blocks, targets);
-    } catch (error) {
-      runner.dispose();
-      throw error;
-    }
-    return new TfjsTrainingData(this.source, targets, runner, run);
-  }
-
-  async margins({ coefficients, intercepts }: AffineWeights, run: Run): Promise<Float64Array> {
-    const { rows, scale } = this.source;
-    const width = intercepts.length;
-    const result = new Float64Array(rows.numRows * width);
-    const space = new Workspace(this.device);
-    try {
-      const { matrix } = uploadTogether(space, {
-        matrix: { values: unscaleRows(coefficients, scale), shape: [scale.length, width] },
-      });
-      for (const block of this.blocks) {
-        const products = space.compute((tf) => block.times(tf, matrix));
-        const values = await space.read(products);
-        for (let at = 0; at < values.length; at++)
-          result[block.start * width + at] = values[at] + intercepts[at % width];
-        space.free(products);
-        await run.pause();
-      }
-    } finally {
-      space.dispose();
-    }
-    return result;
-  }
-
-  dispose(): void {
-    this.space.dispose();
-    this.device.trim?.();
-  }
+/** By columns a sparse Gram matrix costs features × entries, where the pairs within each row would do. */
+function canFormGram({ numRows, numCols, values }: Rows, device: Device): boolean {
+  const isCheap = numCols * values.length <= Math.max(CHEAP_WORK, (MAX_WASTE * values.length ** 2) / numRows);
+  return isCheap && (numCols + 2) ** 2 + 2 <= device.maxTensorSize();
 }
 
-async function hold(
-  device: Device,
-  rows: Rows,
-  run: Run,
-  { width = 1, centres }: HoldHints = {},
-): Promise<HeldFeatures> {
-  const shift = chooseShift(rows, centres);
+function tensorStore(device: Device, source: Source, width: number): RowStore<Block, Tensor> {
+  const { rows, shift, scale } = source;
+  const space = new Workspace(device);
+
+  async function margins(block: Block, weights: AffineWeights, result: Float64Array): Promise<void> {
+    const { intercepts } = weights;
+    const own = new Workspace(device);
+    try {
+      const { coefficients } = uploadTogether(own, layerInputs('', weights, scale));
+      const values = await own.read(own.compute((tf) => block.times(tf, coefficients)));
+      for (let at = 0; at < values.length; at++) result[at] = values[at] + intercepts[at % intercepts.length];
+    } finally {
+      own.dispose();
+    }
+  }
+
+  return {
+    rows,
+    shift,
+    layout: new SumsLayout(rows.numCols),
+    limits: blockLimits(rows, width, device),
+    async upload(range, run) {
+      const block = await run.finish(uploadBlock(space, rows, range, source));
+      await space.settle();
+      return block;
+    },
+    serves: (blocks, wanted) => !device.isLost?.() && blocks.every((block) => wanted <= block.maxWidth),
+    margins,
+    createRunner: ({ weights }, run) => new TensorRunner(device, source, weights, run),
+    dispose() {
+      space.dispose();
+      device.trim?.();
+    },
+  };
+}
+
+async function hold(device: Device, rows: Rows, run: Run, hints: HoldHints = {}): Promise<HeldFeatures> {
+  const shift = await run.finish(chooseShift(rows, hints.centres));
   const unweightedSums = await run.finish(sumColumns(rows, shift));
   requireFiniteSquares(unweightedSums.squares, rows);
   // A power of two changes no digit, so counts and indicators stay exact.
   const scale = unweightedSums.squares.map((squares) =>
     squares > 0 ? 2 ** -Math.round(Math.log2(squares / rows.numRows) / 2) : 1,
   );
-  const held = new HeldBlocks(device, { rows, shift, scale, unweightedSums, maxTensorSize: device.maxTensorSize() });
-  try {
-    await held.upload(width, run);
-  } catch (error) {
-    held.dispose();
-    throw error;
-  }
-  return held;
+  return holdRows(tensorStore(device, { rows, shift, scale, unweightedSums }, hints.width ?? 1), run);
 }
 
 export function tfjsBackend(name: GpuBackendName, device: Device): Backend {
@@ -111,6 +75,10 @@ export function tfjsBackend(name: GpuBackendName, device: Device): Backend {
     device: device.description,
     precision: 'float32',
     isGpu: device.isGpu,
+    obstacle: (rows, { formsGram }) =>
+      formsGram && !canFormGram(rows, device)
+        ? 'the features are too wide or too sparse for a Gram matrix on this device'
+        : undefined,
     hold: (rows, run, hints) => hold(device, rows, run, hints),
   };
 }

@@ -1,8 +1,8 @@
 import { BackendError } from '../../core/errors.js';
 import type { Steps } from '../../core/run.js';
 import { formatCount } from '../../core/text.js';
-import { type Rows, rowStart, sliceRows, type SparseRows, transposeRows } from '../../linalg/rows.js';
-import type { RowRange } from '../backend.js';
+import { type Rows, sliceRows, type SparseRows, transposeRows } from '../../linalg/rows.js';
+import type { BlockLimit, RowRange } from '../blocks.js';
 import { type Device, MAX_TENSOR_SIZE, type Workspace } from './device.js';
 import type { Tensor, Tf } from './library.js';
 import { MAX_PADDING, SparseProduct } from './sparse-product.js';
@@ -49,20 +49,17 @@ export function tooLarge(needed: number, limit: number, device: Device): Backend
   );
 }
 
-/** Cuts the rows so that every tensor fits the device, when each row or entry carries `width` numbers. */
-export function planBlocks(rows: Rows, width: number, device: Device): RowRange[] {
+/** What makes every tensor fit the device, when each row or entry carries `width` numbers. */
+export function blockLimits(rows: Rows, width: number, device: Device): BlockLimit[] {
   const limit = tensorLimit(rows, device);
   const needed = tallestOperand(rows) * width;
   if (needed > limit) throw tooLarge(needed, limit, device);
   const maxRows = Math.min(device.maxBlockRows ?? MAX_BLOCK_ROWS, Math.floor(limit / width));
   const maxEntries = rows.layout === 'sparse' ? limit / (MAX_PADDING * width) - 1 : limit;
-  const blocks: RowRange[] = [];
-  for (let start = 0, end = 0; start < rows.numRows; start = end) {
-    const last = Math.min(rows.numRows, start + maxRows);
-    for (end = start + 1; end < last && rowStart(rows, end + 1) - rowStart(rows, start) <= maxEntries;) end++;
-    blocks.push({ start, end });
-  }
-  return blocks;
+  return [
+    { perEntry: 1, most: maxEntries },
+    { perRow: 1, most: maxRows },
+  ];
 }
 
 function encodeRows(values: Float64Array, encoded: Float32Array, { shift, scale }: Encoding): void {

@@ -1,10 +1,9 @@
-import type { PointwiseLoss, PointwiseLossName } from '../../losses/pointwise.js';
-import { cloglog, logit, probit, tweedie } from './deviances.js';
+// The table's losses as tfjs operations.
+import { type Input, isUniform, type Operator, type Term, withoutLogTerm } from '../../losses/expression.js';
+import { LOSS_TABLE } from '../../losses/formulas.js';
+import type { PointwiseLoss } from '../../losses/pointwise.js';
 import type { Tensor, Tf } from './library.js';
-import type { BlockRows, Inputs } from './pass.js';
-
-/** Columns of one value a row, and single numbers. */
-export type LossInput = Readonly<Record<'margin' | 'label' | 'extra' | 'scalar' | 'zero' | 'one' | 'half', Tensor>>;
+import type { BlockRows, Given, Inputs } from './runner.js';
 
 export interface LossOutput {
   readonly value: Tensor;
@@ -13,66 +12,23 @@ export interface LossOutput {
   readonly curvature?: Tensor;
 }
 
-export interface TfjsLoss {
-  /** They travel with the weights. A literal in `compute` would be an upload of its own. */
-  readonly constants?: readonly number[];
-  compute(tf: Tf, input: LossInput, constants: Tensor[]): LossOutput;
-}
-
-/** Each takes the loss's settings. */
-const tfjsLosses: Record<PointwiseLossName, (...settings: number[]) => TfjsLoss> = {
-  squared: () => ({
-    compute(tf, { margin, label, half }) {
-      const slope = tf.sub(margin, label);
-      return { value: tf.mul(half, tf.square(slope)), slope };
-    },
-  }),
-
-  logistic: () => ({
-    compute: (tf, { margin, label }) => ({
-      // The large terms cancel exactly before the small one is added.
-      value: tf.add(tf.sub(tf.relu(margin), tf.mul(label, margin)), tf.log1p(tf.exp(tf.neg(tf.abs(margin))))),
-      slope: tf.sub(tf.sigmoid(margin), label),
-    }),
-  }),
-
-  huber: (setting) => ({
-    constants: [setting],
-    compute(tf, { margin, label, scalar: sigma, one, half }, [epsilon]) {
-      const residual = tf.sub(margin, label);
-      const slope = tf.minimum(tf.maximum(tf.div(residual, sigma), tf.neg(epsilon)), epsilon);
-      const scalarSlope = tf.mul(half, tf.sub(one, tf.square(slope)));
-      return { value: tf.add(tf.mul(sigma, scalarSlope), tf.mul(slope, residual)), slope, scalarSlope };
-    },
-  }),
-
-  hinge: () => ({
-    compute(tf, { margin, label, one }) {
-      const downhill = tf.sub(one, tf.add(label, label));
-      const value = tf.relu(tf.add(one, tf.mul(downhill, margin)));
-      return { value, slope: tf.mul(downhill, tf.sign(value)) };
-    },
-  }),
-
-  weibull: () => ({
-    compute(tf, { margin, label, extra: seen, scalar: logSigma }) {
-      const inverseSigma = tf.exp(tf.neg(logSigma));
-      const z = tf.mul(tf.sub(label, margin), inverseSigma);
-      const hazard = tf.exp(z);
-      const surprise = tf.sub(seen, hazard);
-      return {
-        value: tf.add(tf.mul(seen, tf.sub(logSigma, z)), hazard),
-        slope: tf.mul(surprise, inverseSigma),
-        scalarSlope: tf.add(seen, tf.mul(surprise, z)),
-      };
-    },
-  }),
-
-  tweedie,
-  logit,
-  probit,
-  cloglog,
-};
+/** Each operator's name in tfjs, and its meaning for numbers. */
+const OPERATORS = {
+  add: ['add', (a, b) => a + b],
+  sub: ['sub', (a, b) => a - b],
+  mul: ['mul', (a, b) => a * b],
+  div: ['div', (a, b) => a / b],
+  neg: ['neg', (a) => -a],
+  abs: ['abs', Math.abs],
+  min: ['minimum', Math.min],
+  max: ['maximum', Math.max],
+  exp: ['exp', Math.exp],
+  log: ['log', Math.log],
+  log1p: ['log1p', Math.log1p],
+  less: ['less', (a, b) => Number(a < b)],
+  equal: ['equal', (a, b) => Number(a === b)],
+  select: ['where', (when, yes, no) => (when ? yes : no)],
+} as const satisfies Record<Operator, readonly [keyof Tf, (...args: number[]) => number]>;
 
 /** `classes` is the row 0, 1, 2, … The slope has a column for each. */
 export function crossEntropy(tf: Tf, scores: Tensor, label: Tensor, classes: Tensor): LossOutput {
@@ -86,34 +42,51 @@ export function crossEntropy(tf: Tf, scores: Tensor, label: Tensor, classes: Ten
   };
 }
 
-export type Given = Record<string, Tensor>;
+export interface PreparedLoss {
+  /** What is the same for every row. It travels with the weights, since a literal would be an upload of its own. */
+  readonly inputs: Inputs;
+  /** The weighted results for a block's margins. */
+  apply(tf: Tf, rows: BlockRows, margin: Tensor, given: Given): LossOutput;
+}
 
-/** A pointwise loss: what it needs uploaded, and its weighted results for a block's margins. */
-export function prepareLoss(
-  { name, settings = [] }: PointwiseLoss,
-  scalar = 0,
-): { inputs: Inputs<string>; apply(tf: Tf, rows: BlockRows, margin: Tensor, given: Given): LossOutput } {
-  const { constants = [], compute } = tfjsLosses[name](...settings);
-  const numbers = { scalar, zero: 0, one: 1, half: 0.5, ...constants };
+export function prepareLoss({ name, settings = [] }: PointwiseLoss, scalar = 0): PreparedLoss {
+  const formula = withoutLogTerm(LOSS_TABLE[name].formula);
+  const uniforms: Partial<Record<Input, number>> = { scalar, first: settings[0], second: settings[1] };
+  function valueOf(term: Term): number {
+    if (typeof term !== 'object') return typeof term === 'number' ? term : uniforms[term]!;
+    return (OPERATORS[term.op][1] as (...args: number[]) => number)(...term.args.map(valueOf));
+  }
+  /** Steps over the branches that the settings decide. */
+  function taken(term: Term): Term {
+    const isBranch = typeof term === 'object' && term.op === 'select' && isUniform(term.args[0]);
+    return isBranch ? taken(term.args[valueOf(term.args[0]) ? 1 : 2]) : term;
+  }
+  const terms = new Set<Term>([0, ...Object.values<Term>({ ...formula }).map(taken)]);
+  for (const term of terms) {
+    if (typeof term === 'object' && !isUniform(term)) for (const arg of term.args) terms.add(taken(arg));
+  }
+  const constants = [...terms].filter(isUniform);
+
   return {
-    inputs: Object.fromEntries(Object.entries(numbers).map(([key, value]) => [key, { values: [value as number] }])),
-    apply(tf, rows, margin, given) {
-      const { zero, one, half } = given;
-      const input = { margin, label: rows.label, extra: rows.extra ?? zero, scalar: given.scalar, zero, one, half };
-      const output = compute(
-        tf,
-        input,
-        constants.map((_, i) => given[i]),
-      );
-      const { weight } = rows;
-      if (!weight) return output;
-      // A row without weight counts for nothing, even where its loss is not finite.
-      const [counts, nothing] = [tf.greater(weight, zero), tf.zerosLike(weight)];
-      const weighted = Object.entries(output).map(([key, part]) => [
-        key,
-        tf.where(counts, tf.mul(part, weight), nothing),
-      ]);
-      return Object.fromEntries(weighted);
+    inputs: Object.fromEntries(constants.map((term, i) => [`constant${i}`, { values: [valueOf(term)] }])),
+    apply(tf, { label, extra, weight }, margin, given) {
+      const tensors = new Map<Term, Tensor>(constants.map((term, i) => [term, given[`constant${i}`]]));
+      const zero = tensors.get(0)!;
+      tensors.set('margin', margin).set('label', label);
+      tensors.set('extra', extra ?? zero);
+      function tensorOf(wanted: Term): Tensor {
+        const term = taken(wanted);
+        if (typeof term === 'object' && !tensors.has(term))
+          tensors.set(term, (tf[OPERATORS[term.op][0]] as (...args: Tensor[]) => Tensor)(...term.args.map(tensorOf)));
+        return tensors.get(term)!;
+      }
+      const [counts, nothing] = weight ? [tf.greater(weight, zero), tf.zerosLike(weight)] : [];
+      const parts = Object.entries<Term>({ ...formula }).map(([part, term]) => {
+        const column = tf.broadcastTo(tensorOf(term), margin.shape);
+        // A row without weight counts for nothing, even where its loss is not finite.
+        return [part, weight ? tf.where(counts!, tf.mul(column, weight), nothing!) : column];
+      });
+      return Object.fromEntries(parts);
     },
   };
 }

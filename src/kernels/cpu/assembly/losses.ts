@@ -1,53 +1,7 @@
-import { cloglog, logit, probit, tweedie } from './deviances';
-import { exp, half, log1p, one, zero } from './math';
+import { evaluateLoss, prepareLoss } from './losses.generated';
+import { log1p, one, zero } from './math';
 import { addTo, at, mulAdd, Shard, sumOf } from './memory';
 import { outcome } from './outcome';
-
-// In the order of POINTWISE_LOSSES.
-const SQUARED = 0;
-const LOGISTIC = 1;
-const HUBER = 2;
-const HINGE = 3;
-const WEIBULL = 4;
-const TWEEDIE = 5;
-const LOGIT = 6;
-const PROBIT = 7;
-const CLOGLOG = 8;
-
-function squared(margin: v128, label: v128): void {
-  outcome.slope = f64x2.sub(margin, label);
-  outcome.value = f64x2.mul(half(), f64x2.mul(outcome.slope, outcome.slope));
-}
-
-function logistic(margin: v128, label: v128): void {
-  const small = exp(f64x2.neg(f64x2.abs(margin)));
-  const probability = f64x2.div(v128.bitselect(small, one(), f64x2.lt(margin, zero())), f64x2.add(one(), small));
-  outcome.value = f64x2.sub(f64x2.pmax(margin, zero()), f64x2.mul(label, margin));
-  outcome.logTerm = small;
-  outcome.slope = f64x2.sub(probability, label);
-}
-
-function huber(margin: v128, label: v128, sigma: v128, epsilon: v128): void {
-  const residual = f64x2.sub(margin, label);
-  outcome.slope = f64x2.pmin(f64x2.pmax(f64x2.div(residual, sigma), f64x2.neg(epsilon)), epsilon);
-  outcome.scalarSlope = f64x2.mul(half(), f64x2.sub(one(), f64x2.mul(outcome.slope, outcome.slope)));
-  outcome.value = mulAdd(f64x2.mul(sigma, outcome.scalarSlope), outcome.slope, residual);
-}
-
-function hinge(margin: v128, label: v128): void {
-  const downhill = f64x2.sub(one(), f64x2.add(label, label));
-  outcome.value = f64x2.pmax(mulAdd(one(), downhill, margin), zero());
-  outcome.slope = v128.and(downhill, f64x2.gt(outcome.value, zero()));
-}
-
-function weibull(margin: v128, label: v128, seen: v128, logSigma: v128, inverseSigma: v128): void {
-  const z = f64x2.mul(f64x2.sub(label, margin), inverseSigma);
-  const hazard = exp(z);
-  const surprise = f64x2.sub(seen, hazard);
-  outcome.value = mulAdd(hazard, seen, f64x2.sub(logSigma, z));
-  outcome.slope = f64x2.mul(surprise, inverseSigma);
-  outcome.scalarSlope = mulAdd(seen, surprise, z);
-}
 
 /** A row without weight counts for nothing, even where its loss overflowed. */
 function weigh(pair: v128, weight: v128): v128 {
@@ -65,15 +19,6 @@ export class LossSettings {
 }
 
 export const SETTINGS_BYTES: usize = 48;
-
-function deviance(loss: LossSettings, eta: v128, label: v128): void {
-  const kind = <i32>loss.kind;
-  if (kind == TWEEDIE) tweedie(eta, label, loss.first, loss.second);
-  else if (kind == LOGIT) logit(eta, label);
-  else if (kind == PROBIT) probit(eta, label);
-  else if (kind == CLOGLOG) cloglog(eta, label);
-  else unreachable();
-}
 
 function extraOf(shard: Shard, row: usize): v128 {
   return shard.extra ? v128.load(at(shard.extra, row)) : zero();
@@ -95,7 +40,9 @@ export function applyLoss(
   const kind = <i32>loss.kind;
   const intercept = f64x2.splat(loss.intercept);
   const scalar = f64x2.splat(loss.scalar);
-  const inverseSigma = kind == WEIBULL ? exp(f64x2.neg(scalar)) : zero();
+  const first = f64x2.splat(loss.first);
+  const second = f64x2.splat(loss.second);
+  prepareLoss(kind, scalar, first, second);
   let values = zero();
   let slopes = zero();
   let scalarSlopes = zero();
@@ -104,12 +51,7 @@ export function applyLoss(
   for (let i: usize = 0; i < count; i += 2) {
     const margin = f64x2.add(v128.load(at(tile, i)), intercept);
     const label = v128.load(at(shard.labels, row + i));
-    if (kind == LOGISTIC) logistic(margin, label);
-    else if (kind == SQUARED) squared(margin, label);
-    else if (kind == HUBER) huber(margin, label, scalar, f64x2.splat(loss.first));
-    else if (kind == HINGE) hinge(margin, label);
-    else if (kind == WEIBULL) weibull(margin, label, extraOf(shard, row + i), scalar, inverseSigma);
-    else deviance(loss, f64x2.add(margin, extraOf(shard, row + i)), label);
+    evaluateLoss(kind, margin, label, extraOf(shard, row + i), scalar, first, second);
 
     if (shard.weights == 0 && i + 1 < count) {
       // Without weights, the logarithm of a product replaces a sum of logarithms: (1 + a)(1 + b) − 1.

@@ -1,25 +1,24 @@
-import { at, mulAdd, splatAt } from './memory';
+import { mulAdd, splatAt } from './memory';
 
 // Constants are loaded from memory: V8 spends four instructions on each vector literal.
 // prettier-ignore
 const CONSTANTS = memory.data<f64>([
-  1, 0.5, -708, 709, Math.LOG2E, 6.93147180369123816490e-1, 1.90821492927058770002e-10,
+  1, -708, 709, Math.LOG2E, 6.93147180369123816490e-1, 1.90821492927058770002e-10,
   6755399441056767, 4503599627370496, 4503599627371519, Math.SQRT2, Infinity,
 ]);
 const ONE = 0;
-const HALF = 1;
-const EXP_MIN = 2;
-const EXP_MAX = 3;
-const LOG2_E = 4;
+const EXP_MIN = 1;
+const EXP_MAX = 2;
+const LOG2_E = 3;
 /** ln 2 in two parts; the first has so few bits that its multiples are exact. */
-const LN2_HIGH = 5;
-const LN2_LOW = 6;
+const LN2_HIGH = 4;
+const LN2_LOW = 5;
 /** 1.5·2⁵² + 1023: adding it rounds to a whole number, and leaves that as a biased exponent in the low bits. */
-const ROUNDER = 7;
-const TWO_52 = 8;
-const TWO_52_AND_BIAS = 9;
-const SQRT_2 = 10;
-const INFINITY = 11;
+const ROUNDER = 6;
+const TWO_52 = 7;
+const TWO_52_AND_BIAS = 8;
+const SQRT_2 = 9;
+const INFINITY = 10;
 
 /** 1/2!, 1/3!, … 1/13! */
 // prettier-ignore
@@ -39,10 +38,6 @@ function constant(index: usize): v128 {
 
 export function one(): v128 {
   return constant(ONE);
-}
-
-export function half(): v128 {
-  return constant(HALF);
 }
 
 export function zero(): v128 {
@@ -87,27 +82,4 @@ export function log(x: v128): v128 {
 export function log1p(x: v128): v128 {
   const sum = f64x2.add(one(), x);
   return f64x2.add(log(sum), f64x2.div(f64x2.sub(x, f64x2.sub(sum, one())), sum));
-}
-
-/** 1 − e^x, with all its digits near 0. */
-export function oneLessExp(x: v128): v128 {
-  const series = f64x2.neg(mulAdd(x, f64x2.mul(x, x), polynomial(EXP_SERIES, x)));
-  return v128.bitselect(series, f64x2.sub(one(), exp(x)), f64x2.lt(f64x2.abs(x), f64x2.splat(0.3)));
-}
-
-/** The polynomial in t = (a − 4) / (a + 4) through the Mills ratio at 24 Chebyshev points: good to 4e-16. */
-const MILLS_SERIES = memory.data<f64>([
-  0.23665238291356067, -0.4271237467660585, 0.3117725582109463, -0.17974381473324635, 0.07736659066386121,
-  -0.021286526646576206, 0.0012722694480575088, 0.0016012688666449289, -0.0004692013782023573, -0.00011418921720057944,
-  7.181071807750732e-5, 1.1609754257719032e-5, -1.0787254072068247e-5, -2.079541679510192e-6, 1.6576923919656856e-6,
-  5.176569136905664e-7, -2.353607639195757e-7, -1.3577054955120612e-7, 2.1031240352222344e-8, 3.5460002091259126e-8,
-  9.49267888597029e-9, -1.1319972501644577e-9, -1.1119527189617427e-9, -1.8018736880388918e-10,
-]);
-
-/** Φ(−a) / φ(a), for a in [0, 8.3]. */
-export function millsRatio(a: v128): v128 {
-  const t = f64x2.div(f64x2.sub(a, f64x2.splat(4)), f64x2.add(a, f64x2.splat(4)));
-  const t2 = f64x2.mul(t, t);
-  const t4 = f64x2.mul(t2, t2);
-  return mulAdd(polynomial(MILLS_SERIES, t), polynomial(at(MILLS_SERIES, 12), t), f64x2.mul(t4, f64x2.mul(t4, t4)));
 }

@@ -1,7 +1,7 @@
 // Loss and gradient of sigmoid layers under a softmax; with one layer that is softmax regression.
 // Each width is rounded up to even. A spare class has the intercept −∞, and a spare unit feeds nothing.
 // input, for each layer: [width, 0], intercepts, inputs × width and, but for the first layer, that transposed; then a 0.
-// output: [loss, 0], and for each layer: intercepts, inputs × width.
+// output: four totals, of which the first is the loss, and for each layer: intercepts, inputs × width.
 import { exp, log, one, zero } from './math';
 import { addTo, at, clear, Shard, sumOf, weightOf } from './memory';
 import { multiply } from './multiply';
@@ -89,8 +89,8 @@ export function network(shard: Shard, start: usize, end: usize, input: usize, ou
     const count = min(TILE, end - row);
     repeatRow(tile, count, at(input, 2), width);
     rowsTimes(shard, row, count, at(input, 2 + width), width, tile);
-    addTo(output, backpropagate(shard, row, count, tile, width, at(input, next), at(output, next)));
-    sumRows(tile, count, width, at(output, 2));
-    transposeTimes(shard, row, count, tile, width, at(output, 2 + width));
+    addTo(output, backpropagate(shard, row, count, tile, width, at(input, next), at(output, next + 2)));
+    sumRows(tile, count, width, at(output, 4));
+    transposeTimes(shard, row, count, tile, width, at(output, 4 + width));
   }
 }

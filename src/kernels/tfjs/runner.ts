@@ -1,9 +1,14 @@
 import type { Run } from '../../core/run.js';
 import { sum } from '../../linalg/arrays.js';
-import type { RowRange, Targets } from '../backend.js';
-import { type Block, tooLarge } from './blocks.js';
+import type { Rows } from '../../linalg/rows.js';
+import type { ColumnSums, Targets } from '../backend.js';
+import { sumColumns } from '../host-sums.js';
+import type { Pass } from '../pass.js';
+import type { Part, PassRunner } from '../row-store.js';
+import { type Block, type Encoding, tooLarge } from './blocks.js';
 import { type Device, Workspace } from './device.js';
-import type { Tensor, Tf } from './library.js';
+import { type Kernel, kernelFor } from './kernels.js';
+import type { Tensor } from './library.js';
 
 /** Blocks' sums come back apart, to be added in float64, up to these limits; beyond them they share. */
 const MAX_PARTIALS = 8;
@@ -18,14 +23,18 @@ export interface BlockRows {
   readonly weight?: Tensor;
 }
 
-export type Inputs<Name extends string> = Record<
-  Name,
-  { readonly values: ArrayLike<number>; readonly shape?: number[] }
->;
+export type Inputs = Record<string, { readonly values: ArrayLike<number>; readonly shape?: number[] }>;
+/** The same on the device. */
+export type Given = Record<string, Tensor>;
+
+export interface Source extends Encoding {
+  readonly rows: Rows;
+  readonly unweightedSums: ColumnSums;
+}
 
 /** Uploads several arrays as one, and takes them apart on the device. A part without a shape stays flat. */
-export function uploadTogether<Name extends string>(space: Workspace, inputs: Inputs<Name>): Record<Name, Tensor> {
-  const parts = Object.values<Inputs<Name>[Name]>(inputs);
+export function uploadTogether(space: Workspace, inputs: Inputs): Given {
+  const parts = Object.values(inputs);
   const size = sum(parts.map(({ values }) => values.length));
   if (size > space.device.maxTensorSize()) throw tooLarge(size, space.device.maxTensorSize(), space.device);
   const packed = new Float32Array(size);
@@ -41,70 +50,77 @@ export function uploadTogether<Name extends string>(space: Workspace, inputs: In
       return shape ? tf.reshape(part, shape) : part;
     }),
   );
-  return Object.fromEntries(Object.keys(inputs).map((name, i) => [name, tensors[i]])) as Record<Name, Tensor>;
+  return Object.fromEntries(Object.keys(inputs).map((name, i) => [name, tensors[i]]));
 }
 
-/** Runs passes over blocks with one set of targets: one upload and one read-back each. */
-export class PassRunner {
+/** A pass is one upload and one read-back. */
+export class TensorRunner implements PassRunner<Block, Tensor> {
+  readonly threads = 1;
   private readonly space: Workspace;
-  private readonly rows: BlockRows[] = [];
   private readonly positions = new Map<Block, Tensor>();
   /** The device's weights are the user's divided by this, their mean, so that they are within float32's range. */
-  private weightUnit = 1;
+  private readonly weightUnit: number;
 
   constructor(
     private readonly device: Device,
+    private readonly source: Source,
+    private readonly weights: Float64Array | undefined,
     private readonly run: Run,
   ) {
     this.space = new Workspace(device);
-  }
-
-  async attach(blocks: readonly Block[], { labels, weights, extra }: Targets): Promise<void> {
     this.weightUnit = (weights && sum(weights) / weights.length) || 1;
-    for (const block of blocks) {
-      const column = (values: Float64Array, unit = 1): Tensor => {
-        const encoded = new Float32Array(block.end - block.start);
-        for (let i = 0; i < encoded.length; i++) encoded[i] = values[block.start + i] / unit;
-        return this.space.upload(encoded, [encoded.length, 1]);
-      };
-      this.rows.push({
-        block,
-        label: column(labels),
-        extra: extra && column(extra),
-        weight: weights && column(weights, this.weightUnit),
-      });
-      await this.run.pause();
-    }
-    await this.space.settle();
   }
 
-  /** The tensors that `kernel` gives for each block, summed and laid end to end. They must be linear in the weights. */
-  async sum<Name extends string>(
-    inputs: Inputs<Name>,
-    batch: RowRange | undefined,
-    kernel: (tf: Tf, rows: BlockRows, inputs: Record<Name, Tensor>) => Tensor[],
-  ): Promise<Float64Array> {
-    const { start, end } = batch ?? { start: 0, end: Infinity };
-    const active = this.rows.filter(({ block }) => block.start < end && block.end > start);
-    const [first, last] = [active[0].block, active.at(-1)!.block];
+  async upload(_: Block, name: keyof Targets, values: Float64Array): Promise<Tensor> {
+    const unit = name === 'weights' ? this.weightUnit : 1;
+    const encoded = new Float32Array(values.length);
+    for (let i = 0; i < encoded.length; i++) encoded[i] = values[i] / unit;
+    const column = this.space.upload(encoded, [encoded.length, 1]);
+    await this.space.settle();
+    return column;
+  }
+
+  async sum(pass: Pass, parts: readonly Part<Block, Tensor>[]): Promise<Float64Array> {
+    if (pass.kind === 'columnSums') return this.columnSums();
+    const kernel = kernelFor(pass, this.source.scale);
+    const sums = await this.sumBlocks(kernel, parts);
+    kernel.restore(sums);
+    return sums;
+  }
+
+  dispose(): void {
+    this.space.dispose();
+    this.device.trim?.();
+  }
+
+  /** On the host, since a variance needs float64. */
+  private async columnSums(): Promise<Float64Array> {
+    const { rows, shift, unweightedSums } = this.source;
+    const { weights } = this;
+    const { sums, squares } = weights ? await this.run.finish(sumColumns(rows, shift, weights)) : unweightedSums;
+    return new Float64Array(2 * sums.length).map((_, at) => (at % 2 ? squares : sums)[at >> 1]);
+  }
+
+  private async sumBlocks(kernel: Kernel, parts: readonly Part<Block, Tensor>[]): Promise<Float64Array> {
+    const [first, last] = [parts[0], parts.at(-1)!];
     const space = new Workspace(this.device);
     try {
-      const edges = batch && {
-        batchStart: { values: [start - first.start] },
-        batchEnd: { values: [end - last.start] },
-      };
-      const tensors = uploadTogether(space, { ...inputs, ...edges } as Inputs<Name | 'batchStart' | 'batchEnd'>);
+      const given = uploadTogether(space, {
+        ...kernel.inputs,
+        batchStart: { values: [first.start - first.block.start] },
+        batchEnd: { values: [last.end - last.block.start] },
+      });
       const partials: Tensor[] = [];
-      for (const [index, rows] of active.entries()) {
-        const { block } = rows;
+      for (const [index, { block, start, end, targets }] of parts.entries()) {
         const positions = block.start < start || block.end > end ? this.positionsOf(block) : undefined;
         const result = space.compute((tf) => {
           const tests = [];
-          if (block.start < start) tests.push(tf.greaterEqual(positions!, tensors.batchStart));
-          if (block.end > end) tests.push(tf.less(positions!, tensors.batchEnd));
-          const factors = [...tests.map((test) => tf.cast(test, 'float32')), ...(rows.weight ? [rows.weight] : [])];
+          if (block.start < start) tests.push(tf.greaterEqual(positions!, given.batchStart));
+          if (block.end > end) tests.push(tf.less(positions!, given.batchEnd));
+          const factors = tests.map((test) => tf.cast(test, 'float32')).concat(targets.weights ?? []);
           const weight = factors.length ? factors.reduce((a, b) => tf.mul(a, b)) : undefined;
-          return tf.concat(kernel(tf, { ...rows, weight }, tensors).map((part) => tf.reshape(part, [part.size])));
+          const rows = { block, label: targets.labels!, extra: targets.extra, weight };
+          return tf.concat(kernel.compute(tf, rows, given).map((part) => tf.reshape(part, [part.size])));
         });
         this.collect(space, partials, index, result);
         await this.run.pause();
@@ -118,11 +134,6 @@ export class PassRunner {
     } finally {
       space.dispose();
     }
-  }
-
-  dispose(): void {
-    this.space.dispose();
-    this.device.trim?.();
   }
 
   private collect(space: Workspace, partials: Tensor[], index: number, result: Tensor): void {

@@ -1,0 +1,42 @@
+import type { Run } from '../core/run.js';
+import type { AffineWeights, HeldFeatures } from './backend.js';
+import { planBlocks, type RowRange } from './blocks.js';
+import { requireFiniteSquares } from './non-finite.js';
+import type { RowStore } from './row-store.js';
+import { TrainingData } from './training-data.js';
+
+/** Uploads a store's rows and sums their columns, which finds any feature that is not finite. It takes the store over. */
+export async function holdRows(store: RowStore, run: Run): Promise<HeldFeatures> {
+  const { rows, shift } = store;
+  const blocks: RowRange[] = [];
+
+  async function margins(weights: AffineWeights, ownRun: Run): Promise<Float64Array> {
+    const width = weights.intercepts.length;
+    const result = new Float64Array(rows.numRows * width);
+    for (const block of blocks) {
+      await store.margins!(block, weights, result.subarray(block.start * width, block.end * width), ownRun);
+      await ownRun.pause();
+    }
+    return result;
+  }
+
+  try {
+    for (const range of planBlocks(rows, store.limits)) {
+      blocks.push(await store.upload(range, run));
+      await run.pause();
+    }
+    const bare = await TrainingData.attach(store, blocks, {}, run);
+    const sums = await bare.columnSums().finally(() => bare.dispose());
+    requireFiniteSquares(sums.squares, rows);
+    return {
+      shift,
+      serves: (width) => store.serves(blocks, width),
+      margins: store.margins && margins,
+      attach: (targets, fitRun) => TrainingData.attach(store, blocks, targets, fitRun, sums),
+      dispose: () => store.dispose(),
+    };
+  } catch (error) {
+    store.dispose();
+    throw error;
+  }
+}

@@ -1,0 +1,191 @@
+// Each pass as tfjs operations on a block, with the gradients written out.
+import type { PointwiseLoss } from '../../losses/pointwise.js';
+import type { AffineWeights } from '../backend.js';
+import { GRAM_TOTALS, type LinearModel, type Pass, TOTALS } from '../pass.js';
+import type { Tensor, Tf } from './library.js';
+import { crossEntropy, type LossOutput, prepareLoss } from './losses.js';
+import type { BlockRows, Given, Inputs } from './runner.js';
+
+export interface Kernel {
+  readonly inputs: Inputs;
+  /** The block's sums in the layout of the pass. They must be linear in the rows' weights. */
+  compute(tf: Tf, rows: BlockRows, given: Given): Tensor[];
+  /** Takes the sums of scaled features back to the user's, in place. */
+  restore(sums: Float64Array): void;
+}
+
+/** Divides features × outputs by each feature's scale, in place: that takes weights to the device, and a gradient back. */
+function unscaleRows(matrix: Float64Array, scale: Float64Array, width: number, squaredOutput?: number): Float64Array {
+  for (let j = 0, at = 0; j < scale.length; j++) {
+    if (squaredOutput !== undefined) matrix[at + squaredOutput] /= scale[j];
+    for (let k = 0; k < width; k++) matrix[at++] /= scale[j];
+  }
+  return matrix;
+}
+
+/** With a `scale`, the layer's inputs are the features. */
+export function layerInputs(
+  key: string | number,
+  { coefficients, intercepts }: AffineWeights,
+  scale?: Float64Array,
+  squaredOutput?: number,
+): Inputs {
+  const width = intercepts.length;
+  const values = scale ? unscaleRows(coefficients.slice(), scale, width, squaredOutput) : coefficients;
+  return {
+    [`coefficients${key}`]: { values, shape: [coefficients.length / width, width] },
+    [`intercepts${key}`]: { values: intercepts, shape: [1, width] },
+  };
+}
+
+function weigh(tf: Tf, { weight }: BlockRows, values: Tensor): Tensor {
+  return weight ? tf.mul(values, weight) : values;
+}
+
+/** The sum of each column, or 0 where there is none, and zeros up to `length`. */
+function totals(tf: Tf, length: number, ...columns: (Tensor | undefined)[]): Tensor[] {
+  const sums = columns.map((column) => column && tf.sum(column));
+  const zero = tf.zerosLike(sums[0]!);
+  return Array.from({ length }, (_, i) => sums[i] ?? zero);
+}
+
+/** A row without weight gets the scores 0, so that its loss cannot overflow into 0 · ∞. */
+function scoresOf(tf: Tf, { block, weight }: BlockRows, coefficients: Tensor, intercepts: Tensor): Tensor {
+  const all = tf.add(block.times(tf, coefficients), intercepts);
+  return weight ? tf.mul(all, tf.sign(weight)) : all;
+}
+
+function prepareLinear(
+  { loss, weights: { coefficients, intercept, scalar } }: LinearModel,
+  scale: Float64Array,
+): { inputs: Inputs; apply(tf: Tf, rows: BlockRows, given: Given): LossOutput } {
+  const { inputs, apply } = prepareLoss(loss, scalar);
+  return {
+    inputs: { ...layerInputs('', { coefficients, intercepts: Float64Array.of(intercept) }, scale), ...inputs },
+    apply: (tf, rows, given) =>
+      apply(tf, rows, tf.add(rows.block.times(tf, given.coefficients), given.intercepts), given),
+  };
+}
+
+function linear(model: LinearModel, scale: Float64Array): Kernel {
+  const { inputs, apply } = prepareLinear(model, scale);
+  return {
+    inputs,
+    compute(tf, rows, given) {
+      const { value, slope, scalarSlope } = apply(tf, rows, given);
+      return [...totals(tf, TOTALS, value, slope, scalarSlope), rows.block.transposeTimes(tf, slope)];
+    },
+    restore: (sums) => unscaleRows(sums.subarray(TOTALS), scale, 1),
+  };
+}
+
+function network(layers: readonly AffineWeights[], scale: Float64Array): Kernel {
+  const classes = layers.at(-1)!.intercepts.map((_, k) => k);
+  const width = layers[0].intercepts.length;
+  return {
+    inputs: Object.assign(
+      { classes: { values: classes, shape: [1, classes.length] } },
+      ...layers.map((layer, i) => layerInputs(i, layer, i === 0 ? scale : undefined)),
+    ),
+    compute(tf, rows, given) {
+      let scores = scoresOf(tf, rows, given.coefficients0, given.intercepts0);
+      const activations: Tensor[] = [];
+      for (let i = 1; i < layers.length; i++) {
+        activations[i] = tf.sigmoid(scores);
+        scores = tf.add(tf.matMul(activations[i], given[`coefficients${i}`]), given[`intercepts${i}`]);
+      }
+      const { value, slope } = crossEntropy(tf, scores, rows.label, given.classes);
+      let slopes = weigh(tf, rows, slope);
+      const later: Tensor[] = [];
+      for (let i = layers.length - 1; i > 0; i--) {
+        const a = activations[i];
+        later.unshift(tf.sum(slopes, 0), tf.matMul(a, slopes, true));
+        slopes = tf.mul(tf.matMul(slopes, given[`coefficients${i}`], false, true), tf.sub(a, tf.square(a)));
+      }
+      const first = [tf.sum(slopes, 0), rows.block.transposeTimes(tf, slopes)];
+      return [...totals(tf, TOTALS, weigh(tf, rows, value)), ...first, ...later];
+    },
+    restore: (sums) => unscaleRows(sums.subarray(TOTALS + width), scale, width),
+  };
+}
+
+function factorization(loss: PointwiseLoss, weights: AffineWeights, scale: Float64Array): Kernel {
+  const width = weights.intercepts.length;
+  const { inputs, apply } = prepareLoss(loss);
+  return {
+    inputs: { ...inputs, half: { values: [0.5] }, ...layerInputs('', weights, scale, 1) },
+    compute(tf, rows, given) {
+      const columns = (matrix: Tensor, start: number, count = -1): Tensor => tf.slice(matrix, [0, start], [-1, count]);
+      const sums = scoresOf(tf, rows, given.coefficients, given.intercepts);
+      const squares = tf.add(
+        rows.block.times(tf, columns(given.coefficients, 1, 1), true),
+        columns(given.intercepts, 1, 1),
+      );
+      const factors = columns(sums, 2);
+      const pairs = tf.add(tf.mul(given.half, tf.sum(tf.square(factors), 1, true)), squares);
+      const { value, slope } = apply(tf, rows, tf.add(columns(sums, 0, 1), pairs), given);
+      const slopes = tf.concat([slope, slope, tf.mul(factors, slope)], 1);
+      const plain = rows.block.transposeTimes(tf, slopes);
+      const gradient = [columns(plain, 0, 1), rows.block.transposeTimes(tf, slope, true), columns(plain, 2)];
+      return [...totals(tf, TOTALS, value), tf.sum(slopes, 0), tf.concat(gradient, 1)];
+    },
+    restore: (sums) => unscaleRows(sums.subarray(TOTALS + width), scale, width, 1),
+  };
+}
+
+/** XᵀWX. A sparse X is taken a few columns at a time, picked out by that part of the identity. */
+function crossProducts(tf: Tf, rows: BlockRows, columns: Tensor): Tensor {
+  const { block } = rows;
+  if (block.dense) return block.transposeTimes(tf, weigh(tf, rows, block.dense));
+  const strips: Tensor[] = [];
+  for (let start = 0; start < columns.size; start += block.maxWidth) {
+    const strip = tf.tidy(() => {
+      const wanted = tf.reshape(tf.slice(columns, start, Math.min(block.maxWidth, columns.size - start)), [1, -1]);
+      const picked = block.times(tf, tf.cast(tf.equal(columns, wanted), 'float32'));
+      return block.transposeTimes(tf, weigh(tf, rows, picked));
+    });
+    strips.push(strip);
+  }
+  return tf.concat(strips, 1);
+}
+
+function gram(working: LinearModel | undefined, scale: Float64Array): Kernel {
+  const size = scale.length;
+  const model = working && prepareLinear(working, scale);
+  /** The columns w·z, w, w·z² and the loss. */
+  function targets(tf: Tf, rows: BlockRows, given: Given): [Tensor, Tensor, Tensor?, Tensor?] {
+    if (model) {
+      const { value, slope, curvature } = model.apply(tf, rows, given);
+      return [tf.neg(slope), curvature!, undefined, value];
+    }
+    const weighted = weigh(tf, rows, rows.label);
+    return [weighted, rows.weight ?? tf.add(tf.zerosLike(rows.label), given.one), tf.mul(weighted, rows.label)];
+  }
+  return {
+    inputs: { ...model?.inputs, one: { values: [1] }, columns: { values: scale.map((_, j) => j), shape: [size, 1] } },
+    compute(tf, rows, given) {
+      const columns = targets(tf, rows, given);
+      const [weighted, weight] = columns;
+      const sides = [weighted, weight].map((right) => rows.block.transposeTimes(tf, right));
+      const lines = tf.concat([crossProducts(tf, { ...rows, weight }, given.columns), ...sides], 1);
+      return [...totals(tf, GRAM_TOTALS, ...columns), lines];
+    },
+    restore(sums) {
+      const lines = unscaleRows(sums.subarray(GRAM_TOTALS), scale, size + 2);
+      for (let at = 0; at < lines.length; at += size + 2) unscaleRows(lines.subarray(at), scale, 1);
+    },
+  };
+}
+
+export function kernelFor(pass: Exclude<Pass, { kind: 'columnSums' }>, scale: Float64Array): Kernel {
+  switch (pass.kind) {
+    case 'linear':
+      return linear(pass, scale);
+    case 'network':
+      return network(pass.layers, scale);
+    case 'factorization':
+      return factorization(pass.loss, pass.weights, scale);
+    case 'gram':
+      return gram(pass.working, scale);
+  }
+}

@@ -1,0 +1,93 @@
+// Writes expressions as the statements of a programming language.
+import { INPUTS, isUniform, type Operation, type Operator, type Term } from './expression.js';
+
+export interface Language {
+  readonly operators: Readonly<Record<Operator, (...args: string[]) => string>>;
+  number(value: number): string;
+  /** What comes before the name of a constant. */
+  readonly constant: string;
+  /** Declares a number that both sides of a branch assign. */
+  variable(name: string): string;
+  /** A condition that is the same for every row, as an `if` takes it. */
+  test(condition: string): string;
+}
+
+/** The operators of a language like C, whose functions' names begin with `prefix`. */
+export function infixOperators(prefix: string, abs: string): Language['operators'] {
+  return {
+    add: (a, b) => `${a} + ${b}`,
+    sub: (a, b) => `${a} - ${b}`,
+    mul: (a, b) => `${a} * ${b}`,
+    div: (a, b) => `${a} / ${b}`,
+    neg: (a) => `-(${a})`,
+    abs: (a) => `${prefix}${abs}(${a})`,
+    min: (a, b) => `${b} < ${a} ? ${b} : ${a}`,
+    max: (a, b) => `${a} < ${b} ? ${b} : ${a}`,
+    exp: (a) => `${prefix}exp(${a})`,
+    log: (a) => `${prefix}log(${a})`,
+    log1p: (a) => `${prefix}log1p(${a})`,
+    less: (a, b) => `${a} < ${b}`,
+    equal: (a, b) => `${a} == ${b}`,
+    select: (when, yes, no) => `${when} ? ${yes} : ${no}`,
+  };
+}
+
+/** The terms that `roots` need, but for the arguments of those at which to `stop`. */
+export function termsOf(roots: readonly Term[], stop: (term: Operation) => boolean = () => false): Set<Term> {
+  const found = new Set(roots);
+  for (const term of found) if (typeof term === 'object' && !stop(term)) for (const arg of term.args) found.add(arg);
+  return found;
+}
+
+export interface Statements {
+  readonly lines: string[];
+  /** An expression for each root. */
+  readonly results: string[];
+  readonly inputs: string[];
+}
+
+/** `known` names the operations that were computed elsewhere. */
+export function writeStatements(
+  roots: readonly Term[],
+  language: Language,
+  known: ReadonlyMap<Term, string> = new Map(),
+): Statements {
+  const lines: string[] = [];
+
+  function writeBranch(branch: Operation, names: Map<Term, string>, indent: string): string {
+    const [when, ...sides] = branch.args;
+    // What is needed beyond one side comes before the branch.
+    const [outside, yes, no] = [termsOf(roots, (term) => term === branch), ...sides.map((side) => termsOf([side]))];
+    const isShared = (term: Term): boolean => outside.has(term) || (yes.has(term) && no.has(term));
+    for (const term of termsOf(sides, isShared)) if (isShared(term)) write(term, names, indent);
+    const test = language.test(write(when, names, indent));
+    const name = `t${lines.length}`;
+    lines.push(`${indent}${language.variable(name)};`);
+    sides.forEach((side, i) => {
+      lines.push(indent + (i === 0 ? `if (${test}) {` : '} else {'));
+      const value = write(side, new Map(names), `${indent}  `);
+      lines.push(`${indent}  ${name} = ${value};`);
+    });
+    lines.push(`${indent}}`);
+    return name;
+  }
+
+  function writeOperation({ op, args }: Operation, names: Map<Term, string>, indent: string): string {
+    const value = language.operators[op](...args.map((arg) => write(arg, names, indent)));
+    const name = `t${lines.length}`;
+    lines.push(`${indent}${language.constant} ${name} = ${value};`);
+    return name;
+  }
+
+  function write(term: Term, names: Map<Term, string>, indent: string): string {
+    if (typeof term !== 'object') return typeof term === 'number' ? language.number(term) : term;
+    const isBranch = term.op === 'select' && isUniform(term.args[0]);
+    if (!names.has(term)) names.set(term, (isBranch ? writeBranch : writeOperation)(term, names, indent));
+    return names.get(term)!;
+  }
+
+  const names = new Map(known);
+  const results = roots.map((root) => write(root, names, '  '));
+  const used = termsOf(roots);
+  return { lines, results, inputs: INPUTS.filter((input) => used.has(input)) };
+}
