@@ -17,7 +17,7 @@ export default defineConfig({
         test: {
           name: 'node',
           include: ['test/**/*.test.js'],
-          exclude: ['test/devices/**', 'test/interop/**', 'test/spark/**', 'test/install/**'],
+          exclude: ['test/cuda/**', 'test/devices/**', 'test/interop/**', 'test/spark/**', 'test/install/**'],
           ...patience,
         },
       },
@@ -37,6 +37,8 @@ export default defineConfig({
       },
       // These install the package elsewhere, and Jupyter.
       { test: { name: 'install', include: ['test/install/*.test.js'], ...patience } },
+      // These need the driver, or the stand-in, that scripts/with-cuda.mjs gives them.
+      { test: { name: 'cuda', include: ['test/cuda/*.test.js'], execArgv: ['--expose-gc'], ...patience } },
       // These need what scripts/with-devices.mjs installs, and fail without it.
       { test: { name: 'devices', include: ['test/devices/*.test.js'], ...patience } },
     ],

@@ -14,7 +14,7 @@ const spec = workloadNamed('logistic-dense', scale);
 const data = makeData(spec);
 const frame = await toFrames(spec, data)[0].cache({ backend });
 
-if (backend !== 'tfjs') await tf.setBackend(backend === 'cuda' ? 'tensorflow' : backend);
+if (backend !== 'tfjs') await tf.setBackend(backend);
 const features = tf.tidy(() =>
   tf.abs(tf.tensor(Float32Array.from(data.values.subarray(0, spec.rows * spec.cols)), [spec.rows, spec.cols])),
 );

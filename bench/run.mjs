@@ -1,8 +1,9 @@
 // npm run bench -- [WORKLOAD...] [--skip PEER_OR_MEASUREMENT] [--runs N] [--backend NAME] [--scale SHARE_OF_THE_ROWS]
 import { availableParallelism, cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { availableBackends } from 'orthant';
 import { withDataFiles } from './data.mjs';
-import { benchFile, runForJson, runPython } from './peers.mjs';
+import { benchFile, runForJson, runPeer } from './peers.mjs';
 import { printMeasurements, printTable, verdict } from './report.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
@@ -11,20 +12,30 @@ const { values: options, positionals: wanted } = parseArgs({
   options: {
     skip: { type: 'string', multiple: true, default: [] },
     runs: { type: 'string', default: '3' },
-    scale: { type: 'string', default: '1' },
+    scale: { type: 'string' },
     backend: { type: 'string', default: 'cpu' },
   },
 });
 
+/** Our time on a GPU may be at most this share of the fastest CPU library's. */
+const CUDA_TARGET = 0.2;
+
+const card = options.backend === 'cuda' ? (await availableBackends()).find(({ name }) => name === 'cuda') : undefined;
+if (card?.available === false) throw new Error(`The cuda backend cannot run here, because ${card.reason}`);
+const onStandIn = card?.isGpu === false;
+options.scale ??= !card ? '1' : onStandIn ? '0.01' : '10';
+const maxCols = onStandIn ? 4096 : Infinity;
+
 function runEntrants(spec) {
   return withDataFiles(spec, (folder) => {
     const ours = runForJson(process.execPath, [benchFile('entrant.mjs'), folder, options.runs, options.backend]);
-    const peers = spec.peers
+    const peers = [...(card && spec.cuda.pytorch ? ['pytorch'] : []), ...spec.peers]
       .filter((name) => !options.skip.includes(name) && !options.skip.includes('peers'))
-      .map((name) => ({
-        name,
-        ...runPython(name === 'spark' ? 'spark.py' : 'native.py', [folder, options.runs, name]),
-      }));
+      .flatMap((name) => {
+        const result = runPeer(name, folder, options.runs, onStandIn ? 'cpu' : 'cuda');
+        if (!result) console.log(`${name} is left out, because it is not installed.`);
+        return result ? { name, ...result } : [];
+      });
     return [{ name: `orthant (${ours.device})`, ...ours }, ...peers].map((entrant) => ({
       ...entrant,
       best: Math.min(...entrant.times),
@@ -46,17 +57,23 @@ function compare(spec) {
     ]),
   );
   const [ours, ...peers] = entrants;
-  if (peers.length === 0) return [];
-  const fastest = peers.reduce((a, b) => (b.best < a.best ? b : a));
-  const ratio = ours.best / fastest.best;
-  const gap = ours.score / fastest.score - 1;
-  const met = ratio <= spec.target && gap <= (spec.scoreTolerance ?? 0.002);
-  return [[spec.name, fastest.name, ratio.toFixed(2), spec.target, `${(100 * gap).toFixed(3)}%`, verdict(met)]];
+  const beside = (rivals, target) => {
+    if (rivals.length === 0) return [];
+    const fastest = rivals.reduce((a, b) => (b.best < a.best ? b : a));
+    const ratio = ours.best / fastest.best;
+    const gap = ours.score / fastest.score - 1;
+    const met = ratio <= target && gap <= (spec.scoreTolerance ?? 0.002);
+    const judgement = onStandIn ? [] : [target, verdict(met)];
+    return [[spec.name, fastest.name, ratio.toFixed(2), judgement[0], `${(100 * gap).toFixed(3)}%`, judgement[1]]];
+  };
+  const [onCard, onCpu] = [true, false].map((wanted) => peers.filter(({ name }) => (name === 'pytorch') === wanted));
+  return [...beside(onCard, spec.cuda?.pytorch), ...beside(onCpu, card ? CUDA_TARGET : spec.target)];
 }
 
 /** The other targets. */
 const MEASUREMENTS = [
-  { name: 'evaluation', backends: ['cuda', 'tensorflow', 'webgpu', 'tfjs'] },
+  { name: 'evaluation', backends: ['tensorflow', 'webgpu', 'tfjs'] },
+  ...['cuda', 'auto'].map((name) => ({ name, backends: ['cuda'] })),
   ...['bandwidth', 'threads', 'growth', 'start-up', 'reading', 'path', 'serving', 'cluster'].map((name) => ({ name })),
 ];
 
@@ -75,10 +92,11 @@ const scaled = options.scale === '1' ? '' : `, with ${options.scale} times the r
 console.log(
   `${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.version}, best of ${options.runs}${scaled}\n`,
 );
-const ratios = WORKLOADS.filter(isWanted).flatMap((spec) =>
-  compare({ ...spec, rows: Math.round(spec.rows * options.scale) }),
+if (card) console.log(`${card.device}${onStandIn ? ': these times say nothing of a GPU' : ''}\n`);
+const ratios = WORKLOADS.filter((spec) => isWanted(spec) && (!card || spec.cuda)).flatMap((spec) =>
+  compare({ ...spec, rows: Math.round(spec.rows * options.scale), cols: Math.min(spec.cols, maxCols) }),
 );
 if (ratios.length)
   printTable(['workload', 'fastest peer', 'our time ÷ its', 'target', 'our score above its', ''], ratios);
 const measured = MEASUREMENTS.filter(isWanted).flatMap(measure);
-if (measured.length) printMeasurements(measured);
+if (measured.length) printMeasurements(onStandIn ? measured.map((own) => ({ ...own, target: undefined })) : measured);

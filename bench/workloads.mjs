@@ -1,6 +1,9 @@
 const clicks = { clicks: true, rows: 1_000_000, cols: 2 ** 18, label: 'binary' };
 
-/** `target` is the most that our time may be, as a share of the fastest peer's. `params` go to us and to Spark alike. */
+/**
+ * `target` is the most that our time may be, as a share of the fastest peer's. `params` go to us and to Spark alike.
+ * A workload that trains on a GPU has `cuda`, with the most that our time may be as a share of PyTorch's.
+ */
 export const WORKLOADS = [
   {
     name: 'logistic-dense',
@@ -10,6 +13,7 @@ export const WORKLOADS = [
     estimator: 'LogisticRegression',
     params: { regParam: 1e-3 },
     peers: ['scikit-learn', 'spark'],
+    cuda: { pytorch: 0.7 },
     target: 0.7,
   },
   {
@@ -18,6 +22,7 @@ export const WORKLOADS = [
     estimator: 'LogisticRegression',
     params: { regParam: 1e-5, standardization: false },
     peers: ['scikit-learn', 'spark'],
+    cuda: { pytorch: 0.7 },
     target: 0.5,
   },
   {
@@ -26,6 +31,8 @@ export const WORKLOADS = [
     estimator: 'LogisticRegression',
     params: { regParam: 1e-5, standardization: false, elasticNetParam: 1 },
     peers: ['liblinear', 'spark'],
+    // PyTorch has no solver for an L1 penalty.
+    cuda: {},
     target: 0.6,
   },
   {
@@ -37,6 +44,7 @@ export const WORKLOADS = [
     estimator: 'LogisticRegression',
     params: { regParam: 1e-3 },
     peers: ['scikit-learn', 'spark'],
+    cuda: { pytorch: 1 },
     target: 1,
   },
   {
@@ -47,6 +55,7 @@ export const WORKLOADS = [
     estimator: 'LinearRegression',
     params: { regParam: 1e-3 },
     peers: ['scikit-learn', 'spark'],
+    cuda: { pytorch: 0.7 },
     target: 1,
   },
   {
@@ -57,6 +66,7 @@ export const WORKLOADS = [
     estimator: 'GeneralizedLinearRegression',
     params: { family: 'poisson' },
     peers: ['scikit-learn', 'spark'],
+    cuda: { pytorch: 0.7 },
     target: 0.7,
   },
   {
@@ -68,6 +78,7 @@ export const WORKLOADS = [
     estimator: 'MultilayerPerceptronClassifier',
     params: { layers: [256, 64, 10], maxIter: 30, seed: 1 },
     peers: ['scikit-learn', 'spark'],
+    cuda: { pytorch: 1 },
     target: 1.5,
     scoreTolerance: 0.02,
   },
@@ -79,6 +90,7 @@ export const WORKLOADS = [
     estimator: 'FMClassifier',
     params: { maxIter: 20, stepSize: 0.002, seed: 1 },
     peers: ['spark'],
+    cuda: { pytorch: 0.7 },
     target: 0.1,
     scoreTolerance: 0.02,
   },
@@ -90,6 +102,7 @@ export const WORKLOADS = [
     estimator: 'AFTSurvivalRegression',
     params: {},
     peers: ['spark'],
+    cuda: { pytorch: 0.7 },
     target: 0.15,
   },
   {

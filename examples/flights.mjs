@@ -1,8 +1,11 @@
 // Will a flight be over 15 minutes late? From 3 million US flights of 2001 (Bureau of Transportation Statistics).
+//   npm start -- [--backend NAME]
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { parseArgs } from 'node:util';
 import {
+  availableBackends,
   BinaryClassificationEvaluator,
   loadModel,
   LogisticRegression,
@@ -14,10 +17,19 @@ import {
 } from 'orthant';
 import { dataset } from './datasets.js';
 
+const { backend: wanted } = parseArgs({ options: { backend: { type: 'string', default: 'auto' } } }).values;
+const status = ['auto', 'cpu'].includes(wanted)
+  ? undefined
+  : (await availableBackends()).find(({ name }) => name === wanted);
+if (status?.available === false) {
+  console.error(`The ${wanted} backend cannot run here, because ${status.reason}`);
+  process.exit(1);
+}
+
 console.log('Reading the flights');
-const flights = (
-  await readParquet(dataset('flights-3m.parquet'), { columns: ['date', 'delay', 'origin', 'destination'] })
-)
+const all = await readParquet(dataset('flights-3m.parquet'), { columns: ['date', 'delay', 'origin', 'destination'] });
+// A stand-in or a software renderer would need many minutes for them all.
+const flights = (status?.isGpu === false ? all.randomSplit([0.01, 0.99], 1)[0] : all)
   .withColumn('hour', (row) => row.date.getUTCHours())
   .withColumn('label', (row) => row.delay > 15);
 flights.show(3);
@@ -37,6 +49,7 @@ const pipeline = new Pipeline({
 
 console.log(`\nTraining on ${training.count()} flights`);
 const model = await pipeline.fit(training, {
+  backend: wanted,
   onProgress: ({ iteration, loss }) =>
     iteration % 5 === 1 && console.log(`  iteration ${iteration}: loss ${loss.toFixed(6)}`),
 });

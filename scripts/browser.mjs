@@ -1,19 +1,14 @@
-import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { chromium } from 'playwright-core';
+import { installFromDebian } from './debian.mjs';
 
 const SOFTWARE = ['--use-angle=swiftshader', '--use-webgpu-adapter=swiftshader'];
 const HARDWARE = ['--enable-gpu', '--ignore-gpu-blocklist'];
 
 /** On Debian. The compiler is for the TensorFlow binding. */
 export function installBrowser() {
-  const packages = ['chromium', 'libvulkan1', 'g++', 'make'];
-  if (spawnSync('dpkg', ['-s', ...packages]).status === 0) return;
-  const run = (program, args) => execFileSync(program, args, { stdio: ['ignore', 2, 2] });
-  const asRoot = (...args) => (process.getuid() === 0 ? run(args[0], args.slice(1)) : run('sudo', args));
-  asRoot('apt-get', 'update', '-qq');
-  asRoot('apt-get', 'install', '-qqy', ...packages);
+  installFromDebian(['chromium', 'libvulkan1', 'g++', 'make']);
 }
 
 /** Chromium with WebGL and WebGPU: in software, so that tests repeat, unless `hardware` is wanted and there. */

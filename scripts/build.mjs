@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import * as esbuild from 'esbuild';
 import * as tsdown from 'tsdown';
+import { buildCuda } from './build-cuda.mjs';
 import { buildKernels } from './build-kernels.mjs';
 import { buildLosses } from './build-losses.mjs';
 import { documentParams } from './document-params.mjs';
@@ -13,6 +14,7 @@ const target = 'es2022';
 
 await buildLosses();
 await buildKernels();
+await buildCuda();
 const bundles = await tsdown.build({
   config: false,
   entry,
@@ -24,14 +26,17 @@ const bundles = await tsdown.build({
   // Development dependencies are bundled. As 200 packages, @stdlib takes longer to load than all the rest; and before
   // Node 20.19, CommonJS cannot require hyparquet, Plot or linkedom.
   deps: { onlyBundle: false, neverBundle: ['#document'] },
-  inputOptions: {
+  inputOptions: (options, format) => ({
+    ...options,
     resolve: {
       mainFields: ['browser', 'module', 'main'],
       aliasFields: [['browser']],
       conditionNames: ['browser', 'import', 'default'],
     },
     checks: { pluginTimings: false, ineffectiveDynamicImport: false },
-  },
+    // The usual stand-in for it requires one of Node's modules, which a bundler for browsers would not find.
+    transform: { ...options.transform, define: format === 'cjs' ? { 'import.meta.url': 'undefined' } : {} },
+  }),
   outputOptions: { comments: { legal: false, jsdoc: false } },
 });
 documentParams('dist');

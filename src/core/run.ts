@@ -83,6 +83,17 @@ export class Run {
     this.throwIfAborted();
   }
 
+  /** For work that cannot be stopped, and that others may share: an abort ends only the wait for it. */
+  async waitFor<T>(work: Promise<T>): Promise<T> {
+    const { signal } = this.options;
+    let stop!: () => void;
+    const aborted = new Promise<void>((resolve) => (stop = resolve));
+    signal?.addEventListener?.('abort', stop);
+    await Promise.race([work, aborted]).finally(() => signal?.removeEventListener?.('abort', stop));
+    this.throwIfAborted();
+    return work;
+  }
+
   async finish<T>(steps: Steps<T>): Promise<T> {
     for (;;) {
       const step = steps.next();

@@ -5,11 +5,9 @@ import type { TrainingData } from './training-data.js';
 export type { RowRange } from './blocks.js';
 export type { TrainingData };
 
-export type GpuBackendName = Exclude<BackendName, 'auto' | 'cpu'>;
-
 /** A place to do the work that grows with the rows. */
 export interface Backend {
-  readonly name: 'cpu' | GpuBackendName;
+  readonly name: Exclude<BackendName, 'auto'>;
   readonly device: string;
   readonly precision: 'float64' | 'float32';
   /** Real graphics hardware, as opposed to a CPU or a software renderer. */

@@ -1,54 +1,57 @@
+import { coreCount } from '../core/cores.js';
 import { BackendError, messageOf } from '../core/errors.js';
-import type { BackendName } from '../core/run.js';
+import { isNode } from '../core/platform.js';
+import type { BackendName, Run } from '../core/run.js';
 import type { Rows } from '../linalg/rows.js';
-import type { Backend, GpuBackendName, Job } from './backend.js';
+import type { Backend, Job } from './backend.js';
+import { cudaRepays, tfjsRepays } from './costs.js';
 import { cpuBackend } from './cpu/backend.js';
 import { canShareMemory } from './cpu/wasm.js';
 import { mayHaveCuda, mayHaveWebgl, mayHaveWebgpu } from './hardware.js';
-
-// The cpu backend's costs, and a GPU backend's on the host, rounded from the benchmark. The GPU's own time counts as 0.
-const CPU_SECONDS_PER_VALUE = 0.3e-9;
-const UPLOAD_SECONDS_PER_VALUE = 6e-9;
-const START_SECONDS = 0.5;
-/** A sparse entry costs this many dense values: in an evaluation, and in an upload. */
-const SPARSE_EVALUATION = 5;
-const SPARSE_UPLOAD = 12;
-const TYPICAL_PASSES = 50;
 
 export interface Choice {
   readonly backend: Backend;
   readonly reason: string;
 }
 
-async function openBackend(name: Exclude<BackendName, 'auto'>): Promise<Backend> {
-  return name === 'cpu' ? cpuBackend() : (await import('./tfjs/open.js')).openGpuBackend(name);
+let cudaIsStarted = false;
+
+export async function openBackend(name: Exclude<BackendName, 'auto'>): Promise<Backend> {
+  if (name === 'cpu') return cpuBackend();
+  if (name !== 'cuda') return (await import('./tfjs/open.js')).openTfjs(name);
+  const backend = await (await import('./cuda/open.js')).openCuda();
+  cudaIsStarted = true;
+  return backend;
 }
 
-function repaysUpload({ layout, values }: Rows, { width, passes }: Job): boolean {
-  const [evaluation, upload] = layout === 'sparse' ? [SPARSE_EVALUATION, SPARSE_UPLOAD] : [1, 1];
-  const onCpu = values.length * evaluation * width * Math.min(passes, TYPICAL_PASSES) * CPU_SECONDS_PER_VALUE;
-  return onCpu > START_SECONDS + values.length * upload * UPLOAD_SECONDS_PER_VALUE;
+const PROBES = { cuda: mayHaveCuda, webgpu: mayHaveWebgpu, webgl: mayHaveWebgl };
+
+/** The GPU backends that would be quicker than the CPU, the best first. */
+async function candidatesFor(rows: Rows, job: Job, run: Run): Promise<(keyof typeof PROBES)[]> {
+  const byTfjs = tfjsRepays(rows, job) ? (['webgpu', 'webgl'] as const) : [];
+  if (!isNode()) return [...byTfjs];
+  const paysWith = (cores: number): boolean => cudaRepays(rows, job, cores, cudaIsStarted);
+  const { threads = Infinity } = run.options;
+  // A small job does not even count the cores. Where our own kernels would lose, tfjs's would too.
+  return paysWith(1) && paysWith(Math.min(threads, await coreCount())) ? ['cuda', ...byTfjs] : [];
 }
 
-const PROBES: readonly [GpuBackendName, () => boolean | Promise<boolean>][] = [
-  ['cuda', mayHaveCuda],
-  ['webgpu', mayHaveWebgpu],
-  ['webgl', mayHaveWebgl],
-];
-
-export async function chooseBackend(name: BackendName, rows: Rows, job: Job): Promise<Choice> {
-  if (name !== 'auto') return { backend: await openBackend(name), reason: 'it was asked for' };
-  if (!repaysUpload(rows, job))
+export async function chooseBackend(name: BackendName, rows: Rows, job: Job, run: Run): Promise<Choice> {
+  if (name !== 'auto') return { backend: await run.waitFor(openBackend(name)), reason: 'it was asked for' };
+  const candidates = await candidatesFor(rows, job, run);
+  if (candidates.length === 0)
     return { backend: cpuBackend(), reason: 'the job is too small to repay an upload to a GPU' };
   const obstacles: string[] = [];
-  for (const [candidate, mayWork] of PROBES) {
-    if (!(await mayWork())) continue;
+  for (const candidate of candidates) {
+    if (!(await PROBES[candidate]())) continue;
     try {
-      const backend = await openBackend(candidate);
+      const backend = await run.waitFor(openBackend(candidate));
       if (backend.isGpu && !backend.obstacle?.(rows, job))
         return { backend, reason: 'the job is large enough to repay the upload to this GPU' };
     } catch (error) {
       if (!(error instanceof BackendError)) throw error;
+      // Somebody installed NVIDIA's driver, and expects it to work.
+      if (candidate === 'cuda') run.warn(`The GPU was not used with CUDA, because ${error.message}`);
       obstacles.push(error.message);
     }
   }
@@ -66,7 +69,7 @@ export interface BackendStatus {
   readonly reason?: string;
 }
 
-/** Tries each backend. This loads tfjs, and any binding that is installed. */
+/** Tries each backend. This starts CUDA, and loads tfjs and any binding that is installed. */
 export async function availableBackends(): Promise<BackendStatus[]> {
   const statuses: BackendStatus[] = [];
   for (const name of ['cpu', 'cuda', 'tensorflow', 'webgpu', 'webgl', 'tfjs'] as const) {

@@ -1,4 +1,5 @@
 // What graphics hardware there is, found without loading tfjs.
+import type * as Koffi from 'koffi';
 import { BackendError, messageOf } from '../core/errors.js';
 import { importOptional, isNode, nodeModule } from '../core/platform.js';
 
@@ -63,9 +64,25 @@ export function mayHaveWebgl(): boolean {
   return webglProbe;
 }
 
-/** Loading TensorFlow takes a second or more, so first look for NVIDIA's driver: its device file, or WSL's. */
+export const cudaLibrary = (): string => (process.platform === 'win32' ? 'nvcuda.dll' : 'libcuda.so.1');
+
+export async function loadKoffi(): Promise<typeof Koffi> {
+  try {
+    return (await importOptional<{ default: typeof Koffi }>('koffi')).default;
+  } catch (cause) {
+    const problem = messageOf(cause).split('\n')[0];
+    throw new BackendError(
+      `the cuda backend needs the koffi package, which did not load (${problem}). Run: npm install koffi`,
+      { cause },
+    );
+  }
+}
+
+/** Whether the machine has NVIDIA's driver, working or not: its device file, or its library. */
 export async function mayHaveCuda(): Promise<boolean> {
   if (!isNode() || process.platform === 'darwin') return false;
-  const { existsSync } = await nodeModule('node:fs');
-  return ['/dev/nvidiactl', '/dev/dxg', `${process.env.SystemRoot}/System32/nvcuda.dll`].some(existsSync);
+  if ((await nodeModule('node:fs')).existsSync('/dev/nvidiactl')) return true;
+  return loadKoffi()
+    .then((koffi) => Boolean(koffi.load(cudaLibrary())))
+    .catch(() => false);
 }

@@ -3,7 +3,7 @@ import { BackendError } from '../core/errors.js';
 import type { BackendName, Run } from '../core/run.js';
 import type { Rows } from '../linalg/rows.js';
 import type { HeldFeatures, Job } from './backend.js';
-import { type Choice, chooseBackend } from './choose.js';
+import { type Choice, chooseBackend, openBackend } from './choose.js';
 import { cpuBackend } from './cpu/backend.js';
 
 /** A cache does not know its fits yet, and counts on many passes. */
@@ -79,12 +79,12 @@ async function acquire(rows: Rows, choice: Choice, job: Job, run: Run): Promise<
   return shared;
 }
 
-async function choose(name: BackendName, rows: Rows, job: Job): Promise<Choice> {
+async function choose(name: BackendName, rows: Rows, job: Job, run: Run): Promise<Choice> {
   const cached = findCache(rows, name)?.placement.backend;
-  if (!cached) return chooseBackend(name, rows, job);
+  if (!cached) return chooseBackend(name, rows, job, run);
   // Opened anew, since the device may have been lost and replaced.
-  const { backend } = await chooseBackend(cached.name, rows, job).catch((error) => {
-    if (name === 'auto') return { backend: cached };
+  const backend = await openBackend(cached.name).catch((error) => {
+    if (name === 'auto') return cached;
     throw error;
   });
   return { backend, reason: 'the frame is cached there' };
@@ -97,7 +97,7 @@ export async function withFeatures<T>(
   run: Run,
   use: (placement: Placement) => Promise<T>,
 ): Promise<T> {
-  const chosen = await choose(name, rows, job);
+  const chosen = await choose(name, rows, job, run);
   const obstacle = chosen.backend.obstacle?.(rows, job);
   return withFallback(name, run, obstacle ? moveToCpu(obstacle, run) : chosen, async (choice) => {
     const shared = await acquire(rows, choice, job, run);
@@ -110,7 +110,7 @@ export async function withFeatures<T>(
 }
 
 export async function cacheFeatures(name: BackendName, rows: Rows, run: Run): Promise<void> {
-  await withFallback(name, run, await choose(name, rows, CACHE_JOB), async (choice) => {
+  await withFallback(name, run, await choose(name, rows, CACHE_JOB, run), async (choice) => {
     const shared = await acquire(rows, choice, CACHE_JOB, run);
     storeCache(rows, shared);
     shared.release();

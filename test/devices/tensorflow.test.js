@@ -2,21 +2,10 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { condaEnvironment } from '../../scripts/conda.mjs';
-import { availableBackends, LogisticRegression } from '../../src/index.js';
-import { makeColumns } from '../support/data.js';
 import { deviceCases } from '../support/device-cases.js';
 
 test.each(deviceCases)('$name', async ({ run }) => {
   await expect(run('tensorflow', 10)).resolves.toBeUndefined();
-});
-
-test('cuda without a GPU is an error that lists what to install', async () => {
-  const native = (await availableBackends()).find(({ name }) => name === 'tensorflow');
-  const outcome = await new LogisticRegression().fit(makeColumns(), { backend: 'cuda' }).then(
-    (model) => model.fitInfo.device,
-    (error) => error.message,
-  );
-  expect(outcome).toMatch(native.isGpu ? /CUDA GPU/ : /found no GPU.*CUDA 11.2, cuDNN 8.1/);
 });
 
 test.each([20, 22, 24])(

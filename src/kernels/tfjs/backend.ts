@@ -1,6 +1,6 @@
 import type { Run } from '../../core/run.js';
 import type { Rows } from '../../linalg/rows.js';
-import type { AffineWeights, Backend, GpuBackendName, HeldFeatures, HoldHints } from '../backend.js';
+import type { AffineWeights, Backend, HeldFeatures, HoldHints } from '../backend.js';
 import { holdRows } from '../hold.js';
 import { sumColumns } from '../host-sums.js';
 import { requireFiniteSquares } from '../non-finite.js';
@@ -12,6 +12,8 @@ import { type Device, Workspace } from './device.js';
 import { layerInputs } from './kernels.js';
 import type { Tensor } from './library.js';
 import { type Source, TensorRunner, uploadTogether } from './runner.js';
+
+export type TfjsBackendName = Exclude<Backend['name'], 'cpu' | 'cuda'>;
 
 const CHEAP_WORK = 2 ** 27;
 const MAX_WASTE = 8;
@@ -69,7 +71,7 @@ async function hold(device: Device, rows: Rows, run: Run, hints: HoldHints = {})
   return holdRows(tensorStore(device, { rows, shift, scale, unweightedSums }, hints.width ?? 1), run);
 }
 
-export function tfjsBackend(name: GpuBackendName, device: Device): Backend {
+export function tfjsBackend(name: TfjsBackendName, device: Device): Backend {
   return {
     name,
     device: device.description,

@@ -6,14 +6,12 @@ import { engineOf, type KernelBackend, loadTfjs, type Tf } from './library.js';
 const BINDING = '@tensorflow/tfjs-node-gpu';
 /** Each operation costs some 60 µs on the host, so blocks are few and large. */
 const NATIVE_TENSOR_SIZE = 2 ** 26;
-const CUDA_SETUP = `It needs an NVIDIA GPU with its driver, CUDA 11.2, cuDNN 8.1, and: npm install ${BINDING}`;
 
 /** TensorFlow reads these as it loads. A user's own setting stays. */
 const ENVIRONMENT = {
   // TensorFloat-32 would round every factor to three digits.
   NVIDIA_TF32_OVERRIDE: '0',
   TF_FORCE_GPU_ALLOW_GROWTH: 'true',
-  CUDA_VISIBLE_DEVICES: '0',
   TF_CPP_MIN_LOG_LEVEL: '3',
 };
 
@@ -42,20 +40,16 @@ async function loadBinding(): Promise<Tf> {
   return tf;
 }
 
-export async function openNative(name: 'cuda' | 'tensorflow'): Promise<Device> {
-  if (!isNode()) throw new BackendError(`the ${name} backend needs Node. In a browser, use 'webgpu' or 'webgl'.`);
-  const setup = name === 'cuda' ? CUDA_SETUP : `Run: npm install ${BINDING}`;
+export async function openNative(): Promise<Device> {
+  if (!isNode()) throw new BackendError("the tensorflow backend needs Node. In a browser, use 'webgpu' or 'webgl'.");
   let tf: Tf;
   try {
     tf = await loadBinding();
   } catch (cause) {
     const missing = (cause as { code?: string }).code === 'ERR_MODULE_NOT_FOUND';
     const problem = missing ? 'is not installed' : `did not load (${messageOf(cause).split('\n')[0]})`;
-    throw new BackendError(`the ${name} backend's binding ${problem}. ${setup}`, { cause });
+    throw new BackendError(`the tensorflow backend's binding ${problem}. Run: npm install ${BINDING}`, { cause });
   }
   await restoreNodeUtilities();
-  const device = nativeDevice(tf, engineOf(tf).registry.tensorflow!);
-  if (name === 'cuda' && !device.isGpu)
-    throw new BackendError(`TensorFlow found no GPU for the cuda backend. ${setup}`);
-  return device;
+  return nativeDevice(tf, engineOf(tf).registry.tensorflow!);
 }

@@ -1,7 +1,7 @@
-// The entry of this folder, which is fetched only when a GPU backend is wanted.
+// The entry of this folder, which is fetched only when one of its backends is wanted.
 import { BackendError, messageOf } from '../../core/errors.js';
-import type { Backend, GpuBackendName } from '../backend.js';
-import { tfjsBackend } from './backend.js';
+import type { Backend } from '../backend.js';
+import { tfjsBackend, type TfjsBackendName } from './backend.js';
 import { type Device, MAX_TENSOR_SIZE } from './device.js';
 import { loadTfjs } from './library.js';
 import { nativeDevice, openNative, restoreNodeUtilities } from './native.js';
@@ -30,12 +30,12 @@ async function openActive(): Promise<Device> {
   };
 }
 
-export function openDevice(name: GpuBackendName): Promise<Device> {
+export function openDevice(name: TfjsBackendName): Promise<Device> {
   if (name === 'webgl') return openWebgl();
   if (name === 'webgpu') return openWebgpu();
-  return name === 'tfjs' ? openActive() : openNative(name);
+  return name === 'tfjs' ? openActive() : openNative();
 }
 
-export async function openGpuBackend(name: GpuBackendName): Promise<Backend> {
+export async function openTfjs(name: TfjsBackendName): Promise<Backend> {
   return tfjsBackend(name, await openDevice(name));
 }

@@ -1,0 +1,71 @@
+// The process's CUDA device: a thread that runs lists of commands in order.
+import type { Worker } from 'node:worker_threads';
+import { BackendError, messageOf } from '../../core/errors.js';
+import { isNode, nodeModule } from '../../core/platform.js';
+import { cudaLibrary, loadKoffi } from '../hardware.js';
+import { faultError } from './faults.js';
+import type { Card, Command, Reply, ThreadData } from './protocol.js';
+import { threadProgram } from './thread.generated.js';
+
+export interface Device {
+  readonly card: Card;
+  /** Set once the device can do no more. */
+  lost(): string | undefined;
+  addressOf(array: ArrayBufferView): bigint;
+  /** Resolves when the card has done them. */
+  execute(commands: readonly Command[]): Promise<void>;
+}
+
+/** Takes the thread's replies in order. The thread keeps Node running only while one is awaited. */
+class Replies {
+  lost?: string;
+  private readonly waiting: { resolve(reply: Reply): void; reject(error: BackendError): void }[] = [];
+
+  constructor(private readonly worker: Worker) {
+    worker.on('message', (reply: Reply) => this.receive(reply));
+    worker.on('error', (cause) => this.fail(cause));
+    worker.on('exit', (code) => this.fail(new Error(`it exited with code ${code}`)));
+  }
+
+  next(): Promise<Reply> {
+    this.worker.ref();
+    return new Promise((resolve, reject) => this.waiting.push({ resolve, reject }));
+  }
+
+  private receive(reply: Reply): void {
+    const waiter = this.waiting.shift();
+    if (this.waiting.length === 0) this.worker.unref();
+    const error = reply.fault && faultError(reply.fault, reply.isLost);
+    if (reply.isLost) this.lost ??= error!.message;
+    if (error) waiter?.reject(error);
+    else waiter?.resolve(reply);
+  }
+
+  private fail(cause: unknown): void {
+    this.lost ??= `the thread that calls the NVIDIA driver failed: ${messageOf(cause)}. Use backend 'cpu'.`;
+    for (const { reject } of this.waiting.splice(0)) reject(new BackendError(this.lost, { cause }));
+  }
+}
+
+export async function startDevice(): Promise<Device> {
+  if (!isNode()) throw new BackendError("the cuda backend needs Node. In a browser, use 'webgpu' or 'webgl'.");
+  if (process.platform === 'darwin') throw new BackendError("macOS has no CUDA. Use backend 'webgpu' or 'cpu'.");
+  const koffi = await loadKoffi();
+  const [{ Worker }, { createRequire }] = [await nodeModule('node:worker_threads'), await nodeModule('node:module')];
+  // A program that was bundled as CommonJS has no import.meta.
+  const ownPath = import.meta.url ?? __filename;
+  const workerData: ThreadData = { koffi: createRequire(ownPath).resolve('koffi'), library: cudaLibrary() };
+  // The caller's flags and preloaded modules have no business here. The driver reads the process's own environment.
+  const worker = new Worker(threadProgram, { eval: true, execArgv: [], env: {}, workerData });
+  const replies = new Replies(worker);
+  return {
+    card: (await replies.next()).card!,
+    lost: () => replies.lost,
+    addressOf: (array) => koffi.address(array),
+    async execute(commands) {
+      if (replies.lost) throw new BackendError(replies.lost);
+      worker.postMessage(commands);
+      await replies.next();
+    },
+  };
+}

@@ -1,0 +1,91 @@
+// Launches the dense products of multiply.cu, with as many splits of the depth as fill the card.
+import type { Pointer } from './protocol.js';
+import { type Operand, type Result, THREADS, TILE_DEPTH, WARP } from './signatures.generated.js';
+import type { Workspace } from './workspace.js';
+
+/** Two or three blocks run on a processor at once, so these end together. */
+const BLOCKS_PER_PROCESSOR = 6;
+/** A split has a pass of its own over the result, so it must have some work. */
+const LEAST_STEPS = 8;
+
+const TILES = [
+  { kernel: 'multiply256x4', height: 256, width: 4 },
+  { kernel: 'multiply256x16', height: 256, width: 16 },
+  { kernel: 'multiply64x64', height: 64, width: 64 },
+] as const;
+
+export const fullGrid = (space: Workspace): number => BLOCKS_PER_PROCESSOR * space.device.card.processors;
+
+export const rowMajor = (values: Pointer, rowStep: number): Operand => ({ values, rowStep, columnStep: 1 });
+
+export const transposed = ({ values, rowStep, columnStep }: Operand): Operand => ({
+  values,
+  rowStep: columnStep,
+  columnStep: rowStep,
+});
+
+/** Overwrites a matrix with a product, plus any `intercepts`. */
+export const into = (values: Pointer, rowStep: number, intercepts?: Pointer): Result => ({
+  values,
+  rowStep,
+  start: intercepts,
+  startStep: 0,
+});
+
+export const addedTo = (values: Pointer, rowStep = 0): Result => ({
+  values,
+  rowStep,
+  start: values,
+  startStep: rowStep,
+});
+
+/** The length of a split, in whole `step`s, for work of `tiles` blocks a split. */
+function splitLength(space: Workspace, tiles: number, length: number, step: number): number {
+  const splits = Math.max(1, Math.floor(fullGrid(space) / tiles));
+  return step * Math.max(LEAST_STEPS, Math.ceil(length / step / splits));
+}
+
+/** Sums the rows of a matrix. The sums are stored as a matrix of `resultWidth` columns. */
+export function sumRows(
+  space: Workspace,
+  { values, rows, width }: { readonly values: Pointer; readonly rows: number; readonly width: number },
+  result: Result,
+  resultWidth = width,
+): void {
+  const span = Math.min(width, rows > LEAST_STEPS ? WARP : THREADS);
+  const tiles = Math.ceil(width / span);
+  const splitRows = splitLength(space, tiles, rows, Math.floor(THREADS / span));
+  const splits = Math.ceil(rows / splitRows);
+  if (splits > 1) {
+    const lines = space.scratch('split sums', splits * width);
+    const task = { values, rows, width, span, splitRows, result: into(lines, width), resultWidth: width };
+    space.launch('sumRows', tiles * splits, task);
+    [values, rows] = [lines, splits];
+  }
+  space.launch('sumRows', tiles, { values, rows, width, span, splitRows: rows, result, resultWidth });
+}
+
+/** A is rows × depth, and B depth × columns. `Product` in multiply.cu describes the rest. */
+export interface Multiplication {
+  readonly a: Operand;
+  readonly b: Operand;
+  readonly rows: number;
+  readonly columns: number;
+  readonly depth: number;
+  readonly factors?: Operand;
+  readonly squaredColumn?: number;
+  readonly upperOnly?: boolean;
+}
+
+export function multiply(space: Workspace, product: Multiplication, result: Result): void {
+  const { rows, columns, depth, squaredColumn = -1, upperOnly = false } = product;
+  const { kernel, height, width } = TILES.find((tile) => columns <= tile.width) ?? TILES[2];
+  const tiles = Math.ceil(rows / height) * Math.ceil(columns / width);
+  const splitDepth = splitLength(space, tiles, depth, TILE_DEPTH);
+  const splits = Math.ceil(depth / splitDepth);
+  const task = { ...product, splitDepth, squaredColumn, upperOnly: Number(upperOnly) };
+  if (splits === 1) return space.launch(kernel, tiles, { ...task, result });
+  const partials = space.scratch('partials', splits * rows * columns);
+  space.launch(kernel, tiles * splits, { ...task, result: into(partials, columns) });
+  sumRows(space, { values: partials, rows: splits, width: rows * columns }, result, columns);
+}

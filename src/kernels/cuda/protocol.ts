@@ -1,0 +1,50 @@
+// The messages between a device and the thread that calls the driver.
+import type { KernelName } from './signatures.generated.js';
+
+/** A byte in a buffer on the card. Buffers go by number, so that work can be queued before their addresses are known. */
+export interface Pointer {
+  readonly buffer: number;
+  readonly offset: number;
+}
+
+/** `host` is the address of a typed array, which its sender keeps alive until the reply. */
+export type Command =
+  | { readonly op: 'allocate' | 'clear'; readonly at: Pointer; readonly bytes: number }
+  | { readonly op: 'free'; readonly at: Pointer }
+  | { readonly op: 'write' | 'read'; readonly at: Pointer; readonly host: bigint; readonly bytes: number }
+  | {
+      readonly op: 'launch';
+      readonly kernel: KernelName;
+      readonly blocks: number;
+      readonly threads: number;
+      readonly task: object;
+    };
+
+export interface ThreadData {
+  /** The path of the koffi package. */
+  readonly koffi: string;
+  readonly library: string;
+}
+
+export interface Card {
+  readonly name: string;
+  /** The newest CUDA that the driver knows, such as 12040 for 12.4. */
+  readonly driverVersion: number;
+  readonly processors: number;
+}
+
+export type Fault =
+  | { readonly kind: 'noDriver'; readonly detail: string }
+  | { readonly kind: 'oldDriver'; readonly driverVersion: number }
+  | { readonly kind: 'oldCard'; readonly name: string; readonly capability: string }
+  | { readonly kind: 'noMemory'; readonly wanted: number; readonly free: number; readonly total: number }
+  /** `name` is the driver's own for its `code`. */
+  | { readonly kind: 'call'; readonly doing: string; readonly code: number; readonly name: string };
+
+/** The thread answers its start, and then each list of commands, in order. */
+export interface Reply {
+  readonly card?: Card;
+  readonly fault?: Fault;
+  /** Whether the fault spoilt the context, which CUDA cannot mend within the process. */
+  readonly isLost?: boolean;
+}

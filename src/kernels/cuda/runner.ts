@@ -1,0 +1,101 @@
+import type { Run } from '../../core/run.js';
+import { type Rows, rowStart } from '../../linalg/rows.js';
+import type { AffineWeights, Targets } from '../backend.js';
+import { planBlocks, type RowRange } from '../blocks.js';
+import { type Pass, SumsLayout } from '../pass.js';
+import type { Part, PassRunner } from '../row-store.js';
+import type { Block } from './block.js';
+import { type Launches, launchesFor } from './passes.js';
+import { into, rowMajor } from './products.js';
+import type { Pointer } from './protocol.js';
+import { advance, type CheckedDevice, Workspace } from './workspace.js';
+
+export interface SliceLimits {
+  /** The numbers that a slice may keep between its products. */
+  readonly scratch: number;
+  /** The multiply-adds of a slice, and between two chances to abort. */
+  readonly work: number;
+}
+
+/** Runs a pass in slices of rows, with one read-back at the end. */
+export class CudaRunner implements PassRunner<Block, Pointer> {
+  readonly threads = 1;
+  private readonly space: Workspace;
+  private queuedWork = 0;
+
+  constructor(
+    device: CheckedDevice,
+    private readonly rows: Rows,
+    private readonly limits: SliceLimits,
+    private readonly run: Run,
+  ) {
+    this.space = new Workspace(device);
+  }
+
+  upload(_block: Block, _name: keyof Targets, values: Float64Array): Promise<Pointer> {
+    return this.space.upload(values, this.run);
+  }
+
+  async sum(pass: Pass, parts: readonly Part<Block, Pointer>[]): Promise<Float64Array> {
+    const { space, rows } = this;
+    const layout = new SumsLayout(rows.numCols);
+    const result = new Float64Array(layout.length(pass));
+    const sums = space.scratch('sums', result.length);
+    space.clear(sums, result.byteLength);
+    const launches = launchesFor(pass, { space, rows, layout, sums });
+    for (const { block, targets, ...range } of parts) {
+      await this.inSlices(range, launches, (slice) => {
+        const own = Object.entries(targets).map(([name, column]) => [name, advance(column, slice.start - block.start)]);
+        launches.queue({ ...slice, block, targets: Object.fromEntries(own) });
+      });
+    }
+    space.read(sums, result);
+    await this.submit(launches);
+    return result;
+  }
+
+  async margins(block: Block, { coefficients, intercepts }: AffineWeights, margins: Float64Array): Promise<void> {
+    const { space, run } = this;
+    const width = intercepts.length;
+    const [matrix, start] = [
+      rowMajor(await space.upload(coefficients, run), width),
+      await space.upload(intercepts, run),
+    ];
+    const costs = { workPerEntry: width, scratchPerRow: width };
+    await this.inSlices({ start: block.start, end: block.end }, costs, (slice) => {
+      const own = margins.subarray((slice.start - block.start) * width, (slice.end - block.start) * width);
+      const scores = space.scratch('scores 0', own.length);
+      block.times(space, slice, { matrix, width }, into(scores, width, start));
+      space.read(scores, own);
+    });
+    await this.submit(costs);
+  }
+
+  dispose(): void {
+    this.space.dispose();
+  }
+
+  private async inSlices(
+    range: RowRange,
+    costs: Omit<Launches, 'queue'>,
+    queue: (slice: RowRange) => void,
+  ): Promise<void> {
+    const { rows, limits } = this;
+    const { workPerEntry: perEntry, workPerRow: perRow = 0, scratchPerRow } = costs;
+    const bounds = [
+      { perEntry, perRow, most: limits.work },
+      { perRow: scratchPerRow, most: limits.scratch },
+    ];
+    for (const slice of planBlocks(rows, bounds, range)) {
+      if (this.queuedWork >= limits.work) await this.submit(costs);
+      queue(slice);
+      const entries = rowStart(rows, slice.end) - rowStart(rows, slice.start);
+      this.queuedWork += entries * perEntry + (slice.end - slice.start) * perRow;
+    }
+  }
+
+  private submit({ loss }: Omit<Launches, 'queue'>): Promise<void> {
+    this.queuedWork = 0;
+    return this.space.submit(this.run, loss?.name);
+  }
+}

@@ -1,0 +1,182 @@
+import { describe, expect, test } from 'vitest';
+import { Random } from '../../src/core/random.js';
+import { cpuBackend } from '../../src/kernels/cpu/backend.js';
+import { cudaBackend } from '../../src/kernels/cuda/backend.js';
+import { checkKernels, openDevice } from '../../src/kernels/cuda/open.js';
+import { KERNELS } from '../../src/kernels/cuda/signatures.generated.js';
+import { runTrial, TRIALS } from '../../src/kernels/cuda/trials.js';
+import { SparseRowsBuilder, sliceRows } from '../../src/linalg/rows.js';
+import { expectClose } from '../support/close.js';
+import { conformanceCases } from '../support/conformance.js';
+import { draw, newRun, randomRows } from '../support/data.js';
+import { growthOf, onStandIn } from '../support/stand-in.js';
+
+const device = await openDevice();
+const SMALL = { dense: 500, sparse: 300, scratch: 200, work: 2000 };
+
+describe.each([
+  ['whole', {}, 6],
+  ['in small blocks and slices', SMALL, 3],
+])('conformance, %s', (_, limits, numRuns) => {
+  // A loss's formula sees neither the blocks nor whether the values are all 1.
+  const cases = conformanceCases.filter(
+    ({ isVariant, layout }) => !isVariant || (limits !== SMALL && layout !== 'pattern'),
+  );
+  test.each(cases)('$name', async ({ run }) => {
+    await expect(run(cudaBackend(device, limits), numRuns)).resolves.toBeUndefined();
+  });
+});
+
+async function withData(backend, rows, targets, use) {
+  // The cpu backend does not shift a matrix of ones, so both are told to shift by the same amounts.
+  const centres = draw(rows.numCols, (j) => (rows.layout === 'dense' ? (j % 3) / 4 : 0));
+  const held = await backend.hold(rows, newRun(), { centres });
+  const data = await held.attach(targets, newRun());
+  return use(data).finally(() => (data.dispose(), held.dispose()));
+}
+
+/** Passes of each kind, with seeded weights and targets. */
+function passesOn({ numRows, numCols }, { widths = [3], gram = numCols <= 300 } = {}) {
+  const random = new Random(numCols);
+  const normals = (length, inputs = 1) => draw(length, () => random.normal() / Math.sqrt(inputs));
+  const layer = (inputs, width) => ({ coefficients: normals(inputs * width, inputs), intercepts: normals(width) });
+  const linear = { coefficients: normals(numCols, numCols), intercept: 0.2, scalar: 0.3 };
+  const layers = widths.map((width, i) => layer(widths[i - 1] ?? numCols, width));
+  const batch = { start: Math.floor(numRows / 7), end: numRows - Math.floor(numRows / 5) };
+  const targets = {
+    labels: draw(numRows, () => random.below(2)),
+    weights: draw(numRows, () => random.below(4) / 2),
+    extra: draw(numRows, () => random.below(2)),
+  };
+  const run = async (data) => [
+    await data.columnSums(),
+    await data.linear({ name: 'weibull' }, linear),
+    await data.linear({ name: 'logistic' }, linear, batch),
+    ...(widths.length
+      ? [await data.network(layers, batch), await data.factorization({ name: 'squared' }, layers[0])]
+      : []),
+    ...(gram ? [await data.gram(), await data.workingGram({ name: 'logit' }, linear)] : []),
+  ];
+  return [targets, run];
+}
+
+async function expectAsOnCpu(rows, options, backend = cudaBackend(device)) {
+  const [actual, expected] = await Promise.all(
+    [backend, cpuBackend()].map((own) => withData(own, rows, ...passesOn(rows, options))),
+  );
+  expected.forEach((result, i) => expectClose(actual[i], result, 1e-12));
+}
+
+test.each([1, 2, 15, 16, 17, 100, 255, 256, 257, 1024, 1025, 4096, 4097])('dense rows of %i features', async (cols) => {
+  await expectAsOnCpu(randomRows(new Random(cols), Math.min(2500, Math.ceil(40_000 / cols)), cols));
+});
+
+test.each(['dense', 'sparse'])('%s rows of over a million features', async (layout) => {
+  const rows = randomRows(new Random(1), 2, 2 ** 20 + 1, layout, 0.01);
+  const [targets] = passesOn(rows, { widths: [] });
+  const weights = { coefficients: draw(rows.numCols, (j) => Math.sin(j) / 1000), intercept: 0.2, scalar: 0 };
+  const [actual, expected] = await Promise.all(
+    [cudaBackend(device), cpuBackend()].map((backend) =>
+      withData(backend, rows, { labels: targets.labels }, (data) => data.linear({ name: 'logistic' }, weights)),
+    ),
+  );
+  expectClose(actual, expected, 1e-12);
+});
+
+describe.each(['dense', 'sparse'])('%s rows', (layout) => {
+  test.each([[[4]], [[5]], [[17]], [[65]], [[300]], [[70, 130, 3]]])('through layers of %j', async (widths) => {
+    await expectAsOnCpu(randomRows(new Random(2), 290, 21, layout), { widths, gram: false });
+  });
+
+  test('give the same bits each time', async () => {
+    const rows = randomRows(new Random(3), 3000, 20, layout);
+    const once = () => withData(cudaBackend(device), rows, ...passesOn(rows, { widths: [5, 3] }));
+    expect(await once()).toEqual(await once());
+  });
+});
+
+/** One row has every column, one column nearly every row, and many of both are empty. */
+function unevenRows(numRows, numCols, value) {
+  const [random, builder] = [new Random(4), new SparseRowsBuilder()];
+  for (let row = 0; row < numRows; row++) {
+    const own = Array.from({ length: random.below(4) }, () => Math.floor(numCols ** random.uniform()));
+    const columns = row === 700 ? draw(numCols, (j) => j) : row % 50 < 3 ? [] : [5, ...own].sort((a, b) => a - b);
+    for (const column of new Set(columns)) builder.add(column, value(random));
+    builder.endRow();
+  }
+  return builder.finish(numCols);
+}
+
+describe.each([
+  ['values', (random) => random.normal()],
+  ['ones', () => 1],
+])('uneven sparse rows of %s', (_, value) => {
+  test.each([17, 290, 5000])('in %i columns', async (numCols) => {
+    const rows = unevenRows(3000, numCols, value);
+    await expectAsOnCpu(rows);
+    await expectAsOnCpu(rows, {}, cudaBackend(device, { sparse: 4000, scratch: 2000 }));
+  });
+
+  test('without an entry', async () => {
+    await expectAsOnCpu(sliceRows(unevenRows(10, 9, value), 0, 3));
+  });
+});
+
+test.each([1, 3, 132])('grids for a card of %i processors give the same sums', async (processors) => {
+  const backend = cudaBackend({ ...device, card: { ...device.card, processors } });
+  for (const layout of ['dense', 'sparse'])
+    await expectAsOnCpu(randomRows(new Random(5), 5000, 30, layout), {}, backend);
+});
+
+test('a row without weight counts for nothing, whatever its loss or its label', async () => {
+  const rows = randomRows(new Random(6), 3, 2);
+  const targets = { labels: Float64Array.of(1, 1e300, 0), weights: Float64Array.of(1, 0, 2) };
+  const both = async (data) => [
+    await data.linear({ name: 'weibull' }, { coefficients: Float64Array.of(1, 2), intercept: 0, scalar: 0 }),
+    await data.network([{ coefficients: Float64Array.of(1, 2, 3, 4), intercepts: Float64Array.of(1000, -1000) }]),
+  ];
+  expectClose(
+    await withData(cudaBackend(device), rows, targets, both),
+    await withData(cpuBackend(), rows, targets, both),
+  );
+});
+
+test('every kernel passes its own check, whose trial launches it', async () => {
+  const checks = await checkKernels();
+  expect(checks.filter(({ passed }) => !passed)).toEqual([]);
+  expect(new Set(checks.map(({ kernel }) => kernel))).toEqual(new Set(Object.keys(KERNELS)));
+  for (const [kernel, trial] of Object.entries(TRIALS)) {
+    const launched = [];
+    await runTrial(cudaBackend({ ...device, check: async (kernels) => launched.push(...kernels) }), trial, 'logit');
+    expect(launched).toContain(kernel);
+  }
+});
+
+describe.runIf(onStandIn)('traffic', () => {
+  /** The growth of a counter in a linear evaluation, after one that has had the kernels checked. */
+  function inEvaluation(name, rows) {
+    const weights = { coefficients: new Float64Array(rows.numCols), intercept: 0, scalar: 0 };
+    return withData(cudaBackend(device), rows, { labels: new Float64Array(rows.numRows) }, async (data) => {
+      await data.linear({ name: 'squared' }, weights);
+      return growthOf(name, () => data.linear({ name: 'squared' }, weights));
+    });
+  }
+
+  test('an evaluation uploads the weights, and downloads once', async () => {
+    const rows = randomRows(new Random(1), 2000, 30);
+    expect([await inEvaluation('uploadedBytes', rows), await inEvaluation('downloads', rows)]).toEqual([8 * 36, 1]);
+  });
+
+  test.each([100, 1000, 4096])('a dense evaluation reads rows of %i features once', async (cols) => {
+    const rows = randomRows(new Random(1), 200, cols);
+    // Each product also reads its coefficient, which a card has in its cache.
+    const reads = (await inEvaluation('bytesRead', rows)) / rows.values.byteLength - 1;
+    expect(reads).toBeGreaterThanOrEqual(1);
+    expect(reads).toBeLessThan(1.2);
+  });
+
+  test('sparse work follows the non-zeros', async () => {
+    const rows = unevenRows(20_000, 50_000, () => 2);
+    expect(await inEvaluation('bytesRead', rows)).toBeLessThan(100 * (rows.values.length + 70_000));
+  });
+});
