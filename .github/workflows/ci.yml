@@ -31,8 +31,10 @@ jobs:
     strategy:
       fail-fast: false
       matrix:
-        suite: [devices, install, interop, spark]
+        suite: [cuda, devices, install, interop, spark]
     steps:
       - uses: actions/checkout@v4
       - uses: mamba-org/setup-micromamba@v2
       - run: git config --global --add safe.directory "$PWD" && npm run test:${{ matrix.suite }}
+      - if: matrix.suite == 'cuda'
+        run: npm run ptx -- --check

@@ -26,19 +26,18 @@ export async function openBackend(name: Exclude<BackendName, 'auto'>): Promise<B
 
 const PROBES = { cuda: mayHaveCuda, webgpu: mayHaveWebgpu, webgl: mayHaveWebgl };
 
-/** The GPU backends that would be quicker than the CPU, the best first. */
-async function candidatesFor(rows: Rows, job: Job, run: Run): Promise<(keyof typeof PROBES)[]> {
+/** The GPU backends that would be quicker than the CPU, the best first. `threads` must change no result, and so has no say. */
+async function candidatesFor(rows: Rows, job: Job): Promise<(keyof typeof PROBES)[]> {
   const byTfjs = tfjsRepays(rows, job) ? (['webgpu', 'webgl'] as const) : [];
   if (!isNode()) return [...byTfjs];
   const paysWith = (cores: number): boolean => cudaRepays(rows, job, cores, cudaIsStarted);
-  const { threads = Infinity } = run.options;
   // A small job does not even count the cores. Where our own kernels would lose, tfjs's would too.
-  return paysWith(1) && paysWith(Math.min(threads, await coreCount())) ? ['cuda', ...byTfjs] : [];
+  return paysWith(1) && paysWith(await coreCount()) ? ['cuda', ...byTfjs] : [];
 }
 
 export async function chooseBackend(name: BackendName, rows: Rows, job: Job, run: Run): Promise<Choice> {
   if (name !== 'auto') return { backend: await run.waitFor(openBackend(name)), reason: 'it was asked for' };
-  const candidates = await candidatesFor(rows, job, run);
+  const candidates = await candidatesFor(rows, job);
   if (candidates.length === 0)
     return { backend: cpuBackend(), reason: 'the job is too small to repay an upload to a GPU' };
   const obstacles: string[] = [];

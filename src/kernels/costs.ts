@@ -1,13 +1,20 @@
 // Estimates of a job's time on each kind of backend, by which `auto` chooses.
 import type { Rows } from '../linalg/rows.js';
 import type { Job } from './backend.js';
+import { MAX_LANES } from './cpu/lanes.js';
 
 const TYPICAL_PASSES = 50;
 /** A sparse entry costs this many dense values in a pass. */
 const SPARSE_PASS = 5;
 
-// Rounded from the benchmark, for one core. Memory's speed keeps more cores from gaining in proportion.
-const CPU = { secondsPerValue: 0.55e-9, secondsPerProduct: 0.2e-9, copySecondsPerByte: 0.1e-9, coreExponent: 0.8 };
+// Rounded from the benchmark, for one core. What more cores gain, and the speed of a server's memory, are estimates.
+const CPU = {
+  secondsPerValue: 0.55e-9,
+  secondsPerProduct: 0.2e-9,
+  copySecondsPerByte: 0.1e-9,
+  coreExponent: 0.8,
+  mostValuesPerSecond: 1.5e10,
+};
 
 // Not measured: a gaming card on PCIe 3, whose float64 rate is the lowest that we expect.
 const CUDA = {
@@ -43,7 +50,11 @@ function workOf({ layout, numRows, values: { length } }: Rows, { width, passes, 
 /** `isStarted` says that this process has paid for CUDA's start already. */
 export function cudaRepays(rows: Rows, job: Job, cores: number, isStarted: boolean): boolean {
   const { passes, bytes, values, products } = workOf(rows, job);
-  const cpuPass = Math.max(values * CPU.secondsPerValue, products * CPU.secondsPerProduct) / cores ** CPU.coreExponent;
+  const onOneCore = Math.max(values * CPU.secondsPerValue, products * CPU.secondsPerProduct);
+  const cpuPass = Math.max(
+    onOneCore / Math.min(cores, MAX_LANES) ** CPU.coreExponent,
+    values / CPU.mostValuesPerSecond,
+  );
   // Weights go up and a gradient comes back.
   const traffic = (16 * rows.numCols * job.width) / CUDA.uploadBytesPerSecond;
   const cudaPass =

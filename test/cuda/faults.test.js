@@ -14,15 +14,17 @@ function node(args, settings, { folder = standIn, ...variables } = {}) {
 }
 
 const PRELUDE = `
+  require('node:os').availableParallelism = () => 1;
   const ml = require('orthant');
   const outcome = (fitting) => fitting.then(({ fitInfo }) => fitInfo, ({ code, message }) => ({ code, message }));
+  const counter = (name) => require('koffi').load('libcuda.so.1').func('long long standInGet(str)')(name);
   const small = { features: [[1, 0], [2, 1], [3, 1], [0, 2]], label: [0, 1, 0, 1] };
   const fit = (data, options) => outcome(new ml.LogisticRegression({ regParam: 0.1 }).fit(data, options));
   const named = () => fit(small, { backend: 'cuda' });
-  // Large enough for auto, but over at its first evaluation.
+  // Large enough for auto on one core, but over at its first evaluation.
   const values = new Float64Array(1e6).map((_, i) => i % 7);
   const large = { features: ml.Matrices.rowMajor(1e4, 100, values), label: Array.from({ length: 1e4 }, (_, i) => i % 200) };
-  const auto = () => outcome(new ml.LogisticRegression({ tol: 1e9 }).fit(large, { threads: 1 }));`;
+  const auto = () => outcome(new ml.LogisticRegression({ tol: 1e9 }).fit(large));`;
 
 /** The value of an expression that may use the prelude, in a process that must end by itself. */
 function evaluate(expression, settings, variables) {
@@ -75,8 +77,7 @@ test('after a kernel has spoilt the context, a named backend rejects and auto fi
 
 test('a signal ends the wait for the driver to start', () => {
   const aborted = "fit(small, { backend: 'cuda', signal: AbortSignal.timeout(1) })";
-  const launches = "require('koffi').load('libcuda.so.1').func('long long standInGet(str)')('shiftDense')";
-  expect([...evaluate(`[await ${aborted}, ${launches}]`, '')]).toMatchObject([{ code: 'ABORT_ERR' }, 0]);
+  expect([...evaluate(`[await ${aborted}, counter('shiftDense')]`, '')]).toMatchObject([{ code: 'ABORT_ERR' }, 0]);
 });
 
 test('auto does not take the stand-in', () => {
@@ -111,6 +112,21 @@ test("it runs as an ES module, in the user's own worker thread, and from another
     const model = await new LogisticRegression().fit({ features: [[1], [2], [3]], label: [0, 1, 0] }, { backend: 'cuda' });
     console.log(model.fitInfo.backend);`;
   expect(node(['--input-type=module', '-e', program], '')).toMatchObject({ stdout: 'cuda\ncuda\n', status: 0 });
+});
+
+test("a user's worker that ends with a cached frame leaves nothing on the card", () => {
+  const inWorker = `${PRELUDE} ml.DataFrame.from(large).cache({ backend: 'cuda' }).then((frame) => (globalThis.kept = frame));`;
+  const ended = `new Promise((done) => new (require('node:worker_threads').Worker)(${JSON.stringify(inWorker)}, { eval: true }).on('exit', done))`;
+  const [status, uploaded, live] = evaluate(`[await ${ended}, counter('uploadedBytes'), counter('liveBytes')]`, '');
+  expect([status, uploaded > 8e6, live]).toEqual([0, true, 0]);
+});
+
+test('the process may exit at any moment of the start', () => {
+  const statuses = [0, 8, 16, 24, 32, 40, 60, 100].map((delay) => {
+    const program = `${PRELUDE} process.on('worker', () => setTimeout(() => process.exit(7), ${delay})); named().then(auto);`;
+    return node(['-e', program], '').status;
+  });
+  expect(new Set(statuses)).toEqual(new Set([7]));
 });
 
 describe('the stand-in notices', () => {

@@ -85,7 +85,7 @@ test.each(['dense', 'sparse'])('%s rows of over a million features', async (layo
 
 describe.each(['dense', 'sparse'])('%s rows', (layout) => {
   test.each([[[4]], [[5]], [[17]], [[65]], [[300]], [[70, 130, 3]]])('through layers of %j', async (widths) => {
-    await expectAsOnCpu(randomRows(new Random(2), 290, 21, layout), { widths, gram: false });
+    await expectAsOnCpu(randomRows(new Random(2), 290, widths[0] < 17 ? 130 : 21, layout), { widths, gram: false });
   });
 
   test('give the same bits each time', async () => {

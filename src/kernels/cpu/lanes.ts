@@ -20,7 +20,7 @@ const LANE_WORK = 2.5e5;
 /** The most work between two chances to abort: some milliseconds. */
 const TASK_WORK = 2e7;
 const ROW_WORK = 24;
-const MAX_LANES = 32;
+export const MAX_LANES = 32;
 /** Two lanes are allowed any size; more must fit in this. */
 const LANES_BYTES = 2 ** 26;
 const CLAIM_BYTES = 2 ** 23;

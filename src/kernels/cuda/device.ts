@@ -47,16 +47,44 @@ class Replies {
   }
 }
 
+const CLOSE_MILLISECONDS = 5000;
+
+async function startThread(): Promise<Worker> {
+  const [{ Worker }, { createRequire }, { existsSync }] = await Promise.all([
+    nodeModule('node:worker_threads'),
+    nodeModule('node:module'),
+    nodeModule('node:fs'),
+  ]);
+  const workerData: ThreadData = {
+    // A program that was bundled as CommonJS has no import.meta.
+    koffi: createRequire(import.meta.url ?? __filename).resolve('koffi'),
+    library: cudaLibrary(),
+    // WSL has Windows' driver behind this file.
+    spills: process.platform === 'win32' || existsSync('/dev/dxg'),
+    closed: new Int32Array(new SharedArrayBuffer(4)),
+  };
+  // The caller's flags and preloaded modules have no business here. The driver reads the process's own environment.
+  const worker = new Worker(threadProgram, { eval: true, execArgv: [], env: {}, workerData });
+  // Left alone, Node would stop the thread wherever it is: with memory on the card, or in koffi, which then aborts.
+  const close = (): void => {
+    worker.postMessage('close');
+    Atomics.wait(workerData.closed, 0, 0, CLOSE_MILLISECONDS);
+  };
+  process.on('exit', close);
+  return worker.on('exit', () => process.off('exit', close));
+}
+
 export async function startDevice(): Promise<Device> {
   if (!isNode()) throw new BackendError("the cuda backend needs Node. In a browser, use 'webgpu' or 'webgl'.");
   if (process.platform === 'darwin') throw new BackendError("macOS has no CUDA. Use backend 'webgpu' or 'cpu'.");
   const koffi = await loadKoffi();
-  const [{ Worker }, { createRequire }] = [await nodeModule('node:worker_threads'), await nodeModule('node:module')];
-  // A program that was bundled as CommonJS has no import.meta.
-  const ownPath = import.meta.url ?? __filename;
-  const workerData: ThreadData = { koffi: createRequire(ownPath).resolve('koffi'), library: cudaLibrary() };
-  // The caller's flags and preloaded modules have no business here. The driver reads the process's own environment.
-  const worker = new Worker(threadProgram, { eval: true, execArgv: [], env: {}, workerData });
+  const worker = await startThread().catch((cause) => {
+    const problem = messageOf(cause).split('\n')[0];
+    throw new BackendError(
+      `the thread that calls the NVIDIA driver did not start (${problem}). If the program is bundled, leave orthant and koffi out of the bundle.`,
+      { cause },
+    );
+  });
   const replies = new Replies(worker);
   return {
     card: (await replies.next()).card!,

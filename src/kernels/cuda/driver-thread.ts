@@ -16,12 +16,14 @@ const [LEAST_DRIVER, LEAST_CAPABILITY] = [12_000, 6];
 const [PROCESSORS, CAPABILITY_MAJOR, CAPABILITY_MINOR] = [16, 75, 76];
 const OUT_OF_MEMORY = 2;
 
-const { koffi: koffiPath, library } = workerData as ThreadData;
+const { koffi: koffiPath, library, spills, closed } = workerData as ThreadData;
 const koffi = createRequire(koffiPath)(koffiPath) as typeof Koffi;
 // The driver compiles the PTX on this stack, and may count on a main thread's size.
 koffi.config({ sync_stack_size: 2 ** 23 });
 
 let driver: Driver;
+/** What `close` must undo, the last first. */
+const undo: (() => void)[] = [];
 const kernels = new Map<KernelName, number | bigint>();
 const buffers = new Map<number, bigint>();
 const struct = Buffer.from(new ArrayBuffer(Math.max(...Object.values(STRUCTS).map(({ size }) => size))));
@@ -32,6 +34,7 @@ function open(): Card {
   driver = new Driver(koffi, library);
   const driverVersion = Number(driver.get('cuDriverGetVersion'));
   if (driverVersion < LEAST_DRIVER) throw new DriverFault({ kind: 'oldDriver', driverVersion });
+  driver.bindAll();
   driver.call('cuInit', 0);
   const device = driver.get('cuDeviceGet', 0);
   const attribute = (number: number): number => Number(driver.get('cuDeviceGetAttribute', number, device));
@@ -42,16 +45,20 @@ function open(): Card {
   if (major < LEAST_CAPABILITY) throw new DriverFault({ kind: 'oldCard', name, capability: `${major}.${minor}` });
 
   const context = driver.get('cuDevicePrimaryCtxRetain', device);
-  try {
-    driver.call('cuCtxSetCurrent', context);
-    const module = driver.get('cuModuleLoadData', gunzipSync(Buffer.from(PACKED_PTX, 'base64')).toString());
-    for (const kernel of Object.keys(KERNELS) as KernelName[])
-      kernels.set(kernel, driver.get('cuModuleGetFunction', module, kernel));
-    return { name, driverVersion, processors: attribute(PROCESSORS) };
-  } catch (error) {
-    driver.status('cuDevicePrimaryCtxRelease_v2', device);
-    throw error;
-  }
+  undo.push(() => driver.status('cuDevicePrimaryCtxRelease_v2', device));
+  driver.call('cuCtxSetCurrent', context);
+  const module = driver.get('cuModuleLoadData', gunzipSync(Buffer.from(PACKED_PTX, 'base64')).toString());
+  undo.push(() => driver.status('cuModuleUnload', module));
+  for (const kernel of Object.keys(KERNELS) as KernelName[])
+    kernels.set(kernel, driver.get('cuModuleGetFunction', module, kernel));
+  return { name, driverVersion, processors: attribute(PROCESSORS) };
+}
+
+/** The context may outlive this thread, when the program that used it was itself a worker. */
+function close(): void {
+  for (const address of buffers.values()) driver.status('cuMemFree_v2', address);
+  for (const step of undo.toReversed()) step();
+  parentPort!.close();
 }
 
 const addressOf = ({ buffer, offset }: Pointer): bigint => buffers.get(buffer)! + BigInt(offset);
@@ -68,8 +75,10 @@ function fill(type: string, values: object, start: number): void {
 
 function allocate(buffer: number, wanted: number): void {
   const [address, free, total] = [[0], [0], [0]];
-  const code = driver.status('cuMemAlloc_v2', address, wanted);
-  if (code === OUT_OF_MEMORY && driver.status('cuMemGetInfo_v2', free, total) === 0)
+  const measure = (): boolean => driver.status('cuMemGetInfo_v2', free, total) === 0;
+  const code =
+    spills && measure() && wanted > free[0] ? OUT_OF_MEMORY : driver.status('cuMemAlloc_v2', address, wanted);
+  if (code === OUT_OF_MEMORY && measure())
     throw new DriverFault({ kind: 'noMemory', wanted, free: Number(free[0]), total: Number(total[0]) });
   driver.check(code, 'cuMemAlloc');
   buffers.set(buffer, BigInt(address[0]));
@@ -140,7 +149,15 @@ function executeAll(commands: readonly Command[]): Reply {
   return { fault: fault ?? lasting, isLost: lasting && driver.status('cuCtxSynchronize') !== 0 };
 }
 
+process.on('exit', () => {
+  Atomics.store(closed, 0, 1);
+  Atomics.notify(closed, 0);
+});
+
 let card: Card | undefined;
 const fault = faultOf(() => (card = open()));
 parentPort!.postMessage({ card, fault } satisfies Reply);
-if (card) parentPort!.on('message', (commands: Command[]) => parentPort!.postMessage(executeAll(commands)));
+if (!card) close();
+parentPort!.on('message', (message: Command[] | 'close') =>
+  message === 'close' ? close() : parentPort!.postMessage(executeAll(message)),
+);

@@ -14,6 +14,7 @@ const SIGNATURES = {
   cuCtxSetCurrent: 'uint64',
   cuCtxSynchronize: '',
   cuModuleLoadData: '_Out_ uint64*, str',
+  cuModuleUnload: 'uint64',
   cuModuleGetFunction: '_Out_ uint64*, uint64, str',
   cuMemGetInfo_v2: '_Out_ size_t*, _Out_ size_t*',
   cuMemAlloc_v2: '_Out_ uint64*, size_t',
@@ -36,7 +37,6 @@ export class DriverFault extends Error {
 
 export class Driver {
   private readonly library: ReturnType<typeof Koffi.load>;
-  /** Bound on first use, since an old driver lacks some. */
   private readonly functions = new Map<DriverFunction, (...args: unknown[]) => number>();
 
   constructor(koffi: typeof Koffi, name: string) {
@@ -47,11 +47,16 @@ export class Driver {
     }
     // koffi unloads a library when its thread ends, but the driver has threads of its own by then.
     if (process.platform === 'linux') this.library.func('void* dlopen(str, int)')(name, RTLD_LAZY);
+    if (process.platform === 'win32') koffi.load('kernel32.dll').func('void* LoadLibraryA(str)')(name);
+  }
+
+  /** Not before the driver's version is known, since an old one lacks some. koffi must not be stopped while it binds. */
+  bindAll(): void {
+    for (const name of Object.keys(SIGNATURES) as DriverFunction[]) this.bound(name);
   }
 
   status(name: DriverFunction, ...args: unknown[]): number {
-    if (!this.functions.has(name)) this.functions.set(name, this.library.func(`int ${name}(${SIGNATURES[name]})`));
-    return this.functions.get(name)!(...args);
+    return this.bound(name)(...args);
   }
 
   check(code: number, doing: string): void {
@@ -70,5 +75,10 @@ export class Driver {
     const result = [0];
     this.call(name, result, ...args);
     return result[0];
+  }
+
+  private bound(name: DriverFunction): (...args: unknown[]) => number {
+    if (!this.functions.has(name)) this.functions.set(name, this.library.func(`int ${name}(${SIGNATURES[name]})`));
+    return this.functions.get(name)!;
   }
 }

@@ -93,6 +93,23 @@ KERNEL multiply256x4(const Product task) { multiply<4, 1>(task); }
 KERNEL multiply256x16(const Product task) { multiply<4, 4>(task); }
 KERNEL multiply64x64(const Product task) { multiply<16, 4>(task); }
 
+// For a small result or a short depth, which would leave most of a tile empty. A thread takes one number of the result,
+// and reads its operands through the cache. Where those numbers are few, several threads share the depth.
+KERNEL multiplyDirectly(const Product task) {
+  const int count = task.rows * task.columns, span = min(count, THREADS), tiles = divideUp(count, span);
+  const int split = blockIdx.x / tiles, at = blockIdx.x % tiles * span + threadIdx.x % span;
+  const int i = at / task.columns, j = at % task.columns, line = threadIdx.x / span, lines = THREADS / span;
+  const int end = at < count && line < lines ? min(task.depth, (split + 1) * task.splitDepth) : 0;
+  double sum = 0;
+#pragma unroll 4
+  for (int k = split * task.splitDepth + line; k < end; k += lines) {
+    const double a = valueAt(task.a, i, k), b = valueAt(task.b, k, j);
+    sum += (j == task.squaredColumn ? a * a : a) * (task.factors.values ? b * valueAt(task.factors, k, 0) : b);
+  }
+  sum = sumLines(sum, span, lines);
+  if (at < count && line == 0) store(task.result, (long long)split * task.rows + i, j, sum);
+}
+
 // Adds the rows of each split. A row of sums is stored as a matrix of `resultWidth` columns, and split s from row s on.
 struct RowSum {
   const double* values;

@@ -48,6 +48,10 @@ const FUSED_KERNELS = [
   ['denseLinear4096', 4096],
 ] as const;
 
+/** A scattered update counts as this many multiply-adds. */
+const UPDATE_WORK = 20;
+const sparseGramWork = new WeakMap<Rows, number>();
+
 const lengthOf = ({ start, end }: Slice): number => end - start;
 const factorOf = (values: Pointer, width: number): Factor => ({ matrix: rowMajor(values, width), width });
 
@@ -230,14 +234,25 @@ function factorization(context: PassContext, loss: PointwiseLoss, weights: Affin
   };
 }
 
+/** An entry meets half of its row. In a sparse Gram matrix each pair is an update in memory, and long rows have most. */
+function gramWorkPerEntry(rows: Rows): number {
+  if (rows.layout === 'dense') return rows.numCols / 2;
+  if (!sparseGramWork.has(rows)) {
+    let pairs = 0;
+    for (let row = 0; row < rows.numRows; row++) pairs += (rows.starts[row + 1] - rows.starts[row]) ** 2 / 2;
+    sparseGramWork.set(rows, (UPDATE_WORK * pairs) / (rows.values.length || 1));
+  }
+  return sparseGramWork.get(rows)!;
+}
+
 function gram(context: PassContext, working?: LinearModel): Launches {
   const { space, sums, layout } = context;
-  const { numRows, numCols, values } = context.rows;
+  const { numCols } = context.rows;
   const model = working && uploadLinear(context, working);
   const matrix = advance(sums, GRAM_TOTALS);
   return {
     loss: working?.loss,
-    workPerEntry: 3 + values.length / numRows / 2,
+    workPerEntry: 3 + gramWorkPerEntry(context.rows),
     scratchPerRow: 5,
     queue(slice) {
       const { block, targets } = slice;

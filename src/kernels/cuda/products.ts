@@ -1,7 +1,7 @@
 // Launches the dense products of multiply.cu, with as many splits of the depth as fill the card.
 import type { Pointer } from './protocol.js';
 import { type Operand, type Result, THREADS, TILE_DEPTH, WARP } from './signatures.generated.js';
-import type { Workspace } from './workspace.js';
+import { blocksFor, type Workspace } from './workspace.js';
 
 /** Two or three blocks run on a processor at once, so these end together. */
 const BLOCKS_PER_PROCESSOR = 6;
@@ -13,6 +13,7 @@ const TILES = [
   { kernel: 'multiply256x16', height: 256, width: 16 },
   { kernel: 'multiply64x64', height: 64, width: 64 },
 ] as const;
+type ProductKernel = (typeof TILES)[number]['kernel'] | 'multiplyDirectly';
 
 export const fullGrid = (space: Workspace): number => BLOCKS_PER_PROCESSOR * space.device.card.processors;
 
@@ -77,11 +78,24 @@ export interface Multiplication {
   readonly upperOnly?: boolean;
 }
 
+/** The kernel, its blocks for each split, and the depth that a block takes in one step. */
+function planProduct({ a, rows, columns, depth }: Multiplication): {
+  kernel: ProductKernel;
+  tiles: number;
+  step: number;
+} {
+  const count = rows * columns;
+  // Without a tile, a long depth is read well only if A's columns are contiguous.
+  if (depth <= TILE_DEPTH / 2 || (count <= 2 * THREADS && a.rowStep === 1))
+    return { kernel: 'multiplyDirectly', tiles: blocksFor(count), step: Math.ceil(THREADS / count) };
+  const { kernel, height, width } = TILES.find((tile) => columns <= tile.width) ?? TILES[2];
+  return { kernel, tiles: Math.ceil(rows / height) * Math.ceil(columns / width), step: TILE_DEPTH };
+}
+
 export function multiply(space: Workspace, product: Multiplication, result: Result): void {
   const { rows, columns, depth, squaredColumn = -1, upperOnly = false } = product;
-  const { kernel, height, width } = TILES.find((tile) => columns <= tile.width) ?? TILES[2];
-  const tiles = Math.ceil(rows / height) * Math.ceil(columns / width);
-  const splitDepth = splitLength(space, tiles, depth, TILE_DEPTH);
+  const { kernel, tiles, step } = planProduct(product);
+  const splitDepth = splitLength(space, tiles, depth, step);
   const splits = Math.ceil(depth / splitDepth);
   const task = { ...product, splitDepth, squaredColumn, upperOnly: Number(upperOnly) };
   if (splits === 1) return space.launch(kernel, tiles, { ...task, result });

@@ -24,6 +24,10 @@ export interface ThreadData {
   /** The path of the koffi package. */
   readonly koffi: string;
   readonly library: string;
+  /** Whether the driver would put in host memory what the card has no room for, as Windows' does. */
+  readonly spills: boolean;
+  /** Shared. The thread sets it once it has let go of the card. */
+  readonly closed: Int32Array;
 }
 
 export interface Card {

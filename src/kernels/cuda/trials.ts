@@ -25,8 +25,8 @@ const linear = (rows: number, columns: number): Trial => ({
   takesLoss: true,
   pass: (data, draw, loss) => data.linear(loss, draw.linear()),
 });
-const columnSums: Trial = { shape: [150, 5], pass: (data) => data.columnSums() };
-const network: Trial = { shape: [70, 5], pass: (data, draw) => data.network(draw.layers(20, 9)) };
+const columnSums: Trial = { shape: [500, 5], pass: (data) => data.columnSums() };
+const network: Trial = { shape: [70, 5], pass: (data, draw) => data.network(draw.layers(4, 9)) };
 const denseGram: Trial = { shape: [40, 5], pass: (data) => data.gram() };
 // Enough for two tiles and two rounds of the sort, and for whole chunks within a column.
 const sparse: Trial = {
@@ -52,10 +52,14 @@ export const TRIALS: Record<KernelName, Trial> = {
   },
   plainTargets: denseGram,
   shiftDense: columnSums,
-  multiply256x4: columnSums,
+  multiplyDirectly: columnSums,
+  multiply256x4: { shape: [20, 300], pass: (data, draw) => data.network(draw.layers(2, 9)) },
   sumRows: columnSums,
-  multiply256x16: network,
-  multiply64x64: network,
+  multiply256x16: { shape: [70, 60], pass: (data, draw) => data.network(draw.layers(9)) },
+  multiply64x64: {
+    shape: [70, 70],
+    pass: async (data, draw) => [await data.network(draw.layers(20)), await data.gram()],
+  },
   activate: network,
   throughSigmoid: network,
   crossEntropy: network,

@@ -132,6 +132,11 @@ int cuModuleLoadData(void** module, const char* image) {
   return ptx.find("\n.version ") == ptx.npos ? INVALID_PTX : 0;
 }
 
+int cuModuleUnload(void* module) {
+  ENTER(CONTEXT);
+  return module == &ptx ? 0 : INVALID_VALUE;
+}
+
 // The PTX is not run, but it must have the kernel, with a struct of the same size.
 int cuModuleGetFunction(const Kernel** found, void* module, const char* name) {
   ENTER(CONTEXT);
