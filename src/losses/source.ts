@@ -55,21 +55,28 @@ export function writeStatements(
   const lines: string[] = [];
 
   function writeBranch(branch: Operation, names: Map<Term, string>, indent: string): string {
-    const [when, ...sides] = branch.args;
+    const [when] = branch.args;
+    // Roots that branch on the same condition share one `if`.
+    const isAlike = (term: Term): term is Operation => typeof term === 'object' && term.args[0] === when;
+    const group = roots.includes(branch) ? roots.filter(isAlike) : [branch];
+    const sides = [1, 2].map((side) => group.map(({ args }) => args[side]));
     // What is needed beyond one side comes before the branch.
-    const [outside, yes, no] = [termsOf(roots, (term) => term === branch), ...sides.map((side) => termsOf([side]))];
+    const [outside, yes, no] = [termsOf(roots, (term) => group.includes(term)), ...sides.map((side) => termsOf(side))];
     const isShared = (term: Term): boolean => outside.has(term) || (yes.has(term) && no.has(term));
-    for (const term of termsOf(sides, isShared)) if (isShared(term)) write(term, names, indent);
+    for (const term of termsOf(sides.flat(), isShared)) if (isShared(term)) write(term, names, indent);
     const test = language.test(write(when, names, indent));
-    const name = `t${lines.length}`;
-    lines.push(`${indent}${language.variable(name)};`);
+    for (const member of group) {
+      names.set(member, `t${lines.length}`);
+      lines.push(`${indent}${language.variable(names.get(member)!)};`);
+    }
     sides.forEach((side, i) => {
       lines.push(indent + (i === 0 ? `if (${test}) {` : '} else {'));
-      const value = write(side, new Map(names), `${indent}  `);
-      lines.push(`${indent}  ${name} = ${value};`);
+      const inner = new Map(names);
+      const values = side.map((term) => write(term, inner, `${indent}  `));
+      lines.push(...values.map((value, k) => `${indent}  ${names.get(group[k])} = ${value};`));
     });
     lines.push(`${indent}}`);
-    return name;
+    return names.get(branch)!;
   }
 
   function writeOperation({ op, args }: Operation, names: Map<Term, string>, indent: string): string {
