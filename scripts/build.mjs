@@ -1,4 +1,4 @@
-import { basename } from 'node:path';
+import { basename, resolve } from 'node:path';
 import * as esbuild from 'esbuild';
 import * as tsdown from 'tsdown';
 import { buildCuda } from './build-cuda.mjs';
@@ -11,6 +11,7 @@ const forPages = ['index', 'predict', 'onnx', 'plot'].map((name) => `src/${name}
 const paths = [...forPages, 'src/spark.ts', 'src/cli.ts', 'src/plot/node-document.ts', 'src/plot/page-document.ts'];
 const entry = Object.fromEntries(paths.map((path) => [basename(path, '.ts'), path]));
 const target = 'es2022';
+const alias = { '@stdlib/utils-define-property': resolve('scripts/define-property.cjs') };
 
 await buildLosses();
 await buildKernels();
@@ -29,6 +30,7 @@ const bundles = await tsdown.build({
   inputOptions: (options, format) => ({
     ...options,
     resolve: {
+      alias,
       mainFields: ['browser', 'module', 'main'],
       aliasFields: [['browser']],
       conditionNames: ['browser', 'import', 'default'],
@@ -44,7 +46,7 @@ documentParams('dist');
 // For a page without a bundler: every dependency is inside, and tfjs is in files that load on first use.
 const { metafile } = await esbuild.build({
   entryPoints: forPages,
-  alias: { '#document': './src/plot/page-document.ts' },
+  alias: { ...alias, '#document': './src/plot/page-document.ts' },
   target,
   outdir: 'dist/browser',
   format: 'esm',

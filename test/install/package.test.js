@@ -61,8 +61,8 @@ describe.each([
     expect(run(project, process.execPath, ['-e', program])).toMatch(/npm install @grpc\/grpc-js/);
   });
 
-  test('the command runs', () => {
-    expect(run(project, 'npx', ['--no', 'orthant', 'doctor'])).toMatch(/cpu +works/);
+  test('the command runs, and gets as far as the NVIDIA driver', () => {
+    expect(run(project, 'npx', ['--no', 'orthant', 'doctor'])).toMatch(/cpu +works.*\ncuda +(works|.*NVIDIA driver)/);
   });
 
   test('a Vite build trains on threads', async () => {

@@ -5,7 +5,10 @@ import { planBlocks, type RowRange } from '../blocks.js';
 import { type Pass, SumsLayout } from '../pass.js';
 import type { Part, PassRunner } from '../row-store.js';
 import type { Block } from './block.js';
-import { type Launches, launchesFor } from './passes.js';
+import type { Launches, PassContext } from './launches.js';
+import { factorization, network } from './layer-passes.js';
+import { linear } from './linear-pass.js';
+import { columnSums, gram } from './moment-passes.js';
 import { into, rowMajor } from './products.js';
 import type { Pointer } from './protocol.js';
 import { advance, type CheckedDevice, Workspace } from './workspace.js';
@@ -15,6 +18,22 @@ export interface SliceLimits {
   readonly scratch: number;
   /** The multiply-adds of a slice, and between two chances to abort. */
   readonly work: number;
+}
+
+/** Queues the upload of the pass's weights. */
+function launchesFor(pass: Pass, context: PassContext): Launches {
+  switch (pass.kind) {
+    case 'columnSums':
+      return columnSums(context);
+    case 'linear':
+      return linear(context, pass);
+    case 'network':
+      return network(context, pass.layers);
+    case 'factorization':
+      return factorization(context, pass.loss, pass.weights);
+    case 'gram':
+      return gram(context, pass.working);
+  }
 }
 
 /** Runs a pass in slices of rows, with one read-back at the end. */
