@@ -74,15 +74,20 @@ export function prepareLoss({ name, settings = [] }: PointwiseLoss, scalar = 0):
       const zero = tensors.get(0)!;
       tensors.set('margin', margin).set('label', label);
       tensors.set('extra', extra ?? zero);
+      // `where` would broadcast with `tile`, which may read a small tensor back.
+      const asColumn = (tensor: Tensor): Tensor => (tensor.rank === 2 ? tensor : tf.add(tf.zerosLike(margin), tensor));
       function tensorOf(wanted: Term): Tensor {
         const term = taken(wanted);
-        if (typeof term === 'object' && !tensors.has(term))
-          tensors.set(term, (tf[OPERATORS[term.op][0]] as (...args: Tensor[]) => Tensor)(...term.args.map(tensorOf)));
+        if (typeof term === 'object' && !tensors.has(term)) {
+          const args = term.args.map(tensorOf);
+          const operator = tf[OPERATORS[term.op][0]] as (...args: Tensor[]) => Tensor;
+          tensors.set(term, operator(...(term.op === 'select' ? args.map(asColumn) : args)));
+        }
         return tensors.get(term)!;
       }
       const [counts, nothing] = weight ? [tf.greater(weight, zero), tf.zerosLike(weight)] : [];
       const parts = Object.entries<Term>({ ...formula }).map(([part, term]) => {
-        const column = tf.broadcastTo(tensorOf(term), margin.shape);
+        const column = asColumn(tensorOf(term));
         // A row without weight counts for nothing, even where its loss is not finite.
         return [part, weight ? tf.where(counts!, tf.mul(column, weight), nothing!) : column];
       });
