@@ -1,7 +1,7 @@
 import { execFileSync, spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { pythonEnvironment } from '../scripts/conda.mjs';
+import { fastBlasEnvironment, pythonEnvironment } from '../scripts/conda.mjs';
 
 export const benchFile = (name) => fileURLToPath(new URL(name, import.meta.url));
 
@@ -25,7 +25,7 @@ const succeeds = (program, ...args) => spawnSync(program, args).status === 0;
 export function runPeer(name, folder, runs, device) {
   const onOwnPython = (condition, script, last) =>
     succeeds(OWN_PYTHON, '-c', condition)
-      ? runForJson(OWN_PYTHON, [benchFile(`peers/${script}`), folder, runs, last])
+      ? runForJson(OWN_PYTHON, [benchFile(`peers/${script}`), folder, runs, last], fastBlasEnvironment())
       : undefined;
   if (name === 'pytorch')
     return onOwnPython(`import scipy, torch; torch.zeros(1, device='${device}')`, 'pytorch.py', device);

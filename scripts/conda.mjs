@@ -31,18 +31,23 @@ export function condaEnvironment(name, packages) {
   return prefix;
 }
 
+/** Without the variables that would hold OpenBLAS to slower kernels. */
+export function fastBlasEnvironment() {
+  const env = { ...process.env };
+  delete env.OPENBLAS_CORETYPE;
+  delete env.OPENBLAS_L2_SIZE;
+  return env;
+}
+
 /** One of `PYTHONS`, and the variables under which its Spark runs on this machine alone. */
 export function pythonEnvironment(name) {
   const prefix = condaEnvironment(name, PYTHONS[name]);
   const python = join(prefix, 'bin', 'python');
   const env = {
-    ...process.env,
+    ...fastBlasEnvironment(),
     JAVA_HOME: join(prefix, 'lib', 'jvm'),
     PYSPARK_PYTHON: python,
     SPARK_LOCAL_IP: '127.0.0.1',
   };
-  // These would hold OpenBLAS to slower kernels.
-  delete env.OPENBLAS_CORETYPE;
-  delete env.OPENBLAS_L2_SIZE;
   return { prefix, python, env };
 }

@@ -28,7 +28,7 @@ def upload(array):
 
 
 def transposed(x):
-    """A sparse matrix gets a second copy by column, which is far quicker than a transposed product."""
+    """A sparse matrix gets a second copy by column, as ours does."""
     return x.T if x.layout == torch.strided else x.t().to_sparse_csr()
 
 

@@ -69,3 +69,8 @@ export function inStage<T>(stage: string, action: () => T): T {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** A native library's or a loader's message often goes on with a stack. */
+export function firstLineOf(error: unknown): string {
+  return messageOf(error).split('\n')[0];
+}

@@ -91,3 +91,7 @@ export function alignColumns(rows: readonly (readonly string[])[]): string {
   const pad = (cell: string, i: number): string => (i === 0 ? cell.padEnd(widths[i]) : cell.padStart(widths[i]));
   return rows.map((row) => row.map(pad).join('  ').trimEnd()).join('\n');
 }
+
+export function formatMegabytes(bytes: number): string {
+  return `${formatCount(Math.ceil(bytes / 2 ** 20))} MB`;
+}

@@ -45,8 +45,7 @@ export async function chooseBackend(name: BackendName, rows: Rows, job: Job, run
     if (!(await PROBES[candidate]())) continue;
     try {
       const backend = await run.waitFor(openBackend(candidate));
-      if (backend.isGpu && !backend.obstacle?.(rows, job))
-        return { backend, reason: 'the job is large enough to repay the upload to this GPU' };
+      if (backend.isGpu) return { backend, reason: 'the job is large enough to repay the upload to this GPU' };
     } catch (error) {
       if (!(error instanceof BackendError)) throw error;
       // Somebody installed NVIDIA's driver, and expects it to work.

@@ -1,6 +1,6 @@
 // What graphics hardware there is, found without loading tfjs.
 import type * as Koffi from 'koffi';
-import { BackendError, messageOf } from '../core/errors.js';
+import { BackendError, firstLineOf, messageOf } from '../core/errors.js';
 import { importOptional, isNode, nodeModule } from '../core/platform.js';
 
 export function isSoftware(description: string): boolean {
@@ -70,7 +70,7 @@ export async function loadKoffi(): Promise<typeof Koffi> {
   try {
     return (await importOptional<{ default: typeof Koffi }>('koffi')).default;
   } catch (cause) {
-    const problem = messageOf(cause).split('\n')[0];
+    const problem = firstLineOf(cause);
     throw new BackendError(
       `the cuda backend needs the koffi package, which did not load (${problem}). Run: npm install koffi`,
       { cause },

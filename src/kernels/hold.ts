@@ -1,5 +1,5 @@
 import type { Run } from '../core/run.js';
-import type { AffineWeights, HeldFeatures } from './backend.js';
+import type { HeldFeatures } from './backend.js';
 import { planBlocks, type RowRange } from './blocks.js';
 import { requireFiniteSquares } from './non-finite.js';
 import type { RowStore } from './row-store.js';
@@ -9,17 +9,6 @@ import { TrainingData } from './training-data.js';
 export async function holdRows(store: RowStore, run: Run): Promise<HeldFeatures> {
   const { rows, shift } = store;
   const blocks: RowRange[] = [];
-
-  async function margins(weights: AffineWeights, ownRun: Run): Promise<Float64Array> {
-    const width = weights.intercepts.length;
-    const result = new Float64Array(rows.numRows * width);
-    for (const block of blocks) {
-      await store.margins!(block, weights, result.subarray(block.start * width, block.end * width), ownRun);
-      await ownRun.pause();
-    }
-    return result;
-  }
-
   try {
     for (const range of planBlocks(rows, store.limits)) {
       blocks.push(await store.upload(range, run));
@@ -31,7 +20,7 @@ export async function holdRows(store: RowStore, run: Run): Promise<HeldFeatures>
     return {
       shift,
       serves: (width) => store.serves(blocks, width),
-      margins: store.margins && margins,
+      margins: store.margins && ((weights, ownRun) => store.margins!(blocks, weights, ownRun)),
       attach: (targets, fitRun) => TrainingData.attach(store, blocks, targets, fitRun, sums),
       dispose: () => store.dispose(),
     };

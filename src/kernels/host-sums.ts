@@ -25,7 +25,7 @@ function addRows(
   }
 }
 
-/** In float64 on the calling thread, for whoever has no cpu backend at hand: the GPU backends and the scaler. */
+/** In float64 on the calling thread, for whoever has no cpu backend at hand: the tfjs backends and the scaler. */
 export function* sumColumns(rows: Rows, shift: Float64Array, weights?: Float64Array): Steps<ColumnSums> {
   const result = { sums: new Float64Array(rows.numCols), squares: new Float64Array(rows.numCols) };
   const step = Math.ceil((STEP_ENTRIES * rows.numRows) / (rows.values.length + rows.numRows));

@@ -15,8 +15,8 @@ export interface RowStore<Block extends RowRange = RowRange, Column = unknown> {
   upload(range: RowRange, run: Run): Promise<Block>;
   /** Whether the blocks are still there, and a pass of this width fits the device. */
   serves(blocks: readonly Block[], width: number): boolean;
-  /** Writes a block's rows × outputs. */
-  margins?(block: Block, weights: AffineWeights, margins: Float64Array, run: Run): Promise<void>;
+  /** Rows × outputs. */
+  margins?(blocks: readonly Block[], weights: AffineWeights, run: Run): Promise<Float64Array>;
   createRunner(targets: Partial<Targets>, run: Run): PassRunner<Block, Column>;
   dispose(): void;
 }

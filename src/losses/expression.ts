@@ -45,6 +45,11 @@ export function isUniform(term: Term): boolean {
   return term !== 'margin' && term !== 'label' && term !== 'extra';
 }
 
+/** A `select` that the settings decide. */
+export function isBranch({ op, args }: Operation): boolean {
+  return op === 'select' && isUniform(args[0]);
+}
+
 /** A loss of one row. */
 export interface Formula {
   readonly value: Real;

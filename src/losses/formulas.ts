@@ -6,16 +6,12 @@ import {
 } from './expression.js';
 
 const [margin, label, extra, scalar, first, second] = INPUTS;
+const residual = sub(margin, label);
 
 export interface LossDefinition {
   readonly formula: Formula;
   /** For a loss that has settings: some that between them take every branch, with which its kernels are checked. */
   readonly samples?: readonly (readonly number[])[];
-}
-
-function squared(factor: 0.5 | 1): Formula {
-  const residual = sub(margin, label);
-  return { value: mul(factor, square(residual)), slope: factor === 1 ? mul(2, residual) : residual };
 }
 
 function logistic(score: Real, share: Real): Formula {
@@ -32,7 +28,6 @@ function signedLogistic(): Formula {
 }
 
 function huber(sigma: Real, epsilon: Real): Formula {
-  const residual = sub(margin, label);
   const slope = clamp(div(residual, sigma), neg(epsilon), epsilon);
   const scalarSlope = mul(0.5, sub(1, square(slope)));
   return { value: add(mul(sigma, scalarSlope), mul(slope, residual)), slope, scalarSlope };
@@ -60,7 +55,7 @@ function weibull(seen: Real, logSigma: Real): Formula {
 const eta = add(margin, extra);
 
 const table = {
-  squared: { formula: squared(0.5) },
+  squared: { formula: { value: mul(0.5, square(residual)), slope: residual } },
   logistic: { formula: logistic(margin, label) },
   huber: { formula: huber(scalar, first), samples: [[1.35]] },
   hinge: { formula: hinge() },
@@ -74,8 +69,8 @@ const table = {
   probit: { formula: probit(eta, label) },
   cloglog: { formula: cloglog(eta, label) },
   // Spark's boosting does not halve its losses, and its classes are ±1.
-  squaredError: { formula: squared(1) },
-  absolute: { formula: { value: abs(sub(margin, label)), slope: select(less(label, margin), 1, -1) } },
+  squaredError: { formula: { value: square(residual), slope: mul(2, residual) } },
+  absolute: { formula: { value: abs(residual), slope: select(less(label, margin), 1, -1) } },
   signedLogistic: { formula: signedLogistic() },
 };
 

@@ -1,5 +1,5 @@
 // Writes expressions as the statements of a programming language.
-import { INPUTS, isUniform, type Operation, type Operator, type Term } from './expression.js';
+import { INPUTS, isBranch, type Operation, type Operator, type Term } from './expression.js';
 
 export interface Language {
   readonly operators: Readonly<Record<Operator, (...args: string[]) => string>>;
@@ -88,8 +88,7 @@ export function writeStatements(
 
   function write(term: Term, names: Map<Term, string>, indent: string): string {
     if (typeof term !== 'object') return typeof term === 'number' ? language.number(term) : term;
-    const isBranch = term.op === 'select' && isUniform(term.args[0]);
-    if (!names.has(term)) names.set(term, (isBranch ? writeBranch : writeOperation)(term, names, indent));
+    if (!names.has(term)) names.set(term, (isBranch(term) ? writeBranch : writeOperation)(term, names, indent));
     return names.get(term)!;
   }
 

@@ -93,7 +93,7 @@ test('the event loop turns during a pass, and a signal from it ends the fit', as
 
 describe.runIf(onStandIn)('on the stand-in', () => {
   const [data, sparseData] = [false, true].map((sparse) => makeColumns({ rows: 500, cols: 100, sparse }));
-  const featureUploads = async (work, rows = 500) => Math.floor((await growthOf('uploadedBytes', work)) / (800 * rows));
+  const featureUploads = async (work) => Math.floor((await growthOf('uploadedBytes', work)) / (8 * 500 * 100));
   // The kernels' checks upload rows of their own.
   const warmUp = () => Promise.all([data, sparseData].map((own) => logistic.fit(own, cuda)));
 

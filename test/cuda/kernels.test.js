@@ -5,6 +5,7 @@ import { cudaBackend } from '../../src/kernels/cuda/backend.js';
 import { checkKernels, openDevice } from '../../src/kernels/cuda/open.js';
 import { KERNELS } from '../../src/kernels/cuda/signatures.generated.js';
 import { runTrial, TRIALS } from '../../src/kernels/cuda/trials.js';
+import { Workspace } from '../../src/kernels/cuda/workspace.js';
 import { SparseRowsBuilder, sliceRows } from '../../src/linalg/rows.js';
 import { expectClose } from '../support/close.js';
 import { conformanceCases } from '../support/conformance.js';
@@ -52,9 +53,8 @@ function passesOn({ numRows, numCols }, { widths = [3], gram = numCols <= 300 } 
     await data.columnSums(),
     await data.linear({ name: 'weibull' }, linear),
     await data.linear({ name: 'logistic' }, linear, batch),
-    ...(widths.length
-      ? [await data.network(layers, batch), await data.factorization({ name: 'squared' }, layers[0])]
-      : []),
+    await data.network(layers, batch),
+    await data.factorization({ name: 'squared' }, layers[0]),
     ...(gram ? [await data.gram(), await data.workingGram({ name: 'logit' }, linear)] : []),
   ];
   return [targets, run];
@@ -73,11 +73,10 @@ test.each([1, 2, 15, 16, 17, 100, 255, 256, 257, 1024, 1025, 4096, 4097])('dense
 
 test.each(['dense', 'sparse'])('%s rows of over a million features', async (layout) => {
   const rows = randomRows(new Random(1), 2, 2 ** 20 + 1, layout, 0.01);
-  const [targets] = passesOn(rows, { widths: [] });
   const weights = { coefficients: draw(rows.numCols, (j) => Math.sin(j) / 1000), intercept: 0.2, scalar: 0 };
   const [actual, expected] = await Promise.all(
     [cudaBackend(device), cpuBackend()].map((backend) =>
-      withData(backend, rows, { labels: targets.labels }, (data) => data.linear({ name: 'logistic' }, weights)),
+      withData(backend, rows, { labels: Float64Array.of(0, 1) }, (data) => data.linear({ name: 'logistic' }, weights)),
     ),
   );
   expectClose(actual, expected, 1e-12);
@@ -152,6 +151,26 @@ test('every kernel passes its own check, whose trial launches it', async () => {
   }
 });
 
+test('an array of more than one chunk goes up whole', async () => {
+  const [space, values] = [new Workspace(device), draw(2 ** 23 + 5, (i) => i)];
+  const copy = new Float64Array(values.length);
+  space.read(await space.upload(values, newRun()), copy);
+  await space.submit(newRun());
+  space.dispose();
+  expect(copy.findIndex((value, i) => value !== i)).toBe(-1);
+});
+
+test.runIf(onStandIn)('the stand-in poisons fresh memory, and refuses a launch beyond the limits', async () => {
+  const [space, fresh] = [new Workspace(device), new Float64Array(2)];
+  const values = space.allocate(2);
+  space.read(values, fresh);
+  await space.submit(newRun());
+  expect([...fresh]).toEqual([NaN, NaN]);
+  space.launch('activate', 1, { values, count: 2 }, 512);
+  await expect(space.submit(newRun())).rejects.toThrow(/activate with CUDA_ERROR_INVALID_VALUE/);
+  space.dispose();
+});
+
 describe.runIf(onStandIn)('traffic', () => {
   /** The growth of a counter in a linear evaluation, after one that has had the kernels checked. */
   function inEvaluation(name, rows) {
@@ -173,6 +192,15 @@ describe.runIf(onStandIn)('traffic', () => {
     const reads = (await inEvaluation('bytesRead', rows)) / rows.values.byteLength - 1;
     expect(reads).toBeGreaterThanOrEqual(1);
     expect(reads).toBeLessThan(1.2);
+  });
+
+  test('margins upload the weights once, however many blocks there are', async () => {
+    const held = await cudaBackend(device, SMALL).hold(randomRows(new Random(1), 200, 10), newRun());
+    const margins = () =>
+      held.margins({ coefficients: new Float64Array(20), intercepts: new Float64Array(2) }, newRun());
+    await margins();
+    expect(await growthOf('uploadedBytes', margins)).toBe(8 * 22);
+    held.dispose();
   });
 
   test('sparse work follows the non-zeros', async () => {

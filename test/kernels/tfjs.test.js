@@ -1,6 +1,13 @@
 import * as tf from '@tensorflow/tfjs';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { availableBackends, DataFrame, LogisticRegression } from '../../src/index.js';
+import {
+  availableBackends,
+  DataFrame,
+  GeneralizedLinearRegression,
+  LinearRegression,
+  LogisticRegression,
+  Matrices,
+} from '../../src/index.js';
 import { makeColumns } from '../support/data.js';
 import { deviceCases } from '../support/device-cases.js';
 
@@ -23,6 +30,31 @@ test('every backend is listed, with its device or with what it needs', async () 
   expect(backends.webgl).toMatchObject({ available: false, reason: expect.stringContaining('needs a browser') });
   for (const { available, device, reason } of Object.values(backends))
     expect(available ? device : reason).toMatch(/\w/);
+});
+
+test('a Gram matrix of large and very sparse rows is formed on the CPU, with a warning', async () => {
+  const [rows, cols] = [300_000, 500];
+  const indices = new Int32Array(rows).map((_, row) => row % cols);
+  const features = Matrices.csr(
+    rows,
+    cols,
+    new Uint32Array(rows + 1).map((_, i) => i),
+    indices,
+    new Float64Array(rows).fill(1),
+  );
+  const { fitInfo } = await new LinearRegression({ regParam: 0.1 }).fit(
+    { features, label: Float64Array.from(indices) },
+    { backend: 'tfjs' },
+  );
+  expect(fitInfo).toMatchObject({ backend: 'cpu', warnings: [expect.stringContaining('too wide or too sparse')] });
+});
+
+test("a GLM whose means leave float32's range is fitted on the CPU, with a warning", async () => {
+  const huge = { features: [[0], [1], [2], [3]], label: [1e40, 3e40, 2e40, 5e40] };
+  const estimator = new GeneralizedLinearRegression({ family: 'gamma', link: 'log' });
+  const model = await estimator.fit(huge, { backend: 'tfjs' });
+  expect(model.fitInfo).toMatchObject({ backend: 'cpu', warnings: [expect.stringContaining('left the range')] });
+  expect(model.coefficients).toEqual((await estimator.fit(huge, { backend: 'cpu' })).coefficients);
 });
 
 test('a small job stays on the CPU, and says why', async () => {

@@ -19,9 +19,9 @@ export async function growthOf(name, work) {
   return (await counter(name)) - before;
 }
 
-/** Until the test ends, when `usual` is set. */
-export function setStandIn(settings, usual = 'fail= spoil= memory=30000000000') {
+/** Until the test ends. */
+export function setStandIn(settings) {
   const set = library.func('void standInSet(str)');
   set(settings);
-  onTestFinished(() => set(usual));
+  onTestFinished(() => set('fail= spoil= memory=30000000000'));
 }

@@ -1,5 +1,5 @@
 import { BackendError } from '../../core/errors.js';
-import { formatCount } from '../../core/text.js';
+import { formatMegabytes } from '../../core/text.js';
 import { canShareMemory, kernelModule, type Kernels } from './wasm.js';
 
 const PAGE_BYTES = 65536;
@@ -16,10 +16,12 @@ export function paddedSize(bytes: number): number {
 }
 
 function outOfMemory(bytes: number, cause?: unknown): BackendError {
-  const megabytes = formatCount(Math.ceil(bytes / 2 ** 20));
-  return new BackendError(`the cpu backend could not get ${megabytes} MB of memory. Use fewer rows or features.`, {
-    cause,
-  });
+  return new BackendError(
+    `the cpu backend could not get ${formatMegabytes(bytes)} of memory. Use fewer rows or features.`,
+    {
+      cause,
+    },
+  );
 }
 
 let arenas = 0;

@@ -21,7 +21,7 @@ export interface CudaLimits extends SliceLimits {
   readonly sparse: number;
 }
 
-/** A slice's work takes a tenth of a second at a gaming card's float64 rate. A desktop ends a kernel after two. */
+/** A slice's work should take a tenth of a second at a gaming card's float64 rate. A desktop ends a kernel after two. */
 const LIMITS: CudaLimits = { dense: 2 ** 28, sparse: 2 ** 25, scratch: 2 ** 24, work: 2 ** 34 };
 const MAX_BLOCK_ROWS = 2 ** 24;
 
@@ -34,11 +34,13 @@ async function hold(
 ): Promise<HeldFeatures> {
   const shift = await run.finish(chooseShift(rows, hints?.centres));
   const space = new Workspace(device);
+  const layout = new SumsLayout(rows.numCols);
+  const createRunner = (ownRun: Run): CudaRunner => new CudaRunner(device, rows, layout, limits, ownRun);
   let heldShift: Pointer | undefined;
   const store: RowStore<Block, Pointer> = {
     rows,
     shift,
-    layout: new SumsLayout(rows.numCols),
+    layout,
     limits: [
       { perEntry: 1, most: limits[rows.layout] },
       { perRow: 1, most: MAX_BLOCK_ROWS },
@@ -50,11 +52,11 @@ async function hold(
         : uploadSparse(space, rows, range, heldShift, run);
     },
     serves: () => !device.lost(),
-    margins(block, weights, margins, ownRun) {
-      const runner = new CudaRunner(device, rows, limits, ownRun);
-      return runner.margins(block, weights, margins).finally(() => runner.dispose());
+    margins(blocks, weights, ownRun) {
+      const runner = createRunner(ownRun);
+      return runner.margins(blocks, weights).finally(() => runner.dispose());
     },
-    createRunner: (_, ownRun) => new CudaRunner(device, rows, limits, ownRun),
+    createRunner: (_, ownRun) => createRunner(ownRun),
     dispose: () => space.dispose(),
   };
   return holdRows(store, run);

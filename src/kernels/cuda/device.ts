@@ -1,6 +1,6 @@
 // The process's CUDA device: a thread that runs lists of commands in order.
 import type { Worker } from 'node:worker_threads';
-import { BackendError, messageOf } from '../../core/errors.js';
+import { BackendError, firstLineOf, messageOf } from '../../core/errors.js';
 import { isNode, nodeModule } from '../../core/platform.js';
 import { cudaLibrary, loadKoffi } from '../hardware.js';
 import { faultError } from './faults.js';
@@ -79,7 +79,7 @@ export async function startDevice(): Promise<Device> {
   if (process.platform === 'darwin') throw new BackendError("macOS has no CUDA. Use backend 'webgpu' or 'cpu'.");
   const koffi = await loadKoffi();
   const worker = await startThread().catch((cause) => {
-    const problem = messageOf(cause).split('\n')[0];
+    const problem = firstLineOf(cause);
     throw new BackendError(
       `the thread that calls the NVIDIA driver did not start (${problem}). If the program is bundled, leave orthant and koffi out of the bundle.`,
       { cause },

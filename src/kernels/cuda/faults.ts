@@ -1,6 +1,6 @@
 // What went wrong with the driver, and what to do about it.
 import { BackendError } from '../../core/errors.js';
-import { formatCount } from '../../core/text.js';
+import { formatMegabytes } from '../../core/text.js';
 import type { Fault } from './protocol.js';
 
 const INSTALL = 'Install an NVIDIA driver of version 525 or later';
@@ -8,8 +8,6 @@ const OR_CPU = "or use backend 'cpu'";
 const MISMATCH = `the NVIDIA driver's library does not match its kernel module. Restart the machine after a driver update, ${OR_CPU}.`;
 
 export const formatVersion = (version: number): string => `${Math.floor(version / 1000)}.${(version % 1000) / 10}`;
-
-const megabytes = (bytes: number): string => `${formatCount(Math.ceil(bytes / 2 ** 20))} MB`;
 
 function noGpu(): string {
   const visible = process.env.CUDA_VISIBLE_DEVICES;
@@ -42,7 +40,7 @@ function describe(fault: Fault, isLost: boolean): string {
     case 'oldCard':
       return `the ${fault.name} is too old: its compute capability is ${fault.capability}, and 6.0 is needed. Use backend 'cpu'.`;
     case 'noMemory':
-      return `the GPU has too little memory: ${megabytes(fault.wanted)} more were needed, with ${megabytes(fault.free)} of ${megabytes(fault.total)} free. Unpersist cached frames, end other programs that use it, use fewer rows, ${OR_CPU}.`;
+      return `the GPU has too little memory: ${formatMegabytes(fault.wanted)} more were needed, with ${formatMegabytes(fault.free)} of ${formatMegabytes(fault.total)} free. Unpersist cached frames, end other programs that use it, use fewer rows, ${OR_CPU}.`;
     case 'call':
       // A kernel's fault is reported by whichever call comes next, so that call's name would mislead.
       if (isLost)

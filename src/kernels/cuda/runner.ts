@@ -2,7 +2,7 @@ import type { Run } from '../../core/run.js';
 import { type Rows, rowStart } from '../../linalg/rows.js';
 import type { AffineWeights, Targets } from '../backend.js';
 import { planBlocks, type RowRange } from '../blocks.js';
-import { type Pass, SumsLayout } from '../pass.js';
+import type { Pass, SumsLayout } from '../pass.js';
 import type { Part, PassRunner } from '../row-store.js';
 import type { Block } from './block.js';
 import type { Launches, PassContext } from './launches.js';
@@ -45,6 +45,7 @@ export class CudaRunner implements PassRunner<Block, Pointer> {
   constructor(
     device: CheckedDevice,
     private readonly rows: Rows,
+    private readonly layout: SumsLayout,
     private readonly limits: SliceLimits,
     private readonly run: Run,
   ) {
@@ -56,8 +57,7 @@ export class CudaRunner implements PassRunner<Block, Pointer> {
   }
 
   async sum(pass: Pass, parts: readonly Part<Block, Pointer>[]): Promise<Float64Array> {
-    const { space, rows } = this;
-    const layout = new SumsLayout(rows.numCols);
+    const { space, rows, layout } = this;
     const result = new Float64Array(layout.length(pass));
     const sums = space.scratch('sums', result.length);
     space.clear(sums, result.byteLength);
@@ -73,21 +73,23 @@ export class CudaRunner implements PassRunner<Block, Pointer> {
     return result;
   }
 
-  async margins(block: Block, { coefficients, intercepts }: AffineWeights, margins: Float64Array): Promise<void> {
+  async margins(blocks: readonly Block[], { coefficients, intercepts }: AffineWeights): Promise<Float64Array> {
     const { space, run } = this;
     const width = intercepts.length;
-    const [matrix, start] = [
-      rowMajor(await space.upload(coefficients, run), width),
-      await space.upload(intercepts, run),
-    ];
+    const result = new Float64Array(this.rows.numRows * width);
+    const matrix = rowMajor(await space.upload(coefficients, run), width);
+    const start = await space.upload(intercepts, run);
     const costs = { workPerEntry: width, scratchPerRow: width };
-    await this.inSlices({ start: block.start, end: block.end }, costs, (slice) => {
-      const own = margins.subarray((slice.start - block.start) * width, (slice.end - block.start) * width);
-      const scores = space.scratch('scores 0', own.length);
-      block.times(space, slice, { matrix, width }, into(scores, width, start));
-      space.read(scores, own);
-    });
+    for (const block of blocks) {
+      await this.inSlices(block, costs, (slice) => {
+        const own = result.subarray(slice.start * width, slice.end * width);
+        const scores = space.scratch('scores 0', own.length);
+        block.times(space, slice, { matrix, width }, into(scores, width, start));
+        space.read(scores, own);
+      });
+    }
     await this.submit(costs);
+    return result;
   }
 
   dispose(): void {

@@ -21,23 +21,32 @@ const MAX_WASTE = 8;
 /** By columns a sparse Gram matrix costs features × entries, where the pairs within each row would do. */
 function canFormGram({ numRows, numCols, values }: Rows, device: Device): boolean {
   const isCheap = numCols * values.length <= Math.max(CHEAP_WORK, (MAX_WASTE * values.length ** 2) / numRows);
-  return isCheap && (numCols + 2) ** 2 + 2 <= device.maxTensorSize();
+  return isCheap && (numCols + 2) ** 2 <= device.maxTensorSize();
 }
 
 function tensorStore(device: Device, source: Source, width: number): RowStore<Block, Tensor> {
   const { rows, shift, scale } = source;
   const space = new Workspace(device);
 
-  async function margins(block: Block, weights: AffineWeights, result: Float64Array): Promise<void> {
+  async function margins(blocks: readonly Block[], weights: AffineWeights, run: Run): Promise<Float64Array> {
     const { intercepts } = weights;
+    const outputs = intercepts.length;
+    const result = new Float64Array(rows.numRows * outputs);
     const own = new Workspace(device);
     try {
       const { coefficients } = uploadTogether(own, layerInputs('', weights, scale));
-      const values = await own.read(own.compute((tf) => block.times(tf, coefficients)));
-      for (let at = 0; at < values.length; at++) result[at] = values[at] + intercepts[at % intercepts.length];
+      for (const block of blocks) {
+        const products = own.compute((tf) => block.times(tf, coefficients));
+        const values = await own.read(products);
+        for (let at = 0; at < values.length; at++)
+          result[block.start * outputs + at] = values[at] + intercepts[at % outputs];
+        own.free(products);
+        await run.pause();
+      }
     } finally {
       own.dispose();
     }
+    return result;
   }
 
   return {

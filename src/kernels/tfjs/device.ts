@@ -1,4 +1,4 @@
-import { BackendError, messageOf, OrthantError } from '../../core/errors.js';
+import { BackendError, firstLineOf, OrthantError } from '../../core/errors.js';
 import { engineOf, type KernelBackend, type Tensor, type Tf } from './library.js';
 
 /** Float32 holds whole numbers exactly up to here, and WebGL keeps indices as floats. */
@@ -123,7 +123,7 @@ export class Workspace {
 
   private failure(cause?: unknown): OrthantError {
     if (cause instanceof OrthantError) return cause;
-    const problem = this.device.isLost?.() ? 'its context was lost' : messageOf(cause).split('\n')[0];
+    const problem = this.device.isLost?.() ? 'its context was lost' : firstLineOf(cause);
     return new BackendError(`the ${this.device.kind} device failed: ${problem}`, { cause });
   }
 }

@@ -1,5 +1,5 @@
 // The table's losses as tfjs operations.
-import { type Input, isUniform, type Operator, type Term, withoutLogTerm } from '../../losses/expression.js';
+import { type Input, isBranch, isUniform, type Operator, type Term, withoutLogTerm } from '../../losses/expression.js';
 import { LOSS_TABLE } from '../../losses/formulas.js';
 import type { PointwiseLoss } from '../../losses/pointwise.js';
 import type { Tensor, Tf } from './library.js';
@@ -58,8 +58,7 @@ export function prepareLoss({ name, settings = [] }: PointwiseLoss, scalar = 0):
   }
   /** Steps over the branches that the settings decide. */
   function taken(term: Term): Term {
-    const isBranch = typeof term === 'object' && term.op === 'select' && isUniform(term.args[0]);
-    return isBranch ? taken(term.args[valueOf(term.args[0]) ? 1 : 2]) : term;
+    return typeof term === 'object' && isBranch(term) ? taken(term.args[valueOf(term.args[0]) ? 1 : 2]) : term;
   }
   const terms = new Set<Term>([0, ...Object.values<Term>({ ...formula }).map(taken)]);
   for (const term of terms) {

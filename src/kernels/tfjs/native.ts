@@ -1,4 +1,4 @@
-import { BackendError, messageOf } from '../../core/errors.js';
+import { BackendError, firstLineOf } from '../../core/errors.js';
 import { importOptional, isNode, nodeModule } from '../../core/platform.js';
 import type { Device } from './device.js';
 import { engineOf, type KernelBackend, loadTfjs, type Tf } from './library.js';
@@ -47,7 +47,7 @@ export async function openNative(): Promise<Device> {
     tf = await loadBinding();
   } catch (cause) {
     const missing = (cause as { code?: string }).code === 'ERR_MODULE_NOT_FOUND';
-    const problem = missing ? 'is not installed' : `did not load (${messageOf(cause).split('\n')[0]})`;
+    const problem = missing ? 'is not installed' : `did not load (${firstLineOf(cause)})`;
     throw new BackendError(`the tensorflow backend's binding ${problem}. Run: npm install ${BINDING}`, { cause });
   }
   await restoreNodeUtilities();
