@@ -56,4 +56,5 @@ export {
 export { progressBar } from './core/progress.js';
 export type { BackendName, Progress, RunOptions } from './core/run.js';
 export type { RemoteFrame } from './core/remote.js';
+export type { WarningOptions } from './core/warnings.js';
 export type { Source } from './core/source.js';

@@ -9,3 +9,7 @@ export function toJson(value: unknown, indent?: number): string {
 export async function printLine(text: string): Promise<void> {
   if (!process.stdout.write(`${text}\n`)) await new Promise((resolve) => process.stdout.once('drain', resolve));
 }
+
+export function printWarning(message: string): void {
+  process.stderr.write(`Warning: ${message}\n`);
+}

@@ -1,7 +1,7 @@
 // From a formula and an estimator's name to a pipeline.
 import { DataError, ParameterError } from '../core/errors.js';
 import type { ParamTable } from '../core/param.js';
-import { quote, quoteAll, suggest } from '../core/text.js';
+import { quote, suggest } from '../core/text.js';
 import { isNumeric, numbersOrNaN } from '../data/access.js';
 import type { DataFrame } from '../data/frame.js';
 import { findLabels } from '../estimators/feature/categories.js';
@@ -12,6 +12,7 @@ import { PredictionEstimator } from '../estimators/prediction-estimator.js';
 import type { Estimator, Model } from '../estimators/stage.js';
 import * as stages from '../stages.js';
 import { UsageError } from './arguments.js';
+import { printWarning } from './output.js';
 
 const { IndexToString, RFormula } = stages;
 
@@ -35,13 +36,13 @@ function isIndexed(frame: DataFrame, label: string): boolean {
   return [...values].every((value) => Number.isInteger(value) && value >= 0 && value < Math.max(2, values.size));
 }
 
-/** The stages, the columns that they read, and what the user may not have meant. */
+/** The stages, and the columns that they read. */
 export async function pipelineFor(
   frame: DataFrame,
   formula: string,
   estimator: AnyEstimator,
   handling?: InvalidHandling,
-): Promise<{ stages: PipelineStage[]; columns: string[]; warnings: string[] }> {
+): Promise<{ stages: PipelineStage[]; columns: string[] }> {
   const { label, event } = parseFormula(formula);
   if (label === undefined) throw new UsageError('the formula needs a label before the "~"');
   if (event !== undefined && !estimator.hasParam('censorCol'))
@@ -65,19 +66,16 @@ export async function pipelineFor(
   const handleInvalid = handling ?? (own.hasParam('maxDepth') ? 'keep' : 'error');
   const encoder = new RFormula({ formula: terms, featuresCol: free('features'), handleInvalid });
   // On all rows, so that the held-out ones have no unknown category. It sees no label.
-  const features = await encoder.fit(frame);
+  const features = await encoder.fit(frame, { onWarning: printWarning });
   if (!encoder.hasIntercept && own.hasParam('fitIntercept')) own.set('fitIntercept', false as never);
   const used = features.state.terms.flat();
   const columns = [...reserved, ...used];
-  const warnings = [...features.fitInfo.warnings];
-  const passed = all.filter((name) => !columns.includes(name));
-  if (passed.length > 0) warnings.push(`"." leaves out ${quoteAll(passed)}: it takes only numbers, text and vectors.`);
   if (own.hasParam('featureIndex') && used.length > 1)
-    warnings.push('Isotonic regression uses one feature, by --featureIndex.');
+    printWarning('Isotonic regression uses one feature, by --featureIndex.');
   const isText = frame.require(label).type === 'string';
   const isBinomial = own.hasParam('linkPower') && own.get('family') === 'binomial' && isText;
   if ((!own.hasParam('rawPredictionCol') && !isBinomial) || isIndexed(frame, label))
-    return { stages: [features, own], columns, warnings };
+    return { stages: [features, own], columns };
 
   const labels = findLabels(frame.require(label), 'alphabetAsc');
   if (isNumeric(frame.require(label))) labels.sort((a, b) => Number(a) - Number(b));
@@ -92,5 +90,5 @@ export async function pipelineFor(
     labels: isText ? labels : labels.map((text) => text.replace(/\.0$/, '')),
   });
   const indexed = [features, indexer, own.copy({ labelCol: free('labelIndex') } as never)];
-  return { stages: isBinomial ? indexed : [...indexed, namer], columns, warnings };
+  return { stages: isBinomial ? indexed : [...indexed, namer], columns };
 }

@@ -6,7 +6,9 @@ import { BACKENDS } from '../core/run.js';
 import { alignColumns, formatCount, formatShort, quoteAll } from '../core/text.js';
 import { writeWhole } from '../core/write-file.js';
 import { finiteNumbers } from '../data/access.js';
+import { isMissing } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
+import { CellError, countingRowsOf } from '../data/row-origins.js';
 import { Pipeline, type PipelineModel, splitAtPredictor } from '../estimators/pipeline.js';
 import { AFTSurvivalRegressionModel } from '../estimators/regression/aft-survival-regression.js';
 import { StringIndexerModel } from '../estimators/feature/string-indexer.js';
@@ -14,6 +16,7 @@ import { pointwiseLosses } from '../losses/pointwise.js';
 import type { Summary } from '../summary/summary.js';
 import { type Command, UsageError } from './arguments.js';
 import { dataFlags, readData } from './data-file.js';
+import { printWarning } from './output.js';
 import { estimatorNamed, ESTIMATORS, pipelineFor } from './pipeline-for.js';
 
 const flags = {
@@ -120,7 +123,7 @@ export const train: Command<typeof flags> = {
     await requireFree(options.report, overwrite, /\.html?$/i);
     const note = (text: string): unknown => options.quiet || process.stderr.write(`${text}\n`);
     const all = await readData(path, options);
-    const { stages, columns, warnings } = await pipelineFor(
+    const { stages, columns } = await pipelineFor(
       all,
       options.formula ?? 'label ~ .',
       configured(options.estimator!, set),
@@ -132,23 +135,21 @@ export const train: Command<typeof flags> = {
 
     const [training, test] = frame.randomSplit([1 - holdout, holdout], seed);
     note(`Training on ${formatCount(training.count())} rows, with ${formatCount(test.count())} held out`);
-    const fit = (rows: DataFrame): Promise<PipelineModel> =>
-      new Pipeline({ stages }).fit(rows, { backend, threads, onProgress: options.quiet ? undefined : progressBar() });
-    // An error about a cell must count the rows of the file, and the same fit on all of them fails at once.
-    const withFileRows = async (error: Error & { code?: string }): Promise<never> => {
-      if (error.code !== 'INVALID_DATA' || !/ row \d/.test(error.message)) throw error;
-      const own: Error = await fit(frame).then(
-        () => error,
-        (again) => again,
-      );
-      if (/ has (NaN|null) /.test(own.message))
-        own.message = `${own.message.replace(/ Mend it, or set handleInvalid.$/, '')} --dropNulls leaves such rows out.`;
-      throw own;
-    };
-    const model = await fit(training).catch(withFileRows);
-    for (const warning of [...warnings, ...model.fitInfo.warnings]) process.stderr.write(`Warning: ${warning}\n`);
+    // An error about a cell must count the rows of the file.
+    const onRows = <T>(work: Promise<T>): Promise<T> =>
+      countingRowsOf(all, work).catch((error) => {
+        if (error instanceof CellError && columns.some((name) => isMissing(all.require(name), error.row)))
+          error.message = `${error.message.replace(/ Mend it, or set handleInvalid.$/, '')} --dropNulls leaves such rows out.`;
+        throw error;
+      });
+    const onProgress = options.quiet ? undefined : progressBar();
+    // They wait, so as not to break into the progress bar.
+    const model = await onRows(
+      new Pipeline({ stages }).fit(training, { backend, threads, onProgress, onWarning() {} }),
+    );
+    model.fitInfo.warnings.forEach(printWarning);
     const scored = test.count() > 0 ? test : training;
-    const scores = await score(model, scored).catch(withFileRows);
+    const scores = await onRows(score(model, scored));
 
     if (out !== undefined) await model.save(out, { overwrite });
     if (options.report !== undefined) {
@@ -176,7 +177,7 @@ export const train: Command<typeof flags> = {
         model: out,
         report: options.report,
       },
-      text: [String(splitAtPredictor(model).last), ...legend, '', heading, table, ...saved].join('\n'),
+      text: [splitAtPredictor(model).last.description(), ...legend, '', heading, table, ...saved].join('\n'),
     };
   },
 };

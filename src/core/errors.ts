@@ -15,6 +15,9 @@ export class ParameterError extends OrthantError {
 export class DataError extends OrthantError {
   override readonly name: string = 'DataError';
   readonly code = 'INVALID_DATA';
+  /** When a stage met one bad cell: its column, and its row, from 0, in the data that the call was given. */
+  declare readonly column?: string;
+  declare readonly row?: number;
 }
 
 /** A file cannot be opened, understood or written. */

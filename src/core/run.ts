@@ -1,6 +1,7 @@
 import { AbortError, ParameterError } from './errors.js';
 import { checkChoice, checkKeys, checkNumber, invalid } from './param.js';
 import { nextTurn } from './platform.js';
+import { warningListener, type WarningOptions } from './warnings.js';
 
 export const BACKENDS = ['auto', 'cpu', 'cuda', 'tensorflow', 'webgl', 'webgpu', 'tfjs'] as const;
 export type BackendName = (typeof BACKENDS)[number];
@@ -16,7 +17,7 @@ export interface Progress {
 }
 
 /** How to run `fit`, `transform` or `evaluate`. What to fit is said by the stage's parameters. */
-export interface RunOptions {
+export interface RunOptions extends WarningOptions {
   /** Where the work runs. The default is `auto` for `fit`, and `cpu` otherwise. */
   readonly backend?: BackendName;
   /** The most CPU threads to use; one per core by default. It changes no result. */
@@ -44,9 +45,11 @@ let lastTurn = 0;
 
 /** One call's checked options, and its link to the caller: progress, warnings, abort and the event loop. */
 export class Run {
+  /** For the calls within this one, whose warnings then come here. */
   readonly options: RunOptions;
   readonly warnings: string[] = [];
   private readonly stage: string;
+  private readonly listener: (message: string) => void;
 
   constructor(stage: string, options: RunOptions = {}, isParam: (name: string) => boolean = () => false) {
     const misplaced = Object.keys(options ?? {}).find(isParam);
@@ -55,16 +58,18 @@ export class Run {
         `${misplaced} is a parameter, not an option of this call. Give it to the constructor, or use copy({ ${misplaced}: … }).`,
       );
     }
-    checkKeys(options, ['backend', 'threads', 'signal', 'onProgress']);
+    checkKeys(options, ['backend', 'threads', 'signal', 'onProgress', 'onWarning']);
     const { backend, threads, signal, onProgress } = options;
     if (threads !== undefined) checkNumber(threads, 'threads', { integer: true, min: 1, max: MAX_THREADS });
     if (signal !== undefined && typeof signal?.aborted !== 'boolean') throw invalid('signal', 'an AbortSignal', signal);
     if (onProgress !== undefined && typeof onProgress !== 'function')
       throw invalid('onProgress', 'a function', onProgress);
     this.stage = stage;
+    this.listener = warningListener(options);
     this.options = {
       ...options,
       backend: backend === undefined ? undefined : checkChoice(backend, 'backend', BACKENDS),
+      onWarning: (message) => this.warn(message),
     };
     this.throwIfAborted();
   }
@@ -108,6 +113,8 @@ export class Run {
   }
 
   warn(message: string): void {
-    if (!this.warnings.includes(message)) this.warnings.push(message);
+    if (this.warnings.includes(message)) return;
+    this.warnings.push(message);
+    this.listener(message);
   }
 }

@@ -8,9 +8,16 @@ import { denseRows, type Entry } from '../linalg/rows.js';
 import { requireWidth } from '../predictors/predictor.js';
 import { cellAt, type ColumnData, type ColumnType, firstNull, type VectorColumn, vectorColumn } from './column.js';
 import type { DataFrame } from './frame.js';
+import { CellError } from './row-origins.js';
 
 export function badCell(name: string, row: number, value: unknown, advice: string): DataError {
-  return new DataError(`column ${quote(name)} has ${quote(value)} in row ${row}. ${advice}`);
+  return new CellError(name, row, (at) => `column ${quote(name)} has ${quote(value)} in row ${at}. ${advice}`);
+}
+
+/** A feature's number, and its name if it has one. */
+export function featureLabel(column: ColumnData, index: number): string {
+  const name = featureName(column.metadata?.features ?? [], index);
+  return name === undefined ? String(index) : `${index} (${quote(name)})`;
 }
 
 export function badFeature(
@@ -19,9 +26,8 @@ export function badFeature(
   { row, column: index, value }: Entry,
   rule = 'Features must be finite: drop the row or fill it in.',
 ): DataError {
-  const feature = featureName(column.metadata?.features ?? [], index);
-  const place = `feature ${index}${feature === undefined ? '' : ` (${quote(feature)})`}`;
-  return new DataError(`column ${quote(name)} has ${value} in row ${row}, ${place}. ${rule}`);
+  const place = `feature ${featureLabel(column, index)}`;
+  return new CellError(name, row, (at) => `column ${quote(name)} has ${value} in row ${at}, ${place}. ${rule}`);
 }
 
 /** A backend knows a bad feature only by its position. */
@@ -38,10 +44,10 @@ export function wrongType(name: string, column: ColumnData, wanted: string, advi
     Array.prototype.findIndex.call(cells, (_, row) => !column.nulls?.[row] && test(row));
   const word = column.type === 'string' ? findRow((row) => Number.isNaN(Number(cellAt(column, row)))) : -1;
   const row = word >= 0 ? word : findRow(() => true);
-  const example = row < 0 ? '' : `: row ${row} is ${quote(cellAt(column, row))}`;
-  return new DataError(
-    `column ${quote(name)} must hold ${wanted}, but its type is ${column.type}${example}. ${advice}`.trim(),
-  );
+  const problem = `column ${quote(name)} must hold ${wanted}, but its type is ${column.type}`;
+  if (row < 0) return new DataError(`${problem}. ${advice}`.trim());
+  const cell = quote(cellAt(column, row));
+  return new CellError(name, row, (at) => `${problem}: row ${at} is ${cell}. ${advice}`.trim());
 }
 
 export const INDEX_ADVICE = 'StringIndexer turns categories into the numbers 0, 1, 2, …';

@@ -16,6 +16,8 @@ interface Common {
   /** 1 where the cell is null. What the storage holds there means nothing. */
   readonly nulls?: Uint8Array;
   readonly metadata?: ColumnMetadata;
+  /** For the classes of a tuner's fold: the column of all rows, so that every fold has the same classes. */
+  readonly whole?: ColumnData;
 }
 
 /** A boolean is 0 or 1, and a date is milliseconds since 1970. */
@@ -36,6 +38,8 @@ export interface StringColumn extends Common {
 export interface VectorColumn extends Common {
   readonly type: 'vector';
   readonly rows: Rows;
+  /** For a formula's output: the columns that it has only because of a `.`. */
+  readonly takenByDot?: readonly string[];
 }
 
 /** `strings` are lists of words. An `object` is whatever else a file held: it is carried along and no more. */

@@ -13,6 +13,7 @@ import { Column } from './column-view.js';
 import { describeColumns } from './describe.js';
 import { columnFrom, type ColumnInput, columnsFrom } from './from-input.js';
 import { sortedRows } from './order.js';
+import { RowOrigins } from './row-origins.js';
 import { checkShares, sampleWithReplacement, splitRowsAtRandom } from './sampling.js';
 import { formatSchema, formatTable, print } from './show.js';
 
@@ -44,10 +45,12 @@ type Names = readonly (string | readonly string[])[];
 export class DataFrame extends Printable implements Iterable<Row> {
   /** @internal */
   readonly data: ReadonlyMap<string, ColumnData>;
+  /** @internal */
+  readonly origins: RowOrigins;
   private readonly length: number;
 
   /** @internal */
-  constructor(columns: Iterable<readonly [string, ColumnData]>) {
+  constructor(columns: Iterable<readonly [string, ColumnData]>, origins?: RowOrigins) {
     super();
     const data = new Map<string, ColumnData>();
     for (const [name, column] of columns) {
@@ -62,6 +65,7 @@ export class DataFrame extends Printable implements Iterable<Row> {
     }
     this.data = data;
     this.length = data.values().next().value?.length ?? 0;
+    this.origins = origins?.count === this.length ? origins : new RowOrigins(this.length);
   }
 
   /** From row objects, an object of columns or an Arrow table. */
@@ -85,13 +89,13 @@ export class DataFrame extends Printable implements Iterable<Row> {
   }
 
   select(...names: Names): DataFrame {
-    return new DataFrame(this.named(names));
+    return this.withData(this.named(names));
   }
 
   /** A name that the frame lacks is ignored, as in Spark. */
   drop(...names: Names): DataFrame {
     const unwanted = checkList(names.flat(), 'names', checkString);
-    return new DataFrame([...this.data].filter(([name]) => !unwanted.includes(name)));
+    return this.withData([...this.data].filter(([name]) => !unwanted.includes(name)));
   }
 
   /** Adds a column or replaces one, from a function of the row or from all of its values. */
@@ -101,12 +105,12 @@ export class DataFrame extends Printable implements Iterable<Row> {
     if (this.data.size > 0 && column.length !== this.length) {
       throw new DataError(`column ${quote(name)} has ${column.length} rows, but the frame has ${this.length}`);
     }
-    return new DataFrame(new Map(this.data).set(name, column));
+    return this.withData(new Map(this.data).set(name, column));
   }
 
   withColumnRenamed(name: string, newName: string): DataFrame {
     this.require(name);
-    return new DataFrame(
+    return this.withData(
       Array.from(this.data, ([own, column]) => [own === name ? checkString(newName, 'newName') : own, column]),
     );
   }
@@ -163,7 +167,7 @@ export class DataFrame extends Printable implements Iterable<Row> {
     };
     const from = position(start, 'start');
     const to = Math.max(from, position(end, 'end'));
-    return this.mapColumns((column) => sliceColumn(column, from, to));
+    return this.mapColumns((column) => sliceColumn(column, from, to), this.origins.slice(from, to));
   }
 
   /** Deals each row into one of the parts, with chances in proportion to `weights`. Rows keep their order. */
@@ -230,7 +234,7 @@ export class DataFrame extends Printable implements Iterable<Row> {
    * Frames that share the column, such as those from `select`, share the cache.
    */
   async cache(options: CacheOptions = {}): Promise<this> {
-    checkKeys(options, ['backend', 'threads', 'signal', 'columns']);
+    checkKeys(options, ['backend', 'threads', 'signal', 'onWarning', 'columns']);
     const { columns, ...runOptions } = options;
     const run = new Run('DataFrame', runOptions);
     const all = this.columns.filter((name) => this.require(name).type === 'vector');
@@ -257,12 +261,17 @@ export class DataFrame extends Printable implements Iterable<Row> {
 
   /** @internal */
   take(picks: Uint32Array): DataFrame {
-    return this.mapColumns((column) => takeColumn(column, picks));
+    return this.mapColumns((column) => takeColumn(column, picks), this.origins.take(picks));
   }
 
   /** @internal */
   append(columns: Iterable<readonly [string, ColumnData]>): DataFrame {
-    return new DataFrame([...this.data, ...columns]);
+    return this.withData([...this.data, ...columns]);
+  }
+
+  /** @internal Other columns for the same rows. */
+  withData(columns: Iterable<readonly [string, ColumnData]>): DataFrame {
+    return new DataFrame(columns, this.origins);
   }
 
   private named(names: Names): [string, ColumnData][] {
@@ -273,8 +282,11 @@ export class DataFrame extends Printable implements Iterable<Row> {
     return Array.from({ length: this.length }, (_, index) => change(this.rowAt(index), index));
   }
 
-  private mapColumns(change: (column: ColumnData) => ColumnData): DataFrame {
-    return new DataFrame(Array.from(this.data, ([name, column]) => [name, change(column)]));
+  private mapColumns(change: (column: ColumnData) => ColumnData, origins: RowOrigins): DataFrame {
+    return new DataFrame(
+      Array.from(this.data, ([name, column]) => [name, change(column)]),
+      origins,
+    );
   }
 
   private rowAt(index: number): Row {

@@ -5,8 +5,10 @@ import { BackendError, blameStage, DataError, inStage } from '../core/errors.js'
 import { invalid, type Options, type ParamTable } from '../core/param.js';
 import { isRemote, type RemoteAction, type RemoteFrame } from '../core/remote.js';
 import { finishNow, Run, type RunOptions } from '../core/run.js';
+import { withWarnings } from '../core/warnings.js';
 import { requireRows } from '../data/access.js';
 import { DataFrame, type FrameInput, type Row } from '../data/frame.js';
+import { countingRowsOf } from '../data/row-origins.js';
 import { hasTensors, readTensors } from '../data/tensors.js';
 import { ColumnPlan } from './column-plan.js';
 import { FitRun } from './fit-info.js';
@@ -31,7 +33,7 @@ export async function runStage<S extends Stage, R extends Run, T>(
     const snapshot = stage.copy();
     if (remotely && isRemote(input)) return (await input.perform(remotely, snapshot, run)) as T;
     const frame = DataFrame.from((hasTensors(input) ? await readTensors(input) : input) as FrameInput);
-    const result = await action(snapshot, frame, run);
+    const result = await countingRowsOf(frame, action(snapshot, frame, run));
     await run.pause();
     return result;
   } catch (error) {
@@ -51,9 +53,11 @@ export async function transformAny(stage: Transformer, frame: AnyFrame, options:
   return isRemote(output) ? output : DataFrame.from(output);
 }
 
-export function checkTrainingFrame(stage: Stage, frame: DataFrame): void {
+export function checkTrainingFrame(stage: Stage, frame: DataFrame, run: Run): void {
   requireRows(frame);
-  stage.planColumns(new ColumnPlan(frame));
+  const plan = new ColumnPlan(frame);
+  stage.planColumns(plan);
+  for (const warning of plan.warnings) run.warn(warning);
 }
 
 /** No rows are no work, whatever the stage; a frame made from none has no columns to work on. */
@@ -86,7 +90,7 @@ export function transformRow(stage: Transformer, row: object): Row {
 export abstract class BuiltInEstimator<M extends Model, Table extends ParamTable> extends Estimator<M, Table> {
   fit(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<M> {
     return runStage(this, { input, options, kind: FitRun, remotely: 'fit' }, async (snapshot, frame, run) => {
-      checkTrainingFrame(snapshot, frame);
+      checkTrainingFrame(snapshot, frame, run);
       const model = await snapshot.train(frame, run);
       model.fitInfo = run.toFitInfo();
       return model;
@@ -124,6 +128,15 @@ export abstract class BuiltInModel<State, Table extends ParamTable> extends Mode
   transform(input: FrameInput, options?: RunOptions): Promise<DataFrame>;
   transform(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<AnyFrame> {
     return transformWith(this, input, options, (snapshot, frame, run) => snapshot.apply(frame, run));
+  }
+
+  override toString(): string {
+    return withWarnings(this.description(), this.fitInfo.warnings);
+  }
+
+  /** @internal What `toString` gives, without the fit's warnings. */
+  description(): string {
+    return super.toString();
   }
 
   /** @internal */

@@ -15,11 +15,21 @@ const KINDS = {
   'lists of words': (type: ColumnType): boolean => type === 'strings',
 };
 
+const termFor = (name: string): string => (/^[a-z]\w*$/i.test(name) ? name : `\`${name}\``);
+
 export type ColumnKind = keyof typeof KINDS;
 
 /** A frame's columns as stages will leave them, so that a wrong name or type is found before any work. */
 export class ColumnPlan {
   readonly needed: Set<string> = new Set();
+  /** What a fit should tell the user about these columns. */
+  readonly warnings: string[] = [];
+  /** The column whose values become a classifier's classes, before any stage has indexed them. */
+  classColumn?: string;
+  /** The columns that a formula's `.` has made features of. */
+  readonly takenByDot: Set<string> = new Set();
+  /** For an output that stands for one input, value by value: that input. */
+  private readonly sources = new Map<string, string>();
   private readonly columns: Map<string, ColumnData | { readonly type: ColumnType }>;
   /** Outputs that a stage left out, with the input that it lacked. */
   private readonly skipped = new Map<string, string>();
@@ -28,6 +38,8 @@ export class ColumnPlan {
 
   constructor(frame: DataFrame) {
     this.columns = new Map(frame.data);
+    for (const column of frame.data.values())
+      if (column.type === 'vector') column.takenByDot?.forEach((name) => this.takenByDot.add(name));
     // A frame made from no rows has no columns either.
     if (frame.data.size === 0) this.forget();
   }
@@ -73,6 +85,24 @@ export class ColumnPlan {
     if (this.columns.has(name))
       throw new DataError(`the output column ${quote(name)} already exists. Give the output another name.`);
     this.columns.set(name, { type });
+  }
+
+  /** Notes that `output` has the values of `input`, or their indices. */
+  trace(output: string, input: string): void {
+    this.sources.set(output, this.sourceOf(input));
+  }
+
+  sourceOf(name: string): string {
+    return this.sources.get(name) ?? name;
+  }
+
+  /** For a column that tells a fit about its rows, and that new rows lack or that gives their label away. */
+  warnIfFeature(name: string | undefined, param: string): void {
+    const source = name && this.sourceOf(name);
+    if (!source || !this.takenByDot.has(source)) return;
+    this.warnings.push(
+      `The formula's "." takes ${quote(source)} as a feature, but it is also the ${param}, so scores on held-out rows may be far too good. Leave it out with "- ${termFor(source)}", or name it in the formula if that is meant.`,
+    );
   }
 
   /** A pipeline turns numbers back into the text that it was trained on. */

@@ -6,9 +6,11 @@ import { pick, takeColumn, type VectorColumn } from '../data/column.js';
 import { firstNonFinite } from '../linalg/rows.js';
 import type { FactorState } from '../predictors/factorization.js';
 import { countFactorWeights, factorizationObjective } from '../solvers/factorization.js';
+import { measureValues } from '../solvers/moments.js';
 import { adamW, inBatches, shrinkingSteps, takeSteps } from '../solvers/stepping.js';
+import { entropy, stepAdvice, warnUnlessBetter } from './fit-checks.js';
 import type { FitRun } from './fit-info.js';
-import { describeFeatures, type Instances, requireWeightCount } from './instances.js';
+import { describeFeatures, type Instances, requireWeightCount, sumByLabel } from './instances.js';
 import { onBackend } from './on-backend.js';
 import { iterationParams, type seedParam, weightCol } from './shared-params.js';
 
@@ -78,10 +80,22 @@ export async function fitFactors(
         (loss === 'squared' ? 2 : 1) / instances.totals.total,
       );
       const objective = isWhole ? whole : inBatches(whole, numRows, batchRows);
-      return takeSteps(objective, params.solver === 'gd' ? shrinkingSteps : adamW, start, {
+      const solution = await takeSteps(objective, params.solver === 'gd' ? shrinkingSteps : adamW, start, {
         ...params,
         ...held.settings(params),
       });
+      // The history has the penalty in it, and may be of one batch.
+      const { loss: final } = await whole(solution.weights);
+      const [constant, scaled] =
+        loss === 'squared'
+          ? [
+              measureValues(instances.labels, instances.weights).scatter / instances.totals.total,
+              'the features and the label',
+            ]
+          : [entropy(sumByLabel(instances, 2)), 'the features'];
+      const penalty = params.regParam > 0 ? ' A lower regParam may help too.' : '';
+      warnUnlessBetter(run, final, constant, stepAdvice(solution.history, scaled) + penalty);
+      return solution;
     },
   );
   run.record({ stopReason });

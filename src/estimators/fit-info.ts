@@ -48,10 +48,11 @@ export class FitRun extends Run {
     this.info = { ...this.info, ...facts };
   }
 
-  /** Takes over the warnings of a fit within this one. One that used a backend says more than one that only counted. */
-  absorb(info: FitInfo, prefix = ''): void {
+  /** Takes over the facts of a fit within this one. One that used a backend says more than one that only counted. */
+  absorb(info: FitInfo): void {
     if (info.stopReason !== 'loaded' && info.device !== PLAIN_DEVICE) this.record(info);
-    for (const warning of info.warnings) this.warn(prefix + warning);
+    // A stage of the user's own may not have passed onWarning on.
+    for (const warning of info.warnings) this.warn(warning);
   }
 
   toFitInfo(): FitInfo {

@@ -2,7 +2,7 @@
 // and 10001 is text only beside SW1. Categories and hashes depend on the type, so a pipeline restores its training's.
 import { isNumeric, wrongType } from '../data/access.js';
 import { type ColumnData, type ColumnType, vectorColumn } from '../data/column.js';
-import { DataFrame } from '../data/frame.js';
+import type { DataFrame } from '../data/frame.js';
 import { SparseRowsBuilder } from '../linalg/rows.js';
 import { asText } from './feature/categories.js';
 
@@ -43,5 +43,5 @@ export function typedAsInTraining(frame: DataFrame, inputs: readonly InputType[]
   const columns = new Map(frame.data);
   for (const input of inputs)
     if (columns.has(input.name)) columns.set(input.name, conform(columns.get(input.name)!, input));
-  return new DataFrame(columns);
+  return frame.withData(columns);
 }

@@ -2,9 +2,10 @@
 import { DataError } from '../core/errors.js';
 import type { Run } from '../core/run.js';
 import { formatCount, quote } from '../core/text.js';
-import { badCell, finiteNumbers, INDEX_ADVICE, rowWeights, vectors } from '../data/access.js';
+import { badCell, finiteNumbers, INDEX_ADVICE, numbersOrNaN, rowWeights, vectors } from '../data/access.js';
 import type { VectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
+import type { Targets } from '../kernels/backend.js';
 import { MAX_WEIGHTS, type PredictorState } from '../predictors/predictor.js';
 import { type WeightTotals, weightTotals } from '../solvers/moments.js';
 
@@ -75,16 +76,20 @@ export function warnOfOneClass(classes: Float64Array, run: Run): void {
     run.warn(`Every row has the label ${classes.findIndex(Boolean)}, so there is nothing to tell apart.`);
 }
 
-function sumByLabel({ labels, weights }: Instances, numClasses: number): Float64Array {
+export function sumByLabel({ labels, weights }: Targets, numClasses: number): Float64Array {
   const totals = new Float64Array(numClasses);
   for (let row = 0; row < labels.length; row++) totals[labels[row]] += weights ? weights[row] : 1;
   return totals;
 }
 
-/** The weight of each class, up to the last that has some. There are at least two, and all that an indexer found. */
+/** The weight of each class, up to the last that has some. There are at least two, and all that an indexer or a tuner found. */
 export function classWeights(frame: DataFrame, instances: Instances): Float64Array {
   const { labels, labelCol } = instances;
-  const least = Math.max(2, frame.require(labelCol).metadata?.categories?.length ?? 0);
+  const { metadata, whole } = frame.require(labelCol);
+  let least = Math.max(2, metadata?.categories?.length ?? 0);
+  // A label that is no class is an error in the fold that trains on it.
+  for (const label of whole ? numbersOrNaN(labelCol, whole) : [])
+    if (Number.isInteger(label) && label < MAX_CLASSES) least = Math.max(least, label + 1);
   const totals = sumByLabel(instances, Math.max(least, countClasses(labels, labelCol)));
   return totals.subarray(0, Math.max(least, totals.findLastIndex((total) => total > 0) + 1));
 }

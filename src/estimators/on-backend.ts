@@ -6,6 +6,7 @@ import { isCached, moveToCpu, type Placement, withFeatures } from '../kernels/pl
 import { featureMoments, inverseDeviations, type Moments } from '../solvers/moments.js';
 import { PrecisionLimit, type SolverSettings } from '../solvers/objective.js';
 import { Scaling } from '../solvers/scaling.js';
+import { checkSpreads } from './faint-features.js';
 import type { FitRun } from './fit-info.js';
 import type { Instances } from './instances.js';
 
@@ -54,7 +55,7 @@ export class HeldInstances {
       shift,
     });
     this.run.featureMeans = shift.map((value, j) => value + moments.offsets[j]);
-    return moments;
+    return checkSpreads(features, shift, moments, totals.total, this.run);
   }
 
   /** The weighted means, if the features should be held again about those. */
@@ -145,9 +146,9 @@ export async function whileCached(
 ): Promise<void> {
   const column = name === undefined ? undefined : frame.data.get(name);
   const cached = column?.type === 'vector' && !isCached(column.rows) ? frame.select(name!) : undefined;
-  const { backend, threads, signal } = run.options;
+  const { backend, threads, signal, onWarning } = run.options;
   try {
-    await cached?.cache({ backend, threads, signal });
+    await cached?.cache({ backend, threads, signal, onWarning });
     await work();
   } finally {
     cached?.unpersist();

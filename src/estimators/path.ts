@@ -75,7 +75,7 @@ export abstract class PathEstimator<M extends Model, Table extends typeof predic
     const { regParams, count, minRatio, ...runOptions } = options;
     return runStage(this, { input, options: runOptions, kind: FitRun }, async (snapshot, frame, run) => {
       const wanted = checkStrengths({ regParams, count, minRatio });
-      checkTrainingFrame(snapshot, frame);
+      checkTrainingFrame(snapshot, frame, run);
       const falling = 'count' in wanted ? wanted : [...new Set(wanted)].sort((a, b) => b - a);
       const fits = await snapshot.trainPath(frame, falling, run, true);
       const models = fits.map(({ model, stopReason }) =>

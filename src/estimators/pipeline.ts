@@ -141,7 +141,8 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
     return Object.assign(super.copy(overrides), { state: { ...this.state, stages: copyStages(this.state.stages) } });
   }
 
-  override toString(): string {
+  /** @internal */
+  override description(): string {
     const stages = this.state.stages.map((stage) => String(stage).replace(/^/gm, '  '));
     return [`PipelineModel: uid=${this.uid}, ${stages.length} stages`, ...stages].join('\n');
   }

@@ -28,7 +28,9 @@ export abstract class PredictionEstimator<
     for (const param of NUMERIC_INPUTS) {
       const isOptional = param !== 'labelCol' && param !== 'censorCol';
       if (isOptional ? names[param] : param in names) plan.need(names[param]!, 'numbers');
+      plan.warnIfFeature(names[param], param);
     }
+    if (this.hasParam('rawPredictionCol')) plan.classColumn = plan.sourceOf(names.labelCol!);
     for (const [param, type] of Object.entries(OUTPUT_COLUMNS)) {
       // One tree has one leaf for a row.
       const isNumber = param === 'leafCol' && !this.hasParam('subsamplingRate');

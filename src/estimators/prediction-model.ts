@@ -49,7 +49,8 @@ export abstract class PredictionModel<
     return this.outputFor('predictionCol', features)[0];
   }
 
-  override toString(): string {
+  /** @internal */
+  override description(): string {
     return this.heading();
   }
 

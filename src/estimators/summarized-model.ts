@@ -73,7 +73,7 @@ export abstract class SummarizedModel<
       return finishNow(model.addOutputs(scored.frame, scored.scores));
     });
     this.training = {
-      summary: withHistory(model.createSummary(source, extra), history),
+      summary: withHistory(model.createSummary({ ...source, warnings: () => this.fitInfo.warnings }, extra), history),
       heldOut: model.createSummary(heldOut),
     };
     return this;

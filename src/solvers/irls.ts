@@ -8,7 +8,9 @@ import { PrecisionLimit, type SolverSettings, type StopReason } from './objectiv
 
 const LEAST_SHARE = 1e-15;
 /** What a step gains, as a share of the loss. */
-const [NO_GAIN, LARGE_GAIN] = [1e-9, 1e-3];
+const NO_GAIN = 1e-9;
+/** A step that moves the linear predictors by less than this share is rounding. */
+const ROUNDING = 1e-14;
 /** A loss that moves by less than this many times its noise is flat. */
 const FLAT = 100;
 const OVERSHOOT = 2;
@@ -17,6 +19,10 @@ const OVERSHOOT = 2;
 export interface IrlsProblem extends Pick<LeastSquaresProblem, 'shift' | 'inverseStd' | 'fitIntercept' | 'numRows'> {
   readonly regParam: number;
   readonly totalWeight: number;
+  /** Whether the linear predictor has no unit, as under a logarithmic link. */
+  readonly isUnitless: boolean;
+  /** What a coefficient of 1 is in the user's units, in which Spark applies `tol`. */
+  readonly coefficientUnit: number;
   workingGram(weights: LinearWeights): Promise<WorkingGram | PrecisionLimit>;
   solve(problem: LeastSquaresProblem): Promise<LeastSquaresSolution | PrecisionLimit>;
 }
@@ -45,6 +51,15 @@ function stepProblem(problem: IrlsProblem, gram: Gram, coefficients: Float64Arra
     moments: { offsets, scatters },
     penalty: { l2: regParam > 0 ? inverseStd.map((inverse) => regParam * (inverse * inverse || 1)) : undefined },
   };
+}
+
+/** The size against which a step is measured: the root mean square of the working response, or 1 if that has no unit. */
+function responseSize({ isUnitless }: IrlsProblem, { gram, weights: { coefficients, intercept } }: Iterate): number {
+  if (isUnitless) return 1;
+  const size = coefficients.length;
+  const pulls = coefficients.map((_, j) => dot(gram.xx.subarray(j * size, (j + 1) * size), coefficients));
+  const squares = gram.zz + dot(coefficients, pulls) + intercept * 2 * dot(coefficients, gram.x);
+  return Math.sqrt(squares / gram.weight + intercept * intercept);
 }
 
 interface Iterate {
@@ -80,11 +95,11 @@ function* along(from: LinearWeights, coefficients: Float64Array, intercept: numb
 async function iterate(
   problem: IrlsProblem,
   start: Iterate,
-  { maxIter, tol, run, noise = 0 }: SolverSettings,
+  { maxIter, tol, run, noise = 0, lossUnit = 1 }: SolverSettings,
   mustFall: boolean,
 ): Promise<IrlsSolution | PrecisionLimit> {
   let point = start;
-  const history = [point.gram.loss / problem.totalWeight];
+  const history = [lossUnit * (point.gram.loss / problem.totalWeight)];
   let solution: LeastSquaresSolution | undefined;
   const finish = (stopReason: StopReason): IrlsSolution => ({
     singular: false,
@@ -94,7 +109,7 @@ async function iterate(
     stopReason,
   });
 
-  for (let lastChange = Infinity; history.length <= maxIter;) {
+  for (let lastMove = Infinity; history.length <= maxIter;) {
     const { weights, gram } = point;
     const step = stepProblem(problem, gram, weights.coefficients);
     const solved = await problem.solve(step);
@@ -105,28 +120,33 @@ async function iterate(
       : dot(coefficients, problem.shift);
     const change = coefficients.reduce((most, value) => Math.max(most, Math.abs(value)), Math.abs(intercept));
     const gain = Math.abs(lift * gram.z + dot(coefficients, step.gram.xz)) / 2;
+    // Spark stops when no coefficient changes by tol, which is too soon or never in other units. The share by which
+    // the linear predictors move has no unit, and its fall from step to step tells how much of the way is left.
+    const size = responseSize(problem, point);
+    const move = Math.sqrt((2 * gain) / gram.weight) / size || 0;
+    const left = lastMove < Infinity && 2 * move < lastMove ? (move * move) / (lastMove - move) : move;
+    // Rows that a feature separates lose their weight, and so their share in the move.
+    const isRunningAway = coefficients.some((own, j) => Math.abs(own) > Math.sqrt(tol) * size * problem.inverseStd[j]);
+    const cannotImprove = move < ROUNDING || move >= lastMove || history.length === maxIter;
+    const hasConverged = left < tol && !isRunningAway && (change * problem.coefficientUnit < tol || cannotImprove);
     const candidates = along(weights, coefficients, lift);
     const valueOf = ({ weights: { coefficients: beta }, gram: { loss } }: Iterate): number =>
       loss + (problem.regParam * gram.weight * dot(beta, beta)) / 2;
     const ceiling = mustFall ? valueOf(point) * (1 + NO_GAIN + FLAT * noise) : Infinity;
     // A last step that leaves the loss as it is needs no pass.
     const next =
-      change < tol && gain <= NO_GAIN * gram.loss
+      hasConverged && gain <= NO_GAIN * gram.loss
         ? { weights: candidates.next().value, gram }
         : await firstUsable(problem, candidates, (trial) => valueOf(trial) <= ceiling);
     if (!next) return finish('noProgress');
     if (next instanceof PrecisionLimit) return next;
     point = next;
-    history.push(next.gram.loss / problem.totalWeight);
+    history.push(lossUnit * (next.gram.loss / problem.totalWeight));
     run.report(history.length - 1, maxIter, history.at(-1)!);
-    if (change < tol) {
-      if (gain > LARGE_GAIN * gram.loss && change > LARGE_GAIN * Math.abs(weights.intercept))
-        run.warn('The coefficients are so small that tol stopped the fit early. Lower tol.');
-      return finish('converged');
-    }
+    if (hasConverged) return finish('converged');
     const isFlat = Math.abs(next.gram.loss - gram.loss) <= FLAT * noise * gram.loss;
-    if (noise > 0 && isFlat && change >= lastChange) return finish('noiseFloor');
-    lastChange = change;
+    if (noise > 0 && isFlat && move >= lastMove) return finish('noiseFloor');
+    lastMove = move;
   }
   return finish('maxIter');
 }

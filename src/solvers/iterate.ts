@@ -31,7 +31,7 @@ export async function iterate<P extends Point>(
   start: P,
   settings: SolverSettings,
 ): Promise<Solution> {
-  const { maxIter, tol, run, noise = 0, typicalValue, lossUnit = 1 } = settings;
+  const { maxIter, tol, run, noise = 0, typicalValue, largestValue = Infinity, lossUnit = 1 } = settings;
   requireFiniteStart(start.value);
   const curvature = settings.curvature ?? new Curvature();
   const history = [start.value * lossUnit];
@@ -44,7 +44,10 @@ export async function iterate<P extends Point>(
   function stopReason(): StopReason | undefined {
     if (method.steepness(point) <= Math.max(tol * (typicalValue ?? Math.abs(point.value)), MIN_GRADIENT))
       return 'converged';
-    if (Math.max(...latest(VALUE_WINDOW)) - point.value <= tol * (typicalValue ?? Math.abs(start.value)))
+    if (
+      Math.max(...latest(VALUE_WINDOW)) - point.value <=
+      tol * (typicalValue ?? Math.min(Math.abs(start.value), largestValue))
+    )
       return 'converged';
     if (accepted.length >= maxIter) return 'maxIter';
     const isFlat = latest(NOISE_WINDOW).every(

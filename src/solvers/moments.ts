@@ -4,6 +4,9 @@ import { type Rows, valueAt } from '../linalg/rows.js';
 /** Sums about a point this many deviations² from the mean have lost too many digits of the variance. */
 const FAR_OFF = 1e6;
 
+/** Below this a variance underflows, or has lost digits on its way there. */
+export const LEAST_VARIANCE = 1e-305;
+
 export interface WeightTotals {
   /** W = Σw */
   readonly total: number;
@@ -58,6 +61,17 @@ function spreadOf(values: Float64Array, weights: Float64Array | undefined, shift
 export function measureValues(values: Float64Array, weights?: Float64Array): { mean: number; scatter: number } {
   const { offset, scatter } = spreadOf(values, weights, 0);
   return { mean: offset, scatter };
+}
+
+/** A power of two near the mean size of the values other than 0, so that dividing by it costs no digit. */
+export function typicalSize(values: Float64Array, weights?: Float64Array): number {
+  let [size, total] = [0, 0];
+  for (let i = 0; i < values.length; i++) {
+    const weight = weights ? weights[i] : 1;
+    size += weight * Math.abs(values[i]);
+    if (values[i] !== 0) total += weight;
+  }
+  return 2 ** Math.round(Math.log2(size / total)) || 1;
 }
 
 /** Each feature's `Spread`. */

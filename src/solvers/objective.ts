@@ -38,6 +38,8 @@ export interface SolverSettings {
   readonly noise?: number;
   /** What `tol` is relative to, when the objective's own size says nothing of the precision that is needed. */
   readonly typicalValue?: number;
+  /** The most that `tol` is relative to, when the objective at the start grows with the data's units. */
+  readonly largestValue?: number;
   /** What earlier fits of the same data have learnt. The fit adds to it. */
   readonly curvature?: Curvature;
   /** The history and the progress give the objective times this, for a problem that was scaled down. */

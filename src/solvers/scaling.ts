@@ -17,7 +17,7 @@ export class Scaling {
   /** `meanOffsets` is mean − shift; without it the features are not centred. */
   constructor(
     readonly inverseStd: Float64Array,
-    private readonly shift: Float64Array,
+    readonly shift: Float64Array,
     meanOffsets: Float64Array | undefined,
     readonly outputs: number,
     readonly hasIntercept: boolean,

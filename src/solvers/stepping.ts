@@ -82,11 +82,9 @@ export async function takeSteps(
     history.push(value);
     if (iteration > 0) run.report(iteration, maxIter, value);
     const next = iteration < maxIter ? rule(weights, gradient, ++iteration) : undefined;
-    if (!next || (iteration > 1 && distance(next, weights) < tol * Math.max(norm(next), 1))) {
-      if (value > 2 * history[0])
-        run.warn('The objective ended far above its start. Use a smaller stepSize, or scale the features.');
-      return { weights: next ?? weights, history, stopReason: next ? 'converged' : 'maxIter' };
-    }
+    if (!next) return { weights, history, stopReason: 'maxIter' };
+    if (iteration > 1 && distance(next, weights) < tol * Math.max(norm(next), 1))
+      return { weights: next, history, stopReason: 'converged' };
     weights = next;
   }
 }

@@ -21,7 +21,8 @@ export async function requireRemoteRows(cluster: Cluster, input: Relation): Prom
     throw new DataError('the data has no rows');
 }
 
-export function checkColumns(stage: Stage, columns: DataFrame): void {
+/** Returns what a fit should warn of. */
+export function checkColumns(stage: Stage, columns: DataFrame): readonly string[] {
   const plan = new ColumnPlan(columns);
   stage.planColumns(plan);
   const dotted = [...plan.needed].find((name) => /[.`]/.test(name));
@@ -36,11 +37,12 @@ export function checkColumns(stage: Stage, columns: DataFrame): void {
       );
     byLetters.set(name.toLowerCase(), name);
   }
-  if (!(stage instanceof PredictionModel) || stage.hasParam('featureIndex')) return;
+  if (!(stage instanceof PredictionModel) || stage.hasParam('featureIndex')) return plan.warnings;
   const features = columns.require(stage.get('featuresCol') as string);
   const size = features.type === 'vector' && features.rows.numCols;
   if (size && size !== stage.numFeatures)
     throw new DataError(`the model takes ${stage.numFeatures} features, but the data has ${size}`);
+  return plan.warnings;
 }
 
 /** Spark would expand such a column, and the local model would not. */

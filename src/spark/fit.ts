@@ -1,7 +1,7 @@
 // Spark fits each stage, and the model comes back. Pipelines, one-vs-rest and the tuners run here, fit by fit.
 import { DataError, inStage } from '../core/errors.js';
 import type { DataFrame } from '../data/frame.js';
-import { type BinaryModel, OneVsRest, OneVsRestModel } from '../estimators/classification/one-vs-rest.js';
+import { type BinaryModel, fitClass, OneVsRest, OneVsRestModel } from '../estimators/classification/one-vs-rest.js';
 import type { FitRun } from '../estimators/fit-info.js';
 import { MAX_CLASSES } from '../estimators/instances.js';
 import { Pipeline } from '../estimators/pipeline.js';
@@ -91,9 +91,7 @@ async function fitOneVsRest(
   const inner = scope.withoutSummaries();
   while (models.length < Math.max(largest + 1, columns.require(labelCol).metadata?.categories?.length ?? 2)) {
     const isOwn = withColumns(inputs, [[labelCol, `double(${label} = ${models.length})`, twoClasses]]);
-    const model = await classifier.fit(job.frameOf(isOwn, inner) as DataFrame, run.options);
-    run.absorb(model.fitInfo, `Class ${models.length}: `);
-    models.push(model as BinaryModel);
+    models.push(await fitClass(classifier, job.frameOf(isOwn, inner) as DataFrame, models.length, run));
   }
   const { numFeatures, features } = models[0].state;
   const model = new OneVsRestModel({ numFeatures, features, models }, estimator.options);
@@ -103,11 +101,11 @@ async function fitOneVsRest(
 
 async function fitAny(job: Job<FitRun>, estimator: Stage, input: Relation): Promise<Model> {
   const columns = await job.cluster.columnsOf(input);
-  checkColumns(estimator, columns);
+  for (const warning of checkColumns(estimator, columns)) job.run.warn(warning);
   if (estimator instanceof Pipeline) return estimator.fitStages(job.frameOf(input, job.scope), columns, job.run);
   if (estimator instanceof OneVsRest) return fitOneVsRest(job, estimator, input, columns);
   if (estimator instanceof CrossValidator || estimator instanceof TrainValidationSplit)
-    return estimator.tune(await remoteFolds(job, input, estimator.paramValues), job.run);
+    return estimator.tune(await remoteFolds(job, input, estimator, columns), job.run);
   return fitOne(job, estimator, input, columns);
 }
 

@@ -1,11 +1,15 @@
 import { DataError } from '../core/errors.js';
 import { quote } from '../core/text.js';
+import type { DataFrame } from '../data/frame.js';
+import type { Stage } from '../estimators/stage.js';
 import type { SavedParams } from '../formats/saved-stage.js';
+import { areClasses, classColumnOf } from '../tuning/fold-classes.js';
 import { checkFoldSize } from '../tuning/folds.js';
-import type { Folds } from '../tuning/search.js';
+import type { Fold, Folds } from '../tuning/search.js';
+import type { Cluster } from './cluster.js';
 import type { Job } from './job.js';
 import { Scope } from './models.js';
-import { filter, named, type Relation, slice, union } from './plans.js';
+import { aggregate, filter, named, type Relation, slice, union } from './plans.js';
 
 /** The rows to train on, and those held out. */
 function split(input: Relation, fold: number, { foldCol, numFolds, trainRatio, seed }: SavedParams): Relation[] {
@@ -14,9 +18,34 @@ function split(input: Relation, fold: number, { foldCol, numFolds, trainRatio, s
   return [union(slice(input, 0, from, seed), slice(input, to, 1, seed)), slice(input, from, to, seed)];
 }
 
+async function dropUnseenClasses(
+  cluster: Cluster,
+  name: string,
+  training: Relation,
+  validation: Relation,
+  rows: number,
+): Promise<Pick<Fold, 'classes'> & { scored?: Relation }> {
+  const text = `string(${named(name)})`;
+  const classesOf = async (part: Relation): Promise<string[]> => {
+    const table = await cluster.table(aggregate(part, [], { classes: `sort_array(collect_set(${text}))` }));
+    return [...table.getChild('classes')!.get(0)];
+  };
+  const [known, heldOut] = await Promise.all([training, validation].map(classesOf));
+  if (!areClasses(known.length, rows)) return {};
+  const isKnown = new Set(known);
+  const unseen = heldOut.filter((label) => !isKnown.has(label));
+  // In hexadecimal, no text needs quoting.
+  const codes = unseen.map((label) => `X'${Buffer.from(label).toString('hex')}'`);
+  return {
+    classes: { known, heldOut, unseen },
+    scored: unseen.length ? filter(validation, `${text} IS NULL OR binary(${text}) NOT IN (${codes})`) : validation,
+  };
+}
+
 /** A tuner's folds. Each one's models leave the server when it has been scored. */
-export async function remoteFolds(job: Job, input: Relation, params: SavedParams): Promise<Folds> {
+export async function remoteFolds(job: Job, input: Relation, tuner: Stage, columns: DataFrame): Promise<Folds> {
   const { cluster, scope } = job;
+  const [params, classColumn] = [tuner.paramValues as SavedParams, classColumnOf(tuner, columns)];
   const { foldCol, numFolds: count = 1, collectSubModels } = params;
   const isPlaced = foldCol ? `array_contains(sequence(0, ${count - 1}), double(${named(foldCol)}))` : 'true';
   const { rows, placed } = await cluster.figures(input, { rows: 'count(*)', placed: `count_if(${isPlaced})` });
@@ -29,7 +58,19 @@ export async function remoteFolds(job: Job, input: Relation, params: SavedParams
       const [training, validation] = split(input, fold, params);
       checkFoldSize(fold, (await cluster.figures(validation, { size: 'count(*)' })).size, rows);
       const own = new Scope(cluster, scope.wantsSummaries && collectSubModels);
-      return use(job.frameOf(training, own), job.frameOf(validation, own)).finally(() => own.release());
+      const { scored = validation, classes } =
+        classColumn === undefined ? {} : await dropUnseenClasses(cluster, classColumn, training, validation, rows);
+      const parts = { training: job.frameOf(training, own), validation: job.frameOf(scored, own), classes };
+      return use(parts).finally(() => own.release());
+    },
+    labelsOf(predictions, { labelCol, weightCol, metricLabel = 0 }) {
+      const [all, label] = [job.relationOf(predictions), `double(${named(labelCol)})`];
+      return cluster.figures(weightCol ? filter(all, `NOT double(${named(weightCol)}) <=> 0`) : all, {
+        rows: 'count(*)',
+        least: `min(${label})`,
+        most: `max(${label})`,
+        named: `count_if(${label} = ${metricLabel})`,
+      });
     },
   };
 }

@@ -1,5 +1,6 @@
 import { inStage } from '../core/errors.js';
 import { alignColumns, formatShort, Printable } from '../core/text.js';
+import { withWarnings } from '../core/warnings.js';
 import { finiteNumbers, rowWeights } from '../data/access.js';
 import type { DataFrame } from '../data/frame.js';
 import type { Confusion } from './confusion.js';
@@ -31,6 +32,8 @@ export interface SummarySource {
   readonly predictionCol: string;
   readonly weightCol?: string;
   readonly known?: KnownFigures;
+  /** Of the fit, for a training summary. */
+  readonly warnings?: () => readonly string[];
 }
 
 /** What a summary of the training data has beside its metrics. */
@@ -84,7 +87,8 @@ export abstract class Summary extends Printable {
       : {};
     const figures = Object.entries({ rows: this.numInstances, ...training, ...this.headline() });
     const table = alignColumns(figures.map(([name, value]) => [name, formatShort(value)]));
-    return [`${this.source.stage} summary`, table, ...this.details()].join('\n');
+    const text = [`${this.source.stage} summary`, table, ...this.details()].join('\n');
+    return withWarnings(text, this.source.warnings?.() ?? []);
   }
 
   /** @internal The few figures that say how good a model is. */

@@ -34,7 +34,7 @@ export class CrossValidator<M extends Transformer = Model> extends Tuner<CrossVa
     const folds = foldCol
       ? givenFolds(frame, foldCol, numFolds)
       : deal(dealingOrder(frame, this.params), (place) => place % numFolds);
-    return this.tune(localFolds(frame, folds, numFolds), run);
+    return this.tune(localFolds(frame, folds, numFolds, this), run);
   }
 
   /** @internal */

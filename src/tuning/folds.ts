@@ -5,6 +5,9 @@ import { badCell, finiteNumbers } from '../data/access.js';
 import type { DataFrame } from '../data/frame.js';
 import { sortedRows } from '../data/order.js';
 import { pick, rowsWhere, takeColumn } from '../data/column.js';
+import { labelFacts } from '../estimators/evaluation/label-facts.js';
+import type { Stage } from '../estimators/stage.js';
+import { classColumnOf, withAllClasses } from './fold-classes.js';
 import type { Folds } from './search.js';
 import type { TunerParams } from './tuner-params.js';
 
@@ -57,11 +60,20 @@ export function checkFoldSize(fold: number, size: number, rows: number): void {
 }
 
 /** The folds 0 … `count` − 1 of those that `folds` gives the rows. */
-export function localFolds(all: DataFrame, folds: Float64Array, count: number): Folds {
+export function localFolds(all: DataFrame, folds: Float64Array, count: number, tuner: Stage): Folds {
   const sizes = Array.from({ length: Math.min(count, folds.length + 1) }, () => 0);
   for (const fold of folds) if (fold < sizes.length) sizes[fold]++;
   sizes.forEach((size, fold) => checkFoldSize(fold, size, folds.length));
   const part = (fold: number, heldOut: boolean): DataFrame =>
     all.take(rowsWhere(folds.length, (row) => (folds[row] === fold) === heldOut));
-  return { all, count, holdingOut: (fold, use) => use(part(fold, false), part(fold, true)) };
+  const classes = classColumnOf(tuner, all);
+  return {
+    all,
+    count,
+    holdingOut(fold, use) {
+      const [training, validation] = [part(fold, false), part(fold, true)];
+      return use(classes === undefined ? { training, validation } : withAllClasses(all, classes, training, validation));
+    },
+    labelsOf: async (frame, columns) => labelFacts(frame as DataFrame, columns),
+  };
 }

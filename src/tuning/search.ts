@@ -1,12 +1,17 @@
 import { DataError, ParameterError } from '../core/errors.js';
+import type { RunOptions } from '../core/run.js';
+import { quoteAll } from '../core/text.js';
 import { DataFrame } from '../data/frame.js';
 import { type AnyFrame, transformAny } from '../estimators/built-in.js';
+import { BuiltInEvaluator } from '../estimators/evaluation/evaluator.js';
+import type { LabelFacts, TruthColumns } from '../estimators/evaluation/label-facts.js';
 import type { FitRun } from '../estimators/fit-info.js';
 import { whileCached } from '../estimators/on-backend.js';
 import { Pipeline, type PipelineStage } from '../estimators/pipeline.js';
 import { type Estimator, Model, type Stage, type Transformer } from '../estimators/stage.js';
-import { argmax } from '../linalg/arrays.js';
+import { argmax, sum } from '../linalg/arrays.js';
 import { allStages, ParamMap } from './param-grid.js';
+import { TrialWarnings } from './trial-warnings.js';
 import type { TunerParams } from './tuner-params.js';
 
 export interface SearchResult {
@@ -48,82 +53,134 @@ const stagesOf = (estimator: Stage): readonly PipelineStage[] =>
   estimator instanceof Pipeline ? estimator.getStages() : [estimator as PipelineStage];
 
 interface FoldResult {
-  readonly metrics: number[];
+  /** Absent for a fold that cannot be scored. */
+  readonly metrics?: number[];
   readonly models: Transformer[];
+}
+
+export interface Fold {
+  readonly training: AnyFrame;
+  /** Without the rows of `unseen` classes, which no model of this fold could get right. */
+  readonly validation: AnyFrame;
+  /** For a classifier: those of the training rows, those of the held-out rows, and those of the latter alone. */
+  readonly classes?: Record<'known' | 'heldOut' | 'unseen', readonly string[]>;
 }
 
 /** A frame, divided for a search. */
 export interface Folds {
   readonly all: AnyFrame;
   readonly count: number;
-  holdingOut<T>(fold: number, use: (training: AnyFrame, validation: AnyFrame) => Promise<T>): Promise<T>;
+  holdingOut<T>(fold: number, use: (fold: Fold) => Promise<T>): Promise<T>;
+  labelsOf(predictions: AnyFrame, columns: TruthColumns): Promise<LabelFacts>;
 }
 
 class Search {
   private readonly candidates: Estimator<Transformer>[];
   private readonly shared: number;
+  private readonly trialWarnings = new TrialWarnings();
   private fits = 0;
+  /** Whether the evaluator has scored any fit. */
+  private hasScored = false;
 
   constructor(
     private readonly params: TunerParams,
-    private readonly numFolds: number,
+    private readonly folds: Folds,
     private readonly run: FitRun,
   ) {
     this.candidates = gridOf(params).map((point) => candidateAt(params, point));
     this.shared = countShared(params);
   }
 
-  async scoreFold(training: AnyFrame, validation: AnyFrame): Promise<FoldResult> {
+  async scoreFold(index: number, { training, validation, classes }: Fold): Promise<FoldResult> {
     const { candidates, shared, params, run } = this;
-    const onCpu = { ...run.options, backend: undefined };
+    const options = { ...run.options, onWarning: (message: string) => this.trialWarnings.add(message) };
+    const onCpu = { ...options, backend: undefined };
+    let obstacle = classes && this.checkClasses(index, classes);
     const head = shared
-      ? await new Pipeline({ stages: stagesOf(candidates[0]).slice(0, shared) }).fit(training, run.options)
+      ? await new Pipeline({ stages: stagesOf(candidates[0]).slice(0, shared) }).fit(training, options)
       : undefined;
-    if (head)
-      [training, validation] = [await transformAny(head, training, onCpu), await transformAny(head, validation, onCpu)];
+    if (head) training = await transformAny(head, training, onCpu);
+    if (head && !obstacle) validation = await transformAny(head, validation, onCpu);
 
     const held = candidates.length > 1 ? (stagesOf(candidates[0])[shared] as Estimator).heldColumn : undefined;
-    const result: FoldResult = { metrics: [], models: [] };
+    const [metrics, models]: [number[], Transformer[]] = [[], []];
     const tryAll = async (): Promise<void> => {
       for (const candidate of candidates) {
         const rest = head ? new Pipeline({ stages: stagesOf(candidate).slice(shared) }) : candidate;
-        const model = await rest.fit(training as DataFrame, run.options);
-        const metric = await params.evaluator!.evaluateAsync(await transformAny(model, validation, onCpu), onCpu);
-        if (typeof metric !== 'number') throw new ParameterError("the evaluator's evaluate must return a number");
-        result.metrics.push(metric);
-        if (params.collectSubModels) result.models.push(head ? head.followedBy(model as typeof head) : model);
-        run.report(++this.fits, this.numFolds * candidates.length, metric);
+        const model = await rest.fit(training as DataFrame, options);
+        const predictions = obstacle ? undefined : await transformAny(model, validation, onCpu);
+        if (predictions && metrics.length === 0) obstacle = await this.whyUndefined(predictions);
+        metrics.push(obstacle ? NaN : await this.score(predictions!, onCpu));
+        if (params.collectSubModels) models.push(head ? head.followedBy(model as typeof head) : model);
+        run.report(++this.fits, this.folds.count * candidates.length, metrics.at(-1)!);
       }
     };
     await (training instanceof DataFrame ? whileCached(training, held, run, tryAll) : tryAll());
-    return result;
+
+    if (metrics.every(Number.isNaN)) {
+      const reason = obstacle ?? 'the evaluator gave NaN';
+      run.warn(`The metric is undefined for fold ${index}, because ${reason}. The scores leave that fold out.`);
+      return { models };
+    }
+    if (metrics.some(Number.isNaN))
+      run.warn(`The metric is NaN for some points of the grid in fold ${index}, so those points cannot be chosen.`);
+    return { metrics, models };
   }
 
-  async refitBest(frame: AnyFrame, scores: readonly number[]): Promise<Transformer> {
-    if (scores.every(Number.isNaN))
-      throw new DataError('the metric is NaN at every point of the grid. The held-out parts may be too small.');
-    const model = await this.candidates[bestPoint(this.params, scores)].fit(frame as DataFrame, this.run.options);
-    if (model instanceof Model) this.run.absorb(model.fitInfo);
+  /** Warns of classes that the fold cannot learn, and says why it has no score if that leaves none. */
+  private checkClasses(index: number, { known, heldOut, unseen }: NonNullable<Fold['classes']>): string | undefined {
+    if (unseen.length === 0) return undefined;
+    const lack = `its training rows lack the ${unseen.length > 1 ? 'classes' : 'class'} ${quoteAll(unseen)}`;
+    if (known.length < 2 || unseen.length === heldOut.length) return lack;
+    this.run.warn(`The score of fold ${index} leaves out some held-out rows, because ${lack}.`);
+    return undefined;
+  }
+
+  private async whyUndefined(predictions: AnyFrame): Promise<string | undefined> {
+    const { evaluator } = this.params;
+    if (!(evaluator instanceof BuiltInEvaluator)) return undefined;
+    const labels = await this.folds.labelsOf(predictions, evaluator.truthColumns);
+    const reason = labels.rows === 0 ? 'no row has weight' : evaluator.whyUndefined(labels);
+    return reason && `in its held-out part ${reason}`;
+  }
+
+  private async score(predictions: AnyFrame, options: RunOptions): Promise<number> {
+    const metric = await this.params.evaluator!.evaluateAsync(predictions, options);
+    if (typeof metric !== 'number') throw new ParameterError("the evaluator's evaluate must return a number");
+    this.hasScored = true;
+    return metric;
+  }
+
+  async refitBest(scores: readonly number[]): Promise<Transformer> {
+    const { run } = this;
+    if (scores.every(Number.isNaN)) {
+      if (this.hasScored)
+        throw new DataError('the metric is NaN at every point of the grid. The held-out parts may be too small.');
+      run.warn(
+        'No fold could be scored, so the first point of the grid is fitted. Use fewer folds, or set stratified.',
+      );
+    }
+    const model = await this.candidates[bestPoint(this.params, scores)].fit(this.folds.all as DataFrame, run.options);
+    if (model instanceof Model) run.absorb(model.fitInfo);
+    this.trialWarnings.passTo(run);
     return model;
   }
 }
 
-const meanByPoint = (metrics: readonly (readonly number[])[]): number[] =>
-  metrics[0].map((_, point) => metrics.reduce((total, fold) => total + fold[point], 0) / metrics.length);
-
 /** Holds out each fold in turn, then fits the best point on all rows. */
 export async function search(folds: Folds, params: TunerParams, run: FitRun): Promise<SearchResult> {
-  const searcher = new Search(params, folds.count, run);
+  const searcher = new Search(params, folds, run);
   const results: FoldResult[] = [];
-  for (let fold = 0; fold < folds.count; fold++)
-    results.push(await folds.holdingOut(fold, (training, validation) => searcher.scoreFold(training, validation)));
-  const metrics = meanByPoint(results.map((result) => result.metrics));
-  const squares = results.map((result) => result.metrics.map((score, point) => (score - metrics[point]) ** 2));
+  for (let index = 0; index < folds.count; index++)
+    results.push(await folds.holdingOut(index, (fold) => searcher.scoreFold(index, fold)));
+  const byPoint = gridOf(params).map((_, point) => results.flatMap((result) => result.metrics?.[point] ?? []));
+  const mean = (values: readonly number[]): number => sum(values) / values.length;
+  const metrics = byPoint.map(mean);
   return {
-    bestModel: await searcher.refitBest(folds.all, metrics),
+    bestModel: await searcher.refitBest(metrics),
     bestIndex: bestPoint(params, metrics),
     metrics,
-    deviations: meanByPoint(squares).map(Math.sqrt),
+    deviations: byPoint.map((scores, point) => Math.sqrt(mean(scores.map((score) => (score - metrics[point]) ** 2)))),
     subModels: results.map((result) => result.models),
   };
 }

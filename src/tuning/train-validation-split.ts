@@ -32,7 +32,7 @@ export class TrainValidationSplit<M extends Transformer = Model> extends Tuner<
     // Fold 0 is held out. A row trains whenever the running quota of training rows goes up by one.
     const quota = (rows: number): number => Math.round(rows * this.params.trainRatio);
     const folds = deal(dealingOrder(frame, this.params), (place) => quota(place + 1) - quota(place));
-    return this.tune(localFolds(frame, folds, 1), run);
+    return this.tune(localFolds(frame, folds, 1, this), run);
   }
 
   /** @internal */

@@ -23,6 +23,7 @@ export abstract class Tuner<M extends Model, Table extends typeof tunerParams> e
   override planColumns(plan: ColumnPlan): void {
     const params = this.params as TunerParams;
     planStages(plan, [candidateAt(params, gridOf(params)[0])]);
+    plan.warnIfFeature((params as { foldCol?: string }).foldCol, 'foldCol');
   }
 
   /** @internal */
@@ -81,7 +82,8 @@ export abstract class TunedModel<M extends Transformer, Table extends typeof tun
     });
   }
 
-  override toString(): string {
+  /** @internal */
+  override description(): string {
     return `${this.typeName}: uid=${this.uid}, best of ${this.state.metrics.length} at ${this.bestParams}\n${this.bestModel}`;
   }
 

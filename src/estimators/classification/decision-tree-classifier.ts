@@ -66,7 +66,8 @@ export class DecisionTreeClassificationModel extends TreesClassificationModel<ty
     return this.outputFor('leafCol', features)[0];
   }
 
-  override toString(): string {
+  /** @internal */
+  override description(): string {
     return this.heading(`depth=${this.depth}`, `numNodes=${this.numNodes}`);
   }
 }

@@ -7,8 +7,9 @@ import { svmPredictor } from '../../predictors/svm.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
 import { elasticNet, minimize } from '../../solvers/penalty.js';
 import { type Explaining, explainingLinear, type ExplainOptions, type Explanation } from '../explanation.js';
+import { checkConvexFit } from '../fit-checks.js';
 import type { FitRun } from '../fit-info.js';
-import { readInstances, requireBinaryLabels, requireWeightCount } from '../instances.js';
+import { readInstances, requireBinaryLabels, requireWeightCount, sumByLabel } from '../instances.js';
 import { coefficientLines, linearState, publicVector } from '../linear-parts.js';
 import { onBackend } from '../on-backend.js';
 import { BackendEstimator } from '../prediction-estimator.js';
@@ -64,6 +65,9 @@ export class LinearSVC extends BackendEstimator<LinearSVCModel, typeof params> {
         held.settings(this.params),
       );
       run.record({ stopReason });
+      // The best constant is the margin ±1, which costs each row of the other class 2.
+      const constantLoss = (): number => (2 * Math.min(...sumByLabel(instances, 2))) / instances.totals.total;
+      checkConvexFit(run, { history, stopReason }, this.params, constantLoss);
       return new LinearSVCModel(linearState(instances, scaling.restore(weights), run), this.options).attachSummary(
         frame,
         history,
@@ -93,8 +97,9 @@ export class LinearSVCModel extends ClassificationModel<LinearState, typeof para
     return this.explanationOf(features, options);
   }
 
-  override toString(): string {
-    return `${super.toString()}\n${coefficientLines(this.state)}`;
+  /** @internal */
+  override description(): string {
+    return `${super.description()}\n${coefficientLines(this.state)}`;
   }
 
   /** @internal */

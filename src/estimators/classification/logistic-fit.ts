@@ -6,7 +6,9 @@ import type { Bounds, StopReason } from '../../solvers/objective.js';
 import { type PathPoint, solvePath, type Strengths, trivialStrengths } from '../../solvers/path.js';
 import { elasticNet } from '../../solvers/penalty.js';
 import type { Affine, Scaling } from '../../solvers/scaling.js';
+import { CERTAIN_LEAD } from '../../solvers/separation.js';
 import { descentOf } from '../descent-params.js';
+import { checkConvexFit, entropy, warnIfSeparated } from '../fit-checks.js';
 import type { FitRun } from '../fit-info.js';
 import { type Instances, requireWeightCount, warnOfOneClass } from '../instances.js';
 import { onBackend } from '../on-backend.js';
@@ -126,12 +128,23 @@ export function fitLogistic(
       ...held.settings(params),
       descent: descentOf(params, held.numRows),
     });
-    const { regParam, history } = points.at(-1)!;
-    if (regParam === 0 && present.length > 1 && isSeparated(history.at(-1)!, instances)) {
+    const last = points.at(-1)!;
+    if (last.regParam === 0 && present.length > 1 && isSeparated(last.history.at(-1)!, instances)) {
       run.warn(
         'The classes are perfectly separable, so the coefficients grow without limit as tol shrinks. Set regParam above 0.',
       );
+    } else if (last.regParam === 0 && present.length > 1 && !bounds) {
+      const { labels } = instances;
+      const favoured = (row: number): number => (outputs > 1 ? labels[row] : 1 - labels[row]);
+      await warnIfSeparated(
+        run,
+        instances,
+        { scaling, scores: present, favoured, certainLead: CERTAIN_LEAD },
+        last.weights,
+      );
     }
+    // Bounds may rule the constant model out.
+    if (!bounds) checkConvexFit(run, last, params, () => entropy(classWeights));
     return points.map((point) => toFit(point, scaling, bounds));
   });
 }

@@ -112,8 +112,9 @@ export class LogisticRegressionModel extends ProbabilisticModel<LinearState, typ
     return this.explanationOf(features, options);
   }
 
-  override toString(): string {
-    return `${super.toString()}\n${coefficientLines(this.state)}`;
+  /** @internal */
+  override description(): string {
+    return `${super.description()}\n${coefficientLines(this.state)}`;
   }
 
   /** @internal */

@@ -12,6 +12,7 @@ import { networkObjective } from '../../solvers/data-objectives.js';
 import { lbfgs } from '../../solvers/lbfgs.js';
 import { Scaling } from '../../solvers/scaling.js';
 import { constantSteps, takeSteps } from '../../solvers/stepping.js';
+import { entropy, stepAdvice, warnUnlessBetter } from '../fit-checks.js';
 import type { FitRun } from '../fit-info.js';
 import {
   describeFeatures,
@@ -19,6 +20,7 @@ import {
   readInstances,
   requireLabelsBelow,
   requireWeightCount,
+  sumByLabel,
 } from '../instances.js';
 import { onBackend } from '../on-backend.js';
 import { BackendEstimator } from '../prediction-estimator.js';
@@ -116,6 +118,11 @@ export class MultilayerPerceptronClassifier extends BackendEstimator<
         : lbfgs(objective, start, settings);
     });
     run.record({ stopReason });
+    const advice =
+      this.params.solver === 'gd'
+        ? stepAdvice(history, 'the features')
+        : `${stopReason === 'maxIter' ? 'Raise maxIter' : 'Lower tol'}, or scale the features to a deviation near 1.`;
+    warnUnlessBetter(run, history.at(-1)!, entropy(sumByLabel(instances, layers.at(-1)!)), advice);
     const state = { ...describeFeatures(instances), layers, weights };
     return new MultilayerPerceptronClassificationModel(state, this.options).attachSummary(frame, history);
   }
@@ -138,8 +145,9 @@ export class MultilayerPerceptronClassificationModel extends ProbabilisticModel<
     return new DenseVector(this.state.weights.slice());
   }
 
-  override toString(): string {
-    return `${super.toString()}, layers=[${this.state.layers.join(', ')}]`;
+  /** @internal */
+  override description(): string {
+    return `${super.description()}, layers=[${this.state.layers.join(', ')}]`;
   }
 
   /** @internal */

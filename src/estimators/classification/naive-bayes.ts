@@ -78,8 +78,9 @@ export class NaiveBayesModel extends ProbabilisticModel<BayesState, typeof param
     return this.state.sigma.length ? publicMatrix(this.state.sigma, this.numClasses) : new Matrix(denseRows(0, 0));
   }
 
-  override toString(): string {
-    return `${super.toString()}, modelType=${this.state.modelType}`;
+  /** @internal */
+  override description(): string {
+    return `${super.description()}, modelType=${this.state.modelType}`;
   }
 
   /** @internal */

@@ -2,7 +2,7 @@ import type { Accessors } from '../../core/configurable.js';
 import { ParameterError } from '../../core/errors.js';
 import { invalid, type Options, param } from '../../core/param.js';
 import { numericColumn } from '../../data/column.js';
-import { DataFrame } from '../../data/frame.js';
+import type { DataFrame } from '../../data/frame.js';
 import { oneVsRestPredictor } from '../../predictors/one-vs-rest.js';
 import type { Predictor, PredictorState } from '../../predictors/predictor.js';
 import type { FitRun } from '../fit-info.js';
@@ -37,6 +37,19 @@ interface State extends PredictorState {
   readonly models: readonly BinaryModel[];
 }
 
+/** Fits the model that tells one class from the rest. Its warnings name the class. */
+export async function fitClass(
+  classifier: Estimator,
+  frame: DataFrame,
+  label: number,
+  run: FitRun,
+): Promise<BinaryModel> {
+  const onWarning = (message: string): void => run.warn(`Class ${label}: ${message}`);
+  const model = await classifier.fit(frame, { ...run.options, onWarning });
+  run.absorb({ ...model.fitInfo, warnings: [] });
+  return model as BinaryModel;
+}
+
 // oxlint-disable-next-line no-unused-vars -- merged declarations must have the same type parameters
 export interface OneVsRest<M> extends Omit<Accessors<typeof params>, 'setClassifier'> {
   setClassifier<Next extends Model>(classifier: Estimator<Next>): OneVsRest<Next>;
@@ -67,9 +80,7 @@ export class OneVsRest<M extends Model = Model> extends PredictionEstimator<OneV
     await whileCached(frame, this.heldColumn, run, async () => {
       for (const label of classes.keys()) {
         const isOwn = numericColumn(instances.labels.map((own) => Number(own === label)));
-        const model = await classifier.fit(new DataFrame([...inputs, [instances.labelCol, isOwn]]), run.options);
-        run.absorb(model.fitInfo, `Class ${label}: `);
-        models.push(model as BinaryModel);
+        models.push(await fitClass(classifier, frame.withData([...inputs, [instances.labelCol, isOwn]]), label, run));
       }
     });
     if (models.some(({ numClasses }) => numClasses !== 2))

@@ -7,6 +7,7 @@ import type { DataFrame } from '../../data/frame.js';
 import { valueAt } from '../../linalg/rows.js';
 import { areaUnder, ThresholdCounts } from '../../summary/curves.js';
 import { BuiltInEvaluator, truthParams } from './evaluator.js';
+import { type LabelFacts, oneLabel } from './label-facts.js';
 
 const params = {
   ...truthParams,
@@ -42,6 +43,11 @@ export interface BinaryClassificationEvaluator extends Accessors<typeof params> 
 export class BinaryClassificationEvaluator extends BuiltInEvaluator<typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'BinaryClassificationEvaluator', params }, options);
+  }
+
+  /** @internal */
+  whyUndefined(labels: LabelFacts): string | undefined {
+    return oneLabel(labels);
   }
 
   /** @internal */

@@ -2,11 +2,13 @@ import { inStage } from '../../core/errors.js';
 import { param, type ParamTable } from '../../core/param.js';
 import type { RemoteFrame } from '../../core/remote.js';
 import { Run, type RunOptions } from '../../core/run.js';
+import { warningListener, type WarningOptions } from '../../core/warnings.js';
 import { requireRows } from '../../data/access.js';
 import { DataFrame, type FrameInput } from '../../data/frame.js';
 import { runStage } from '../built-in.js';
 import { weightCol } from '../shared-params.js';
 import { Stage } from '../stage.js';
+import { type LabelFacts, labelFacts, type TruthColumns } from './label-facts.js';
 
 /** Scores a model's predictions with one number. Extend it, and write `evaluate`, for a metric of your own. */
 export abstract class Evaluator<Table extends ParamTable = {}> extends Stage<Table> {
@@ -20,8 +22,8 @@ export abstract class Evaluator<Table extends ParamTable = {}> extends Stage<Tab
   /** `evaluate` for a frame that may be on a cluster. An evaluator of your own must override it to take such a frame. */
   evaluateAsync(predictions: FrameInput | RemoteFrame, options?: RunOptions): Promise<number> {
     const remotely = this.isBuiltIn ? 'evaluate' : undefined;
-    return runStage(this, { input: predictions, options, kind: Run, remotely }, async (snapshot, frame) =>
-      (this.isBuiltIn ? snapshot : this).evaluate(frame),
+    return runStage(this, { input: predictions, options, kind: Run, remotely }, async (snapshot, frame, run) =>
+      snapshot instanceof BuiltInEvaluator ? snapshot.evaluate(frame, run.options) : this.evaluate(frame),
     );
   }
 }
@@ -34,13 +36,26 @@ export const truthParams = {
 export const predictionCol = param.string({ default: 'prediction', doc: 'The column of predictions.' });
 
 export abstract class BuiltInEvaluator<Table extends typeof truthParams> extends Evaluator<Table> {
-  evaluate(predictions: FrameInput): number {
+  /** A metric that these labels leave undefined has Spark's value, and a warning. */
+  override evaluate(predictions: FrameInput, options: WarningOptions = {}): number {
     return inStage(this.typeName, () => {
+      const warn = warningListener(options);
       const frame = DataFrame.from(predictions);
       requireRows(frame);
-      return this.score(frame);
+      const score = this.score(frame);
+      const reason = this.whyUndefined(labelFacts(frame, this.truthColumns));
+      if (reason) warn(`The metric ${this.get('metricName' as never)} is undefined, because ${reason}.`);
+      return score;
     });
   }
+
+  /** @internal */
+  get truthColumns(): TruthColumns {
+    return this.params as TruthColumns;
+  }
+
+  /** @internal */
+  abstract whyUndefined(labels: LabelFacts): string | undefined;
 
   /** @internal */
   protected abstract score(frame: DataFrame): number;

@@ -6,6 +6,7 @@ import type { DataFrame } from '../../data/frame.js';
 import { valueAt } from '../../linalg/rows.js';
 import { Confusion } from '../../summary/confusion.js';
 import { BuiltInEvaluator, predictionCol, truthParams } from './evaluator.js';
+import { type LabelFacts, oneLabel } from './label-facts.js';
 
 type Rate = (confusion: Confusion, label: number, beta: number) => number;
 
@@ -68,6 +69,13 @@ export class MulticlassClassificationEvaluator extends BuiltInEvaluator<typeof p
 
   override get isLargerBetter(): boolean {
     return !/Loss$|falsePositive/i.test(this.params.metricName);
+  }
+
+  /** @internal */
+  whyUndefined(labels: LabelFacts): string | undefined {
+    const { metricName, metricLabel } = this.params;
+    if (metricName.endsWith('ByLabel') && labels.named === 0) return `no row has the label ${metricLabel}`;
+    return /falsePositive/i.test(metricName) ? oneLabel(labels) : undefined;
   }
 
   /** @internal */

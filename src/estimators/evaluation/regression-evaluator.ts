@@ -4,6 +4,7 @@ import { finiteNumbers, rowWeights } from '../../data/access.js';
 import type { DataFrame } from '../../data/frame.js';
 import { errorSums, regressionMetrics } from '../../summary/regression-metrics.js';
 import { BuiltInEvaluator, predictionCol, truthParams } from './evaluator.js';
+import { type LabelFacts, oneLabel } from './label-facts.js';
 
 const params = {
   ...truthParams,
@@ -26,6 +27,12 @@ export class RegressionEvaluator extends BuiltInEvaluator<typeof params> {
 
   override get isLargerBetter(): boolean {
     return this.params.metricName === 'r2' || this.params.metricName === 'var';
+  }
+
+  /** @internal */
+  whyUndefined(labels: LabelFacts): string | undefined {
+    const { metricName, throughOrigin } = this.params;
+    return metricName === 'r2' && (!throughOrigin || labels.most === 0) ? oneLabel(labels) : undefined;
   }
 
   /** @internal */

@@ -31,7 +31,7 @@ export function asText(column: ColumnData): StringColumn {
 }
 
 export function findLabels(column: ColumnData, order: Order): string[] {
-  const { codes, dictionary, nulls } = asText(column);
+  const { codes, dictionary, nulls } = asText(column.whole ?? column);
   const byCode = new Float64Array(dictionary.length);
   for (let row = 0; row < codes.length; row++) if (!nulls?.[row]) byCode[codes[row]]++;
   const counts = new Map<string, number>();

@@ -2,7 +2,7 @@ import type { Accessors } from '../../core/configurable.js';
 import { DataError, ParameterError } from '../../core/errors.js';
 import { checkString, type Options, param, type Values } from '../../core/param.js';
 import type { Run, Steps } from '../../core/run.js';
-import { quote } from '../../core/text.js';
+import { quote, quoteAll } from '../../core/text.js';
 import { isNumeric, numbersOrNaN, wrongType } from '../../data/access.js';
 import { type ColumnData, type ColumnType, numericColumn, vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
@@ -49,6 +49,7 @@ function planLabel(plan: ColumnPlan, label: string, labelCol: string, isIndexed:
       `the formula's ${param === 'labelCol' ? 'label' : 'event'} would replace the column ${quote(labelCol)}. Set ${param} to a new name, here and on the estimator.`,
     );
   plan.add(labelCol, 'double');
+  plan.trace(labelCol, label);
 }
 
 /** One word in a file turns a column of numbers into text, and then each number into a category. */
@@ -66,6 +67,23 @@ function resolve(plan: ColumnPlan, { formula }: Values<typeof params>): Formula 
     required(formula, 'formula'),
     plan.names.filter((name) => isUsable(plan.typeOf(name))),
   );
+}
+
+/** The columns among these terms that the formula does not name. */
+function takenByDot(formula: string, terms: Formula['terms']): string[] {
+  const named = new Set(parseFormula(formula).terms.flat());
+  return [...new Set(terms.flat())].filter((name) => !named.has(name));
+}
+
+function planDot(plan: ColumnPlan, formula: string, terms: Formula['terms']): void {
+  for (const name of takenByDot(formula, terms)) plan.takenByDot.add(name);
+  const unusable = plan.names.filter((name) => !isUsable(plan.typeOf(name)));
+  const passed = takenByDot(formula, parseFormula(formula, unusable).terms);
+  if (passed.length > 0) {
+    plan.warnings.push(
+      `The formula's "." leaves out ${quoteAll(passed)}: it takes only numbers, text and vectors. Make features of such a column with withColumn, or subtract it in the formula.`,
+    );
+  }
 }
 
 export interface RFormula extends Accessors<typeof params> {}
@@ -86,6 +104,7 @@ export class RFormula extends BuiltInEstimator<RFormulaModel, typeof params> {
     const { label, event, terms } = resolve(plan, this.params);
     if (event !== undefined) planLabel(plan, event, this.params.censorCol, false, 'censorCol');
     for (const name of new Set(terms.flat())) plan.need(name, 'numbers, text or vectors');
+    planDot(plan, this.params.formula!, terms);
     if (label !== undefined)
       planLabel(
         plan,
@@ -122,10 +141,12 @@ export interface RFormulaModel extends Accessors<typeof params> {}
 export class RFormulaModel extends BuiltInModel<FormulaState, typeof params> {
   /** Naming the features of an interaction costs more than encoding one row. */
   private readonly groups = new Map<string, FeatureGroup[]>();
+  private readonly takenByDot: readonly string[];
 
   /** @internal */
   constructor(state: FormulaState, options: Options<typeof params>) {
     super({ type: 'RFormulaModel', params }, state, options);
+    this.takenByDot = this.params.formula ? takenByDot(this.params.formula, state.terms) : [];
   }
 
   /** The effects, with `.`, `*` and `^` written out: `['a', 'b', 'a:b']`. */
@@ -144,6 +165,7 @@ export class RFormulaModel extends BuiltInModel<FormulaState, typeof params> {
     if (event !== undefined && plan.has(event)) planLabel(plan, event, this.params.censorCol, false, 'censorCol');
     for (const name of new Set(terms.flat()))
       plan.need(name, categories.some(([own]) => own === name) ? 'numbers or text' : 'numbers or vectors');
+    for (const name of this.takenByDot) plan.takenByDot.add(name);
     if (label !== undefined && plan.has(label))
       planLabel(plan, label, this.params.labelCol, labelCategories !== undefined);
     plan.add(this.params.featuresCol, 'vector');
@@ -167,7 +189,8 @@ export class RFormulaModel extends BuiltInModel<FormulaState, typeof params> {
     const rows = yield* joinRows(effects.map(effectRows), frame.count());
     const key = this.params.handleInvalid;
     if (featureCount(this.groups.get(key) ?? []) !== rows.numCols) this.groups.set(key, effects.flatMap(effectGroups));
-    const outputs: [string, ColumnData][] = [[this.params.featuresCol, vectorColumn(rows, this.groups.get(key))]];
+    const features = { ...vectorColumn(rows, this.groups.get(key)), takenByDot: this.takenByDot };
+    const outputs: [string, ColumnData][] = [[this.params.featuresCol, features]];
 
     const { label, event, labelCategories } = this.state;
     for (const [input, output] of [
@@ -178,7 +201,7 @@ export class RFormulaModel extends BuiltInModel<FormulaState, typeof params> {
       const source = frame.require(input);
       const column = labelCategories
         ? factorOf(input, labelCategories).column
-        : numericColumn(numbersOrNaN(input, source), 'double', source.nulls);
+        : { ...numericColumn(numbersOrNaN(input, source), 'double', source.nulls), whole: source.whole };
       outputs.push([output, column]);
     }
     return dealWithInvalid(addColumns(frame, outputs), this.params.handleInvalid, invalids);

@@ -13,6 +13,7 @@ import { featureMoments } from '../../solvers/moments.js';
 import { type Spread, standardise } from '../../predictors/features/map-values.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
+import { checkSpreads } from '../faint-features.js';
 import { requireWeightCount } from '../instances.js';
 import { mapColumns } from './column-mapper.js';
 import { namesOnly, oneColumn, planPairs } from './columns.js';
@@ -49,7 +50,8 @@ export class StandardScaler extends BuiltInEstimator<StandardScalerModel, typeof
     const shift = await run.finish(chooseShift(rows));
     const sums = await run.finish(sumColumns(rows, shift));
     requireFiniteSquares(sums.squares, rows);
-    const { offsets, scatters } = featureMoments(sums, rows.numRows, { features: rows, shift });
+    const moments = featureMoments(sums, rows.numRows, { features: rows, shift });
+    const { offsets, scatters } = checkSpreads(column, shift, moments, rows.numRows, run);
     const std = scatters.map((scatter) => scatter && Math.sqrt(scatter / (rows.numRows - 1)));
     return new StandardScalerModel({ mean: offsets.map((offset, j) => shift[j] + offset), std }, this.options);
   }

@@ -27,6 +27,7 @@ export class StringIndexer extends BuiltInEstimator<StringIndexerModel, typeof p
   /** @internal */
   override planColumns(plan: ColumnPlan): void {
     planPairs(plan, this.params, 'numbers or text', 'double');
+    for (const { input, output } of columnPairs(this.params)) plan.trace(output, input);
   }
 
   /** @internal */
@@ -72,6 +73,7 @@ export class StringIndexerModel extends BuiltInModel<State, typeof params> {
     for (const { input, output } of columnPairs(this.params, this.state.labelsArray.length)) {
       if (plan.has(input)) planPairs(plan, { inputCol: input, outputCol: output }, 'numbers or text', 'double');
       else plan.skip(output, input);
+      plan.trace(output, input);
     }
   }
 

@@ -10,7 +10,9 @@ import type { Predictor } from '../../predictors/predictor.js';
 import { survivalPredictor, type SurvivalState } from '../../predictors/survival.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
 import { lbfgs } from '../../solvers/lbfgs.js';
+import { NEITHER } from '../../solvers/separation.js';
 import { type Explaining, explainingLinear, type Explanation } from '../explanation.js';
+import { checkConvexFit, lossAtMargin, warnIfSeparated } from '../fit-checks.js';
 import type { FitRun } from '../fit-info.js';
 import { type Instances, readInstances, requireWeightCount } from '../instances.js';
 import { coefficientLines, linearState, publicVector } from '../linear-parts.js';
@@ -98,8 +100,24 @@ export class AFTSurvivalRegression extends BackendEstimator<AFTSurvivalRegressio
       const start = new Float64Array(scaling.size + 1);
       if (isUnusual) start[scaling.numCoefficients] = hasIntercept ? logMean : Math.log(Math.abs(logMean));
       const objective = linearObjective(held.data, { name: 'weibull' }, scaling, instances.totals.total);
-      const { weights, stopReason } = await lbfgs(objective, start, held.settings(this.params));
+      const { weights, history, stopReason } = await lbfgs(objective, start, {
+        ...held.settings(this.params),
+        largestValue: 1,
+      });
       run.record({ stopReason });
+      // The constant of the exponential distribution has a closed form, and is at most as good as Weibull's.
+      const margin = logMean + Math.log(instances.labels.length / sum(targets.extra));
+      const constantLoss = (): number => lossAtMargin({ name: 'weibull' }, targets, { margin, scalar: 0 });
+      checkConvexFit(run, { history, stopReason }, this.params, constantLoss);
+      // A later prediction always suits a censored row better.
+      const favoured = (row: number): number => (targets.extra[row] ? NEITHER : 0);
+      await warnIfSeparated(
+        run,
+        instances,
+        { scaling, scores: [0, 1], favoured, certainLead: -Infinity },
+        weights.subarray(0, scaling.size),
+        'Some group of rows has no event: drop the feature, or merge that group with another.',
+      );
       const scale = Math.exp(weights[scaling.size]);
       if (scale < 1e-6) run.warn('The features fit the times exactly, so the scale shrinks without limit.');
       return new AFTSurvivalRegressionModel(
@@ -143,8 +161,9 @@ export class AFTSurvivalRegressionModel extends PredictionModel<SurvivalState, t
     return this.explanationOf(features);
   }
 
-  override toString(): string {
-    return `${super.toString()}, scale=${formatShort(this.scale)}\n${coefficientLines(this.state)}`;
+  /** @internal */
+  override description(): string {
+    return `${super.description()}, scale=${formatShort(this.scale)}\n${coefficientLines(this.state)}`;
   }
 
   /** @internal */

@@ -69,7 +69,8 @@ export class DecisionTreeRegressionModel extends TreesRegressionModel<typeof par
     return this.outputFor('leafCol', features)[0];
   }
 
-  override toString(): string {
+  /** @internal */
+  override description(): string {
     return this.heading(`depth=${this.depth}`, `numNodes=${this.numNodes}`);
   }
 }

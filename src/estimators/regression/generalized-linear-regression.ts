@@ -79,8 +79,9 @@ export class GeneralizedLinearRegressionModel extends SummarizedModel<
     return this.explanationOf(features);
   }
 
-  override toString(): string {
-    return `${super.toString()}, family=${this.params.family}\n${coefficientLines(this.state)}`;
+  /** @internal */
+  override description(): string {
+    return `${super.description()}, family=${this.params.family}\n${coefficientLines(this.state)}`;
   }
 
   /** @internal */

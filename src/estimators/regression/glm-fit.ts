@@ -12,26 +12,19 @@ import { inverseDeviations, measureValues } from '../../solvers/moments.js';
 import { type Objective, PrecisionLimit, withRidge } from '../../solvers/objective.js';
 import { elasticNet } from '../../solvers/penalty.js';
 import { applyLink, lossOf } from '../../summary/families.js';
-import type { FitRun } from '../fit-info.js';
-import type { Instances } from '../instances.js';
 import { type HeldInstances, onBackend } from '../on-backend.js';
-import type { GlmParams } from './glm-params.js';
+import { checkGlmFit } from './glm-checks.js';
+import type { GlmFit, GlmTask } from './glm-task.js';
+import { inOwnUnits } from './glm-units.js';
 import { fitLinear } from './linear-fit.js';
 import type { LinearParams } from './linear-params.js';
-import { type LinearFit, SINGULAR, solveOnHost, warnOfSingular } from './linear-solvers.js';
+import { SINGULAR, solveOnHost, warnOfSingular } from './linear-solvers.js';
 
 /** Spark's starting mean for a count of 0. */
 const LEAST_COUNT = 0.1;
 
-export type GlmFit = Omit<LinearFit, 'regParam' | 'scale'>;
-
-export interface GlmTask {
-  readonly instances: Instances;
-  readonly offsets: Float64Array | undefined;
-  readonly distribution: Distribution;
-  readonly params: GlmParams;
-  readonly run: FitRun;
-}
+/** Whether the linear predictor changes in proportion when the label's unit does. */
+const hasUnit = ({ link }: Distribution): boolean => typeof link === 'number' && link !== 0;
 
 /** The linear predictor at which each row would be fitted exactly, or nearly. */
 function startingTargets({ instances: { labels, weights }, offsets, distribution }: GlmTask): Float64Array {
@@ -56,15 +49,15 @@ function plainIntercepts({ instances: { labels, weights }, offsets, distribution
   return shifts.map((offset) => level - offset).filter(Number.isFinite);
 }
 
-/** Spark's start: a standardised ridge regression on the starting targets. */
+/** Spark's start: a standardised ridge regression on the linear predictors in `labels`, which it takes over. */
 async function regressionStart(
   task: GlmTask,
   held: HeldInstances,
   inverseStd: Float64Array,
+  labels: Float64Array,
 ): Promise<LinearWeights[] | PrecisionLimit> {
   const { weights, totals } = task.instances;
   const { fitIntercept, regParam } = task.params;
-  const labels = startingTargets(task);
   const { mean, scatter } = measureValues(labels, weights);
   if (!Number.isFinite(mean + scatter)) return [];
   const centre = fitIntercept ? mean : 0;
@@ -89,6 +82,22 @@ async function regressionStart(
   return [{ coefficients, intercept, scalar: 0 }];
 }
 
+/** Starts that come near the mean label in every row. Under a power link, zero weights give no mean at all. */
+async function plainStarts(
+  task: GlmTask,
+  held: HeldInstances,
+  inverseStd: Float64Array,
+): Promise<LinearWeights[] | PrecisionLimit> {
+  const { instances, offsets, distribution, params } = task;
+  const coefficients = new Float64Array(inverseStd.length);
+  const level = plainIntercepts(task).map((intercept) => ({ coefficients, intercept, scalar: 0 }));
+  if (params.fitIntercept || !hasUnit(distribution)) return level;
+  const target = applyLink(distribution.link, measureValues(instances.labels, instances.weights).mean);
+  const targets = instances.labels.map((_, row) => target - (offsets?.[row] ?? 0));
+  const fitted = await regressionStart(task, held, inverseStd, targets);
+  return fitted instanceof PrecisionLimit ? fitted : [...level, ...fitted];
+}
+
 async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | PrecisionLimit> {
   const {
     instances: { totals },
@@ -97,16 +106,10 @@ async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | Prec
   } = task;
   const { shift } = held;
   const inverseStd = inverseDeviations((await held.moments()).scatters, totals.total);
-  const fitted = await regressionStart(task, held, inverseStd);
+  const fitted = await regressionStart(task, held, inverseStd, startingTargets(task));
   if (fitted instanceof PrecisionLimit) return fitted;
-  const starts = {
-    fitted,
-    plain: plainIntercepts(task).map((intercept) => ({
-      coefficients: new Float64Array(shift.length),
-      intercept,
-      scalar: 0,
-    })),
-  };
+  const plain = await plainStarts(task, held, inverseStd);
+  if (plain instanceof PrecisionLimit) return plain;
   const solution = await irls(
     {
       ...params,
@@ -114,6 +117,8 @@ async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | Prec
       inverseStd,
       numRows: totals.count,
       totalWeight: totals.total,
+      isUnitless: !hasUnit(task.distribution),
+      coefficientUnit: task.units?.unit ?? 1,
       async workingGram(at) {
         const gram = await held.data.workingGram(lossOf(task.distribution), at);
         if (held.precision === 'float64' || (Number.isFinite(gram.loss + gram.weight) && gram.weight > 0)) return gram;
@@ -121,8 +126,8 @@ async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | Prec
       },
       solve: (problem) => solveOnHost(held, problem, params),
     },
-    starts,
-    held.settings(params),
+    { fitted, plain },
+    { ...held.settings(params), lossUnit: task.units?.lossUnit },
   );
   if (solution instanceof PrecisionLimit) return solution;
   const { weights, singular, inverseDiagonal, history, stopReason } = solution;
@@ -164,7 +169,10 @@ async function byLbfgs(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
       return { loss: sum.loss / (lossUnit || 1), gradient: sum.gradient };
     };
     scale(start, 1 / unit);
-    const { weights, history, stopReason } = await lbfgs(rescaled, start, { ...held.settings(params), lossUnit });
+    const { weights, history, stopReason } = await lbfgs(rescaled, start, {
+      ...held.settings(params),
+      lossUnit: lossUnit * (task.units?.lossUnit ?? 1),
+    });
     const { coefficients, intercepts } = scaling.restore(weights.map((weight) => weight * unit));
     const inverseDiagonal = `above ${formatCount(MAX_GRAM_FEATURES)} features the model is fitted by L-BFGS, which gives none`;
     return { coefficients, intercept: intercepts[0], history, stopReason, inverseDiagonal };
@@ -184,22 +192,25 @@ export function isWide(numFeatures: number): boolean {
   return numFeatures > MAX_GRAM_FEATURES;
 }
 
+async function fitIteratively(task: GlmTask): Promise<GlmFit> {
+  const { instances, offsets, params, run } = task;
+  const wide = isWide(instances.features.rows.numCols);
+  const job = { width: 1, passes: params.maxIter, formsGram: !wide, targets: { extra: offsets } };
+  return onBackend<GlmFit>(instances, job, run, async (held) => {
+    if (!params.fitIntercept) await held.warnOfBiasColumn();
+    const fit = await (wide ? byLbfgs : byIrls)(task, held);
+    if (fit instanceof PrecisionLimit) return fit;
+    if (wide) run.warn(`There are no standard errors: ${fit.inverseDiagonal as string}.`);
+    await checkGlmFit(task, held, fit, wide);
+    return fit;
+  });
+}
+
 export async function fitGlm(task: GlmTask): Promise<GlmFit> {
-  const { instances, offsets, distribution, params, run } = task;
+  const { instances, distribution } = task;
   const { numCols } = instances.features.rows;
   if (!isWide(numCols) && distribution.link === 1 && distribution.variancePower === 0) return byLeastSquares(task);
   if (!Number.isFinite(measureValues(instances.labels, instances.weights).scatter))
     throw new DataError('the labels are so large that their squares overflow. Scale them down.');
-  const job = { width: 1, passes: params.maxIter, formsGram: !isWide(numCols), targets: { extra: offsets } };
-  const fit = await onBackend<GlmFit>(instances, job, run, async (held) => {
-    if (!params.fitIntercept) await held.warnOfBiasColumn();
-    return (isWide(numCols) ? byLbfgs : byIrls)(task, held);
-  });
-  if (isWide(numCols)) run.warn(`There are no standard errors: ${fit.inverseDiagonal as string}.`);
-  if (fit.stopReason === 'maxIter' || (fit.stopReason === 'noProgress' && !isWide(numCols))) {
-    run.warn(
-      `The fit did not converge in ${fit.history.length - 1} iterations. Raise maxIter; or set regParam, since coefficients grow without limit when features separate the labels.`,
-    );
-  }
-  return fit;
+  return inOwnUnits(task, fitIteratively);
 }

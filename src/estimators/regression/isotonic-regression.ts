@@ -11,6 +11,7 @@ import { DenseVector, toVector, type Vector, type VectorLike } from '../../linal
 import { isotonicPredictor, pickFeature, type IsotonicState } from '../../predictors/isotonic.js';
 import { type Predictor } from '../../predictors/predictor.js';
 import { fitMonotone } from '../../solvers/isotonic.js';
+import { measureValues } from '../../solvers/moments.js';
 import type { ColumnKind } from '../column-plan.js';
 import type { FitRun } from '../fit-info.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
@@ -61,6 +62,11 @@ export class IsotonicRegression extends PredictionEstimator<IsotonicRegressionMo
     const staircase = await run.finish(fitMonotone(feature, labels, weights, isotonic));
     if (findNonFinite(staircase.predictions) >= 0)
       throw new DataError('the labels or weights overflow. Scale them down.');
+    const { boundaries, predictions } = staircase;
+    if (boundaries.length > 1 && predictions[0] === predictions.at(-1) && measureValues(labels, weights).scatter > 0)
+      run.warn(
+        `The fit is a constant, because the label does not ${isotonic ? 'rise' : 'fall'} with the feature. Try isotonic: ${!isotonic}.`,
+      );
     const column = frame.require(featuresCol);
     const vectorSize = column.type === 'vector' ? column.rows.numCols : undefined;
     const name = vectorSize
@@ -100,8 +106,9 @@ export class IsotonicRegressionModel extends RegressionModel<IsotonicState, type
     );
   }
 
-  override toString(): string {
-    return `${super.toString()}, numBoundaries=${this.state.boundaries.length}`;
+  /** @internal */
+  override description(): string {
+    return `${super.description()}, numBoundaries=${this.state.boundaries.length}`;
   }
 
   /** @internal */

@@ -1,9 +1,10 @@
 import { DataError, ParameterError } from '../../core/errors.js';
 import { formatCount } from '../../core/text.js';
 import { MAX_GRAM_FEATURES } from '../../solvers/least-squares.js';
-import { measureValues, robustSpread } from '../../solvers/moments.js';
+import { LEAST_VARIANCE, measureValues, robustSpread, typicalSize } from '../../solvers/moments.js';
 import { PrecisionLimit } from '../../solvers/objective.js';
 import { type Strengths, trivialStrengths } from '../../solvers/path.js';
+import { checkConvexFit, lossAtMargin } from '../fit-checks.js';
 import type { FitRun } from '../fit-info.js';
 import { type Instances, requireWeightCount } from '../instances.js';
 import { onBackend } from '../on-backend.js';
@@ -32,6 +33,21 @@ function chooseSolver({ loss, solver, elasticNetParam }: LinearParams, numFeatur
     : solveIteratively;
 }
 
+/** The `scatter` is in units of `size`, which is 1 unless the squares would underflow. */
+function measureLabels(labels: Float64Array, weights?: Float64Array): Record<'mean' | 'scatter' | 'size', number> {
+  const { mean, scatter } = measureValues(labels, weights);
+  if (!(scatter < LEAST_VARIANCE * labels.length)) return { mean, scatter, size: 1 };
+  const size = typicalSize(labels, weights);
+  return {
+    mean,
+    scatter: measureValues(
+      labels.map((label) => label / size),
+      weights,
+    ).scatter,
+    size,
+  };
+}
+
 export function fitLinear(
   instances: Instances,
   params: LinearParams,
@@ -42,13 +58,14 @@ export function fitLinear(
   const numFeatures = instances.features.rows.numCols;
   requireWeightCount(numFeatures);
   const solve = chooseSolver(params, numFeatures);
-  const { mean, scatter } = measureValues(labels, weights);
+  const { mean, scatter, size } = measureLabels(labels, weights);
   if (!Number.isFinite(scatter))
     throw new DataError('the labels are so large that their squares overflow. Scale them down.');
   const robust = solve === solveHuber ? robustSpread(labels, weights) : undefined;
   const centre = params.fitIntercept ? (robust?.median ?? mean) : 0;
   // Spark's normal solver divides by W, and its others by W − Σw²/W.
-  const deviation = robust?.deviation || Math.sqrt(scatter / (solve === solveNormal ? totals.total : totals.freedom));
+  const deviation =
+    robust?.deviation || size * Math.sqrt(scatter / (solve === solveNormal ? totals.total : totals.freedom));
   const unit = scatter > 0 ? deviation : Math.abs(mean - centre);
   if (scatter === 0) {
     if (unit > 0 && ('count' in strengths || strengths[0] > 0)) {
@@ -82,6 +99,17 @@ export function fitLinear(
     if (!params.fitIntercept) await held.warnOfBiasColumn();
     const fits = await solve({ held, totals, params, strengths, unit, initial, run });
     if (fits instanceof PrecisionLimit) return fits;
+    const { loss, history, stopReason } = fits.at(-1)!;
+    const [isHuber, targets] = [solve === solveHuber, { labels: standardised, weights }];
+    const constantLoss = (): number =>
+      isHuber
+        ? unit *
+          lossAtMargin({ name: 'huber', settings: [params.epsilon] }, targets, {
+            margin: (robust!.median - centre) / unit,
+            scalar: 1,
+          })
+        : lossAtMargin({ name: 'squared' }, targets, { margin: (mean - centre) / unit });
+    checkConvexFit(run, { history: stopReason === 'exact' ? [loss!] : history, stopReason }, params, constantLoss);
     return fits.map((fit) => ({
       ...fit,
       coefficients: fit.coefficients.map((value) => value * unit),

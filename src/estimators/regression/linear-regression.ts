@@ -74,8 +74,9 @@ export class LinearRegressionModel extends SummarizedModel<
     return this.explanationOf(features);
   }
 
-  override toString(): string {
-    return `${super.toString()}\n${coefficientLines(this.state)}`;
+  /** @internal */
+  override description(): string {
+    return `${super.description()}\n${coefficientLines(this.state)}`;
   }
 
   /** @internal */

@@ -31,6 +31,8 @@ export interface LinearFit {
   readonly intercept: number;
   readonly scale: number;
   readonly history: number[];
+  /** The objective of a fit in closed form, whose history is 0 as in Spark. */
+  readonly loss?: number;
   readonly stopReason: StopReason;
   readonly inverseDiagonal: InverseDiagonal;
 }

@@ -23,6 +23,7 @@ import {
   requireWeightCount,
   warnOfOneClass,
 } from '../instances.js';
+import { checkBoosting } from './boosting-checks.js';
 import { type boostingParams, featuresPerNode, type forestParams, type TreeParams } from './tree-params.js';
 
 /** Beyond this, a weighted sum of squares overflows. */
@@ -143,5 +144,6 @@ export async function fitBoosted(
     boost(task, { ...params, loss, validation }, run),
   );
   run.record({ stopReason: fit.history.length > params.maxIter ? 'maxIter' : 'converged' });
+  checkBoosting(run, rows, fit.history, params);
   return fit;
 }

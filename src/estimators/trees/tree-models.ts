@@ -29,7 +29,7 @@ export abstract class TreesClassificationModel<
 
   /** Every split and leaf. */
   get toDebugString(): string {
-    return `${this.toString()}\n${treesText(this.state, this.kind)}`;
+    return `${this.description()}\n${treesText(this.state, this.kind)}`;
   }
 
   /** Each feature's share in a class's probability, or with boosting in its raw prediction. */
@@ -59,7 +59,7 @@ export abstract class TreesRegressionModel<Table extends typeof treeParams> exte
 
   /** Every split and leaf. */
   get toDebugString(): string {
-    return `${this.toString()}\n${treesText(this.state, this.kind)}`;
+    return `${this.description()}\n${treesText(this.state, this.kind)}`;
   }
 
   /** Each feature's share in the prediction. */
@@ -98,7 +98,8 @@ export abstract class EnsembleClassificationModel<
     return new DenseVector(this.outputFor('leafCol', features));
   }
 
-  override toString(): string {
+  /** @internal */
+  override description(): string {
     return this.heading(`numTrees=${this.numTrees}`);
   }
 }
@@ -121,7 +122,8 @@ export abstract class EnsembleRegressionModel<Table extends typeof treeParams> e
     return new DenseVector(this.outputFor('leafCol', features));
   }
 
-  override toString(): string {
+  /** @internal */
+  override description(): string {
     return this.heading(`numTrees=${this.numTrees}`);
   }
 }

@@ -1,0 +1,63 @@
+// Tuners and stages work on some of a frame's rows, but an error must count the rows of the frame that the user gave.
+import { DataError } from '../core/errors.js';
+import { pick } from './column.js';
+
+/** Where a frame's rows are in the table that it was cut from: at `rows`, or else in one run from `start`. */
+export class RowOrigins {
+  constructor(
+    readonly count: number,
+    readonly table: object = {},
+    private readonly start = 0,
+    private readonly rows?: Uint32Array,
+  ) {}
+
+  take(picks: Uint32Array): RowOrigins {
+    const rows = this.rows ? pick(this.rows, picks) : this.start ? picks.map((row) => row + this.start) : picks;
+    return new RowOrigins(picks.length, this.table, 0, rows);
+  }
+
+  slice(from: number, to: number): RowOrigins {
+    return new RowOrigins(to - from, this.table, this.start + from, this.rows?.subarray(from, to));
+  }
+
+  /** The place here of a row of `part`, or −1. A table that was built anew with as many rows counts as this one. */
+  find(part: RowOrigins, row: number): number {
+    if (part.table !== this.table) return part.count === this.count ? row : -1;
+    const origin = part.rows ? part.rows[row] : part.start + row;
+    if (!this.rows) return origin >= this.start && origin < this.start + this.count ? origin - this.start : -1;
+    return this.rows[row] === origin ? row : this.rows.indexOf(origin);
+  }
+}
+
+/** An error about one cell. */
+export class CellError extends DataError {
+  override readonly column: string;
+  override row: number;
+  readonly #describe: (row: number) => string;
+  #countedIn?: RowOrigins;
+
+  constructor(column: string, row: number, describe: (row: number) => string) {
+    super(describe(row));
+    this.column = column;
+    this.row = row;
+    this.#describe = describe;
+  }
+
+  /** Each call that the error leaves says which rows it was given, the innermost first. */
+  countIn(origins: RowOrigins): void {
+    const row = this.#countedIn ? origins.find(this.#countedIn, this.row) : this.row;
+    if (row < 0) return;
+    const [before, after] = [this.#describe(this.row), this.#describe(row)];
+    this.message = this.message.replace(before, () => after);
+    this.stack = this.stack?.replace(before, () => after);
+    this.row = row;
+    this.#countedIn = origins;
+  }
+}
+
+export function countingRowsOf<T>({ origins }: { readonly origins: RowOrigins }, work: Promise<T>): Promise<T> {
+  return work.catch((error) => {
+    if (error instanceof CellError) error.countIn(origins);
+    throw error;
+  });
+}

@@ -1,0 +1,40 @@
+// Dividing a GLM's labels by a number changes only the units of its coefficients, or under the log link its intercept.
+import { typicalSize } from '../../solvers/moments.js';
+import type { GlmFit, GlmTask } from './glm-task.js';
+
+/** Between these sizes, Spark's start for a label of 0 is near enough, and no power of a mean overflows. */
+const [LEAST_USUAL, MOST_USUAL] = [1 / 16, 1024];
+
+/** Fits labels of an unusual size as if they were near 1. A penalty has a unit, and so keeps the labels as they are. */
+export async function inOwnUnits(task: GlmTask, fit: (task: GlmTask) => Promise<GlmFit>): Promise<GlmFit> {
+  const { instances, offsets, distribution, params } = task;
+  const { link, variancePower } = distribution;
+  const size = typicalSize(instances.labels, instances.weights);
+  if (typeof link === 'string' || params.regParam > 0 || (size >= LEAST_USUAL && size <= MOST_USUAL)) return fit(task);
+
+  const [unit, lossUnit] = [size ** link, size ** (2 - variancePower)];
+  const lift = link === 0 ? Math.log(size) : 0;
+  const labels = instances.labels.map((label) => label / size);
+  // Without an intercept, the offset takes the logarithm of the size.
+  const drop = params.fitIntercept ? 0 : lift;
+  const ownOffsets = (offsets ?? (drop ? new Float64Array(labels.length) : undefined))?.map((own) => own / unit - drop);
+  const scaled = await fit({
+    ...task,
+    instances: { ...instances, labels },
+    offsets: ownOffsets,
+    units: { unit, lossUnit },
+  });
+  const { inverseDiagonal } = scaled;
+  return {
+    ...scaled,
+    coefficients: scaled.coefficients.map((value) => value * unit),
+    intercept: scaled.intercept * unit + lift - drop,
+    inverseDiagonal:
+      typeof inverseDiagonal === 'function' ? timesFactor(inverseDiagonal, unit * (unit / lossUnit)) : inverseDiagonal,
+  };
+}
+
+/** A function of its own, so that the result keeps no rows alive. */
+function timesFactor(diagonal: () => readonly number[], factor: number): () => number[] {
+  return () => diagonal().map((value) => value * factor);
+}
