@@ -1,9 +1,14 @@
 import { messageOf } from '../core/errors.js';
 import { param, type Values } from '../core/param.js';
+import type { Source } from '../core/source.js';
 import { vectors } from '../data/access.js';
 import { vectorColumn } from '../data/column.js';
-import { type CsvOptions, DataFrame, readArrow, readCsv, readJson, readLibsvm, readParquet } from '../index.js';
+import { readCsvLike } from '../data/io/csv/read.js';
+import { withRereading } from '../data/io/rereading.js';
+import type { Dialect } from '../data/spelling.js';
+import { type CsvOptions, DataFrame, readArrow, readJson, readLibsvm, readParquet } from '../index.js';
 import { UsageError } from './arguments.js';
+import { printWarning as onWarning } from './output.js';
 
 const EXTENSIONS = {
   csv: /^(csv|tsv)$/,
@@ -42,9 +47,10 @@ export interface Expected {
   readonly zeroBased?: boolean;
   /** Columns in which 007 is not 7. */
   readonly texts?: readonly string[];
+  readonly dialect?: Dialect;
 }
 
-async function readVectors(path: string, numFeatures: number | undefined, zeroBased: boolean): Promise<DataFrame> {
+async function readVectors(path: Source, numFeatures: number | undefined, zeroBased: boolean): Promise<DataFrame> {
   try {
     const frame = await readLibsvm(path, { numFeatures, zeroBased });
     const { rows } = vectors(frame, 'features');
@@ -67,10 +73,15 @@ export function readData(
     throw new UsageError(
       `the name ${path} does not tell its format. Give --format ${Object.keys(EXTENSIONS).join('|')}.`,
     );
-  if (chosen === 'libsvm') return readVectors(path, expected.numFeatures, zeroBased || Boolean(expected.zeroBased));
-  if (chosen !== 'csv') return { json: readJson, parquet: readParquet, arrow: readArrow }[chosen](path);
+  if (chosen === 'libsvm')
+    return withRereading(path, (again) =>
+      readVectors(again, expected.numFeatures, zeroBased || Boolean(expected.zeroBased)),
+    );
+  if (chosen !== 'csv') return { json: readJson, parquet: readParquet, arrow: readArrow }[chosen](path, { onWarning });
   const texts = Object.fromEntries(expected.texts?.map((name) => [name, 'string'] as const) ?? []);
-  return readCsv(path, { ...csv, types: { ...texts, ...(csv as CsvOptions)?.types } }).catch((error) => {
+  const { nullValues } = expected.dialect ?? {};
+  const options = { nullValues, ...csv, onWarning, types: { ...texts, ...(csv as CsvOptions)?.types } };
+  return readCsvLike(path, options, expected.dialect).catch((error) => {
     error.message = error.message.replace(/types names the column (.*), which it lacks/, 'there is no column $1');
     throw error;
   });

@@ -18,7 +18,7 @@ import { valueAt } from '../linalg/rows.js';
 import { loadModel } from '../load.js';
 import type { Command } from './arguments.js';
 import { dataFlags, FROM_ZERO, readData } from './data-file.js';
-import { printLine, toJson } from './output.js';
+import { printLine, printWarning, toJson } from './output.js';
 
 const flags = {
   keep: param.strings({ default: [], doc: 'Columns to print before the predictions, such as an id.' }),
@@ -83,11 +83,12 @@ export const predict: Command<typeof flags> = {
         inputs.find(({ size }) => size)?.size ?? (predictor === stages[0] ? predictor.numFeatures : undefined),
       zeroBased: predictor?.state.features?.some(({ name }) => name.endsWith(FROM_ZERO)),
       texts: [...textsOf(stages, inputs).filter((name) => !labels.includes(name)), ...unread],
+      dialect: inputs.find(({ dialect }) => dialect)?.dialect,
     });
     // Under other names, the kept columns pass through every stage untouched.
     const kept = input.count() > 0 ? options.keep.map((name, i) => [`\0${i}`, input.require(name)] as const) : [];
     const features = input.drop(labels).append(kept);
-    const output = await model.transform(features);
+    const output = await model.transform(features, { onWarning: printWarning });
     const own = Object.keys(predictor?.predictor.outputs ?? {}).map((name) => predictor!.get(name as never) as string);
     const first = output.columns.findIndex((name) => (predictor ? own.includes(name) : !features.data.has(name)));
     const shown = new DataFrame(kept.map(([name], i) => [options.keep[i], output.require(name)])).append(

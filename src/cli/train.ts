@@ -5,8 +5,8 @@ import { progressBar } from '../core/progress.js';
 import { BACKENDS } from '../core/run.js';
 import { alignColumns, formatCount, formatShort, quoteAll } from '../core/text.js';
 import { writeWhole } from '../core/write-file.js';
-import { finiteNumbers } from '../data/access.js';
-import { isMissing } from '../data/column.js';
+import { badCell, finiteNumbers } from '../data/access.js';
+import { cellAt, isMissing, rowsWhere } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { CellError, countingRowsOf } from '../data/row-origins.js';
 import { Pipeline, type PipelineModel, splitAtPredictor } from '../estimators/pipeline.js';
@@ -101,6 +101,17 @@ async function requireFree(path: string | undefined, overwrite: boolean, mayRepl
     throw new FileError(`${path} is no HTML file, and --overwrite replaces nothing else with a report`);
 }
 
+/** An error about a missing value points to the file's first in that column, and to the flag for it. */
+function withGapAdvice(error: unknown, all: DataFrame, columns: readonly string[]): unknown {
+  if (!(error instanceof CellError)) return error;
+  const suspects = all.data.has(error.column) ? [error.column] : columns;
+  const name = suspects.find((own) => isMissing(all.require(own), error.row));
+  if (name === undefined) return error;
+  const column = all.require(name);
+  const [row] = rowsWhere(column.length, (at) => isMissing(column, at));
+  return badCell(name, row, cellAt(column, row), 'The value is missing. --dropNulls leaves such rows out.');
+}
+
 export const train: Command<typeof flags> = {
   summary: 'Fit a model, and score it on held-out rows',
   takes: ['DATA'],
@@ -135,13 +146,8 @@ export const train: Command<typeof flags> = {
 
     const [training, test] = frame.randomSplit([1 - holdout, holdout], seed);
     note(`Training on ${formatCount(training.count())} rows, with ${formatCount(test.count())} held out`);
-    // An error about a cell must count the rows of the file.
     const onRows = <T>(work: Promise<T>): Promise<T> =>
-      countingRowsOf(all, work).catch((error) => {
-        if (error instanceof CellError && columns.some((name) => isMissing(all.require(name), error.row)))
-          error.message = `${error.message.replace(/ Mend it, or set handleInvalid.$/, '')} --dropNulls leaves such rows out.`;
-        throw error;
-      });
+      countingRowsOf(all, work).catch((error) => Promise.reject(withGapAdvice(error, all, columns)));
     const onProgress = options.quiet ? undefined : progressBar();
     // They wait, so as not to break into the progress bar.
     const model = await onRows(

@@ -3,8 +3,9 @@ import { invalid } from './param.js';
 import { isNode, nodeModule } from './platform.js';
 import { quote } from './text.js';
 
-/** A path (in a browser, a URL), a `URL`, a `Blob` or bytes. */
-export type Source = string | URL | Blob | ArrayBuffer | ArrayBufferView;
+/** A path (in a browser, a URL), a `URL`, a `Blob`, bytes, or a web or Node stream of bytes. */
+export type Source =
+  string | URL | Blob | ArrayBuffer | ArrayBufferView | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;
 
 const CHUNK_BYTES = 1 << 20;
 
@@ -65,14 +66,17 @@ async function open(source: Source): Promise<AsyncIterable<Uint8Array> | Uint8Ar
   }
   if (source instanceof Blob) return streamChunks(source.stream());
   if (ArrayBuffer.isView(source)) return [new Uint8Array(source.buffer, source.byteOffset, source.byteLength)];
-  if (typeof source?.byteLength === 'number') return [new Uint8Array(source)];
-  throw invalid('the source', 'a path, a URL, a Blob or bytes', source);
+  if (source instanceof ReadableStream) return streamChunks(source);
+  if (Symbol.asyncIterator in Object(source)) return source as AsyncIterable<Uint8Array>;
+  if (typeof (source as ArrayBuffer)?.byteLength === 'number') return [new Uint8Array(source as ArrayBuffer)];
+  throw invalid('the source', 'a path, a URL, a Blob, bytes or a stream', source);
 }
 
 /** A source's content, in pieces of at most a megabyte. */
 export async function* readChunks(source: Source): AsyncGenerator<Uint8Array> {
   try {
     for await (const chunk of await open(source)) {
+      if (!ArrayBuffer.isView(chunk)) throw invalid("a stream's piece", 'bytes', chunk);
       for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
         yield new Uint8Array(chunk.buffer, chunk.byteOffset + at, Math.min(CHUNK_BYTES, chunk.length - at));
       }

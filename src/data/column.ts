@@ -1,6 +1,7 @@
 import type { FeatureGroup } from '../linalg/feature-groups.js';
 import { type Rows, rowVector, sliceRows, takeRows } from '../linalg/rows.js';
 import type { Vector } from '../linalg/vector.js';
+import type { Dialect, Spelling } from './spelling.js';
 
 export type Cell = number | bigint | string | boolean | Date | Vector | readonly string[] | null;
 
@@ -16,6 +17,9 @@ interface Common {
   /** 1 where the cell is null. What the storage holds there means nothing. */
   readonly nulls?: Uint8Array;
   readonly metadata?: ColumnMetadata;
+  /** For a column from a CSV file. */
+  readonly dialect?: Dialect;
+  readonly spelling?: Spelling;
   /** For the classes of a tuner's fold: the column of all rows, so that every fold has the same classes. */
   readonly whole?: ColumnData;
 }
@@ -33,6 +37,8 @@ export interface StringColumn extends Common {
   readonly type: 'string';
   readonly codes: Int32Array;
   readonly dictionary: readonly string[];
+  /** For text that was made of numbers whose spelling is not known: 7 may have been `007`. */
+  readonly wasNumbers?: boolean;
 }
 
 export interface VectorColumn extends Common {
@@ -90,7 +96,8 @@ export function firstNull(column: ColumnData): number {
 }
 
 export function sliceColumn(column: ColumnData, start: number, end: number): ColumnData {
-  const common = { length: end - start, nulls: column.nulls?.subarray(start, end) };
+  const spelling = column.spelling && { ...column.spelling, codes: column.spelling.codes.subarray(start, end) };
+  const common = { length: end - start, nulls: column.nulls?.subarray(start, end), spelling };
   if ('values' in column) return { ...column, ...common, values: column.values.subarray(start, end) };
   if ('codes' in column) return { ...column, ...common, codes: column.codes.subarray(start, end) };
   if ('rows' in column) return { ...column, ...common, rows: sliceRows(column.rows, start, end) };
@@ -104,7 +111,8 @@ export function pick<T extends Float64Array | Int32Array | Uint32Array | Uint8Ar
 }
 
 export function takeColumn(column: ColumnData, picks: Uint32Array): ColumnData {
-  const common = { length: picks.length, nulls: column.nulls && pick(column.nulls, picks) };
+  const spelling = column.spelling && { ...column.spelling, codes: pick(column.spelling.codes, picks) };
+  const common = { length: picks.length, nulls: column.nulls && pick(column.nulls, picks), spelling };
   if ('values' in column) return { ...column, ...common, values: pick(column.values, picks) };
   if ('codes' in column) return { ...column, ...common, codes: pick(column.codes, picks) };
   if ('rows' in column) return { ...column, ...common, rows: takeRows(column.rows, picks) };

@@ -108,7 +108,8 @@ export class ColumnPlan {
   /** A pipeline turns numbers back into the text that it was trained on. */
   expectText(name: string): void {
     const column = this.columns.get(name);
-    if (column && isNumeric(column)) this.columns.set(name, { type: 'string' });
+    if (column && (isNumeric(column) || ('spelling' in column && column.spelling)))
+      this.columns.set(name, { type: 'string' });
   }
 
   skip(output: string, missingInput: string): void {

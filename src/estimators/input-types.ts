@@ -3,6 +3,7 @@
 import { isNumeric, wrongType } from '../data/access.js';
 import { type ColumnData, type ColumnType, vectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
+import { type Dialect, speltText, withDecimalComma } from '../data/spelling.js';
 import { SparseRowsBuilder } from '../linalg/rows.js';
 import { asText } from './feature/categories.js';
 
@@ -11,6 +12,8 @@ export interface InputType {
   readonly type: ColumnType;
   /** Of a vector. */
   readonly size?: number;
+  /** Of the CSV file that the column came from. */
+  readonly dialect?: Dialect;
 }
 
 export function inputTypesOf(frame: DataFrame, names: Iterable<string>): InputType[] {
@@ -18,7 +21,8 @@ export function inputTypesOf(frame: DataFrame, names: Iterable<string>): InputTy
     .filter((name) => frame.data.has(name))
     .map((name) => {
       const column = frame.require(name);
-      return { name, type: column.type, size: column.type === 'vector' ? column.rows.numCols : undefined };
+      const size = column.type === 'vector' ? column.rows.numCols : undefined;
+      return { name, type: column.type, size, ...(column.dialect && { dialect: column.dialect }) };
     });
 }
 
@@ -28,13 +32,17 @@ function nullVectors({ length, nulls }: ColumnData, size: number): ColumnData {
   return { ...vectorColumn(builder.finish(size)), nulls };
 }
 
-function conform(column: ColumnData, { name, type, size }: InputType): ColumnData {
+function conform(read: ColumnData, { name, type, size, dialect }: InputType): ColumnData {
+  const text = type === 'string' && speltText(read);
+  if (text) return text;
+  // A file that has only 950 and 1.200 does not show its decimal mark.
+  const column = dialect?.decimal === ',' && read.dialect?.decimal !== '.' ? withDecimalComma(read) : read;
   if (column.type === type) return column;
   if (column.nulls?.includes(0) === false) return type === 'vector' ? nullVectors(column, size!) : column;
   if (column.type === 'string' && isNumeric({ type })) throw wrongType(name, column, 'numbers, as it did in training');
   if (!isNumeric(column)) return column;
   const spelt = column.type === 'double' ? { ...column, spellsWhole: true } : column;
-  if (type === 'string') return asText(spelt);
+  if (type === 'string') return { ...asText(spelt), wasNumbers: true };
   if (type === 'double') return column.type === 'integer' ? { ...column, type } : column;
   return spelt;
 }

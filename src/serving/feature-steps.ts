@@ -80,7 +80,7 @@ function eachColumn(
 
 function indexOf(cells: Cells, name: string, labels: readonly string[], handling: string): number {
   const text = cells.text(name);
-  const isNumber = typeof cells.get(name) === 'number' || typeof cells.get(name) === 'bigint';
+  const isNumber = typeof cells.row[name] === 'number' || typeof cells.row[name] === 'bigint';
   const index = text === null ? labels.length : categoryIndex(labels, text, isNumber);
   if (index === labels.length) cells.invalid(name, handling, 'The training data had no such category');
   return index;

@@ -130,3 +130,27 @@ test('a column of weights that the formula names is a feature too', () => {
     /\n +time /,
   );
 });
+
+test.each([
+  ['x;y\n1;1\n2,5;2,5\n3;3\n', 'x;t\n950;a\n1.200;b\n', '', [950, 1200]],
+  ['x;y\n1;1\n2,5;2,5\n3;3\n', 'x;t\n950;a\n1,200;b\n', '', [950, 1.2]],
+  ['x;y\n1;1\n2.5;2.5\n3;3\n', 'x;t\n950;a\n1,200;b\n', '', [950, 1200]],
+  ['x;y;day\n1;1;13/01/2024\n2;2;\n', 'x;day\n5;01/02/2024\n', '', [5]],
+  ['x,y\n1,1\n2,2\n', 'x,t\n-999,a\n', `--csv '{"nullValues":["-999"]}'`, /"x" has null in row 0/],
+])('what train learns from %j serves to read %j', (training, fresh, flags, expected) => {
+  writeFileSync(join(folder, 'learnt.csv'), training);
+  writeFileSync(join(folder, 'fresh.csv'), fresh);
+  succeeds(
+    `train learnt.csv --formula 'y ~ x' --estimator LinearRegression --holdout 0 --out learnt.safetensors --overwrite ${flags}`,
+  );
+  const { stdout, stderr } = orthant('predict learnt.safetensors fresh.csv --json');
+  if (expected instanceof RegExp) expect(stderr).toMatch(expected);
+  else expect(JSON.parse(stdout)).toEqual(expected.map((value) => ({ prediction: expect.closeTo(value, 6) })));
+});
+
+test.skipIf(process.platform === 'win32')('a piped LIBSVM file that counts from 0 gives every row', () => {
+  writeFileSync(join(folder, 'zero.libsvm'), '0 1:1\n1 1:2\n'.repeat(50).concat('1 0:1\n'));
+  const line = 'cat zero.libsvm | "$0" "$1" train /dev/stdin --format libsvm --estimator NaiveBayes --holdout 0 --json';
+  const { stdout } = spawnSync('sh', ['-c', line, process.execPath, resolve('dist/cli.js')], { cwd: folder });
+  expect(JSON.parse(stdout).trainingRows).toBe(101);
+});

@@ -1,5 +1,7 @@
 import { FileError, messageOf, OrthantError } from '../../core/errors.js';
-import { readChunks, type Source, sourceName, streamChunks } from '../../core/source.js';
+import { joinBytes, readChunks, type Source, sourceName, streamChunks } from '../../core/source.js';
+
+const OPENING_BYTES = 1024;
 
 export function fileError(source: Source, problem: string, line?: number): FileError {
   return new FileError(`${sourceName(source)}${line === undefined ? '' : `, line ${line}`}: ${problem}`);
@@ -30,10 +32,13 @@ async function* gunzip(source: Source, chunks: AsyncGenerator<Uint8Array>): Asyn
 export async function* readUnpacked(source: Source): AsyncGenerator<Uint8Array> {
   const chunks = readChunks(source);
   try {
-    const first = await chunks.next();
-    if (first.done) return;
-    const all = prepend(first.value, chunks);
-    yield* first.value[0] === 0x1f && first.value[1] === 0x8b ? gunzip(source, all) : all;
+    // A stream may begin with less than it takes to tell a format or an encoding.
+    let first: Uint8Array = new Uint8Array(0);
+    for (let next; first.length < OPENING_BYTES && !(next = await chunks.next()).done;)
+      first = first.length > 0 ? joinBytes([first, next.value]) : next.value;
+    if (first.length === 0) return;
+    const all = prepend(first, chunks);
+    yield* first[0] === 0x1f && first[1] === 0x8b ? gunzip(source, all) : all;
   } finally {
     await chunks.return(undefined);
   }

@@ -43,21 +43,20 @@ export async function* readText(source: Source, encoding?: string): AsyncGenerat
   }
 }
 
-function withLineFeeds(bytes: Uint8Array): Uint8Array {
-  return bytes.map((byte) => (byte === CR ? LF : byte));
+/** A piece from `readLines`, with a line feed in place of each carriage return that ends a line alone. */
+export function withLineFeeds(bytes: Uint8Array): Uint8Array {
+  const own = bytes.includes(CR) ? bytes.slice() : bytes;
+  for (let at = own.indexOf(CR); at >= 0; at = own.indexOf(CR, at + 1)) if (own[at + 1] !== LF) own[at] = LF;
+  return own;
 }
 
-/** A text in pieces of whole lines, each of which ends with a line feed. A carriage return may come before it. */
+/** A text in pieces of whole lines, each of which ends with LF, CRLF or CR. */
 export async function* readLines(source: Source, encoding?: string): AsyncGenerator<Uint8Array> {
   let rest: Uint8Array[] = [];
   let restLength = 0;
-  let isOldMac: boolean | undefined;
-  for await (const piece of readText(source, encoding)) {
-    if (isOldMac === undefined && (piece.includes(LF) || piece.subarray(0, -1).includes(CR) || piece.length < 1024)) {
-      isOldMac = !piece.includes(LF) && piece.includes(CR);
-    }
-    const chunk = isOldMac ? withLineFeeds(piece) : piece;
-    const end = chunk.lastIndexOf(LF) + 1;
+  for await (const chunk of readText(source, encoding)) {
+    // A last CR may be the first half of CRLF.
+    const end = chunk.findLastIndex((byte, at) => byte === LF || (byte === CR && at < chunk.length - 1)) + 1;
     if (end > 0) {
       yield restLength ? joinBytes([...rest, chunk.subarray(0, end)]) : chunk.subarray(0, end);
       [rest, restLength] = [[], 0];

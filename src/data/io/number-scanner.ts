@@ -1,3 +1,5 @@
+import { LEADING_ZERO, NO_FORMAT, PLUS_SIGN } from '../spelling.js';
+
 const PLUS = 43;
 const MINUS = 45;
 const POINT = 46;
@@ -46,6 +48,8 @@ export class NumberScanner {
   end = 0;
   /** Whether the last number had neither point nor exponent. */
   isWhole = false;
+  /** What its spelling can be restored by, as `spelling.ts` defines it. */
+  format = 0;
 
   /** The bytes must go on after the number, as a line feed sees to. */
   scan(bytes: Uint8Array, start: number): number {
@@ -69,6 +73,12 @@ export class NumberScanner {
     }
     this.end = at;
     this.isWhole = !hasPoint;
+    const wholeEnd = hasPoint ? at + exponent - 1 : at;
+    let zeros = 0;
+    while (first + zeros + 1 < wholeEnd && bytes[first + zeros] === ZERO) zeros++;
+    // Fifteen digits survive float64.
+    const isUsual = digits < 1e15 && exponent > -15 && zeros < 8 && wholeEnd > first && wholeEnd !== at - 1;
+    this.format = isUsual ? zeros * LEADING_ZERO + (first - start - minus) * PLUS_SIGN - exponent : NO_FORMAT;
     if ((bytes[at] | 32) === 101) exponent += this.scanExponent(bytes, at + 1);
     if (exponent < -22 || exponent > 22) return this.slowly(bytes, start);
     let value = exponent < 0 ? digits / POWERS[-exponent] : digits * POWERS[exponent];
@@ -83,7 +93,7 @@ export class NumberScanner {
     const first = bytes[start] === MINUS || bytes[start] === PLUS ? start + 1 : start;
     let [at, exponent] = [first, 0];
     for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) exponent = exponent * 10 + digit;
-    if (at > first) [this.end, this.isWhole] = [at, false];
+    if (at > first) [this.end, this.isWhole, this.format] = [at, false, NO_FORMAT];
     return bytes[start] === MINUS ? -exponent : exponent;
   }
 

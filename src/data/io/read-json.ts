@@ -3,6 +3,7 @@ import { parseExactly } from '../../core/json.js';
 import { Run } from '../../core/run.js';
 import { joinBytes, type Source } from '../../core/source.js';
 import { quote } from '../../core/text.js';
+import type { WarningOptions } from '../../core/warnings.js';
 import { isNumeric } from '../access.js';
 import { stackFrames } from '../concat.js';
 import { DataFrame } from '../frame.js';
@@ -80,8 +81,11 @@ const spelt = (value: unknown): unknown =>
   ['number', 'bigint', 'boolean'].includes(typeof value) ? String(value) : value;
 
 /** Reads an array of row objects, JSON Lines, or one object of columns. It is read as a stream. */
-export async function readJson(source: Source): Promise<DataFrame> {
-  const [decoder, run] = [new TextDecoder('utf-8', { fatal: true }), new Run('readJson')];
+export async function readJson(source: Source, options: WarningOptions = {}): Promise<DataFrame> {
+  const [decoder, run] = [
+    new TextDecoder('utf-8', { fatal: true }),
+    new Run('readJson', { onWarning: options.onWarning }),
+  ];
   const frames: DataFrame[] = [];
   let rows: Record<string, unknown>[] = [];
   let firstLine = 1;

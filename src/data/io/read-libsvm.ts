@@ -2,16 +2,17 @@ import { Growable } from '../../core/growable.js';
 import { checkBoolean, checkKeys, checkNumber } from '../../core/param.js';
 import { Run } from '../../core/run.js';
 import type { Source } from '../../core/source.js';
+import type { WarningOptions } from '../../core/warnings.js';
 import { formatCount, quote } from '../../core/text.js';
 import { sparseRows } from '../../linalg/rows.js';
 import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
 import { type ColumnData, nullMask, numericColumn, vectorColumn } from '../column.js';
 import { DataFrame } from '../frame.js';
 import { fileError } from './input.js';
-import { LF, readLines } from './lines.js';
+import { LF, readLines, withLineFeeds } from './lines.js';
 import { NumberScanner, parseNumber } from './number-scanner.js';
 
-export interface LibsvmOptions {
+export interface LibsvmOptions extends WarningOptions {
   /**
    * The width of the vectors; by default what the largest index needs. Give it for a test file, which may lack that
    * one.
@@ -153,12 +154,12 @@ class LibsvmParser {
 
 /** Reads lines of `label index:value …` into the columns `label` and `features`, and `qid` if the file has it. */
 export async function readLibsvm(source: Source, options: LibsvmOptions = {}): Promise<DataFrame> {
-  checkKeys(options, ['numFeatures', 'zeroBased']);
+  checkKeys(options, ['numFeatures', 'zeroBased', 'onWarning']);
   checkNumber(options.numFeatures ?? 1, 'numFeatures', { integer: true, min: 1, max: MAX_VECTOR_SIZE });
   checkBoolean(options.zeroBased ?? false, 'zeroBased');
-  const [parser, run] = [new LibsvmParser(source), new Run('readLibsvm')];
+  const [parser, run] = [new LibsvmParser(source), new Run('readLibsvm', { onWarning: options.onWarning })];
   for await (const lines of readLines(source)) {
-    parser.parse(lines);
+    parser.parse(withLineFeeds(lines));
     await run.pause();
   }
   return parser.finish(options);

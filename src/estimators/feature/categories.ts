@@ -2,6 +2,7 @@
 import { param } from '../../core/param.js';
 import { type ColumnData, nullMask, type NumericColumn, type StringColumn } from '../../data/column.js';
 import { cellText } from '../../data/show.js';
+import { speltText } from '../../data/spelling.js';
 import { categoryIndex, UNKNOWN } from '../../predictors/features/encoding.js';
 import { type Invalid, type InvalidHandling } from './columns.js';
 
@@ -60,10 +61,16 @@ export function indexColumn(
   handling: InvalidHandling,
 ): [NumericColumn, Invalid] {
   const { codes, dictionary, nulls, length } = asText(column);
-  const isNumber = column.type === 'integer' || column.type === 'double';
+  const isNumber = column.type === 'string' ? Boolean(column.wasNumbers) : column.type !== 'boolean';
   const indices = dictionary.map((text) => categoryIndex(labels, text, isNumber));
+  // In training, a word among them may have kept 007 from becoming 7.
+  const spelt = speltText(column);
+  const speltIndices = spelt?.dictionary.map((text) => categoryIndex(labels, text, false));
   const values = new Float64Array(length);
-  for (let row = 0; row < length; row++) values[row] = nulls?.[row] ? labels.length : indices[codes[row]];
+  for (let row = 0; row < length; row++) {
+    const own = spelt ? speltIndices![spelt.codes[row]] : labels.length;
+    values[row] = nulls?.[row] ? labels.length : own < labels.length ? own : indices[codes[row]];
+  }
   const mask = nullMask(length, (row) => values[row] === labels.length);
   return [
     { type: 'double', length, values, metadata: { categories: categoriesOf(labels, handling) } },

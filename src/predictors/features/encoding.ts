@@ -8,13 +8,32 @@ export const UNKNOWN = '__unknown';
 /** Made once for each list of labels, so that one row costs little however many there are. */
 const positions = new WeakMap<readonly string[], Map<string, number>>();
 
-/** An unseen text gets the index after the last. A number matches in either of its spellings, `9` and `9.0`. */
+const positionsByValue = new WeakMap<readonly string[], Map<number, number>>();
+
+/** The one label that spells this number, such as `007`. */
+function indexOfValue(labels: readonly string[], value: number): number | undefined {
+  if (!positionsByValue.has(labels)) {
+    const found = new Map<number, number>();
+    labels.forEach((label, i) => {
+      if (/^[-+]?[\d.]{1,16}(e[-+]?\d+)?$/i.test(label))
+        found.set(Number(label), found.has(Number(label)) ? labels.length : i);
+    });
+    positionsByValue.set(labels, found);
+  }
+  return Math.abs(value) < 2 ** 53 ? positionsByValue.get(labels)!.get(value) : undefined;
+}
+
+/** An unseen text gets the index after the last. A number matches `9` or `9.0`, and failing those, `009`. */
 export function categoryIndex(labels: readonly string[], text: string, isNumber: boolean): number {
   if (!positions.has(labels)) positions.set(labels, new Map(labels.map((label, i) => [label, i])));
   const known = positions.get(labels)!;
-  const index = known.get(text);
+  const [index, value] = [known.get(text), Number(text)];
   if (index !== undefined || !isNumber) return index ?? labels.length;
-  return known.get(text === String(Number(text)) ? formatDouble(Number(text)) : String(Number(text))) ?? labels.length;
+  return (
+    known.get(text === String(value) ? formatDouble(value) : String(value)) ??
+    indexOfValue(labels, value) ??
+    labels.length
+  );
 }
 
 export const isIndex = (value: number, size: number): boolean => Number.isInteger(value) && value >= 0 && value < size;

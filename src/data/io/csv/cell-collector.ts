@@ -1,58 +1,53 @@
 import { Growable } from '../../../core/growable.js';
 import { numericColumn, type NumericColumn, type StringColumn } from '../../column.js';
 import { Dictionary } from '../../dictionary.js';
-import { parseNumber } from '../number-scanner.js';
+import { formatSpelling, NO_FORMAT } from '../../spelling.js';
+import { type NumberScanner, parseNumber } from '../number-scanner.js';
+import { type CsvOptions, NULL_VALUES } from './options.js';
+import type { Tokenizer } from './tokenizer.js';
 
 const RECENT_BITS = 12;
 
-function isSpelt(text: string, bytes: Uint8Array, start: number, end: number): boolean {
-  let same = text.length === end - start;
-  for (let at = start; same && at < end; at++) same = bytes[at] < 0x80 && bytes[at] === text.charCodeAt(at - start);
-  return same;
-}
-
 /** One column's cells: plain numbers, or else text that `resolve.ts` may yet read as something. */
 export class CellCollector {
+  /** A word came after numbers. The file must be read again, with this column as text. */
+  needsText = false;
   private readonly numbers = new Growable(Float64Array);
   private isWhole = true;
-  /** A word came after numbers, whose spelling is gone. The file must be read again, with this column as text. */
-  needsText = false;
+  /** Each number's format, until one has none. */
+  private formats?: Growable<Uint8Array> = new Growable(Uint8Array);
   private readonly codes = new Growable(Int32Array);
   private readonly dictionary = new Dictionary();
   /** By a hash of a cell: its two words, its length and its code. */
   private recent?: Int32Array;
   private readonly nullRows = new Growable(Uint32Array);
+  private readonly nulls: ReadonlySet<string>;
+  /** Those that are spelt as numbers, such as -999. */
+  private readonly nullNumbers: number[];
+  private readonly trim: boolean;
 
   constructor(
     public isText: boolean,
-    private readonly nulls: ReadonlySet<string>,
-    private readonly trim: boolean,
-  ) {}
-
-  add(cell: string): void {
-    const text = this.trim ? cell.trim() : cell;
-    const into = this.isText ? this.codes : this.numbers;
-    if (this.nulls.has(text)) {
-      this.nullRows.push(into.length);
-      into.push(0);
-    } else if (this.isText) {
-      into.push(this.dictionary.codeOf(text));
-    } else if (!this.needsText) {
-      this.addNumber(text);
-    }
+    { nullValues = NULL_VALUES, trim = true }: CsvOptions,
+  ) {
+    [this.nulls, this.trim] = [new Set(nullValues), trim];
+    this.nullNumbers = nullValues.flatMap((text) => parseNumber(text) ?? []);
   }
 
-  /** Written out, because `push` serves arrays of several kinds and so is slower. */
-  addScanned(value: number, isWhole: boolean): void {
-    const { numbers } = this;
-    if (numbers.length === numbers.items.length) numbers.reserve(1);
-    numbers.items[numbers.length++] = value;
-    if (!isWhole) this.isWhole = false;
+  /** Returns false for a number that must be added as text. */
+  addNumber(value: number, { isWhole, format }: NumberScanner): boolean {
+    const size = Math.abs(value);
+    // As text, a whole number keeps all its digits, and more leading zeros than a format holds.
+    const fits = isWhole ? format !== NO_FORMAT || (size >= 1e15 && size < 2 ** 53) : size < Infinity;
+    if (!fits || (this.nullNumbers.length > 0 && this.nullNumbers.includes(value))) return false;
+    this.push(value, isWhole, format);
+    return true;
   }
 
-  /** Adds the cell in `bytes[start … end)`. A category that was seen lately needs no string. */
-  addSlice(bytes: Uint8Array, start: number, end: number, text: string, textStart: number, textEnd: number): void {
-    if (!this.isText) return this.add(text.slice(textStart, textEnd));
+  /** A category that was seen lately needs no string. */
+  addCell(cell: Tokenizer): void {
+    const { bytes, start, end } = cell;
+    if (!this.isText || cell.hasEscapes) return this.addText(cell.text());
     // Two words hold the last eight bytes themselves; any before them are mixed in, and then compared as text.
     let low = 0;
     let high = 0;
@@ -63,22 +58,34 @@ export class CellCollector {
     const recent = (this.recent ??= new Int32Array(4 << RECENT_BITS).fill(-1));
     const slot = (Math.imul(low ^ Math.imul(high, 0x85ebca6b), 0x9e3779b1) >>> (32 - RECENT_BITS)) << 2;
     const { codes } = this;
-    const length = end - start;
-    if (recent[slot] === low && recent[slot + 1] === high && recent[slot + 2] === length) {
-      const code = recent[slot + 3];
-      if (length <= 8 || isSpelt(this.dictionary.texts[code], bytes, start, end)) {
-        if (codes.length === codes.items.length) codes.reserve(1);
-        codes.items[codes.length++] = code;
-        return;
-      }
+    const code = recent[slot + 3];
+    const isSeen = recent[slot] === low && recent[slot + 1] === high && recent[slot + 2] === end - start;
+    if (isSeen && (end - start <= 8 || this.dictionary.texts[code] === cell.text())) {
+      if (codes.length === codes.items.length) codes.reserve(1);
+      codes.items[codes.length++] = code;
+      return;
     }
     const nulls = this.nullRows.length;
-    this.add(text.slice(textStart, textEnd));
+    this.addText(cell.text());
     if (this.nullRows.length > nulls) return;
     recent[slot] = low;
     recent[slot + 1] = high;
-    recent[slot + 2] = length;
+    recent[slot + 2] = end - start;
     recent[slot + 3] = codes.items[codes.length - 1];
+  }
+
+  addText(cell: string): void {
+    const text = this.trim ? cell.trim() : cell;
+    const isNull = this.nulls.has(text);
+    if (isNull) this.nullRows.push((this.isText ? this.codes : this.numbers).length);
+    if (this.isText) return this.codes.push(isNull ? 0 : this.dictionary.codeOf(text));
+    if (isNull || this.needsText) return this.push(0, true, 0);
+    if (/^[-+]?(nan|inf|infinity)$/i.test(text)) return this.push(parseNumber(text)!, false, 0);
+    this.needsText = this.numbers.length > this.nullRows.length;
+    if (this.needsText) return;
+    this.isText = true;
+    for (let row = 0; row < this.numbers.length; row++) this.codes.push(0);
+    this.addText(text);
   }
 
   finish(): NumericColumn | StringColumn {
@@ -87,21 +94,20 @@ export class CellCollector {
     for (const row of this.nullRows.finish()) nulls![row] = 1;
     if (this.isText)
       return { type: 'string', length, nulls, codes: this.codes.finish(), dictionary: this.dictionary.texts };
-    return numericColumn(this.numbers.finish(), this.isWhole ? 'integer' : 'double', nulls);
+    const column = numericColumn(this.numbers.finish(), this.isWhole ? 'integer' : 'double', nulls);
+    return { ...column, spelling: this.formats && formatSpelling(column.values, this.formats.items) };
   }
 
-  private addNumber(text: string): void {
-    const value = parseNumber(text.trim());
-    const isWhole = /^\s*[-+]?\d+\s*$/.test(text);
-    if (value !== undefined && (!isWhole || Number.isSafeInteger(value))) {
-      this.isWhole &&= isWhole;
-      this.numbers.push(value);
-    } else if (this.numbers.length > this.nullRows.length) {
-      this.needsText = true;
-    } else {
-      this.isText = true;
-      for (let row = 0; row < this.numbers.length; row++) this.codes.push(0);
-      this.add(text);
+  /** Written out, because a `Growable`'s `push` serves arrays of several kinds and so is slower. */
+  private push(value: number, isWhole: boolean, format: number): void {
+    const { numbers, formats } = this;
+    if (numbers.length === numbers.items.length) {
+      numbers.reserve(1);
+      formats?.reserve(numbers.items.length - formats.length);
     }
+    if (!isWhole) this.isWhole = false;
+    if (format === NO_FORMAT) this.formats = undefined;
+    else if (formats) formats.items[formats.length++] = format;
+    numbers.items[numbers.length++] = value;
   }
 }

@@ -2,9 +2,10 @@
 import type { Source } from '../../../core/source.js';
 import { formatCount, suggest, quote } from '../../../core/text.js';
 import { fileError } from '../input.js';
+import { judgeHeader } from './header.js';
 import { type CsvOptions, NULL_VALUES } from './options.js';
-import { isBlankRecord, splitRecords } from './records.js';
 import { isValue } from './spellings.js';
+import { type Piece, Tokenizer } from './tokenizer.js';
 
 const SAMPLE_ROWS = 200;
 const MAX_COLUMNS = 100_000;
@@ -20,11 +21,21 @@ export interface Layout {
   readonly skip: number;
   /** The first rows of data, trimmed. */
   readonly sample: readonly (readonly string[])[];
+  /** A warning, if the first row could be taken either way. */
+  readonly doubt?: string;
 }
 
-function sampleRows(text: string, delimiter: string, skip: number): string[][] {
-  const rows = splitRecords(text, delimiter, SAMPLE_ROWS + skip).data.filter((cells) => !isBlankRecord(cells));
-  return rows.slice(skip).map((cells) => cells.map((cell) => cell.trim()));
+function sampleRows(pieces: readonly Piece[], delimiter: string, skip: number): string[][] {
+  const [cells, rows] = [new Tokenizer(delimiter), [] as string[][]];
+  let row: string[] = [];
+  for (const piece of pieces) {
+    for (cells.feed(piece); cells.at < piece[0].length && rows.length < SAMPLE_ROWS + skip && cells.next();) {
+      row.push(cells.text().trim());
+      if (cells.endsRecord && row.some(Boolean)) rows.push(row);
+      if (cells.endsRecord) row = [];
+    }
+  }
+  return rows.slice(skip);
 }
 
 /** The most common number of cells, and its share of the rows. The larger wins a tie: titles are short. */
@@ -35,53 +46,29 @@ function usualWidth(rows: readonly string[][]): { width: number; share: number }
   return { width, share: count && count / rows.length };
 }
 
-function findDelimiter(text: string, skip: number): string {
+function findDelimiter(pieces: readonly Piece[], skip: number): string {
   const fits = DELIMITERS.map((delimiter) => {
-    const rows = sampleRows(text, delimiter, skip);
+    const rows = sampleRows(pieces, delimiter, skip);
     const cells = rows.at(-1)?.slice(0, SAMPLE_ROWS) ?? [];
-    return { delimiter, ...usualWidth(rows), values: cells.filter(isValue).length / cells.length };
+    const cutsQuotes = rows.some((row) => row.some((cell) => /^"[^"]*$/.test(cell)));
+    return { delimiter, cutsQuotes, ...usualWidth(rows), values: cells.filter(isValue).length / cells.length };
   });
-  // A delimiter with a space must split as much as the bare one does.
+  // A delimiter with a space must split as much as the bare one does, unless that one cuts quoted cells apart.
   const serious = fits.filter(
-    ({ delimiter, width }, i) => width > 1 && (delimiter.length === 1 || width >= fits[i + 1].width),
+    ({ delimiter, width }, i) =>
+      width > 1 && (delimiter.length === 1 || width >= fits[i + 1].width || fits[i + 1].cutsQuotes),
   );
   return serious.sort((a, b) => b.share - a.share || b.values - a.values)[0]?.delimiter ?? ',';
 }
 
-/** Names that are numbers: a run of years, or pandas' 0, 1, 2, … above fractions. */
-function isNumberedHeader([first, second = []]: readonly string[][]): boolean {
-  const numbers = first.filter(isValue);
-  const start = Number(numbers[0]);
-  if (numbers.length < 2 || numbers.some((cell, i) => cell !== String(start + i))) return false;
-  if (start === 0) return numbers.length > 2 && second.some((cell) => /\d\.\d/.test(cell));
-  return (
-    start >= 1900 &&
-    start <= 2100 &&
-    !second.some((cell) => Math.abs(Number(cell) - start) < 100 && /^\d{4}$/.test(cell))
-  );
-}
-
-/** `sure` is a word above a column of values. `likely` is a row with neither a value nor a gap above values. */
-function judgeHeader(rows: readonly string[][], nulls: ReadonlySet<string>): 'sure' | 'likely' | undefined {
-  const [first, ...body] = rows;
-  const isWord = (cell = ''): boolean => !nulls.has(cell) && !isValue(cell);
-  const holdsValues = (j: number): boolean => {
-    const cells = body.map((row) => row[j] ?? '');
-    return cells.filter(isValue).length > cells.filter((cell) => isWord(cell)).length;
-  };
-  if (first.some((cell, j) => isWord(cell) && holdsValues(j)) || isNumberedHeader(rows)) return 'sure';
-  // pandas leaves its index, the first column, without a name.
-  return first.some((cell, j) => isValue(cell) || (j > 0 && holdsValues(j))) ? undefined : 'likely';
-}
-
 /** Rows that are too short, or have only their first cell, are a title if a header follows them. */
-function countTitleRows(rows: readonly string[][], width: number, nulls: ReadonlySet<string>): number {
-  const isTitle = (cells: string[]): boolean =>
-    cells.length < width || (width > 1 && cells.slice(1).every((cell) => cell === ''));
-  const count = rows.findIndex((cells) => !isTitle(cells));
-  const header = count > 0 ? judgeHeader(rows.slice(count), nulls) : undefined;
-  // In two columns of text, a row with one cell may as well be data.
-  return header === 'sure' || (header && width > 2) ? count : 0;
+function countTitleRows(rows: readonly string[][], usual: number, nulls: ReadonlySet<string>): number {
+  const filled = rows.map((cells) => cells.findLastIndex(Boolean) + 1);
+  const width = Math.min(usual, Math.max(...filled));
+  const count = rows.findIndex((cells, i) => cells.length >= width && (width === 1 || filled[i] > 1));
+  const verdict = count > 0 ? judgeHeader(rows.slice(count), nulls) : undefined;
+  // A short row may itself be the header, and in two columns of text a row with one cell may be data.
+  return verdict?.isHeader && (verdict.isSure || (width > 2 && filled[count - 1] === 1)) ? count : 0;
 }
 
 /** A repeated name gets a number. */
@@ -96,14 +83,15 @@ function uniqueNames(names: readonly string[]): string[] {
   });
 }
 
-export function findLayout(source: Source, text: string, options: CsvOptions): Layout {
+export function findLayout(source: Source, pieces: readonly Piece[], options: CsvOptions): Layout {
+  const text = pieces.map(([, own]) => own).join('');
   if (text.includes('\0')) throw fileError(source, 'it has zero bytes, and so is not text');
   // Excel's way to name the delimiter.
-  const declared = /^"?sep=([^"\r\n])"?\r?\n/i.exec(text)?.[1];
+  const declared = /^"?sep=([^"\r\n])"?[\r\n]/i.exec(text)?.[1];
   let skip = options.skipRows ?? (declared ? 1 : 0);
-  const delimiter = options.delimiter ?? declared ?? findDelimiter(text, skip);
+  const delimiter = options.delimiter ?? declared ?? findDelimiter(pieces, skip);
   const nulls = new Set(options.nullValues ?? NULL_VALUES);
-  let rows = sampleRows(text, delimiter, skip);
+  let rows = sampleRows(pieces, delimiter, skip);
   if (rows.length === 0)
     throw fileError(
       source,
@@ -120,7 +108,9 @@ export function findLayout(source: Source, text: string, options: CsvOptions): L
   rows = rows.slice(titles);
   skip += titles;
 
-  const header = (options.header ?? judgeHeader(rows, nulls)) ? rows[0] : undefined;
+  const { isHeader, isSure } =
+    options.header === undefined ? judgeHeader(rows, nulls) : { isHeader: options.header, isSure: true };
+  const header = isHeader ? rows[0] : undefined;
   const given = options.columns ?? header ?? rows[0].map(() => '');
   const names = uniqueNames(given.map((name, j) => name || `_c${j}`));
   const unknown = Object.keys(options.types ?? {}).find((name) => !names.includes(name));
@@ -132,5 +122,8 @@ export function findLayout(source: Source, text: string, options: CsvOptions): L
     named: given.map(Boolean),
     skip: skip + (header ? 1 : 0),
     sample: rows.slice(header ? 1 : 0),
+    doubt: isSure
+      ? undefined
+      : `the row ${quote(rows[0])} is taken as ${header ? 'the header' : 'data'}, which is a guess. Give header: true or false.`,
   };
 }

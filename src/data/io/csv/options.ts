@@ -7,11 +7,12 @@ import {
   checkString,
   invalid,
 } from '../../../core/param.js';
+import { warningListener, type WarningOptions } from '../../../core/warnings.js';
 
 const TYPES = ['number', 'double', 'integer', 'string', 'boolean', 'date'] as const;
 export type CsvType = (typeof TYPES)[number];
 
-export interface CsvOptions {
+export interface CsvOptions extends WarningOptions {
   /** Whether the first row holds the names. By default, when it looks so. */
   readonly header?: boolean;
   /** The column names, in place of the header's or of `_c0`, `_c1`, … */
@@ -66,10 +67,15 @@ const CHECKS: { [Name in keyof CsvOptions]-?: (value: unknown, name: string) => 
   skipRows: (value, name) => checkNumber(value, name, { integer: true, min: 0 }),
   maxRows: (value, name) => checkNumber(value, name, { min: 0, infinite: true }),
   encoding: checkEncoding,
+  onWarning: (onWarning) => warningListener({ onWarning } as WarningOptions),
 };
 
 export function checkCsvOptions(options: CsvOptions): CsvOptions {
   checkKeys(options, Object.keys(CHECKS));
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   return Object.fromEntries(given.map(([name, value]) => [name, CHECKS[name as keyof CsvOptions](value, name)]));
+}
+
+export function declaredType({ types = {} }: CsvOptions, name: string): CsvType | undefined {
+  return Object.hasOwn(types, name) ? types[name] : undefined;
 }

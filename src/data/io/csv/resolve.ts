@@ -2,9 +2,11 @@
 import { quote } from '../../../core/text.js';
 import { type ColumnData, numericColumn, type NumericColumn, type StringColumn } from '../../column.js';
 import { columnFromCells } from '../../from-cells.js';
+import { type Dialect, dictionarySpelling, withDecimalComma } from '../../spelling.js';
 import { parseNumber } from '../number-scanner.js';
-import type { CsvOptions, CsvType } from './options.js';
-import { type DecimalMark, parseBoolean, parseDate, plainSpelling } from './spellings.js';
+import type { Layout } from './layout.js';
+import { type CsvOptions, type CsvType, declaredType } from './options.js';
+import { parseBoolean, parseDate, plainSpelling } from './spellings.js';
 
 /** A cell that cannot be read. The reader looks its line up. */
 export class CellProblem extends Error {
@@ -16,99 +18,77 @@ export class CellProblem extends Error {
   }
 }
 
-/** The texts as read in one way, up to the first that does not fit. */
-function readAll<T>(texts: readonly string[], read: (text: string) => T | undefined): T[] {
-  const values: T[] = [];
-  for (let value; values.length < texts.length && (value = read(texts[values.length])) !== undefined;)
-    values.push(value);
-  return values;
-}
+const [MARKS, ORDERS] = [['.', ','] as const, ['dmy', 'mdy'] as const];
+type Way = (typeof MARKS | typeof ORDERS)[number] | 'boolean';
+
+const only = <T>(values: readonly T[]): T | undefined => (new Set(values).size === 1 ? values[0] : undefined);
 
 class TextColumn {
-  private readonly spellings: Record<DecimalMark, string[]>;
+  /** For each way to read a cell: the texts in their plain form, up to the first that does not fit. */
+  private readonly readings = new Map<Way, (string | number)[]>();
 
   constructor(
     private readonly name: string,
     private readonly column: StringColumn,
     private readonly type: CsvType | undefined,
+    { decimal, dateOrder }: CsvOptions,
   ) {
-    const spell = (mark: DecimalMark): string[] =>
-      this.allows('number', 'double', 'integer') ? readAll(column.dictionary, (text) => plainSpelling(text, mark)) : [];
-    this.spellings = { '.': spell('.'), ',': spell(',') };
+    const attempt = (way: Way, types: CsvType[], read: (text: string) => string | number | undefined): void => {
+      if (type && !types.includes(type)) return;
+      const [cells, texts] = [[] as (string | number)[], column.dictionary];
+      for (let cell; cells.length < texts.length && (cell = read(texts[cells.length])) !== undefined;) cells.push(cell);
+      this.readings.set(way, cells);
+    };
+    for (const mark of decimal ? [decimal] : MARKS)
+      attempt(mark, ['number', 'double', 'integer'], (text) => plainSpelling(text, mark));
+    attempt('boolean', ['boolean'], (text) => parseBoolean(text) ?? (type && /^[01]$/.test(text) ? +text : undefined));
+    for (const order of dateOrder ? [dateOrder] : ORDERS) attempt(order, ['date'], (text) => parseDate(text, order));
   }
 
-  /** The decimal marks with which every cell is a number. */
-  get marks(): DecimalMark[] {
-    return (['.', ','] as const).filter((mark) => this.isComplete(this.spellings[mark]));
+  /** Those of the ways in which every cell can be read. */
+  fitting<W extends Way>(ways: readonly W[]): W[] {
+    return ways.filter((way) => this.readings.get(way)?.length === this.column.dictionary.length);
   }
 
-  /** `fileMark` is what the file's other columns show. */
-  resolve(options: CsvOptions, fileMark: DecimalMark | undefined): ColumnData {
-    const { column, type } = this;
-    if (type === 'string') return column;
-    if (column.dictionary.length === 0) return this.decode([], !type || type === 'number' ? 'double' : type);
-    const marks = this.marks.filter((mark) => mark === (options.decimal ?? mark));
-    if (marks.length > 0) return this.numbers(marks.length === 1 ? marks[0] : (fileMark ?? this.eitherMark()));
-
-    const readBoolean = (text: string): number | undefined =>
-      parseBoolean(text) ?? (type && /^[01]$/.test(text) ? Number(text) : undefined);
-    const booleans = this.allows('boolean') ? readAll(column.dictionary, readBoolean) : [];
-    if (this.isComplete(booleans)) return this.decode(booleans, 'boolean');
-
-    const orders = this.allows('date') ? (options.dateOrder ? [options.dateOrder] : (['dmy', 'mdy'] as const)) : [];
-    const attempts = orders.map((order) => readAll(column.dictionary, (text) => parseDate(text, order)));
-    const [dates, others = dates] = attempts.filter((attempt) => this.isComplete(attempt));
-    const unclear = dates?.findIndex((date, code) => date !== others[code]) ?? -1;
-    if (unclear >= 0)
+  resolve({ decimal, dateOrder }: Dialect): ColumnData {
+    const { column, type, readings } = this;
+    const [marks, orders] = [this.fitting(MARKS), this.fitting(ORDERS)];
+    if (marks.length > 0) {
+      const unclear = column.dictionary.findIndex((text) => text.includes(','));
+      if (marks.length === 1 || unclear < 0 || decimal) return this.numbers(only(marks) ?? decimal, marks.length === 2);
+      throw this.problem(unclear, "whose comma may be a decimal mark or group thousands. Give decimal: ',' or '.'.");
+    }
+    if (this.fitting(['boolean']).length > 0) return this.decode(readings.get('boolean')!, 'boolean');
+    if (orders.length > 0) {
+      const [dates, others = dates] = orders.map((order) => readings.get(order)!);
+      const unclear = dates.findIndex((date, code) => date !== others[code]);
+      if (unclear < 0 || dateOrder) return this.decode(dateOrder === 'mdy' ? others : dates, 'date');
       throw this.problem(unclear, "which may have its day or its month first. Give dateOrder: 'dmy' or 'mdy'.");
-    if (dates) return this.decode(dates, 'date');
-
-    if (!type) return column;
-    const readable = Math.max(
-      booleans.length,
-      ...attempts.map(({ length }) => length),
-      ...(options.decimal ? [options.decimal] : (['.', ','] as const)).map((mark) => this.spellings[mark].length),
-    );
+    }
+    if (!type || type === 'string') return column;
+    const readable = Math.max(...[...readings.values()].map(({ length }) => length));
     throw this.problem(readable, `which is not of the type ${type}`);
   }
 
-  private allows(...types: CsvType[]): boolean {
-    return !this.type || types.includes(this.type);
-  }
-
-  private isComplete({ length }: readonly unknown[]): boolean {
-    return length === this.column.dictionary.length;
-  }
-
-  /** Without other evidence, a point is a decimal point. A comma before three digits may be either. */
-  private eitherMark(): DecimalMark {
-    const unclear = this.column.dictionary.findIndex((text) => text.includes(','));
-    if (unclear < 0) return '.';
-    throw this.problem(unclear, "whose comma may be a decimal mark or group thousands. Give decimal: ',' or '.'.");
-  }
-
-  private numbers(mark: DecimalMark): ColumnData {
-    const spellings = this.spellings[mark];
-    const values = spellings.map((text) => parseNumber(text)!);
+  /** Without other evidence, a point is a decimal point. */
+  private numbers(mark: Way = '.', mayGroup: boolean): ColumnData {
+    const valuesWith = (way: Way): number[] => this.readings.get(way)!.map((text) => parseNumber(text as string)!);
+    const [spellings, values] = [this.readings.get(mark) as string[], valuesWith(mark)];
     const fraction = values.findIndex((value) => !Number.isInteger(value));
     if (this.type === 'integer' && fraction >= 0) throw this.problem(fraction, 'which is not of the type integer');
-    const isWhole = this.type !== 'double' && spellings.every((text) => /^[-+]?\d+$/.test(text));
-    if (!isWhole || values.every(Number.isSafeInteger))
-      return this.decode(values, isWhole || this.type === 'integer' ? 'integer' : 'double');
-    const { codes, nulls } = this.column;
-    return columnFromCells(
-      this.name,
-      Array.from(codes, (code, row) => (nulls?.[row] ? null : BigInt(spellings[code]))),
-    );
+    const isWhole = this.type !== 'double' && values.length > 0 && spellings.every((text) => /^[-+]?\d+$/.test(text));
+    const column = this.decode(values, isWhole || this.type === 'integer' ? 'integer' : 'double');
+    const [{ codes, nulls }, grouped] = [this.column, mayGroup && !isWhole && valuesWith(',')];
+    if (grouped) return { ...column, spelling: { ...column.spelling!, grouped: (code) => grouped[code] ?? 0 } };
+    if (!isWhole || values.every(Number.isSafeInteger)) return column;
+    const cells = Array.from(codes, (code, row) => (nulls?.[row] ? null : BigInt(spellings[code])));
+    return { ...columnFromCells(this.name, cells), spelling: column.spelling };
   }
 
-  private decode(values: readonly number[], type: NumericColumn['type']): NumericColumn {
-    const { codes, nulls } = this.column;
-    return numericColumn(
-      new Float64Array(codes).map((code) => values[code] ?? 0),
-      type,
-      nulls,
-    );
+  private decode(values: readonly (string | number)[], type: NumericColumn['type']): NumericColumn {
+    const { codes, nulls, dictionary } = this.column;
+    const decoded = new Float64Array(codes).map((code) => (values[code] as number) ?? 0);
+    return { ...numericColumn(decoded, type, nulls), spelling: dictionarySpelling(codes, dictionary) };
   }
 
   private problem(code: number, remark: string): CellProblem {
@@ -118,27 +98,35 @@ class TextColumn {
   }
 }
 
-export function declaredType({ types = {} }: CsvOptions, name: string): CsvType | undefined {
-  return Object.hasOwn(types, name) ? types[name] : undefined;
-}
-
+/** Gives each column its type, and the file's dialect. `expected` settles what the file does not show. */
 export function resolveColumns(
-  names: readonly string[],
+  { names, delimiter }: Layout,
   collected: readonly (NumericColumn | StringColumn)[],
   options: CsvOptions,
+  expected: Dialect,
 ): ColumnData[] {
-  const columns = collected.map((column, j) =>
-    column.type === 'string' ? new TextColumn(names[j], column, declaredType(options, names[j])) : column,
+  const texts = collected.map(
+    (own, j) => own.type === 'string' && new TextColumn(names[j], own, declaredType(options, names[j]), options),
   );
-  const shown = new Set(
-    columns.flatMap((column): DecimalMark[] => {
-      if (column instanceof TextColumn) return column.marks.length === 1 ? column.marks : [];
-      return column.values.some((value) => Math.abs(value % 1) > 0) ? ['.'] : [];
-    }),
-  );
-  const fileMark = shown.size === 1 ? [...shown][0] : undefined;
-  return columns.map((column, j) => {
-    if (column instanceof TextColumn) return column.resolve(options, fileMark);
-    return declaredType(options, names[j]) === 'double' ? { ...column, type: 'double' } : column;
+  const shown = <W extends Way>(ways: readonly W[]): W[] =>
+    texts.flatMap((own) => (own && only(own.fitting(ways))) || []);
+  const [marks, orders] = [shown(MARKS), shown(ORDERS)];
+  const doubles = collected.filter((own): own is NumericColumn => own.type === 'double');
+  if (doubles.some((own) => !own.spelling?.grouped && own.values.some((value) => Math.abs(value % 1) > 0)))
+    marks.push('.');
+  // 1.200 shows no mark by itself. Between commas it has a decimal point, unless a model knows better.
+  const trustsPoints = delimiter === ',' && expected.decimal !== ',' && doubles.some((own) => own.spelling?.grouped);
+  if (trustsPoints && marks.length > 0) marks.push('.');
+  const mark = options.decimal ?? (marks.length > 0 ? only(marks) : expected.decimal);
+  const decimal = mark ?? (trustsPoints && marks.length === 0 ? '.' : undefined);
+  const dateOrder = options.dateOrder ?? (orders.length > 0 ? only(orders) : expected.dateOrder);
+  const dialect = { decimal: mark, dateOrder, nullValues: options.nullValues };
+  return collected.map((column, j) => {
+    const own = texts[j]
+      ? texts[j].resolve({ decimal, dateOrder })
+      : decimal === ','
+        ? withDecimalComma(column)
+        : column;
+    return { ...own, ...(declaredType(options, names[j]) === 'double' && { type: 'double' }), dialect } as ColumnData;
   });
 }

@@ -1,8 +1,6 @@
 // Numbers and dates as people and spreadsheets write them.
+import type { DateOrder, DecimalMark } from '../../spelling.js';
 import { parseNumber } from '../number-scanner.js';
-
-export type DecimalMark = '.' | ',';
-export type DateOrder = 'dmy' | 'mdy';
 
 const GROUPED: Record<DecimalMark, RegExp> = {
   '.': /^[-+]?[1-9]\d{0,2}([,' \u00a0\u202f\u2019])\d{3}(\1\d{3})*(\.\d*)?$/,
@@ -23,7 +21,9 @@ export function plainSpelling(text: string, mark: DecimalMark): string | undefin
     if (plain.includes('.')) return undefined;
     plain = plain.replace(',', '.');
   }
-  return parseNumber(plain) === undefined ? undefined : plain;
+  const value = parseNumber(plain);
+  // A code such as 12e345 would overflow.
+  return value === undefined || (Math.abs(value) === Infinity && /\d/.test(plain)) ? undefined : plain;
 }
 
 const TIME = String.raw`(?:[T ](\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)? ?(Z|UTC|[-+]\d\d(?::?\d\d)?)?)?$`;

@@ -7,8 +7,15 @@ import { CellProblem } from './resolve.js';
 import { isValue } from './spellings.js';
 
 /** A first row without any value, above columns that hold nothing else, is units or more of the header. */
-function checkFirstRow({ sample: [first, ...others] }: Layout, options: CsvOptions): void {
-  if (options.header !== undefined || others.length < 2 || first.length < 2 || first.some(isValue)) return;
+function checkFirstRow({ named, sample: [first, ...others] }: Layout, options: CsvOptions): void {
+  if (
+    options.header !== undefined ||
+    !named.includes(true) ||
+    others.length < 2 ||
+    first.length < 2 ||
+    first.some(isValue)
+  )
+    return;
   const nulls = options.nullValues ?? NULL_VALUES;
   const holdsValues = (j: number): boolean =>
     others.some((row) => isValue(row[j] ?? '')) &&

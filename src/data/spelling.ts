@@ -1,0 +1,70 @@
+// How a text file spelt the cells that were read as numbers, booleans or dates. A column's type is a guess from one
+// file's rows, so a model that was trained on another file may need the text after all.
+import type { ColumnData, NumericColumn, StringColumn } from './column.js';
+import { Dictionary } from './dictionary.js';
+
+export type DecimalMark = '.' | ',';
+export type DateOrder = 'dmy' | 'mdy';
+
+/** What a file showed of its habits, or what its reader was told. */
+export interface Dialect {
+  readonly decimal?: DecimalMark;
+  readonly dateOrder?: DateOrder;
+  readonly nullValues?: readonly string[];
+}
+
+export interface Spelling {
+  /** For each row, what tells its text, together with its value. */
+  readonly codes: Uint8Array | Int32Array;
+  text(code: number, value: number): string;
+  /** For a column like `1.200`, whose points may as well group thousands: the value if they do. */
+  readonly grouped?: (code: number, value: number) => number;
+}
+
+/** A number's format has its decimals in the lowest four bits, then its leading zeros in three, then a plus sign. */
+export const [LEADING_ZERO, PLUS_SIGN, NO_FORMAT] = [16, 128, 255];
+
+function formatted(format: number, value: number): string {
+  const sign = format >= PLUS_SIGN ? '+' : value < 0 || Object.is(value, -0) ? '-' : '';
+  return sign + '0'.repeat((format % PLUS_SIGN) >> 4) + Math.abs(value).toFixed(format % LEADING_ZERO);
+}
+
+const ungrouped = (format: number, value: number): number => (format % LEADING_ZERO ? Math.round(1000 * value) : value);
+
+/** `undefined` when every number is whole and plain. */
+export function formatSpelling(values: Float64Array, formats: Uint8Array): Spelling | undefined {
+  let [isPlain, hasPoint, mayGroup] = [true, false, true];
+  for (let row = 0; row < values.length && mayGroup; row++) {
+    isPlain &&= formats[row] === 0;
+    if (formats[row] % LEADING_ZERO === 0) continue;
+    hasPoint = true;
+    mayGroup = formats[row] % PLUS_SIGN === 3 && Math.abs(values[row]) >= 1 && Math.abs(values[row]) < 1000;
+  }
+  const grouped = hasPoint && mayGroup ? ungrouped : undefined;
+  return isPlain ? undefined : { codes: formats.subarray(0, values.length), text: formatted, grouped };
+}
+
+/** The column as it reads in a file with decimal commas. */
+export function withDecimalComma(column: ColumnData): ColumnData {
+  const { spelling } = column;
+  if (!spelling?.grouped || column.type !== 'double') return column;
+  const values = column.values.map((value, row) => spelling.grouped!(spelling.codes[row], value));
+  const { codes, dictionary } = speltText(column)!;
+  return { ...column, type: 'integer', values, spelling: dictionarySpelling(codes, dictionary) };
+}
+
+export function dictionarySpelling(codes: Int32Array, dictionary: readonly string[]): Spelling {
+  return { codes, text: (code) => dictionary[code] };
+}
+
+/** The cells as their file spelt them, if that is known. */
+export function speltText(column: ColumnData): StringColumn | undefined {
+  const { spelling, nulls, length } = column;
+  if (!spelling) return undefined;
+  const { values } = column as Partial<NumericColumn>;
+  const dictionary = new Dictionary();
+  const codes = new Int32Array(length).map((_, row) =>
+    nulls?.[row] ? 0 : dictionary.codeOf(spelling.text(spelling.codes[row], values?.[row] ?? 0)),
+  );
+  return { type: 'string', length, nulls, codes, dictionary: dictionary.texts };
+}
