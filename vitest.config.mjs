@@ -7,6 +7,9 @@ const relaxedSimd = parseInt(process.versions.node) < 21 ? ['--experimental-wasm
 // Spark's jobs here are so short that an optimising compiler would cost more than it saves.
 const quickJava = { JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m' };
 
+// Many tests fit odd data on purpose. Those that are about warnings listen for them.
+process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} --disable-warning=OrthantWarning`;
+
 export default defineConfig({
   test: {
     // By default one core would be left idle.

@@ -8,6 +8,7 @@ import { type LossPoint, type PointwiseLoss, pointwiseLosses } from '../losses/p
 import type { Solution } from '../solvers/objective.js';
 import { findSeparation, type SeparationProblem } from '../solvers/separation.js';
 import type { Instances } from './instances.js';
+import type { HeldInstances } from './on-backend.js';
 
 /** A loss within this share of another is no better and no worse. */
 const NEAR = 0.01;
@@ -65,13 +66,13 @@ interface ConvexSettings {
  * nothing, or a strong penalty, are no fault of the fit.
  */
 export function checkConvexFit(
-  run: Run,
+  { run, hasBiasColumn }: HeldInstances,
   { history, stopReason }: Pick<Solution, 'history' | 'stopReason'>,
   { fitIntercept, stepSize, solver }: ConvexSettings,
   constantLoss: () => number,
 ): void {
   const wasCut = stopReason === 'maxIter';
-  if (fitIntercept && !wasCut) return;
+  if ((fitIntercept && !wasCut) || hasBiasColumn) return;
   const [loss, constant] = [history.at(-1)!, constantLoss()];
   if (!isWorse(loss, constant) && !(wasCut && isStillFalling(history))) return;
   const settings = stepSize !== undefined && solver?.endsWith('gd') ? 'stepSize or maxIter' : 'maxIter';

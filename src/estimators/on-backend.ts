@@ -18,6 +18,8 @@ const FAR_OFF = { float64: 100, float32: 10 };
 
 /** Training rows that a backend holds. */
 export class HeldInstances {
+  /** Whether `warnOfBiasColumn` has found one. */
+  hasBiasColumn = false;
   private measured?: Promise<Moments>;
 
   constructor(
@@ -25,7 +27,7 @@ export class HeldInstances {
     private readonly features: HeldFeatures,
     readonly precision: Backend['precision'],
     private readonly instances: Instances,
-    private readonly run: FitRun,
+    readonly run: FitRun,
   ) {}
 
   get shift(): Float64Array {
@@ -85,6 +87,7 @@ export class HeldInstances {
   async warnOfBiasColumn(): Promise<void> {
     const { offsets, scatters } = await this.moments();
     const bias = scatters.findIndex((scatter, j) => scatter === 0 && this.shift[j] + offsets[j] !== 0);
+    this.hasBiasColumn = bias >= 0;
     if (bias >= 0)
       this.run.warn(`Feature ${bias} is constant, and so gets the coefficient 0. For an intercept, set fitIntercept.`);
   }

@@ -9,6 +9,8 @@ import { PrecisionLimit, type SolverSettings, type StopReason } from './objectiv
 const LEAST_SHARE = 1e-15;
 /** What a step gains, as a share of the loss. */
 const NO_GAIN = 1e-9;
+/** Standard errors come from before the last step, which must therefore be small however fast the steps shrink. */
+const LEAST_LEFT = 1 / 30;
 /** A step that moves the linear predictors by less than this share is rounding. */
 const ROUNDING = 1e-14;
 /** A loss that moves by less than this many times its noise is flat. */
@@ -124,7 +126,7 @@ async function iterate(
     // the linear predictors move has no unit, and its fall from step to step tells how much of the way is left.
     const size = responseSize(problem, point);
     const move = Math.sqrt((2 * gain) / gram.weight) / size || 0;
-    const left = lastMove < Infinity && 2 * move < lastMove ? (move * move) / (lastMove - move) : move;
+    const left = move * Math.min(1, Math.max(LEAST_LEFT, move / Math.max(0, lastMove - move) || 1));
     // Rows that a feature separates lose their weight, and so their share in the move.
     const isRunningAway = coefficients.some((own, j) => Math.abs(own) > Math.sqrt(tol) * size * problem.inverseStd[j]);
     const cannotImprove = move < ROUNDING || move >= lastMove || history.length === maxIter;

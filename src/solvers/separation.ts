@@ -72,10 +72,11 @@ function extend(basis: Float64Array[], vector: Float64Array): boolean {
 function* byProjection(problem: SeparationProblem, fitted: Float64Array): Steps<number | undefined> {
   const { rows, weights, scaling, certainLead } = problem;
   const [direction, size, basis] = [fitted.slice(), norm(fitted), [] as Float64Array[]];
+  if (size === 0) return undefined;
   const [moves, scores] = [0, 1].map(() => new Float64Array(scaling.outputs + 1));
   const model = scaling.toHeld(fitted);
   let moved = model;
-  for (let isStrict = false; size > 0;) {
+  for (let isStrict = false; ;) {
     let [hasChanged, helps, harms] = [false, false, false];
     for (let row = 0; row < rows.numRows; row++) {
       if (row % STEP === 0) yield;
@@ -104,10 +105,9 @@ function* byProjection(problem: SeparationProblem, fitted: Float64Array): Steps<
     }
     if (hasChanged) continue;
     if (harms) isStrict = true;
-    else if (!helps) break;
+    else if (!helps) return undefined;
     else return Math.floor(argmax(direction.map(Math.abs), 0, scaling.numCoefficients) / scaling.outputs);
   }
-  return undefined;
 }
 
 const [POSITIVE, NEGATIVE] = [1, 2];

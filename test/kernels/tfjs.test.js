@@ -51,7 +51,7 @@ test('a Gram matrix of large and very sparse rows is formed on the CPU, with a w
 
 test("a GLM whose means leave float32's range is fitted on the CPU, with a warning", async () => {
   const huge = { features: [[0], [1], [2], [3]], label: [1e40, 3e40, 2e40, 5e40] };
-  const estimator = new GeneralizedLinearRegression({ family: 'gamma', link: 'log' });
+  const estimator = new GeneralizedLinearRegression({ family: 'gamma', link: 'log', regParam: 0.01 });
   const model = await estimator.fit(huge, { backend: 'tfjs' });
   expect(model.fitInfo).toMatchObject({ backend: 'cpu', warnings: [expect.stringContaining('left the range')] });
   expect(model.coefficients).toEqual((await estimator.fit(huge, { backend: 'cpu' })).coefficients);

@@ -87,7 +87,7 @@ const CASES = {
           miniBatchFraction: sparse ? 0.4 : 1,
         });
         const [model, exact] = [await estimator.fit(data, { backend }), await estimator.fit(data, { backend: 'cpu' })];
-        expectEqual([model.fitInfo.backend, model.fitInfo.warnings], [backend, []]);
+        expectEqual([model.fitInfo.backend, model.fitInfo.warnings.length], [backend, exact.fitInfo.warnings.length]);
         const [first, last] = [0, -1].map((at) => exact.summary.objectiveHistory.at(at));
         expectEqual(last < 0.99 * first, true);
         expectClose(first - model.summary.objectiveHistory.at(-1), first - last, 0.02);

@@ -92,7 +92,7 @@ export const ESTIMATORS = [
       `MLP by ${solver}`,
       MultilayerPerceptronClassifier,
       'classes',
-      { layers: [4, 5, 3], solver, maxIter: 15 },
+      { layers: [4, 5, 3], solver, maxIter: 15, stepSize: 1 },
       { forWidth: (width) => ({ layers: [width, 5, 3] }) },
     ),
   ),

@@ -67,7 +67,7 @@ export class LinearSVC extends BackendEstimator<LinearSVCModel, typeof params> {
       run.record({ stopReason });
       // The best constant is the margin ±1, which costs each row of the other class 2.
       const constantLoss = (): number => (2 * Math.min(...sumByLabel(instances, 2))) / instances.totals.total;
-      checkConvexFit(run, { history, stopReason }, this.params, constantLoss);
+      checkConvexFit(held, { history, stopReason }, this.params, constantLoss);
       return new LinearSVCModel(linearState(instances, scaling.restore(weights), run), this.options).attachSummary(
         frame,
         history,

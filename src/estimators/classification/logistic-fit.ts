@@ -144,7 +144,7 @@ export function fitLogistic(
       );
     }
     // Bounds may rule the constant model out.
-    if (!bounds) checkConvexFit(run, last, params, () => entropy(classWeights));
+    if (!bounds) checkConvexFit(held, last, params, () => entropy(classWeights));
     return points.map((point) => toFit(point, scaling, bounds));
   });
 }

@@ -108,7 +108,7 @@ export class AFTSurvivalRegression extends BackendEstimator<AFTSurvivalRegressio
       // The constant of the exponential distribution has a closed form, and is at most as good as Weibull's.
       const margin = logMean + Math.log(instances.labels.length / sum(targets.extra));
       const constantLoss = (): number => lossAtMargin({ name: 'weibull' }, targets, { margin, scalar: 0 });
-      checkConvexFit(run, { history, stopReason }, this.params, constantLoss);
+      checkConvexFit(held, { history, stopReason }, this.params, constantLoss);
       // A later prediction always suits a censored row better.
       const favoured = (row: number): number => (targets.extra[row] ? NEITHER : 0);
       await warnIfSeparated(

@@ -34,7 +34,7 @@ export async function checkGlmFit(task: GlmTask, held: HeldInstances, fit: GlmFi
   } else if (!offsets) {
     const margin = applyLink(distribution.link, measureValues(instances.labels, instances.weights).mean);
     checkConvexFit(
-      run,
+      held,
       fit,
       params,
       () => (units?.lossUnit ?? 1) * lossAtMargin(lossOf(distribution), instances, { margin }),

@@ -109,7 +109,7 @@ export function fitLinear(
             scalar: 1,
           })
         : lossAtMargin({ name: 'squared' }, targets, { margin: (mean - centre) / unit });
-    checkConvexFit(run, { history: stopReason === 'exact' ? [loss!] : history, stopReason }, params, constantLoss);
+    checkConvexFit(held, { history: stopReason === 'exact' ? [loss!] : history, stopReason }, params, constantLoss);
     return fits.map((fit) => ({
       ...fit,
       coefficients: fit.coefficients.map((value) => value * unit),
