@@ -4,6 +4,7 @@ import type { Model, Stage, StageClass } from './estimators/stage.js';
 import { unknownStage } from './formats/check-stage.js';
 import { type ModelSource, openModel } from './formats/open.js';
 import { isNestedStage, mapTree, type SavedStage } from './formats/saved-stage.js';
+import { loadCodecs } from './formats/spark/codecs.js';
 import * as stages from './stages.js';
 
 export function restore({ type, params, state }: SavedStage): Stage {
@@ -27,5 +28,5 @@ export function loadModel<S extends Stage = Model & Pick<BuiltInModel<unknown, {
     if (!expected || Object.prototype.isPrototypeOf.call(expected.prototype, stage)) return stage as S;
     throw new ModelFormatError(`it holds a ${saved.type}, not a ${expected.name}`);
   };
-  return openModel(source, build, async () => (await import('hyparquet-compressors')).compressors);
+  return openModel(source, build, loadCodecs);
 }

@@ -4,7 +4,7 @@ import { gatherBytes, localPath, readChunks, type Source, sourceName } from '../
 import { checkStage } from './check-stage.js';
 import { decodeModel } from './model-file.js';
 import type { SavedStage } from './saved-stage.js';
-import type { Codecs } from './spark/tables.js';
+import type { Codecs } from './spark/compression.js';
 
 /** The files of a folder that Spark saved, by their paths within it or within a folder above it. */
 export type ModelFiles = ReadonlyMap<string, Source> | Readonly<Record<string, Source>>;
@@ -20,7 +20,7 @@ async function folderOf(source: ModelSource): Promise<string | ReadonlyMap<strin
   return found && found.isDirectory() ? path : undefined;
 }
 
-/** Reads our file or Spark's folder, checks it, and hands it to `build`. `codecs` add to Parquet's Snappy. */
+/** Reads our file or Spark's folder, checks it, and hands it to `build`. `codecs` add to the few that are built in. */
 export async function openModel<T>(source: ModelSource, build: (stage: SavedStage) => T, codecs?: Codecs): Promise<T> {
   const folder = await folderOf(source);
   const bytes = folder ? undefined : await gatherBytes(readChunks(source as Source));

@@ -1,74 +1,89 @@
 // Puts a model on disk without losing what is there.
-import { FileError } from '../core/errors.js';
+import { withPathLock } from '../core/path-lock.js';
+import { applyPermissions } from '../core/permissions.js';
 import { nodeModule } from '../core/platform.js';
 import { fileProblem } from '../core/source.js';
-import { pathTaken, temporaryName, writeWhole } from '../core/write-file.js';
-import { looksLikeModel } from './model-file.js';
+import { createFile, followLinks, makeFolderFor, pathTaken, requireFree, temporaryName } from '../core/write-file.js';
+import { findEarlierModel, inheritedPermissions, type PermissionsOf, requireModelMetadata } from './earlier-model.js';
 
-/** What Spark, Hadoop and we put in a model's folder. */
-const MARKERS = /^(orthant\.safetensors|_SUCCESS|_(started|committed)_\d+|\..*\.crc|\.DS_Store)$/;
-const TABLES = /^(metadata|data|treesMetadata)$/;
-const FOLDERS =
-  /^(stages|\d+(_.*)?|classifier|model_\d+|pipelineModel|estimator|evaluator|bestModel|subModels|fold\d+|epm_.*)$/s;
-
-async function holdsOnlyModelFiles(folder: string, isTable: boolean): Promise<boolean> {
+async function createFolder(
+  path: string,
+  files: ReadonlyMap<string, Uint8Array>,
+  permissionsOf: PermissionsOf | undefined,
+): Promise<void> {
   const fs = await nodeModule('node:fs/promises');
-  for (const entry of await fs.readdir(folder, { withFileTypes: true })) {
-    const { name } = entry;
-    const belongs = entry.isDirectory()
-      ? !isTable &&
-        (TABLES.test(name) || FOLDERS.test(name)) &&
-        (await holdsOnlyModelFiles(`${folder}/${name}`, TABLES.test(name)))
-      : MARKERS.test(name) || (isTable && name.startsWith('part-'));
-    if (!belongs) return false;
+  const folders = new Set<string>();
+  for (const name of files.keys())
+    for (const { index } of `/${name}`.matchAll(/\//g)) folders.add(`/${name}`.slice(0, index));
+  for (const folder of folders) await fs.mkdir(path + folder, permissionsOf && 0o700);
+  for (const [name, bytes] of files) await createFile(`${path}/${name}`, [bytes], permissionsOf?.(`/${name}`, false));
+  if (!permissionsOf) return;
+  // The outermost is last, so nobody else gets in until all is in order.
+  for (const folder of [...folders].toReversed()) {
+    const handle = await fs.open(path + folder);
+    await applyPermissions(handle, permissionsOf(folder, true)).finally(() => handle.close());
   }
-  return true;
 }
 
-async function holdsModelOrNothing(path: string, isFolder: boolean): Promise<boolean> {
+/** Also a folder that is read-only. */
+async function remove(path: string): Promise<void> {
   const fs = await nodeModule('node:fs/promises');
-  const opening = async (file: string): Promise<Uint8Array> => {
-    const handle = await fs.open(file);
-    const { buffer, bytesRead } = await handle.read(new Uint8Array(256), 0, 256, 0).finally(() => handle.close());
-    return buffer.subarray(0, bytesRead);
-  };
-  if (!isFolder) return opening(path).then((bytes) => bytes.length === 0 || looksLikeModel(bytes));
-  if (!(await holdsOnlyModelFiles(path, false))) return false;
-  const part = (await fs.readdir(`${path}/metadata`).catch(() => [])).find((name) => name.startsWith('part-'));
-  if (!part) return (await fs.readdir(path)).length === 0;
-  return /^\{\s*"class"\s*:/.test(new TextDecoder().decode(await opening(`${path}/metadata/${part}`)));
+  if (!(await fs.lstat(path).catch(() => undefined))?.isDirectory()) return fs.rm(path, { force: true });
+  await fs.rm(path, { recursive: true }).catch(async () => {
+    await fs.chmod(path, 0o700);
+    for (const name of await fs.readdir(path)) await remove(`${path}/${name}`);
+    await fs.rmdir(path);
+  });
 }
 
-/** `content` is one file, or a folder's files by their paths. */
+/**
+ * `content` is one file, or a folder's files by their paths. No rename replaces a folder, so the earlier model steps aside,
+ * whole, until the new one is in place. The path's lock keeps other saves from taking it for free in that moment.
+ */
 export async function saveModel(
   target: string,
   content: Uint8Array | ReadonlyMap<string, Uint8Array>,
   overwrite: boolean,
 ): Promise<void> {
-  const fs = await nodeModule('node:fs/promises');
-  const path = target.replace(/(?<=.)\/+$/, '');
-  const [fresh, earlier] = [temporaryName(path), temporaryName(path)];
-  try {
-    const found = await fs.stat(path).catch(() => undefined);
-    if (found && !overwrite) throw pathTaken(path);
-    if (found && !((found.isFile() || found.isDirectory()) && (await holdsModelOrNothing(path, found.isDirectory())))) {
-      const what = found.isDirectory() ? 'a folder that holds more than a saved model' : 'no saved model';
-      throw new FileError(`${path} is ${what}, and overwrite replaces nothing else. Choose another path.`);
-    }
-    if (content instanceof Uint8Array && !found?.isDirectory()) return await writeWhole(path, [content], overwrite);
+  const fs = await nodeModule('node:fs');
+  const given = target.replace(/(?<=.)\/+$/, '');
+  if (!overwrite) await requireFree(given);
+  const path = await followLinks(given);
+  const [fresh, aside] = [temporaryName(path), temporaryName(path)];
+  const isFile = content instanceof Uint8Array;
 
-    if (content instanceof Uint8Array) await writeWhole(fresh, [content], false);
-    else for (const [name, bytes] of content) await writeWhole(`${fresh}/${name}`, [bytes], false);
-    // No rename replaces a folder, so the earlier model steps aside, whole, until the new one is in place.
-    if (found) await fs.rename(path, earlier);
-    await fs.rename(fresh, path).catch(async (error) => {
-      if (found) await fs.rename(earlier, path);
-      throw ['ENOTEMPTY', 'EEXIST'].includes(error.code) ? pathTaken(path) : error;
-    });
-    await fs.rm(earlier, { recursive: true, force: true });
+  function putInPlace(): void {
+    try {
+      // Unlike a rename, a link also spares a file that another program has made meanwhile.
+      if (isFile && !overwrite) return fs.linkSync(fresh, path);
+    } catch {
+      // The path is taken, or the file system has no links.
+    }
+    if (!overwrite && fs.existsSync(path)) throw pathTaken(path);
+    const found = findEarlierModel(fs, path)?.entries.get('');
+    if (!found || (isFile && found.isFile())) return fs.renameSync(fresh, path);
+    fs.renameSync(path, aside);
+    try {
+      fs.renameSync(fresh, path);
+    } catch (error) {
+      fs.renameSync(aside, path);
+      throw error;
+    }
+  }
+
+  try {
+    await makeFolderFor(path);
+    const earlier = overwrite ? await withPathLock(path, () => findEarlierModel(fs, path)) : undefined;
+    if (earlier) await requireModelMetadata(path, earlier);
+    // On Windows, modes do not tell who may enter a folder.
+    const permissionsOf = earlier && process.platform !== 'win32' ? inheritedPermissions(earlier) : undefined;
+    if (isFile) await createFile(fresh, [content], permissionsOf?.('', false));
+    else await createFolder(fresh, content, permissionsOf);
+    await withPathLock(path, putInPlace);
+    await remove(aside);
   } catch (cause) {
     throw fileProblem('write', path, cause);
   } finally {
-    await fs.rm(fresh, { recursive: true, force: true }).catch(() => {});
+    await remove(fresh).catch(() => {});
   }
 }

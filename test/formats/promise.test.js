@@ -1,6 +1,6 @@
 // What users can rely on in a saved model.
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
+import { on, once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, watch, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -173,7 +173,7 @@ test.each(['orthant', 'spark'])(
     await model.save(process.argv[1], { format: '${format}', overwrite: true });`;
     const watcher = watch(folder);
     const child = spawn(process.execPath, ['--input-type=module', '-e', program, path]);
-    await once(watcher, 'change');
+    for await (const [, name] of on(watcher, 'change')) if (!name.includes('.lock')) break;
     child.kill('SIGKILL');
     watcher.close();
     expect(await once(child, 'exit')).toEqual([null, 'SIGKILL']);

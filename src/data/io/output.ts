@@ -1,7 +1,7 @@
 import { checkBoolean } from '../../core/param.js';
 import { Run } from '../../core/run.js';
 import { streamChunks } from '../../core/source.js';
-import { targetPath, writeWhole } from '../../core/write-file.js';
+import { followLinks, targetPath, writeWhole } from '../../core/write-file.js';
 
 /** A file's path or URL, or a stream, which is how a browser saves. A path that ends in `.gz` is compressed. */
 export type Target = string | URL | WritableStream<Uint8Array>;
@@ -43,7 +43,7 @@ export async function writeTo(
   checkBoolean(overwrite, 'overwrite');
   if (target instanceof WritableStream) return toStream(chunks).pipeTo(target);
   const path = await targetPath(target);
-  if (!path.endsWith('.gz')) return writeWhole(path, chunks, overwrite);
+  if (!(await followLinks(path)).endsWith('.gz')) return writeWhole(path, chunks, overwrite);
   const packer = new CompressionStream('gzip') as ReadableWritablePair<Uint8Array, Uint8Array>;
   return writeWhole(path, streamChunks(toStream(chunks).pipeThrough(packer)), overwrite);
 }

@@ -13,11 +13,12 @@ import {
   type SavedPoint,
   type SavedStage,
 } from '../saved-stage.js';
+import type { Codecs } from './compression.js';
 import { indexInInteraction } from './disagreements.js';
 import { EXTRAS_FILE, sparkClassOf, withOtherDefaults } from './names.js';
 import { STATE_READERS } from './read-states.js';
 import { readTrees } from './read-trees.js';
-import { type Codecs, Folder } from './tables.js';
+import { Folder } from './tables.js';
 import { readParam } from './values.js';
 
 /** What a stage has beyond its plain parameters. */
@@ -64,6 +65,8 @@ async function readFormula(folder: Folder, { labelCol }: SavedParams): Promise<F
 class Reader {
   private readonly uids = new Map<SavedStage, string>();
 
+  constructor(private readonly row: SavedParams | undefined) {}
+
   async stage(folder: Folder): Promise<NestedStage> {
     const metadata = await folder.metadata();
     const type = String(metadata.class).split('.').at(-1)!;
@@ -103,7 +106,8 @@ class Reader {
       const nodes = await readTrees(folder, trees.kind === 'tree', numClasses, params.impurity.toLowerCase());
       return { state: { numFeatures: metadata.numFeatures, ...nodes } };
     }
-    if (Object.hasOwn(STATE_READERS, type)) return { state: STATE_READERS[type]((await folder.table())[0], params) };
+    if (Object.hasOwn(STATE_READERS, type))
+      return { state: STATE_READERS[type](this.row ?? (await folder.table())[0], params) };
     if (type === 'RFormulaModel') return { state: await readFormula(folder, params) };
     if (type.startsWith('Pipeline')) {
       const stages = await this.all(await stageFolders(folder, metadata));
@@ -157,8 +161,13 @@ class Reader {
   }
 }
 
-export async function readSparkModel(root: string | ReadonlyMap<string, Source>, codecs?: Codecs): Promise<SavedStage> {
-  const { $stage } = await new Reader().stage(Folder.open(root, codecs));
+/** `row` stands in for the one row of a single model's `data`. */
+export async function readSparkModel(
+  root: string | ReadonlyMap<string, Source>,
+  codecs?: Codecs,
+  row?: SavedParams,
+): Promise<SavedStage> {
+  const { $stage } = await new Reader(row).stage(Folder.open(root, codecs));
   const problem = indexInInteraction($stage);
   if (problem) throw new ModelFormatError(problem);
   return $stage;

@@ -1,13 +1,11 @@
 // One stage's folder, on disk or in memory.
-import { type Compressors, parquetMetadata, parquetReadObjects } from 'hyparquet';
+import { parquetMetadata, parquetReadObjects } from 'hyparquet';
 import { messageOf, ModelFormatError } from '../../core/errors.js';
 import { parseExactly } from '../../core/json.js';
 import { nodeModule } from '../../core/platform.js';
 import { gatherBytes, readChunks, type Source } from '../../core/source.js';
 import type { SavedParams } from '../saved-stage.js';
-
-/** Loads decompressors, when a file needs more than Snappy. */
-export type Codecs = () => Promise<Compressors>;
+import { type Codecs, readText } from './compression.js';
 
 const MAX_NESTING = 64;
 
@@ -64,7 +62,8 @@ export class Folder {
   }
 
   async metadata(): Promise<SavedParams> {
-    const text = (await this.parts('metadata')).map((part) => new TextDecoder().decode(part)).join('');
+    const parts = await this.parts('metadata');
+    const text = (await Promise.all(parts.map(([path, bytes]) => readText(path, bytes, this.codecs)))).join('');
     try {
       return parseExactly(text);
     } catch (cause) {
@@ -75,14 +74,18 @@ export class Folder {
   /** The rows of all the Parquet parts in a folder. */
   async table(name = 'data'): Promise<SavedParams[]> {
     const tables: SavedParams[][] = [];
-    for (const part of await this.parts(name)) {
+    for (const [, part] of await this.parts(name)) {
       try {
         const file = part.buffer as ArrayBuffer;
         const metadata = parquetMetadata(file);
         const isSnappy = /SNAPPY|UNCOMPRESSED/.test(metadata.row_groups[0]?.columns[0].meta_data?.codec ?? 'SNAPPY');
         if (!isSnappy && !this.codecs) throw new Error("only the main entry's loadModel reads this compression");
         tables.push(
-          await parquetReadObjects({ file, metadata, compressors: isSnappy ? undefined : await this.codecs!() }),
+          await parquetReadObjects({
+            file,
+            metadata,
+            compressors: isSnappy ? undefined : (await this.codecs!()).parquet,
+          }),
         );
       } catch (cause) {
         throw new ModelFormatError(`${this.path}${name} is not readable Parquet: ${messageOf(cause)}`, { cause });
@@ -91,10 +94,10 @@ export class Folder {
     return tables.flat();
   }
 
-  private async parts(name: string): Promise<Uint8Array[]> {
+  private async parts(name: string): Promise<[path: string, bytes: Uint8Array][]> {
     const folder = this.within(name);
     const names = (await folder.names()).filter((own) => own.startsWith('part-') && !own.endsWith('.crc'));
-    if (names.length > 0) return Promise.all(names.map((own) => folder.bytes(own)));
+    if (names.length > 0) return Promise.all(names.map(async (own) => [folder.path + own, await folder.bytes(own)]));
     throw new ModelFormatError(`there is no ${folder.path}part-… file, which a model that Spark saved would have`);
   }
 }
