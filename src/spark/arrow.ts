@@ -1,22 +1,29 @@
-// Local frames and models' tables, as the Arrow bytes and the schema that Spark takes.
+// Local frames and files, as the Arrow bytes and the schema that Spark takes.
 import * as arrow from 'apache-arrow';
 import { DataError } from '../core/errors.js';
 import { quote } from '../core/text.js';
 import { columnToArrow } from '../data/arrow/export.js';
 import type { ColumnData, VectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
-import type { Table } from '../formats/spark/output.js';
-import { type SqlType, typeJson, USER_TYPES } from '../formats/spark/schema.js';
+import { type Fields, type SqlType, struct, typeJson, USER_TYPES } from '../formats/spark/schema.js';
+import { sum } from '../linalg/arrays.js';
 import { attributeOf } from './attributes.js';
 import type { Message } from './protocol.js';
 
-/** Far under the 128 MB that a server takes in one message. */
 const CHUNK_BYTES = 8 << 20;
+/** A file of up to this size is one line. */
+export const LINE_BYTES = 1 << 20;
+
+export interface Chunk {
+  /** A whole IPC stream. */
+  readonly bytes: Uint8Array;
+  /** About what its rows take in one of Spark's tasks. */
+  readonly taskBytes: number;
+}
 
 export interface Upload {
   readonly schema: string;
-  /** Each is a whole IPC stream. */
-  readonly chunks: Iterable<Uint8Array>;
+  readonly chunks: Iterable<Chunk>;
 }
 
 /** Spark refuses an Arrow field that may be null where its own may not. */
@@ -28,20 +35,18 @@ function arrowType(type: SqlType): arrow.DataType {
     return type === 'timestamp' ? new TimestampMicrosecond('UTC') : new leaves[type]();
   }
   if ('array' in type) return new arrow.List(new arrow.Field('element', arrowType(type.array), false));
-  if ('struct' in type) {
-    const isRequired = (name: string): boolean => /^(type|numRows|numCols|isTransposed)$/.test(name);
-    return new arrow.Struct(type.struct.map(([name, own]) => new arrow.Field(name, arrowType(own), !isRequired(name))));
-  }
-  const entry = new arrow.Struct(type.map.map((own, i) => new arrow.Field(i ? 'value' : 'key', arrowType(own), false)));
-  // oxlint-disable-next-line no-underscore-dangle -- Arrow's name
-  return new arrow.Map_(new arrow.Field('entries', entry, false) as never);
+  const fields = (type as { struct: Fields }).struct;
+  return new arrow.Struct(fields.map(([name, own]) => new arrow.Field(name, arrowType(own), name !== 'type')));
 }
 
-function streamOf(columns: readonly (readonly [string, arrow.Data])[]): Uint8Array {
+function chunkOf(columns: readonly (readonly [string, arrow.Data])[]): Chunk {
   const fields = columns.map(([name, data]) => new arrow.Field(name, data.type, true));
   const children = columns.map(([, data]) => data);
   const rows = arrow.makeData({ type: new arrow.Struct(fields), length: children[0].length, children });
-  return arrow.tableToIPC(new arrow.Table(new arrow.RecordBatch(new arrow.Schema(fields), rows)), 'stream');
+  const bytes = arrow.tableToIPC(new arrow.Table(new arrow.RecordBatch(new arrow.Schema(fields), rows)), 'stream');
+  // Spark gives each row a header, each cell a word, and each vector the headers of its parts.
+  const padding = 32 + sum(children.map((data) => (data.children.length > 0 ? 96 : 8)));
+  return { bytes, taskBytes: bytes.length + rows.length * padding };
 }
 
 function fromCells(cells: readonly unknown[], type: SqlType): arrow.Data {
@@ -50,18 +55,23 @@ function fromCells(cells: readonly unknown[], type: SqlType): arrow.Data {
   return builder.finish().flush();
 }
 
-export function tableUpload({ struct, rows }: Table): Upload {
-  const columns = struct.map(
-    ([name, type]) =>
-      [
-        name,
-        fromCells(
-          rows.map((row) => row[name]),
-          type,
-        ),
-      ] as const,
-  );
-  return { schema: JSON.stringify(typeJson({ struct })), chunks: [streamOf(columns)] };
+/**
+ * A file as rows of `position` and `line`, cut at a few of the places where it has its last byte. Spark's text writer, with
+ * that byte as the line end, puts the file together again. It copies a string's bytes, whether or not they are UTF-8.
+ */
+export function fileUpload(file: Uint8Array): Upload {
+  function* chunks(): Generator<Chunk> {
+    for (let start = 0; start < file.length;) {
+      const end = file.indexOf(file.at(-1)!, Math.min(start + LINE_BYTES, file.length - 1));
+      const [data, valueOffsets] = [file.subarray(start, end), Int32Array.of(0, end - start)];
+      yield chunkOf([
+        ['position', fromCells([start], 'double')],
+        ['line', arrow.makeData({ type: new arrow.Utf8(), length: 1, valueOffsets, data })],
+      ]);
+      start = end + 1;
+    }
+  }
+  return { schema: JSON.stringify(typeJson(struct({ position: 'double', line: 'string' }))), chunks: chunks() };
 }
 
 function sqlTypeOf(name: string, column: ColumnData): SqlType {
@@ -125,14 +135,14 @@ export function frameUpload(frame: DataFrame): Upload {
       metadata: attribute ? { ml_attr: attribute } : {},
     };
   });
-  function* chunks(): Generator<Uint8Array> {
+  function* chunks(): Generator<Chunk> {
     // Each chunk's size in rows follows from the bytes of the one before.
     for (let start = 0, rows = 16; start === 0 || start < frame.count();) {
       const part = frame.slice(start, start + rows);
-      const bytes = streamOf(Array.from(part.data, ([name, column]) => [name, dataOf(column, types.get(name)!)]));
+      const chunk = chunkOf(Array.from(part.data, ([name, column]) => [name, dataOf(column, types.get(name)!)]));
       start += rows;
-      rows = Math.ceil(rows * Math.min(256, CHUNK_BYTES / bytes.length));
-      yield bytes;
+      rows = Math.ceil(rows * Math.min(256, CHUNK_BYTES / chunk.taskBytes));
+      yield chunk;
     }
   }
   return { schema: JSON.stringify({ type: 'struct', fields }), chunks: chunks() };

@@ -7,8 +7,10 @@ import { decode, encode, type Message } from './protocol.js';
 
 export const STATUS = {
   cancelled: 1,
+  unknown: 2,
   deadlineExceeded: 4,
   denied: 7,
+  exhausted: 8,
   unimplemented: 12,
   unavailable: 14,
   unauthenticated: 16,
@@ -44,7 +46,7 @@ export class Channel {
   lastHeard: number = performance.now();
   readonly target: string;
   readonly #address: Address;
-  private readonly calls = new Set<Grpc.ClientDuplexStream<Message, Message>>();
+  private readonly calls = new Set<Grpc.ClientDuplexStream<Buffer, Message>>();
   private client?: Grpc.Client;
 
   private constructor(
@@ -67,18 +69,23 @@ export class Channel {
     return this.#address.token ? text.replaceAll(this.#address.token, '(token)') : text;
   }
 
-  /** One request, and each response in turn. On the wire, every kind of call is this. */
-  call(method: string, request: Message, receive: (response: Message) => void, options: CallOptions): Promise<void> {
+  /** Sends the requests, and hands over each response in turn. On the wire, every kind of call is this. */
+  call(
+    method: string,
+    requests: readonly Message[],
+    receive: (response: Message) => void,
+    options: CallOptions,
+  ): Promise<void> {
     const { signal, milliseconds = Infinity } = options;
     const { token, headers } = this.#address;
     const metadata = new this.grpc.Metadata();
     for (const [name, value] of Object.entries(headers)) metadata.set(name, value);
     if (token) metadata.set('authorization', `Bearer ${token}`);
     const answer = method === 'ReattachExecute' ? 'ExecutePlanResponse' : `${method}Response`;
-    const bytes = encode(`${method}Request`, request);
-    const call = (this.client ??= this.connect()).makeBidiStreamRequest<Message, Message>(
+    const messages = requests.map((request) => encode(`${method}Request`, request));
+    const call = (this.client ??= this.connect()).makeBidiStreamRequest<Buffer, Message>(
       `/spark.connect.SparkConnectService/${method}`,
-      () => bytes,
+      (bytes) => bytes,
       (response) => decode(answer, response),
       metadata,
       { deadline: Date.now() + milliseconds },
@@ -93,7 +100,8 @@ export class Channel {
       });
       call.on('error', (error: Grpc.ServiceError) => reject(this.failureOf(error)));
       call.on('end', resolve);
-      call.end(request);
+      for (const bytes of messages) call.write(bytes);
+      call.end();
     }).finally(() => {
       this.calls.delete(call);
       signal?.removeEventListener('abort', cancel);
@@ -109,12 +117,13 @@ export class Channel {
 
   private connect(): Grpc.Client {
     const { credentials, Client } = this.grpc;
-    const { usesTls, isLoopback } = this.#address;
+    const { usesTls, isLoopback, maxMessageBytes } = this.#address;
     const security = usesTls
       ? credentials.createSsl(this.ca ? Buffer.from(this.ca) : null)
       : credentials.createInsecure();
     return new Client(this.target, security, {
-      'grpc.max_receive_message_length': -1,
+      'grpc.max_send_message_length': maxMessageBytes,
+      'grpc.max_receive_message_length': maxMessageBytes,
       'grpc.use_local_subchannel_pool': 1,
       'grpc.initial_reconnect_backoff_ms': 100,
       'grpc.max_reconnect_backoff_ms': 1000,

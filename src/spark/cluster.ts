@@ -1,37 +1,18 @@
 // What one call of the user's asks of Spark: rows, schemas, commands and scratch folders, all under its signal.
-import { Table, tableFromIPC } from 'apache-arrow';
-import crc32 from 'crc-32';
-import { BackendError } from '../core/errors.js';
-import type { ColumnData, ColumnType } from '../data/column.js';
-import { DataFrame } from '../data/frame.js';
-import { denseRows } from '../linalg/rows.js';
+import type { Table } from 'apache-arrow';
+import type { DataFrame } from '../data/frame.js';
 import type { Upload } from './arrow.js';
-import { metadataOf } from './attributes.js';
+import { emptyFrame, stageType } from './column-types.js';
 import type { Connection } from './connection.js';
-import { aggregate, type Relation } from './plans.js';
+import { aggregate, type Relation, union } from './plans.js';
 import { ENUMS, type Message } from './protocol.js';
+import { tableIn } from './results.js';
 
 /** The server's own object, whose `handleOverwrite` deletes a folder with all that is in it. */
 const HELPER = { id: '______ML_CONNECT_HELPER______' };
 
-const TYPES: readonly (readonly [RegExp, ColumnType])[] = [
-  [/^(byte|short|integer|long)$/, 'integer'],
-  [/^(float|double|decimal|null)$/, 'double'],
-  [/^(date|timestamp)$/, 'date'],
-  [/^boolean$/, 'boolean'],
-  [/^string$/, 'string'],
-];
-
-function emptyColumn({ name, dataType, metadata }: Message): ColumnData {
-  const attribute = JSON.parse(metadata ?? '{}').ml_attr;
-  const common = { length: 0, metadata: metadataOf(name, attribute) };
-  if (dataType.udt?.jvmClass?.endsWith('VectorUDT'))
-    return { ...common, type: 'vector', rows: denseRows(0, attribute?.num_attrs ?? 0) };
-  const type = TYPES.find(([kinds]) => kinds.test(Object.keys(dataType)[0]))?.[1];
-  if (type === 'string') return { ...common, type, codes: new Int32Array(0), dictionary: [] };
-  if (type) return { ...common, type: type as 'double', values: new Float64Array(0) };
-  return { ...common, type: dataType.array?.elementType.string ? 'strings' : 'object', cells: [] };
-}
+/** Spark sends uploaded rows to its executors within the tasks, of 128 MB at most. Each part of a union has tasks of its own. */
+const MAX_TASK_BYTES = 96 << 20;
 
 export interface Destination {
   readonly source?: string;
@@ -57,21 +38,17 @@ export class Cluster {
     return this.connection.request('AnalyzePlan', request, this.signal);
   }
 
-  /** A frame without rows. A vector whose size Spark does not know has the size 0. */
+  async fieldsOf(root: Relation): Promise<Message[]> {
+    return (await this.analyze({ schema: { plan: { root } } })).schema.schema.struct.fields ?? [];
+  }
+
+  /** A frame without rows, with the columns as Spark's stages see them. */
   async columnsOf(root: Relation): Promise<DataFrame> {
-    const { fields = [] } = (await this.analyze({ schema: { plan: { root } } })).schema.schema.struct;
-    return new DataFrame(fields.map((field: Message) => [field.name, emptyColumn(field)]));
+    return emptyFrame(await this.fieldsOf(root), stageType);
   }
 
   async table(root: Relation): Promise<Table> {
-    const responses = await this.connection.execute({ root }, this.signal);
-    const parts = responses.flatMap(({ arrowBatch }) =>
-      arrowBatch ? tableFromIPC(arrowBatch.data as Uint8Array) : [],
-    );
-    return new Table(
-      parts[0].schema,
-      parts.flatMap(({ batches }) => batches),
-    );
+    return tableIn(await this.connection.execute({ root }, this.signal));
   }
 
   /** One row of aggregates. Those of no rows are NaN. */
@@ -99,11 +76,20 @@ export class Cluster {
 
   /** The server keeps the rows until the session ends, so that no plan has to carry them. */
   async upload({ schema, chunks }: Upload): Promise<Relation> {
-    const dataHashes: string[] = [];
-    for (const chunk of chunks) dataHashes.push(await this.store(chunk));
-    return {
-      chunkedCachedLocalRelation: { dataHashes, schemaHash: await this.store(new TextEncoder().encode(schema)) },
-    };
+    const schemaHash = await this.store(new TextEncoder().encode(schema));
+    const groups: string[][] = [];
+    let room = 0;
+    for (const { bytes, taskBytes } of chunks) {
+      if (taskBytes > room) {
+        groups.push([]);
+        room = MAX_TASK_BYTES;
+      }
+      groups.at(-1)!.push(await this.store(bytes));
+      room -= taskBytes;
+    }
+    return groups
+      .map((dataHashes): Relation => ({ chunkedCachedLocalRelation: { dataHashes, schemaHash } }))
+      .reduce(union);
   }
 
   async inScratchFolder<T>(use: (path: string) => Promise<T>): Promise<T> {
@@ -135,9 +121,7 @@ export class Cluster {
 
   private async store(data: Uint8Array): Promise<string> {
     const hash = Buffer.from(await crypto.subtle.digest('SHA-256', data as BufferSource)).toString('hex');
-    const artifacts = [{ name: `cache/${hash}`, data: { data, crc: crc32.buf(data) >>> 0 } }];
-    const answer = await this.connection.request('AddArtifacts', { batch: { artifacts } }, this.signal);
-    if (!answer.artifacts?.[0].isCrcSuccessful) throw new BackendError('the data reached Spark damaged. Try again.');
+    await this.connection.addArtifact(`cache/${hash}`, data, this.signal);
     return hash;
   }
 }

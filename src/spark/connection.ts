@@ -1,4 +1,5 @@
 // A session on the server, whose calls outlast a broken connection.
+import crc32 from 'crc-32';
 import { AbortError, BackendError } from '../core/errors.js';
 import type { Address } from './address.js';
 import { CallFailure, type CallOptions, Channel, STATUS } from './channel.js';
@@ -6,22 +7,35 @@ import { SparkError } from './errors.js';
 import { ENUMS, type Message } from './protocol.js';
 
 const RETRY_MILLISECONDS = 200;
+/** Data travels in chunks of these sizes, far under what any server or proxy takes in one message. */
+const [UPLOAD_CHUNK_BYTES, RESULT_CHUNK_BYTES] = [32 << 10, 1 << 20];
+/** Spark ignores a wish for smaller chunks. */
+const MIN_RESULT_CHUNK_BYTES = 1024;
 const OLDEST_VERSION = [4, 1];
+
+/** All that Spark says of a plan that is too deep for its parser, and of one that overflows its stack. */
+const WHEN_TOO_DEEP = ['Application error processing RPC', ''];
+const TOO_DEEP =
+  'the plan failed without a reason, as one does that is nested too deeply. The limit is about 500 calls on a frame. ' +
+  'Make several columns in one selectExpr, or write the frame and read it again.';
 
 export class Connection {
   version = '';
   /** True from when the server has been silent for too long, until a call succeeds again. */
   isLost = false;
   private readonly caller: Message;
+  /** The most data for one message, which leaves room for its other fields. */
+  private readonly maxChunkBytes: number;
   private isClosed = false;
 
   private constructor(
     private readonly channel: Channel,
-    userId: string,
+    { userId = 'orthant', userAgent, maxMessageBytes }: Address,
     /** How long the server may be silent, in milliseconds. */
     private readonly patience: number,
   ) {
-    this.caller = { sessionId: crypto.randomUUID(), userContext: { userId } };
+    this.caller = { sessionId: crypto.randomUUID(), userContext: { userId }, clientType: userAgent };
+    this.maxChunkBytes = Math.ceil(maxMessageBytes / 2);
   }
 
   static async open(
@@ -30,7 +44,7 @@ export class Connection {
     patience: number,
     signal?: AbortSignal,
   ): Promise<Connection> {
-    const connection = new Connection(await Channel.open(address, ca), address.userId ?? 'orthant', patience);
+    const connection = new Connection(await Channel.open(address, ca), address, patience);
     try {
       await connection.greet(signal);
     } catch (error) {
@@ -42,7 +56,21 @@ export class Connection {
 
   /** A call with one response, that may be repeated. */
   request(method: string, request: Message, signal?: AbortSignal): Promise<Message> {
-    return this.persevere(() => this.once(method, request, { signal }), signal);
+    return this.persevere(() => this.once(method, [request], { signal }), signal);
+  }
+
+  /** Has the server keep bytes of any length under a name, until the session ends. */
+  async addArtifact(name: string, bytes: Uint8Array, signal?: AbortSignal): Promise<void> {
+    const size = Math.min(UPLOAD_CHUNK_BYTES, this.maxChunkBytes);
+    const numChunks = Math.ceil(bytes.length / size);
+    const requests = Array.from({ length: numChunks }, (_, index) => {
+      const data = bytes.subarray(index * size, (index + 1) * size);
+      const chunk = { data, crc: crc32.buf(data) >>> 0 };
+      if (numChunks === 1) return { batch: { artifacts: [{ name, data: chunk }] } };
+      return index > 0 ? { chunk } : { beginChunk: { name, totalBytes: bytes.length, numChunks, initialChunk: chunk } };
+    });
+    const answer = await this.persevere(() => this.once('AddArtifacts', requests, { signal }), signal);
+    if (!answer.artifacts?.[0].isCrcSuccessful) throw new BackendError('the data reached Spark damaged. Try again.');
   }
 
   /** Runs a plan once, however often the connection breaks, and gives the responses. */
@@ -50,7 +78,12 @@ export class Connection {
     const operation = { ...this.caller, operationId: crypto.randomUUID() };
     const responses: Message[] = [];
     const receive = (response: Message): void => void responses.push(response);
-    const start = { ...operation, plan, requestOptions: [{ reattachOptions: { reattachable: true } }] };
+    const preferredArrowChunkSize = Math.max(MIN_RESULT_CHUNK_BYTES, Math.min(RESULT_CHUNK_BYTES, this.maxChunkBytes));
+    const requestOptions = [
+      { reattachOptions: { reattachable: true } },
+      { resultChunkingOptions: { allowArrowBatchChunking: true, preferredArrowChunkSize } },
+    ];
+    const start = { ...operation, plan, requestOptions };
     let isSent = false;
     const follow = async (): Promise<void> => {
       // The server ends a stream every two minutes, and waits for a new one.
@@ -58,7 +91,7 @@ export class Connection {
         const again = isSent && { ...operation, lastResponseId: responses.at(-1)?.responseId };
         isSent = true;
         await this.channel
-          .call(again ? 'ReattachExecute' : 'ExecutePlan', again || start, receive, { signal })
+          .call(again ? 'ReattachExecute' : 'ExecutePlan', [again || start], receive, { signal })
           .catch((error) => {
             if (!again || responses.length > 0 || !error.message.includes('OPERATION_NOT_FOUND')) throw error;
             isSent = false;
@@ -84,7 +117,7 @@ export class Connection {
 
   private async greet(signal: AbortSignal | undefined): Promise<void> {
     if (signal?.aborted) throw signal.reason;
-    const answer = await this.once('AnalyzePlan', { sparkVersion: {} }, { signal, milliseconds: this.patience });
+    const answer = await this.once('AnalyzePlan', [{ sparkVersion: {} }], { signal, milliseconds: this.patience });
     this.version = answer.sparkVersion.version;
     const [major, minor] = this.version.split('.').map(Number);
     if ((major - OLDEST_VERSION[0] || minor - OLDEST_VERSION[1]) < 0)
@@ -95,16 +128,17 @@ export class Connection {
     this.caller.clientObservedServerSideSessionId = answer.serverSideSessionId;
   }
 
-  private async once(method: string, request: Message, options: CallOptions): Promise<Message> {
+  private async once(method: string, requests: readonly Message[], options: CallOptions): Promise<Message> {
     let answer: Message = {};
-    await this.channel.call(method, { ...this.caller, ...request }, (response) => (answer = response), options);
+    const signed = requests.map((request) => ({ ...this.caller, ...request }));
+    await this.channel.call(method, signed, (response) => (answer = response), options);
     return answer;
   }
 
   /** One brief try, whose failure changes nothing for the caller. */
   private async tell(method: string, request: Message): Promise<Message | undefined> {
     if (this.isClosed || this.isLost) return undefined;
-    return this.once(method, request, { milliseconds: this.patience / 3 }).catch(() => undefined);
+    return this.once(method, [request], { milliseconds: this.patience / 3 }).catch(() => undefined);
   }
 
   private async persevere<T>(attempt: () => Promise<T>, signal: AbortSignal | undefined): Promise<T> {
@@ -113,7 +147,7 @@ export class Connection {
     // A connection can die without a word, and a job can be silent for hours. Only a question tells them apart.
     const probe = async (): Promise<void> => {
       if (performance.now() - channel.lastHeard < patience / 3) return;
-      await this.once('AnalyzePlan', { sparkVersion: {} }, { milliseconds: patience / 3 }).catch((error) => {
+      await this.once('AnalyzePlan', [{ sparkVersion: {} }], { milliseconds: patience / 3 }).catch((error) => {
         if (error.status === STATUS.deadlineExceeded && performance.now() - channel.lastHeard > patience / 2)
           channel.reset();
       });
@@ -146,7 +180,9 @@ export class Connection {
   private async explain(error: unknown, signal: AbortSignal | undefined): Promise<unknown> {
     if (signal?.aborted) return new AbortError('the operation was aborted', { cause: signal.reason });
     if (this.isClosed) return new BackendError('the connection to Spark has been closed');
+    if (error instanceof RangeError && /call stack/.test(error.message)) return new SparkError([TOO_DEEP]);
     if (!(error instanceof CallFailure)) return error;
+    if (error.status === STATUS.unknown && WHEN_TOO_DEEP.includes(error.message)) return new SparkError([TOO_DEEP]);
     const server = `the Spark server at ${this.channel.target}`;
     const said = error.message.replace(/\s*Resolution note.*/s, '').replace(/\s+/g, ' ');
     if (error.isTransient) {
@@ -161,6 +197,8 @@ export class Connection {
       return new BackendError(`${server} refused the token, or needs one: ${said}`);
     if (error.status === STATUS.unimplemented)
       return new BackendError(`${server} does not speak Spark Connect 4.1: ${said}`);
+    if (error.status === STATUS.exhausted && /larger than/.test(said))
+      return new BackendError(`a message is larger than the connection string's grpc_max_message_size: ${said}`);
     if (/INVALID_HANDLE\.SESSION_/.test(said))
       return new BackendError(`${server} has restarted or ended the session. Connect again.`);
     return new SparkError(await this.causesOf(error));

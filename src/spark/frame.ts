@@ -13,6 +13,7 @@ import type { Stage, Transformer } from '../estimators/stage.js';
 import { sum } from '../linalg/arrays.js';
 import { refuseBackend, requireRemoteRows } from './checks.js';
 import type { Cluster } from './cluster.js';
+import { emptyFrame, fetchedType } from './column-types.js';
 import { evaluateRemotely } from './evaluate.js';
 import { fitRemotely } from './fit.js';
 import type { Job } from './job.js';
@@ -146,7 +147,8 @@ export class SparkFrame extends Printable implements RemoteFrame {
   /** Fetches all rows as a local frame, with its categories and feature names. */
   async toLocal(options: CollectOptions = {}): Promise<DataFrame> {
     const frame = DataFrame.from(await this.toArrow(options));
-    const described = await this.act({ signal: options.signal }, (cluster) => cluster.columnsOf(this.relation));
+    const fields = await this.act({ signal: options.signal }, (cluster) => cluster.fieldsOf(this.relation));
+    const described = emptyFrame(fields, fetchedType);
     if (frame.count() === 0) return described;
     return new DataFrame(
       Array.from(frame.data, ([name, column]) => [name, { ...column, metadata: described.require(name).metadata }]),

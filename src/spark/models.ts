@@ -3,39 +3,61 @@ import { BackendError } from '../core/errors.js';
 import { type Stage, toPlain } from '../estimators/stage.js';
 import { checkStage } from '../formats/check-stage.js';
 import type { SavedParams, SavedStage } from '../formats/saved-stage.js';
-import { paramsJson, type Table } from '../formats/spark/output.js';
+import { loadCodecs } from '../formats/spark/codecs.js';
+import { paramsJson } from '../formats/spark/output.js';
 import { readSparkModel } from '../formats/spark/read.js';
-import { sparkEntries } from '../formats/spark/write.js';
-import { oneRow } from '../formats/spark/write-states.js';
-import { tableUpload } from './arrow.js';
+import { Folder } from '../formats/spark/tables.js';
+import { sparkFiles } from '../formats/spark/write.js';
+import { fileUpload, LINE_BYTES } from './arrow.js';
 import type { Cluster } from './cluster.js';
+import { fetchDataRow } from './data-row.js';
+import { SparkError } from './errors.js';
 import { operator } from './literals.js';
-import { onePartition, project, read } from './plans.js';
+import { inOnePartition, project, read } from './plans.js';
 import type { Message } from './protocol.js';
 
-export async function downloadModel(cluster: Cluster, objRef: Message): Promise<SavedStage> {
-  const files = await cluster.inScratchFolder(async (path) => {
-    await cluster.learn({ write: { objRef, path } });
-    const table = await cluster.table(
-      project(read('binaryFile', [path], { recursiveFileLookup: 'true' }), ['path', 'content']),
-    );
-    return new Map<string, Uint8Array>(table.toArray().map((file) => [file.path, file.content]));
-  });
-  if (files.size === 0)
+async function readFiles(cluster: Cluster, folder: string): Promise<Map<string, Uint8Array>> {
+  const table = await cluster.table(
+    project(read('binaryFile', [folder], { recursiveFileLookup: 'true' }), ['path', 'content']),
+  );
+  if (table.numRows === 0)
     throw new BackendError(
       "Spark saved the model where its driver cannot see it. Give connect a tempDir that all of the cluster's machines share.",
     );
-  return checkStage(await readSparkModel(files, async () => (await import('hyparquet-compressors')).compressors));
+  return new Map(table.toArray().map((file) => [file.path, file.content]));
+}
+
+export function downloadModel(cluster: Cluster, objRef: Message): Promise<SavedStage> {
+  return cluster.inScratchFolder(async (path) => {
+    let row: SavedParams | undefined;
+    try {
+      await cluster.learn({ write: { objRef, path } });
+    } catch (error) {
+      // Spark cannot save a row that outgrows a task. By then it has saved the metadata, and the rest can be asked for.
+      if (!(error instanceof SparkError && error.details.includes('spark.rpc.message.maxSize'))) throw error;
+      const metadata = await Folder.open(await readFiles(cluster, path), loadCodecs).metadata();
+      row = await fetchDataRow(cluster, objRef, metadata.class.split('.').at(-1));
+      if (!row) throw error;
+    }
+    return checkStage(await readSparkModel(await readFiles(cluster, path), loadCodecs, row));
+  });
+}
+
+/** Spark Connect copies no files to a local file system, and a large table's row fits in no task. So each goes as lines of text. */
+async function writeFile(cluster: Cluster, folder: string, file: Uint8Array): Promise<void> {
+  const rows = await cluster.upload(fileUpload(file));
+  const lines = project(file.length > LINE_BYTES ? inOnePartition(rows, 'position') : rows, ['line']);
+  const options = { lineSep: String.fromCharCode(file.at(-1)!), compression: 'none' };
+  await cluster.write(lines, { source: 'text', path: folder, options });
 }
 
 export function uploadModel(cluster: Cluster, saved: SavedStage): Promise<Message> {
-  const entries = sparkEntries(saved);
+  const files = sparkFiles(saved);
   return cluster.inScratchFolder(async (folder) => {
-    const write = async (name: string, source: string, table: Table): Promise<void> =>
-      cluster.write(onePartition(await cluster.upload(tableUpload(table))), { source, path: `${folder}/${name}` });
-    for (const [name, entry] of entries) {
-      if (typeof entry === 'string') await write(name, 'text', oneRow({ value: ['string', entry] }));
-      else if (!(entry instanceof Uint8Array)) await write(name, 'parquet', entry);
+    for (const [name, file] of files) {
+      // Spark names the part itself, and has no use for our extras.
+      const table = /^(.*)\/part-[^/]*$/s.exec(name)?.[1];
+      if (table) await writeFile(cluster, `${folder}/${table}`, file);
     }
     return (await cluster.learn({ read: { operator: operator(saved.type, 'model'), path: folder } })).operatorInfo
       .objRef;

@@ -70,4 +70,10 @@ export const union = (leftInput: Relation, rightInput: Relation): Relation => ({
   setOp: { leftInput, rightInput, setOpType: ENUMS['SetOperation.SetOpType'].union, isAll: true },
 });
 
-export const onePartition = (input: Relation): Relation => ({ repartition: { input, numPartitions: 1 } });
+/** All rows in one partition, in the order of a column. Without the shuffle, one task would have to carry them all. */
+export function inOnePartition(input: Relation, orderCol: string): Relation {
+  const order = [
+    { child: messageOf(named(orderCol)), direction: ENUMS['Expression.SortOrder.SortDirection'].ascending },
+  ];
+  return { sort: { input: { repartition: { input, numPartitions: 1, shuffle: true } }, order } };
+}

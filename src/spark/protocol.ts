@@ -8,7 +8,12 @@ export type Message = Record<string, any>;
 /** The number and the type: `T[]` is a list, and `T{}` a map from strings. */
 type Fields = Record<string, readonly [number, string]>;
 
-const CALLER: Fields = { sessionId: [1, 'string'], userContext: [2, 'UserContext'] };
+/** What every request has. The number of `clientType` differs between them. */
+const caller = (clientType: number): Fields => ({
+  sessionId: [1, 'string'],
+  userContext: [2, 'UserContext'],
+  clientType: [clientType, 'string'],
+});
 const LITERAL = 'Expression.Literal';
 const INPUT: Fields = { input: [1, 'Relation'] };
 
@@ -16,13 +21,17 @@ const CALLS: Record<string, Fields> = {
   UserContext: { userId: [1, 'string'] },
   Plan: { root: [1, 'Relation'], command: [2, 'Command'] },
   ExecutePlanRequest: {
-    ...CALLER,
+    ...caller(4),
     plan: [3, 'Plan'],
     requestOptions: [5, 'ExecutePlanRequest.RequestOption[]'],
     operationId: [6, 'string'],
     clientObservedServerSideSessionId: [8, 'string'],
   },
-  'ExecutePlanRequest.RequestOption': { reattachOptions: [1, 'ReattachOptions'] },
+  'ExecutePlanRequest.RequestOption': {
+    reattachOptions: [1, 'ReattachOptions'],
+    resultChunkingOptions: [2, 'ResultChunkingOptions'],
+  },
+  ResultChunkingOptions: { allowArrowBatchChunking: [1, 'bool'], preferredArrowChunkSize: [2, 'int64'] },
   ReattachOptions: { reattachable: [1, 'bool'] },
   ExecutePlanResponse: {
     arrowBatch: [2, 'ExecutePlanResponse.ArrowBatch'],
@@ -30,23 +39,27 @@ const CALLS: Record<string, Fields> = {
     resultComplete: [14, 'ExecutePlanResponse.ResultComplete'],
     mlCommandResult: [20, 'MlCommandResult'],
   },
-  'ExecutePlanResponse.ArrowBatch': { data: [2, 'bytes'] },
+  'ExecutePlanResponse.ArrowBatch': { data: [2, 'bytes'], chunkIndex: [4, 'int64'] },
   'ExecutePlanResponse.ResultComplete': {},
   ReattachExecuteRequest: {
-    ...CALLER,
+    ...caller(4),
     operationId: [3, 'string'],
     lastResponseId: [5, 'string'],
     clientObservedServerSideSessionId: [6, 'string'],
   },
-  ReleaseExecuteRequest: { ...CALLER, operationId: [3, 'string'], releaseAll: [5, 'ReleaseExecuteRequest.ReleaseAll'] },
+  ReleaseExecuteRequest: {
+    ...caller(4),
+    operationId: [3, 'string'],
+    releaseAll: [5, 'ReleaseExecuteRequest.ReleaseAll'],
+  },
   'ReleaseExecuteRequest.ReleaseAll': {},
   ReleaseExecuteResponse: {},
-  ReleaseSessionRequest: CALLER,
+  ReleaseSessionRequest: caller(3),
   ReleaseSessionResponse: {},
-  InterruptRequest: { ...CALLER, interruptType: [4, 'enum'], operationId: [6, 'string'] },
+  InterruptRequest: { ...caller(3), interruptType: [4, 'enum'], operationId: [6, 'string'] },
   InterruptResponse: {},
   AnalyzePlanRequest: {
-    ...CALLER,
+    ...caller(3),
     schema: [4, 'AnalyzePlanRequest.Schema'],
     sparkVersion: [10, 'AnalyzePlanRequest.SparkVersion'],
     persist: [14, 'AnalyzePlanRequest.Persist'],
@@ -64,13 +77,24 @@ const CALLS: Record<string, Fields> = {
   },
   'AnalyzePlanResponse.Schema': { schema: [1, 'DataType'] },
   'AnalyzePlanResponse.SparkVersion': { version: [1, 'string'] },
-  AddArtifactsRequest: { ...CALLER, batch: [3, 'AddArtifactsRequest.Batch'] },
+  AddArtifactsRequest: {
+    ...caller(6),
+    batch: [3, 'AddArtifactsRequest.Batch'],
+    beginChunk: [4, 'AddArtifactsRequest.BeginChunkedArtifact'],
+    chunk: [5, 'AddArtifactsRequest.ArtifactChunk'],
+  },
   'AddArtifactsRequest.Batch': { artifacts: [1, 'AddArtifactsRequest.SingleChunkArtifact[]'] },
   'AddArtifactsRequest.SingleChunkArtifact': { name: [1, 'string'], data: [2, 'AddArtifactsRequest.ArtifactChunk'] },
+  'AddArtifactsRequest.BeginChunkedArtifact': {
+    name: [1, 'string'],
+    totalBytes: [2, 'int64'],
+    numChunks: [3, 'int64'],
+    initialChunk: [4, 'AddArtifactsRequest.ArtifactChunk'],
+  },
   'AddArtifactsRequest.ArtifactChunk': { data: [1, 'bytes'], crc: [2, 'int64'] },
   AddArtifactsResponse: { artifacts: [1, 'AddArtifactsResponse.ArtifactSummary[]'] },
   'AddArtifactsResponse.ArtifactSummary': { isCrcSuccessful: [2, 'bool'] },
-  FetchErrorDetailsRequest: { ...CALLER, errorId: [3, 'string'] },
+  FetchErrorDetailsRequest: { ...caller(4), errorId: [3, 'string'] },
   FetchErrorDetailsResponse: { rootErrorIdx: [1, 'int32'], errors: [2, 'FetchErrorDetailsResponse.Error[]'] },
   'FetchErrorDetailsResponse.Error': { message: [2, 'string'], causeIdx: [4, 'int32'] },
   Command: { writeOperation: [2, 'WriteOperation'], mlCommand: [17, 'MlCommand'] },
@@ -91,6 +115,7 @@ const RELATIONS: Record<string, Fields> = {
     project: [3, 'Project'],
     filter: [4, 'Filter'],
     setOp: [6, 'SetOperation'],
+    sort: [7, 'Sort'],
     limit: [8, 'Limit'],
     aggregate: [9, 'Aggregate'],
     sql: [10, 'SQL'],
@@ -108,6 +133,7 @@ const RELATIONS: Record<string, Fields> = {
   Project: { ...INPUT, expressions: [3, 'Expression[]'] },
   Filter: { ...INPUT, condition: [2, 'Expression'] },
   SetOperation: { leftInput: [1, 'Relation'], rightInput: [2, 'Relation'], setOpType: [3, 'enum'], isAll: [4, 'bool'] },
+  Sort: { ...INPUT, order: [2, 'Expression.SortOrder[]'] },
   Limit: { ...INPUT, limit: [2, 'int32'] },
   Aggregate: {
     ...INPUT,
@@ -125,7 +151,7 @@ const RELATIONS: Record<string, Fields> = {
     seed: [5, 'int64'],
     deterministicOrder: [6, 'bool'],
   },
-  Repartition: { ...INPUT, numPartitions: [2, 'int32'] },
+  Repartition: { ...INPUT, numPartitions: [2, 'int32'], shuffle: [3, 'bool'] },
   Drop: { ...INPUT, columnNames: [3, 'string[]'] },
   WithColumns: { ...INPUT, aliases: [2, 'Expression.Alias[]'] },
 };
@@ -140,11 +166,18 @@ const PLAIN_TYPES = {
   Long: 7,
   Float: 8,
   Double: 9,
-  Decimal: 10,
   String: 11,
+  Char: 12,
+  VarChar: 13,
   Date: 14,
   Timestamp: 15,
+  TimestampNTZ: 16,
+  DayTimeInterval: 19,
+  Time: 28,
 };
+
+/** `NULL` is `null`, and `TimestampNTZ` is `timestampNtz`. */
+const fieldName = (type: string): string => type.replace(/^.|(?<=[A-Z])[A-Z]/g, (letter) => letter.toLowerCase());
 
 const VALUES: Record<string, Fields> = {
   Expression: {
@@ -158,6 +191,7 @@ const VALUES: Record<string, Fields> = {
     isInternal: [5, 'bool'],
   },
   'Expression.ExpressionString': { expression: [1, 'string'] },
+  'Expression.SortOrder': { child: [1, 'Expression'], direction: [2, 'enum'] },
   'Expression.Alias': { expr: [1, 'Expression'], name: [2, 'string[]'], metadata: [3, 'string'] },
   [LITERAL]: {
     null: [1, 'DataType'],
@@ -174,17 +208,18 @@ const VALUES: Record<string, Fields> = {
   },
   [`${LITERAL}.Array`]: { elementType: [1, 'DataType'], elements: [2, `${LITERAL}[]`] },
   [`${LITERAL}.Struct`]: { structType: [1, 'DataType'], elements: [2, `${LITERAL}[]`] },
-  [`${LITERAL}.SpecializedArray`]: { doubles: [5, 'Doubles'] },
+  [`${LITERAL}.SpecializedArray`]: { ints: [2, 'Ints'], doubles: [5, 'Doubles'] },
+  Ints: { values: [1, 'int32[]'] },
   Doubles: { values: [1, 'double[]'] },
   DataType: {
-    ...Object.fromEntries(
-      Object.entries(PLAIN_TYPES).map(([name, id]) => [name.toLowerCase(), [id, `DataType.${name}`]]),
-    ),
+    ...Object.fromEntries(Object.entries(PLAIN_TYPES).map(([name, id]) => [fieldName(name), [id, `DataType.${name}`]])),
+    decimal: [10, 'DataType.Decimal'],
     array: [20, 'DataType.Array'],
     struct: [21, 'DataType.Struct'],
     udt: [23, 'DataType.UDT'],
   },
   ...Object.fromEntries(Object.keys(PLAIN_TYPES).map((name) => [`DataType.${name}`, {}])),
+  'DataType.Decimal': { scale: [1, 'int32'] },
   'DataType.Array': { elementType: [1, 'DataType'] },
   'DataType.Struct': { fields: [1, 'DataType.StructField[]'] },
   'DataType.StructField': { name: [1, 'string'], dataType: [2, 'DataType'], metadata: [4, 'string'] },
@@ -232,6 +267,7 @@ export const ENUMS = {
   'WriteOperation.SaveTable.TableSaveMethod': { saveAsTable: 1 },
   'InterruptRequest.InterruptType': { operationId: 3 },
   'SetOperation.SetOpType': { union: 2 },
+  'Expression.SortOrder.SortDirection': { ascending: 1 },
   'Aggregate.GroupType': { groupby: 1 },
 } as const;
 
@@ -245,7 +281,7 @@ const STATUS: Record<string, Fields> = {
 const flat = (name: string): string => name.replaceAll('.', '_');
 let root: protobuf.Root | undefined;
 
-function typeOf(name: string): protobuf.Type {
+function typeOf(name: string): Codec {
   const fieldOf = ([id, spelt]: Fields[string]): object => ({
     id,
     type: flat(spelt.replace(/\W\W$/, '').replace(/^enum$/, 'int32')),
@@ -263,13 +299,26 @@ function typeOf(name: string): protobuf.Type {
       Object.entries({ ...MESSAGES, ...STATUS }).map(([own, fields]) => [flat(own), describe(fields)]),
     ),
   });
-  return root.lookupType(flat(name));
+  return root.lookupType(flat(name)) as unknown as Codec;
+}
+
+/**
+ * protobufjs stops at 100 levels, and its setting for that is the whole process's. Its functions take the depth so far
+ * as their last argument, so counting from here lifts the limit for our messages alone. The server has its own.
+ */
+const START_DEPTH = -Infinity;
+
+interface Codec {
+  encode(message: Message, writer: undefined, depth: number): protobuf.Writer;
+  decode(bytes: Uint8Array, length: undefined, endTag: undefined, depth: number): Message;
+  toObject(message: Message, options: protobuf.IConversionOptions, depth: number): Message;
 }
 
 export function encode(name: string, message: Message): Buffer {
-  return typeOf(name).encode(message).finish() as Buffer;
+  return typeOf(name).encode(message, undefined, START_DEPTH).finish() as Buffer;
 }
 
 export function decode(name: string, bytes: Uint8Array): Message {
-  return typeOf(name).toObject(typeOf(name).decode(bytes), { longs: String });
+  const type = typeOf(name);
+  return type.toObject(type.decode(bytes, undefined, undefined, START_DEPTH), { longs: String }, START_DEPTH);
 }

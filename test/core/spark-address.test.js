@@ -10,6 +10,7 @@ test.each([
     { usesTls: true, token: 't=', userId: 'u', headers: { 'x-cluster': 'c' } },
   ],
   ['sc://localhost/;use_ssl=TRUE', { usesTls: true }],
+  ['sc://host/;user_agent=caf%C3%A9%201;grpc_max_message_size=4096', { userAgent: 'café 1', maxMessageBytes: 4096 }],
 ])('%s', (text, expected) => expect(parseAddress(text)).toMatchObject(expected));
 
 test.each([
@@ -21,6 +22,10 @@ test.each([
   'sc://host/;token=SECRET%',
   'sc://host/;token=SECRET%0A',
   'sc://host/;use_ssl=SECRET',
+  'sc://host/;grpc_max_message_size=SECRET',
+  'sc://host/;grpc_max_message_size=0',
+  'sc://host/;grpc_max_message_size=1.5',
+  `sc://host/;user_agent=SECRET${'%20'.repeat(700)}`,
   'sc://host/;token=SECRET;use_ssl=false',
 ])('a bad connection string is refused, and not quoted: %#', (text) => {
   expect(() => parseAddress(text)).toThrow(

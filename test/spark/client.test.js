@@ -5,10 +5,17 @@ import { join } from 'node:path';
 import { inspect } from 'node:util';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { pythonEnvironment } from '../../scripts/conda.mjs';
+import { loadCodecs } from '../../src/formats/spark/codecs.js';
+import { readText } from '../../src/formats/spark/compression.js';
+import { readSparkModel } from '../../src/formats/spark/read.js';
+import { sparkFiles } from '../../src/formats/spark/write.js';
 import * as ml from '../../src/index.js';
 import { connect, SparkError } from '../../src/spark.js';
+import { fetchDataRow } from '../../src/spark/data-row.js';
+import { uploadModel } from '../../src/spark/models.js';
+import { expectClose } from '../support/close.js';
 import { startRelay } from '../support/relay.js';
-import { sampleRows } from '../support/samples.js';
+import { pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
 import { startSpark } from '../../scripts/spark-server.mjs';
 
 const TOKEN = 's3cret-t0ken';
@@ -20,7 +27,14 @@ async function open(port, options, more = '') {
 }
 
 beforeAll(async () => {
-  server = await startSpark({ settings: { 'spark.connect.authenticate.token': TOKEN } });
+  server = await startSpark({
+    settings: {
+      'spark.connect.authenticate.token': TOKEN,
+      // Both are 128 MB by default. Here a few megabytes outgrow a message and a task.
+      'spark.connect.grpc.maxInboundMessageSize': '256k',
+      'spark.rpc.message.maxSize': 4,
+    },
+  });
   spark = await open(server.port, { timeout: 12 });
   remote = await spark.createDataFrame(rows);
 }, 900_000);
@@ -76,6 +90,134 @@ test('a frame beyond a gRPC message goes both ways, and the row limit is an erro
   const back = (await frame.toLocal()).require('features').rows.values;
   expect([back.length, back.every((value, i) => value === i)]).toEqual([values.length, true]);
   await expect(frame.toArrow({ maxRows: 10 })).rejects.toThrow(/more than 10 rows. Raise maxRows/);
+});
+
+test('a model beyond a message and a task goes both ways', async () => {
+  const size = 320_000;
+  const values = new Float64Array(2 * size).map((_, i) => 1 + Math.sin(i));
+  const local = ml.DataFrame.from({ features: ml.Matrices.rowMajor(2, size, values), label: [0, 1] });
+  const [model, frame] = [await new ml.NaiveBayes().fit(local), await spark.createDataFrame(local)];
+  const scores = async (data) =>
+    (await (await model.transform(data)).select('rawPrediction').collect()).flatMap((row) =>
+      row.rawPrediction.toArray(),
+    );
+  expectClose(await scores(frame), await scores(local), 1e-12);
+  expectClose((await new ml.NaiveBayes().fit(frame)).state.theta, model.state.theta, 1e-12);
+});
+
+test("a model's attributes give what its saved row does", async () => {
+  const names = 'logistic svm linear survival poisson fm-classifier fm-regressor network gaussian isotonic'.split(' ');
+  const scalers = SAMPLES.scalers.slice(0, -1);
+  const pipelines = [...names.map((name) => SAMPLES[name]), scalers, SAMPLES['one-hot'].slice(0, 1)];
+  const models = await Promise.all(pipelines.map((stages) => pipelineOf(stages).fit(rows)));
+  const stages = models.flatMap((model) => model.stages.map((own) => own.toSaved()));
+  const compare = async (saved) => {
+    const objRef = await uploadModel(spark.cluster, saved);
+    const [files, row] = [sparkFiles(saved), await fetchDataRow(spark.cluster, objRef, saved.type)];
+    const expected = await readSparkModel(files);
+    files.delete('data/part-00000.snappy.parquet');
+    expect(await readSparkModel(files, undefined, row)).toEqual(expected);
+  };
+  await Promise.all(stages.filter(({ type, state }) => state && type !== 'ImputerModel').map(compare));
+});
+
+test('grpc_max_message_size limits messages both ways, but not data', async () => {
+  const session = await open(server.port, {}, ';grpc_max_message_size=8000;user_agent=nightly%20scores');
+  onTestFinished(() => session.close());
+  const long = [{ text: 'long '.repeat(20_000) }];
+  expect(await (await session.createDataFrame(long)).collect()).toEqual(long);
+  const tooLarge = { code: 'BACKEND_ERROR', message: expect.stringContaining('grpc_max_message_size') };
+  await expect(session.sql('SELECT ? AS text', [long[0].text]).collect()).rejects.toMatchObject(tooLarge);
+  const wide = await session.createDataFrame({ ['x'.repeat(9000)]: [1] });
+  await expect(wide.columns()).rejects.toMatchObject(tooLarge);
+  await expect(spark.sql('SELECT ?', ['x'.repeat(300_000)]).collect()).rejects.toThrow(/exceeds maximum size/);
+});
+
+test.each(['zstd', 'lz4'])('rows that are compressed with %s are read', async (codec) => {
+  const session = await open(server.port, {}, ';grpc_max_message_size=8000');
+  onTestFinished(() => session.close());
+  await session.sql(`SET spark.sql.execution.arrow.compression.codec=${codec}`).collect();
+  const frame = session.sql("SELECT id, IF(id % 3 = 0, NULL, sqrt(id)) AS root, '' AS none FROM range(1500)");
+  expect(await frame.collect()).toEqual(
+    Array.from({ length: 1500 }, (_, id) => ({ id, root: id % 3 ? Math.sqrt(id) : null, none: '' })),
+  );
+  expect(await frame.limit(0).collect()).toEqual([]);
+});
+
+test.each(['gzip', 'deflate', 'bzip2', 'snappy', 'lz4'])(
+  'text that Spark compresses with %s is read',
+  async (codec) => {
+    const path = join(server.folder, codec);
+    const query = "SELECT array_join(sequence(1, 100000), ' ') AS value";
+    await spark.cluster.write({ sql: { query } }, { source: 'text', path, options: { compression: codec } });
+    const name = readdirSync(path).find((own) => own.startsWith('part-'));
+    const text = await readText(name, readFileSync(join(path, name)), loadCodecs);
+    expect(text === `${Array.from({ length: 100_000 }, (_, i) => i + 1).join(' ')}\n`).toBe(true);
+  },
+);
+
+test('a plan may be deep, and one that is too deep for Spark is a clear error', async () => {
+  const deepen = (frame, calls) =>
+    Array.from({ length: calls }).reduce(
+      (own, _, i) =>
+        [() => own.withColumn('n', 'n + 1'), () => own.filter('n > 0'), () => own.select('n', 'a', 'real')][i % 3](),
+      frame.withColumn('n', '0'),
+    );
+  expect(
+    await deepen(remote, 240)
+      .select('n')
+      .limit(1)
+      .toLocal()
+      .then((own) => own.collect()),
+  ).toEqual([{ n: 80 }]);
+
+  const pipeline = new ml.Pipeline({
+    stages: [new ml.VectorAssembler({ inputCols: ['a'] }), new ml.IsotonicRegression({ labelCol: 'real' })],
+  });
+  const evaluator = new ml.RegressionEvaluator({ labelCol: 'real' });
+  const score = async (data) => evaluator.evaluateAsync(await (await pipeline.fit(data)).transform(data));
+  expectClose([await score(deepen(remote, 60))], [await score(rows)], 1e-9);
+
+  for (const calls of [520, 50_000])
+    for (const action of ['columns', 'count'])
+      await expect(deepen(remote, calls)[action]()).rejects.toThrow(/nested too deeply/);
+  expect(await spark.sql(`SELECT ${'struct('.repeat(40)}1${')'.repeat(40)} AS nested`).columns()).toEqual(['nested']);
+});
+
+test('a column has the same type without rows as with them', async () => {
+  const types = {
+    integer: ['1Y', '1S', '1', '1L', '12BD', "time'01:00:00'", 'interval 1 day'],
+    double: ['1.5F', '1.5D', '1.5BD', 'null'],
+    boolean: ['true'],
+    string: ["'a'", "CAST('a' AS char(2))", "CAST('a' AS varchar(2))", "'a' COLLATE utf8_lcase"],
+    date: ["date'2020-01-01'", "timestamp'2020-01-01 01:00:00'", "timestamp_ntz'2020-01-01 01:00:00'"],
+    strings: ["array('a')"],
+    vector: [
+      'array(1)',
+      'array(1.5D)',
+      'array(true)',
+      "named_struct('type', 0Y, 'size', 2, 'indices', array(0), 'values', array(1D))",
+    ],
+    object: [
+      "x'01'",
+      'interval 1 year',
+      'make_interval(1)',
+      'array(array(1))',
+      'array(null)',
+      "array(date'2020-01-01')",
+      "map('a', 1)",
+      'struct(1)',
+      "parse_json('1')",
+    ],
+  };
+  const session = await open(server.port);
+  onTestFinished(() => session.close());
+  for (const name of ['timeType.enabled', 'preserveCharVarcharTypeInfo'])
+    await session.sql(`SET spark.sql.${name}=true`).collect();
+  const expected = Object.entries(types).flatMap(([type, values]) => values.map((value) => [value, type]));
+  const frame = session.sql(`SELECT ${expected.map(([value]) => `${value} AS \`${value}\``)}`);
+  for (const own of [frame, frame.filter('false')])
+    expect(Array.from((await own.toLocal()).data, ([name, { type }]) => [name, type])).toEqual(expected);
 });
 
 test('select, filter, split, cache, count and show', async () => {

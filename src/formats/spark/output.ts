@@ -44,7 +44,7 @@ export function metadataJson({ className, uid, params = {}, defaults = {}, facts
 }
 
 /** By path: a file's bytes, a `metadata` folder's line of JSON, or a folder's table. */
-export type Entries = Map<string, Uint8Array | string | Table>;
+type Entries = Map<string, Uint8Array | string | Table>;
 
 export class Output {
   constructor(

@@ -13,7 +13,7 @@ import {
 } from '../saved-stage.js';
 import { disagreementWithSpark } from './disagreements.js';
 import { EXTRAS_FILE, isOurOwn, sparkClassOf, withOtherDefaults } from './names.js';
-import { type Entries, inexpressible, Output, paramsJson } from './output.js';
+import { inexpressible, Output, paramsJson } from './output.js';
 import { parquetLayout } from './schema.js';
 import { doubleJson, paramJson } from './values.js';
 import { writeFormula } from './write-formula.js';
@@ -150,17 +150,13 @@ class Writer {
   }
 }
 
-export function sparkEntries(stage: SavedStage): Entries {
+/** Each file's bytes, by its path within the folder. */
+export function sparkFiles(stage: SavedStage): Map<string, Uint8Array> {
   const problem = stage.state ? disagreementWithSpark(stage) : undefined;
   if (problem) throw inexpressible(stage.type, problem);
   const out = new Output();
   new Writer(stage.state !== undefined).stage(out, stage);
-  return out.entries;
-}
-
-/** Each file's bytes, by its path within the folder. */
-export function sparkFiles(stage: SavedStage): Map<string, Uint8Array> {
-  const files = Array.from(sparkEntries(stage), ([path, entry]): [string, Uint8Array] => {
+  const files = Array.from(out.entries, ([path, entry]): [string, Uint8Array] => {
     if (entry instanceof Uint8Array) return [path, entry];
     if (typeof entry === 'string') return [`${path}/part-00000`, new TextEncoder().encode(`${entry}\n`)];
     const columnData = entry.struct.map(([name]) => ({ name, data: entry.rows.map((row) => row[name]) }));
