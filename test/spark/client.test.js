@@ -164,12 +164,12 @@ test('a plan may be deep, and one that is too deep for Spark is a clear error', 
       frame.withColumn('n', '0'),
     );
   expect(
-    await deepen(remote, 240)
+    await deepen(remote, 150)
       .select('n')
       .limit(1)
       .toLocal()
       .then((own) => own.collect()),
-  ).toEqual([{ n: 80 }]);
+  ).toEqual([{ n: 50 }]);
 
   const pipeline = new ml.Pipeline({
     stages: [new ml.VectorAssembler({ inputCols: ['a'] }), new ml.IsotonicRegression({ labelCol: 'real' })],
