@@ -233,3 +233,21 @@ test.each([
 ])('what cannot work there is refused by name: %#', async (stages, message) => {
   await expect(pipelineOf(stages).fit(remote)).rejects.toThrow(message);
 });
+
+test('a search on the cluster treats folds that lack a class, and a formula\'s ".", as a local one does', async () => {
+  const folded = ['0001112', '0011', '000'].flatMap((labels, fold) =>
+    Array.from(labels, (digit, i) => ({ x: Number(digit) + i / 100, label: Number(digit), fold })),
+  );
+  const stages = [new ml.RFormula({ formula: 'label ~ .' }), new ml.DecisionTreeClassifier({ maxDepth: 2 })];
+  const tuner = new ml.CrossValidator({
+    estimator: new ml.Pipeline({ stages }),
+    evaluator: new ml.MulticlassClassificationEvaluator({ metricName: 'recallByLabel', metricLabel: 1 }),
+    foldCol: 'fold',
+  });
+  const [local, onCluster] = [await tuner.fit(folded), await tuner.fit(await spark.createDataFrame(folded))];
+  expect([local.avgMetrics, onCluster.avgMetrics]).toEqual([[1], [1]]);
+  expect(local.fitInfo.warnings).toEqual(
+    [/foldCol/, /lack the class "2.0"/, /undefined for fold 2/].map((text) => expect.stringMatching(text)),
+  );
+  expect(onCluster.fitInfo.warnings).toEqual(local.fitInfo.warnings);
+});
