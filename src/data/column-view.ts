@@ -2,7 +2,7 @@ import { DataError } from '../core/errors.js';
 import { checkNumber } from '../core/param.js';
 import { Printable, quote } from '../core/text.js';
 import { featureNames } from '../linalg/feature-groups.js';
-import { type Cell, cellAt, type ColumnData, type ColumnMetadata, type ColumnType } from './column.js';
+import { type Cell, cellAt, type ColumnData, type ColumnMetadata, type ColumnType, requireReadable } from './column.js';
 import { formatCell } from './show.js';
 
 const PRINTED_CELLS = 10;
@@ -74,6 +74,7 @@ export class Column<T = Cell> extends Printable implements Iterable<T> {
 
   private numbers(): Float64Array {
     const { data } = this;
+    requireReadable(data);
     let values: Float64Array;
     if ('values' in data) values = data.values;
     else if (data.type === 'bigint') values = Float64Array.from(data.cells, Number);

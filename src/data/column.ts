@@ -1,3 +1,4 @@
+import { DataError } from '../core/errors.js';
 import type { FeatureGroup } from '../linalg/feature-groups.js';
 import { type Rows, rowVector, sliceRows, takeRows } from '../linalg/rows.js';
 import type { Vector } from '../linalg/vector.js';
@@ -22,6 +23,8 @@ interface Common {
   readonly spelling?: Spelling;
   /** For the classes of a tuner's fold: the column of all rows, so that every fold has the same classes. */
   readonly whole?: ColumnData;
+  /** For an `object` column that a reader could not decode, the error that any use of its values gives. */
+  readonly problem?: string;
 }
 
 /** A boolean is 0 or 1, and a date is milliseconds since 1970. */
@@ -70,6 +73,10 @@ export function vectorColumn(rows: Rows, features?: readonly FeatureGroup[]): Ve
   return { type: 'vector', length: rows.numRows, rows, metadata: features && { features } };
 }
 
+export function requireReadable({ problem }: ColumnData): void {
+  if (problem) throw new DataError(problem);
+}
+
 export function cellAt(column: ColumnData, row: number): Cell {
   if (column.nulls?.[row]) return null;
   switch (column.type) {
@@ -79,7 +86,7 @@ export function cellAt(column: ColumnData, row: number): Cell {
     case 'boolean':
       return column.values[row] !== 0;
     case 'date':
-      return new Date(column.values[row]);
+      return new Date(Math.floor(column.values[row]));
     case 'string':
       return column.dictionary[column.codes[row]];
     case 'vector':
@@ -87,6 +94,7 @@ export function cellAt(column: ColumnData, row: number): Cell {
     case 'strings':
       return [...(column.cells[row] as string[])];
     default:
+      requireReadable(column);
       return column.cells[row] as Cell;
   }
 }
@@ -136,5 +144,6 @@ export function nullMask(count: number, isNull: (row: number) => boolean): Uint8
 
 /** Null, or NaN. */
 export function isMissing(column: ColumnData, row: number): boolean {
+  requireReadable(column);
   return column.nulls?.[row] === 1 || ('values' in column && Number.isNaN(column.values[row]));
 }

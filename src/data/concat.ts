@@ -1,15 +1,21 @@
+import { joinBytes } from '../core/source.js';
 import { denseRows, type Rows, SparseRowsBuilder } from '../linalg/rows.js';
 import { cellAt, type ColumnData, type NumericColumn, type StringColumn, type VectorColumn } from './column.js';
 import { Dictionary } from './dictionary.js';
 import { columnFromCells } from './from-cells.js';
 
-function join<T extends Float64Array | Int32Array | Uint8Array>(into: T, parts: readonly ArrayLike<number>[]): T {
+function join<T extends Float64Array | Int32Array>(into: T, parts: readonly ArrayLike<number>[]): T {
   let at = 0;
   for (const part of parts) {
     into.set(part, at);
     at += part.length;
   }
   return into;
+}
+
+export function joinNulls(parts: readonly Pick<ColumnData, 'length' | 'nulls'>[]): Uint8Array | undefined {
+  if (!parts.some((part) => part.nulls)) return undefined;
+  return joinBytes(parts.map((part) => part.nulls ?? new Uint8Array(part.length)));
 }
 
 function stackRows(parts: readonly Rows[], numRows: number): Rows {
@@ -62,10 +68,7 @@ export function concatColumns(name: string, pieces: readonly ColumnData[]): Colu
   }
 
   const length = parts.reduce((total, part) => total + part.length, 0);
-  const masks = parts.some((part) => part.nulls)
-    ? parts.map((part) => part.nulls ?? new Uint8Array(part.length))
-    : undefined;
-  const common = { length, nulls: masks && join(new Uint8Array(length), masks) };
+  const common = { length, nulls: joinNulls(parts) };
   if ('values' in first) {
     const values = (parts as NumericColumn[]).map((part) => part.values);
     return { ...first, ...common, values: join(new Float64Array(length), values) };

@@ -100,7 +100,7 @@ export class DataFrame extends Printable implements Iterable<Row> {
 
   /** Adds a column or replaces one, from a function of the row or from all of its values. */
   withColumn(name: string, values: ((row: Row, index: number) => unknown) | ColumnInput): DataFrame {
-    const input = typeof values === 'function' ? this.mapRows(values) : values;
+    const input = typeof values === 'function' ? this.mapRows(values, true) : values;
     const column = columnFrom(checkString(name, 'name'), input);
     if (this.data.size > 0 && column.length !== this.length) {
       throw new DataError(`column ${quote(name)} has ${column.length} rows, but the frame has ${this.length}`);
@@ -118,7 +118,7 @@ export class DataFrame extends Printable implements Iterable<Row> {
   filter(keep: (row: Row, index: number) => unknown): DataFrame {
     if (typeof keep !== 'function')
       throw invalid('the condition', 'a function of the row, such as row => row.age > 30', keep);
-    return this.take(rowsWhere(this.length, (index) => keep(this.rowAt(index), index)));
+    return this.take(rowsWhere(this.length, (index) => keep(this.rowAt(index, true), index)));
   }
 
   where(keep: (row: Row, index: number) => unknown): DataFrame {
@@ -278,8 +278,8 @@ export class DataFrame extends Printable implements Iterable<Row> {
     return checkList(names.flat(), 'names', checkString).map((name) => [name, this.require(name)]);
   }
 
-  private mapRows<T>(change: (row: Row, index: number) => T): T[] {
-    return Array.from({ length: this.length }, (_, index) => change(this.rowAt(index), index));
+  private mapRows<T>(change: (row: Row, index: number) => T, isLazy = false): T[] {
+    return Array.from({ length: this.length }, (_, index) => change(this.rowAt(index, isLazy), index));
   }
 
   private mapColumns(change: (column: ColumnData) => ColumnData, origins: RowOrigins): DataFrame {
@@ -289,9 +289,14 @@ export class DataFrame extends Printable implements Iterable<Row> {
     );
   }
 
-  private rowAt(index: number): Row {
+  /** In a lazy row, an unreadable column fails only if it is looked at. */
+  private rowAt(index: number, isLazy = false): Row {
     const row: Row = {};
-    for (const [name, column] of this.data) setCell(row, name, cellAt(column, index));
+    for (const [name, column] of this.data) {
+      if (isLazy && column.problem)
+        Object.defineProperty(row, name, { enumerable: true, get: () => cellAt(column, index) });
+      else setCell(row, name, cellAt(column, index));
+    }
     return row;
   }
 }

@@ -1,6 +1,7 @@
 // How vectors and column metadata are written in Arrow and Parquet.
 import { featureCount } from '../linalg/feature-groups.js';
 import { isArrayLike } from '../linalg/vector.js';
+import { type Attribute, metadataOf } from './attributes.js';
 import type { ColumnData, ColumnMetadata } from './column.js';
 
 export const METADATA_KEY = 'orthant';
@@ -21,10 +22,24 @@ export function sparkVector(
 const isTexts = (value: unknown): boolean =>
   value === undefined || (Array.isArray(value) && value.every((text) => typeof text === 'string'));
 
-/** Metadata that does not fit its column is dropped: another tool may have changed the column and kept the text. */
-export function parseMetadata(text: string | undefined, column: ColumnData): ColumnMetadata | undefined {
+/** What a file says of a column: our JSON, and the metadata in Spark's schema. */
+export interface Notes {
+  readonly own?: string;
+  readonly spark?: { readonly ml_attr?: Attribute };
+}
+
+/** Notes are no part of the values, so broken ones count as none. */
+export function parseJson(text: string | undefined): Record<string, unknown> | undefined {
   try {
-    const { categories, features } = JSON.parse(text ?? '') as ColumnMetadata;
+    return text === undefined ? undefined : JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function fitting(column: ColumnData, read: () => ColumnMetadata | undefined): ColumnMetadata | undefined {
+  try {
+    const { categories, features } = read() ?? {};
     if (column.type !== 'vector') return categories && isTexts(categories) ? { categories } : undefined;
     const valid = features?.every(
       (group) => typeof group.name === 'string' && isTexts(group.categories) && isTexts(group.labels),
@@ -33,6 +48,11 @@ export function parseMetadata(text: string | undefined, column: ColumnData): Col
   } catch {
     return undefined;
   }
+}
+
+/** Metadata that does not fit its column is dropped: another tool may have changed the column and kept the notes. */
+export function parseMetadata(name: string, { own, spark }: Notes, column: ColumnData): ColumnMetadata | undefined {
+  return fitting(column, () => parseJson(own)) ?? fitting(column, () => metadataOf(name, spark?.ml_attr));
 }
 
 /** Spark's struct as a vector cell; any other cell as it is. */

@@ -17,6 +17,10 @@ function formatDate(date: Date): string {
     .replace('T', ' ');
 }
 
+/** JSON would refuse a bigint, and write null for NaN or an infinity. */
+const isBeyondJson = (value: unknown): boolean =>
+  typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value));
+
 /** A cell as Spark's `show` spells it. */
 export function cellText(column: ColumnData, row: number): string {
   const cell = cellAt(column, row);
@@ -25,11 +29,11 @@ export function cellText(column: ColumnData, row: number): string {
   if (column.type === 'date') return formatDate(cell as Date);
   if (column.type === 'strings') return `[${(cell as string[]).join(', ')}]`;
   if (column.type !== 'object') return String(cell);
-  return JSON.stringify(cell, (_, value) => (typeof value === 'bigint' ? String(value) : value)) ?? String(cell);
+  return JSON.stringify(cell, (_, value) => (isBeyondJson(value) ? String(value) : value)) ?? String(cell);
 }
 
 export function formatCell(column: ColumnData, row: number, width: number): string {
-  return clip(visible(cellText(column, row)), width);
+  return clip(column.problem ? '<unreadable>' : visible(cellText(column, row)), width);
 }
 
 /** Spark's table. Cells that may be cut are aligned right, and others left. */

@@ -7,7 +7,7 @@ import type { ColumnData, VectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { type Fields, type SqlType, struct, typeJson, USER_TYPES } from '../formats/spark/schema.js';
 import { sum } from '../linalg/arrays.js';
-import { attributeOf } from './attributes.js';
+import { attributeOf } from '../data/attributes.js';
 import type { Message } from './protocol.js';
 
 const CHUNK_BYTES = 8 << 20;

@@ -3,7 +3,7 @@ import type { ColumnData, ColumnType } from '../data/column.js';
 import { DataFrame } from '../data/frame.js';
 import { SPARK_VECTOR_FIELDS } from '../data/interchange.js';
 import { denseRows } from '../linalg/rows.js';
-import { metadataOf } from './attributes.js';
+import { metadataOf } from '../data/attributes.js';
 import type { Message } from './protocol.js';
 
 const TYPES: readonly (readonly [RegExp, ColumnType])[] = [

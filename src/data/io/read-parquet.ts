@@ -1,134 +1,71 @@
-import type { SchemaTree } from 'hyparquet';
-import { DataError, messageOf, OrthantError } from '../../core/errors.js';
+import { DataError, messageOf } from '../../core/errors.js';
 import { checkKeys, checkList, checkString } from '../../core/param.js';
 import { Run } from '../../core/run.js';
 import { gatherBytes, type Source } from '../../core/source.js';
 import { quote, suggest } from '../../core/text.js';
-import { type ColumnData, nullMask } from '../column.js';
-import { concatColumns, stackFrames } from '../concat.js';
+import type { ColumnData, ColumnMetadata } from '../column.js';
 import { DataFrame } from '../frame.js';
 import { columnFromCells } from '../from-cells.js';
-import { fromStruct, METADATA_KEY, parseMetadata } from '../interchange.js';
+import { type Notes, parseMetadata } from '../interchange.js';
+import { joinValues } from '../nested/join.js';
+import { toColumn } from '../nested/to-column.js';
+import { nullColumn, takeValues, type Values } from '../nested/values.js';
+import { Unreadable, unreadableColumn } from '../unreadable.js';
 import { fileError, readUnpacked } from './input.js';
-import { findParts, partitionColumn } from './parquet-parts.js';
+import type { FileColumn, ParquetFile } from './parquet/file.js';
+import { findParts, partitionColumns } from './parquet/parts.js';
 
 export interface ParquetOptions {
   /** The columns to read, in this order; all by default. */
   readonly columns?: readonly string[];
 }
 
-type Element = SchemaTree['element'];
-
-const isDecimal = ({ converted_type, logical_type }: Element): boolean =>
-  converted_type === 'DECIMAL' || logical_type?.type === 'DECIMAL';
-
-function isListOfNumbers({ element, children }: SchemaTree): boolean {
-  if (element.converted_type !== 'LIST' && element.logical_type?.type !== 'LIST') return false;
-  const item = children[0].children.length === 1 ? children[0].children[0].element : children[0].element;
-  return (
-    /^(INT|FLOAT|DOUBLE|BOOLEAN)/.test(item.type ?? '') &&
-    !/DATE|TIME/.test(`${item.converted_type} ${item.logical_type?.type}`)
-  );
-}
-
-/** Big-endian two's complement. */
-function bytesToBigInt(bytes: Uint8Array): bigint {
-  return BigInt.asIntN(
-    8 * bytes.length,
-    bytes.reduce((value, byte) => (value << 8n) | BigInt(byte), 0n),
-  );
-}
-
-/** Older writers do not mark text. */
-function textOrBytes(cells: unknown[]): unknown[] {
-  const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-  try {
-    return cells.map((cell) => (cell instanceof Uint8Array ? decoder.decode(cell) : cell));
-  } catch {
-    return cells;
-  }
-}
-
-function toCells(field: SchemaTree, raw: ArrayLike<unknown>, isWholeDecimal: boolean): ArrayLike<unknown> {
-  // A vector has no null, and NaN is what no fit mistakes for a number.
-  if (isListOfNumbers(field))
-    return Array.from(raw, (cell) => (cell as unknown[] | null)?.map((item) => Number(item ?? NaN)));
-  if (field.children.length > 0) return Array.from(raw, fromStruct);
-  if (ArrayBuffer.isView(raw) || !Array.prototype.some.call(raw, (cell) => cell instanceof Uint8Array)) return raw;
-  return isWholeDecimal
-    ? Array.from(raw, (cell) => cell && bytesToBigInt(cell as Uint8Array))
-    : textOrBytes(Array.from(raw));
-}
-
-function toColumn(field: SchemaTree, raw: ArrayLike<unknown>, isWholeDecimal: boolean): ColumnData {
-  const { element } = field;
-  const cells = toCells(field, raw, isWholeDecimal);
-  const carried = (): ColumnData => ({
-    type: 'object',
-    length: cells.length,
-    cells: Array.from(cells),
-    nulls: nullMask(cells.length, (row) => cells[row] == null),
-  });
-  // Bytes would pass for vectors.
-  if (!ArrayBuffer.isView(cells) && Array.prototype.some.call(cells, (cell) => cell instanceof Uint8Array))
-    return carried();
-  let column: ColumnData;
-  try {
-    column = columnFromCells(element.name, cells);
-  } catch (error) {
-    if (error instanceof DataError) return carried();
-    throw error;
-  }
-  return column.type === 'double' && element.type?.startsWith('INT') && !isDecimal(element)
-    ? { ...column, type: 'integer' }
-    : column;
-}
-
-async function readPart(
-  source: Source,
-  wanted: readonly string[] | undefined,
-  run: Run,
-): Promise<[Map<string, ColumnData>, string[], number]> {
-  const [{ parquetMetadata, parquetRead, parquetSchema }, { compressors }] = await Promise.all([
-    import('hyparquet'),
-    import('hyparquet-compressors'),
+async function readFile(source: Source, wanted: readonly string[] | undefined, run: Run): Promise<ParquetFile> {
+  const [bytes, { decodeParquet }] = await Promise.all([
+    gatherBytes(readUnpacked(source)),
+    import('./parquet/file.js'),
   ]);
-  const file = (await gatherBytes(readUnpacked(source))).buffer as ArrayBuffer;
-  const metadata = parquetMetadata(file);
-  const all = parquetSchema(metadata).children;
-  const columns = new Map<string, ColumnData>();
-  for (const field of all.filter(({ element }) => wanted?.includes(element.name) ?? true)) {
-    const { name } = field.element;
-    // Without its mark, a decimal of no places comes as its exact digits, and not as a float.
-    const isWholeDecimal = isDecimal(field.element) && !field.element.scale;
-    if (isWholeDecimal) Object.assign(field.element, { converted_type: undefined, logical_type: undefined });
-    const pieces: ColumnData[] = [];
-    // One row group of one column at a time, because its cells are JavaScript values until they are converted.
-    for (let group = 0, rowStart = 0; group < metadata.row_groups.length; group++) {
-      const rowEnd = rowStart + Number(metadata.row_groups[group].num_rows);
-      const chunks: { rowStart: number; columnData: ArrayLike<unknown> }[] = [];
-      await parquetRead({
-        file,
-        metadata,
-        compressors,
-        utf8: false,
-        columns: [name],
-        rowStart,
-        rowEnd,
-        onChunk: (chunk) => chunks.push(chunk),
-      });
-      for (const { columnData } of chunks.sort((a, b) => a.rowStart - b.rowStart))
-        pieces.push(toColumn(field, columnData, isWholeDecimal));
-      rowStart = rowEnd;
-      await run.pause();
-    }
-    const column = concatColumns(name, pieces.length ? pieces : [toColumn(field, [], isWholeDecimal)]);
-    if (column.length !== Number(metadata.num_rows))
-      throw new Error(`column ${quote(name)} has ${column.length} of ${metadata.num_rows} rows`);
-    const notes = metadata.key_value_metadata?.find(({ key }) => key === `${METADATA_KEY}:${name}`)?.value;
-    columns.set(name, { ...column, metadata: parseMetadata(notes, column) });
+  return decodeParquet(bytes, wanted, run).catch((cause) => {
+    throw fileError(source, `it is not a readable Parquet file: ${messageOf(cause)}`);
+  });
+}
+
+/** Older writers do not mark text, so a column of bytes is text if all of it is UTF-8. */
+function textOrBytes(name: string, column: ColumnData): ColumnData {
+  if (column.type !== 'object' || !column.cells.some((cell) => cell instanceof Uint8Array)) return column;
+  const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
+  const decode = (cell: unknown, row: number): unknown =>
+    column.nulls?.[row] ? null : cell instanceof Uint8Array ? decoder.decode(cell) : cell;
+  try {
+    return columnFromCells(name, column.cells.map(decode));
+  } catch {
+    return column;
   }
-  return [columns, all.map(({ element }) => element.name), Number(metadata.num_rows)];
+}
+
+/** An index means another category in each part if their metadata differs, so then none of it holds. */
+function commonMetadata(name: string, notes: Notes[], column: ColumnData, run: Run): ColumnMetadata | undefined {
+  const distinct = <T>(all: T[]): T[] => [...new Map(all.map((item) => [JSON.stringify(item), item])).values()];
+  const found = distinct(distinct(notes).flatMap((own) => parseMetadata(name, own, column) ?? []));
+  if (found.length <= 1) return found[0];
+  run.warn(`The parts give column ${quote(name)} different categories or feature names, so it has none.`);
+  return undefined;
+}
+
+function joinParts(name: string, parts: readonly FileColumn[], run: Run): ColumnData {
+  const pieces = parts.flatMap((part) => {
+    if (part.pieces instanceof Unreadable) throw part.pieces;
+    return part.pieces;
+  });
+  let values: Values;
+  try {
+    values = joinValues(name, pieces);
+  } catch (error) {
+    throw error instanceof DataError ? new Unreadable('its type differs from part to part') : error;
+  }
+  const column = textOrBytes(name, toColumn(name, values));
+  const notes = parts.map((part) => part.notes);
+  return { ...column, metadata: commonMetadata(name, notes, column, run) };
 }
 
 /**
@@ -138,21 +75,34 @@ export async function readParquet(source: Source, options: ParquetOptions = {}):
   checkKeys(options, ['columns']);
   const wanted = options.columns && checkList(options.columns, 'columns', checkString);
   const [parts, run] = [await findParts(source), new Run('readParquet')];
-  const tables: Map<string, ColumnData>[] = [];
-  const known = new Set<string>();
-  for (const part of parts) {
-    const [columns, names, length] = await readPart(part.source, wanted, run).catch((cause) => {
-      const isOurs = cause instanceof OrthantError && cause.code === 'FILE_ERROR';
-      throw isOurs ? cause : fileError(part.source, `it is not a readable Parquet file: ${messageOf(cause)}`);
-    });
-    for (const [name, value] of part.partition)
-      if (!columns.has(name)) columns.set(name, partitionColumn(parts, name, value, length));
-    for (const name of [...names, ...columns.keys()]) known.add(name);
-    tables.push(columns);
-  }
-  const unknown = wanted?.find((name) => !known.has(name));
+  const files: ParquetFile[] = [];
+  for (const part of parts) files.push(await readFile(part.source, wanted, run));
+  const known = [...new Set(files.flatMap(({ names }, index) => [...names, ...parts[index].partition.keys()]))];
+  const unknown = wanted?.find((name) => !known.includes(name));
   if (unknown !== undefined)
-    throw fileError(source, `there is no column ${quote(unknown)}. ${suggest(unknown, [...known])}`);
-  const frame = new DataFrame(stackFrames(tables));
-  return wanted ? frame.select(wanted) : frame;
+    throw fileError(source, `there is no column ${quote(unknown)}. ${suggest(unknown, known)}`);
+
+  const partitions = partitionColumns(parts);
+  /** A column that a file lacks has the value of its folder's name, or else null. */
+  const filler = (name: string, index: number, length: number): FileColumn => {
+    const values = partitions.get(name);
+    return {
+      pieces: [values ? takeValues(values, new Uint32Array(length).fill(index)) : nullColumn(length)],
+      notes: {},
+    };
+  };
+  const count = files.reduce((total, file) => total + file.length, 0);
+  const columns: [string, ColumnData][] = [];
+  for (const name of wanted ?? known) {
+    const own = files.map((file, index) => file.columns.get(name) ?? filler(name, index, file.length));
+    // The pieces are copied as they are joined, and need not stay in memory beside the result.
+    for (const file of files) file.columns.delete(name);
+    try {
+      columns.push([name, joinParts(name, own, run)]);
+    } catch (error) {
+      columns.push([name, unreadableColumn(name, count, error)]);
+    }
+    await run.pause();
+  }
+  return new DataFrame(columns);
 }

@@ -4,6 +4,7 @@ import { Run } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import { parquetLayout, type SqlType } from '../../formats/spark/schema.js';
 import { SparseVector, Vector } from '../../linalg/vector.js';
+import { attributeOf } from '../attributes.js';
 import { cellAt, type ColumnData } from '../column.js';
 import { DataFrame, type FrameInput } from '../frame.js';
 import { METADATA_KEY } from '../interchange.js';
@@ -54,7 +55,9 @@ export async function writeParquet(input: FrameInput, target: Target, options: W
   const frame = DataFrame.from(input);
   const columns = Array.from(frame.data, ([name, column]) => ({ name, column, ...fieldOf(name, column) }));
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
-  const { schema, kvMetadata } = parquetLayout(columns.map(({ name, type }) => [name, type]));
+  const { schema, kvMetadata } = parquetLayout(
+    columns.map(({ name, type, column }) => [name, type, { ml_attr: attributeOf(column) }]),
+  );
   const notes = columns
     .filter(({ column }) => column.metadata)
     .map(({ name, column }) => ({ key: `${METADATA_KEY}:${name}`, value: JSON.stringify(column.metadata) }));

@@ -13,7 +13,10 @@ const LEAVES = {
   timestamp: { type: 'INT64', converted_type: 'TIMESTAMP_MILLIS' },
 } satisfies Record<string, Omit<Element, 'name'>>;
 
-export type Fields = readonly (readonly [name: string, type: SqlType])[];
+/** The entry of a Parquet footer that holds Spark's schema. */
+export const SPARK_SCHEMA_KEY = 'org.apache.spark.sql.parquet.row.metadata';
+
+export type Fields = readonly (readonly [name: string, type: SqlType, metadata?: object])[];
 
 export type SqlType =
   | keyof typeof LEAVES
@@ -38,12 +41,13 @@ export const USER_TYPES: Record<'Vector' | 'Matrix', { struct: Fields }> = {
   }),
 };
 
+const fieldElements = ([name, type]: Fields[number]): Element[] => elementsOf(name, type);
+
 function elementsOf(name: string, type: SqlType, repetition: Element['repetition_type'] = 'OPTIONAL'): Element[] {
   const own = { name, repetition_type: repetition };
   if (type === 'Vector' || type === 'Matrix') return elementsOf(name, USER_TYPES[type], repetition);
   if (typeof type === 'string') return [{ ...own, ...LEAVES[type] }];
-  if ('struct' in type)
-    return [{ ...own, num_children: type.struct.length }, ...type.struct.flatMap((field) => elementsOf(...field))];
+  if ('struct' in type) return [{ ...own, num_children: type.struct.length }, ...type.struct.flatMap(fieldElements)];
   const parts =
     'array' in type
       ? [elementsOf('element', type.array, 'REQUIRED')]
@@ -71,16 +75,14 @@ export function typeJson(type: SqlType): unknown {
     return { type: 'map', keyType: typeJson(type.map[0]), valueType: typeJson(type.map[1]), valueContainsNull: false };
   return {
     type: 'struct',
-    fields: type.struct.map(([name, own]) => ({ name, type: typeJson(own), nullable: true, metadata: {} })),
+    fields: type.struct.map(([name, own, metadata = {}]) => ({ name, type: typeJson(own), nullable: true, metadata })),
   };
 }
 
 /** The options of a Parquet writer, for a file that Spark reads with these types. */
 export function parquetLayout(fields: Fields): { schema: Element[]; kvMetadata: { key: string; value: string }[] } {
   return {
-    schema: [{ name: 'root', num_children: fields.length }, ...fields.flatMap((field) => elementsOf(...field))],
-    kvMetadata: [
-      { key: 'org.apache.spark.sql.parquet.row.metadata', value: JSON.stringify(typeJson({ struct: fields })) },
-    ],
+    schema: [{ name: 'root', num_children: fields.length }, ...fields.flatMap(fieldElements)],
+    kvMetadata: [{ key: SPARK_SCHEMA_KEY, value: JSON.stringify(typeJson({ struct: fields })) }],
   };
 }

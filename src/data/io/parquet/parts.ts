@@ -1,0 +1,84 @@
+// A folder's part files, and the columns that its folders' names hold.
+import { nodeModule } from '../../../core/platform.js';
+import { localPath, type Source } from '../../../core/source.js';
+import type { ColumnData } from '../../column.js';
+import { columnFromCells } from '../../from-cells.js';
+import { parseDate } from '../csv/spellings.js';
+import { fileError } from '../input.js';
+import { parseNumber } from '../number-scanner.js';
+
+const MAX_FOLDER_DEPTH = 16;
+const NULL_NAME = '__HIVE_DEFAULT_PARTITION__';
+
+export interface Part {
+  readonly source: Source;
+  /** From folders named `column=value`, into which Spark's `partitionBy` moves a column. */
+  readonly partition: ReadonlyMap<string, string | null>;
+}
+
+/** pyarrow escapes the bytes of UTF-8, and Spark some of ASCII. A percent sign that begins neither is itself. */
+function unescape(text: string): string {
+  return text.replace(/%[0-7][\da-f]|%[c-f][\da-f](%[89ab][\da-f])+/gi, (escaped) => {
+    try {
+      return decodeURIComponent(escaped);
+    } catch {
+      return escaped;
+    }
+  });
+}
+
+/** The file itself, or a folder's files in the order of their paths, without markers such as `_SUCCESS`. */
+export async function findParts(source: Source): Promise<Part[]> {
+  const root = await localPath(source);
+  const alone = [{ source, partition: new Map() }];
+  if (root === undefined) return alone;
+  const fs = await nodeModule('node:fs/promises');
+  const isFolder = async (path: string): Promise<boolean> =>
+    (await fs.stat(path).catch(() => undefined))?.isDirectory() ?? false;
+
+  async function walk(folder: string, partition: Part['partition'], depth: number): Promise<Part[]> {
+    if (depth > MAX_FOLDER_DEPTH)
+      throw fileError(source, `its folders are nested deeper than the limit of ${MAX_FOLDER_DEPTH}`);
+    const parts: Part[][] = [];
+    for (const name of await fs.readdir(folder)) {
+      const path = `${folder}/${name}`;
+      const hasChildren = await isFolder(path);
+      const [, key, value] = (hasChildren && /^([^=]+)=(.*)$/s.exec(name)) || [];
+      if (name.startsWith('.') || (name.startsWith('_') && !key)) continue;
+      const own = key ? new Map(partition).set(unescape(key), value === NULL_NAME ? null : unescape(value)) : partition;
+      parts.push(hasChildren ? await walk(path, own, depth + 1) : [{ source: path, partition }]);
+    }
+    return parts.flat();
+  }
+  const parts = (await isFolder(root)) ? await walk(root, new Map(), 0) : alone;
+  if (parts.length === 0) throw fileError(source, 'the folder has no part files');
+  return parts.sort((a, b) => (a.source < b.source ? -1 : 1));
+}
+
+/** A float as Java, Python or Arrow prints one. So `+1`, `1e5` and `Nan` are names. */
+const FLOAT = /^(-?\d+(\.\d+([eE][-+]?\d+)?|[eE][-+]\d+)?|NaN|nan|-?Infinity|-?inf)$/;
+
+const PARTITION_TYPES: readonly ((text: string) => bigint | number | Date | string | undefined)[] = [
+  (text) => (/^-?\d{1,38}$/.test(text) ? BigInt(text) : undefined),
+  (text) => (FLOAT.test(text) && !/^-?\d{22}/.test(text) ? parseNumber(text) : undefined),
+  (text) =>
+    /^\d{4}-/.test(text) && parseDate(text, 'dmy') !== undefined ? new Date(parseDate(text, 'dmy')!) : undefined,
+  (text) => text,
+];
+
+/** Each has a row for each part, in the first type that fits all of its names and keeps them apart, as 7 and 007. */
+export function partitionColumns(parts: readonly Part[]): Map<string, ColumnData> {
+  const names = new Set(parts.flatMap(({ partition }) => [...partition.keys()]));
+  return new Map(
+    Array.from(names, (name) => {
+      const texts = parts.map(({ partition }) => partition.get(name) ?? null);
+      const distinct = [...new Set(texts)].filter((text) => text !== null);
+      const read = PARTITION_TYPES.find((candidate) => {
+        const values = new Set(distinct.map((text) => candidate(text)?.valueOf()));
+        return !values.has(undefined) && values.size === distinct.length;
+      })!;
+      const cells = texts.map((text) => (text === null ? null : read(text)));
+      return [name, columnFromCells(name, cells)];
+    }),
+  );
+}
