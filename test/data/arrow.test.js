@@ -1,4 +1,5 @@
 import { createRequire } from 'node:module';
+import * as flechette from '@uwdata/flechette';
 import * as arrow from 'apache-arrow';
 import { expect, test } from 'vitest';
 import { DataFrame, readArrow, VectorAssembler, Vectors } from '../../src/index.js';
@@ -72,6 +73,57 @@ test('lists of one length are vectors, and other nested values are carried along
   ).toEqual([Vectors.dense(1, 2), Vectors.dense(3, NaN)]);
   expect(cells(arrow.vectorFromArray([[1, 2], [3]]))).toEqual([[1, 2], [3]]);
   expect(cells(arrow.vectorFromArray([{ a: 1 }, { a: 2 }]))).toEqual([{ a: 1 }, { a: 2 }]);
+});
+
+test('nested values have their true values', () => {
+  const data = (type, values) => arrow.makeData({ type, length: 2, data: values });
+  const fields = {
+    price: data(new arrow.Decimal(2, 5), new Uint32Array(BigInt64Array.of(125n, 0n, -7n, -1n).buffer)),
+    time: data(new arrow.TimestampNanosecond(), BigInt64Array.of(-1n, 1_700_000_000_999_999_999n)),
+    half: data(new arrow.Float16(), Uint16Array.of(0x3e00, 0xc000)),
+    long: data(new arrow.Int64(), BigInt64Array.of(1n, 2n)),
+  };
+  const type = new arrow.Struct(Object.entries(fields).map(([name, field]) => new arrow.Field(name, field.type)));
+  const child = arrow.makeData({ type, length: 2, children: Object.values(fields) });
+  const list = new arrow.List(new arrow.Field('item', type));
+  const vector = arrow.makeVector(arrow.makeData({ type: list, valueOffsets: Int32Array.of(0, 1, 2), child }));
+  expect(cells(vector.slice(1).concat(vector.slice(0, 1)))).toEqual([
+    [{ price: -0.07, time: new Date(1_700_000_000_999), half: -2, long: 2n }],
+    [{ price: 1.25, time: new Date(-1), half: 1.5, long: 1n }],
+  ]);
+});
+
+test('batches and slices choose no type of their own', () => {
+  const lists = (type, ...rows) => arrow.vectorFromArray(rows, new arrow.List(new arrow.Field('item', type, true)));
+  const floats = (...rows) => lists(new arrow.Float64(), ...rows);
+  expect(cells(floats([1, null]).concat(floats([3])))).toEqual([[1, null], [3]]);
+  expect(cells(floats(null).concat(floats([3])))).toEqual([null, Vectors.dense(3)]);
+  expect(cells(lists(new arrow.Int64(), [2n ** 60n], [1n]).slice(1))).toEqual([Vectors.dense(1)]);
+  const words = lists(new arrow.Utf8(), [null], ['a']).slice(1);
+  expect(DataFrame.from(new arrow.Table({ words })).column('words').type).toBe('strings');
+});
+
+test('a file with run-end encoding is read', async () => {
+  const columns = { run: ['a', 'a', null, 'b'], x: [1, 2, 3, 4] };
+  const types = { run: flechette.runEndEncoded(flechette.int32(), flechette.utf8()) };
+  const frame = await readArrow(flechette.tableToIPC(flechette.tableFromArrays(columns, { types }), {}));
+  expect(frame.collect()).toEqual(DataFrame.from(columns).collect());
+});
+
+test("PySpark's metadata gives categories", () => {
+  const table = arrow.tableFromArrays({ c: Float64Array.of(0, 1) });
+  table.schema.fields[0].metadata.set('SPARK::metadata::json', '{"ml_attr":{"type":"nominal","vals":["a","b"]}}');
+  expect(DataFrame.from(table).column('c').metadata).toEqual({ categories: ['a', 'b'] });
+});
+
+test('nested cells survive Arrow, and mixed ones are refused', async () => {
+  const rows = [
+    { c: { n: 1n, day: null, bytes: Uint8Array.of(255), lists: [[], null] } },
+    { c: null },
+    { c: { n: 2n ** 64n - 1n, day: new Date(5), bytes: null, lists: [['a', null]] } },
+  ];
+  expect((await readArrow(arrow.tableToIPC(DataFrame.from(rows).toArrow()))).collect()).toEqual(rows);
+  expect(() => DataFrame.from({ c: [{ a: 1 }, { a: 'x' }] }).toArrow()).toThrow(/"c" has no Arrow form.*mixes types/);
 });
 
 test('a file that is not Arrow, or is cut short, is an error', async () => {

@@ -1,4 +1,4 @@
-"""python files.py FOLDER: writes files with pyarrow and Spark, and prints what Spark reads from ours.parquet."""
+"""python files.py FOLDER: writes files with pyarrow and Spark, and prints what Spark makes of ours."""
 
 import json
 import os
@@ -8,6 +8,9 @@ from decimal import Decimal
 
 import pyarrow as pa
 from pyarrow import feather, parquet
+from pyspark.ml import Pipeline
+from pyspark.ml.classification import DecisionTreeClassifier
+from pyspark.ml.feature import OneHotEncoder, StringIndexer, VectorAssembler
 from pyspark.ml.linalg import Vectors
 from pyspark.sql import SparkSession
 
@@ -33,4 +36,26 @@ for codec in ("snappy", "gzip", "zstd"):
 spark = SparkSession.builder.master("local[1]").config("spark.ui.enabled", "false").getOrCreate()
 rows = [(2**53 + 1, date(2020, 1, 1), Vectors.dense(1, 2)), (2**53 + 1, date(2020, 1, 2), Vectors.sparse(2, [1], [5]))]
 spark.createDataFrame(rows, ["id", "day", "features"]).write.partitionBy("id", "day").parquet("spark")
-print(json.dumps([[str(cell) for cell in row] for row in spark.read.parquet("ours.parquet").collect()]))
+
+words = spark.createDataFrame([("São %41+", "no", 0.5), ("b/=c", "yes", 0.5), ("東京", "no", 0.5)], ["word", "answer", "x"])
+stages = [
+    StringIndexer(inputCols=["word", "answer"], outputCols=["index", "label"]),
+    OneHotEncoder(inputCol="index", outputCol="hot"),
+    VectorAssembler(inputCols=["x", "index"], outputCol="features"),
+]
+Pipeline(stages=stages).fit(words).transform(words).write.partitionBy("word").parquet("categories")
+
+spark.conf.set("spark.sql.parquet.writeLegacyFormat", "true")
+spark.sql(
+    """select array(array(1, 2), array(3)) lists, array(named_struct('p', 1.25)) structs, array(1, null) holes,
+    map(date'2020-01-02', array('a')) days, array(timestamp'9999-12-31 00:00:00.9999Z') times"""
+).write.parquet("legacy")
+
+indexed = spark.read.parquet("indexed.parquet")
+stump = DecisionTreeClassifier(maxDepth=1).fit(indexed)
+found = {
+    "rows": [[str(cell) for cell in row] for row in spark.read.parquet("ours.parquet").collect()],
+    "predictions": [row.prediction for row in stump.transform(indexed).collect()],
+    "hot": OneHotEncoder(inputCol="index", outputCol="hot").fit(indexed).transform(indexed).schema["hot"].metadata,
+}
+print(json.dumps(found))

@@ -4,7 +4,16 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { runPython } from '../../bench/peers.mjs';
-import { readArrow, readParquet, Vectors, writeParquet } from '../../src/index.js';
+import {
+  DecisionTreeClassifier,
+  Pipeline,
+  readArrow,
+  readParquet,
+  StringIndexer,
+  VectorAssembler,
+  Vectors,
+  writeParquet,
+} from '../../src/index.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'orthant-test-'));
 let readBySpark;
@@ -17,6 +26,15 @@ beforeAll(async () => {
     sparse: [Vectors.sparse(3, [2], [7]), Vectors.sparse(3, [], [])],
   };
   await writeParquet(ours, join(folder, 'ours.parquet'));
+  const words = { word: ['a', 'b', 'c'], answer: ['no', 'yes', 'no'], x: [1, 1, 1] };
+  const stages = [
+    new StringIndexer({ inputCols: ['word', 'answer'], outputCols: ['index', 'label'] }),
+    new VectorAssembler({ inputCols: ['x', 'index'] }),
+  ];
+  await writeParquet(
+    await (await new Pipeline({ stages }).fit(words)).transform(words),
+    join(folder, 'indexed.parquet'),
+  );
   readBySpark = runPython(resolve('test/interop/files.py'), [folder]);
 }, 900_000);
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -51,8 +69,34 @@ test("Spark's partitioned folder has its vectors and its partition columns", asy
 });
 
 test('Spark reads our vector columns as vectors', () => {
-  expect(readBySpark).toEqual([
+  expect(readBySpark.rows).toEqual([
     ['1.5', 'é', '[1.0,2.0]', '(3,[2],[7.0])'],
     ['None', 'b', 'None', '(3,[],[])'],
   ]);
+});
+
+test('Spark trains on the categories of our file', () => {
+  expect(readBySpark.predictions).toEqual([0, 1, 0]);
+  expect(readBySpark.hot.ml_attr.attrs.binary.map(({ name }) => name)).toEqual(['a', 'b']);
+});
+
+test("we train on the categories of Spark's folder", async () => {
+  const frame = (await readParquet(join(folder, 'categories'))).sort('index');
+  const words = ['São %41+', 'b/=c', '東京'];
+  expect(frame.column('word').toArray()).toEqual(words);
+  expect(frame.column('label').metadata).toEqual({ categories: ['no', 'yes'] });
+  expect(frame.column('hot').featureNames).toEqual(words.slice(0, 2));
+  expect(frame.column('features').metadata.features).toEqual([{ name: 'x' }, { name: 'index', categories: words }]);
+  const stump = await new DecisionTreeClassifier({ maxDepth: 1 }).fit(frame);
+  expect((await stump.transform(frame)).column('prediction').toArray()).toEqual([0, 1, 0]);
+});
+
+test("Spark's legacy layout gives its true values", async () => {
+  expect((await readParquet(join(folder, 'legacy'))).head()).toEqual({
+    lists: [[1, 2], [3]],
+    structs: [{ p: 1.25 }],
+    holes: Vectors.dense(1, NaN),
+    days: [[new Date('2020-01-02'), ['a']]],
+    times: [new Date('9999-12-31T00:00:00.999Z')],
+  });
 });

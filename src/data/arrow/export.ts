@@ -1,4 +1,5 @@
 import {
+  Binary,
   Bool,
   type Data,
   Field,
@@ -9,6 +10,7 @@ import {
   Int8,
   List,
   makeData,
+  Null,
   RecordBatch,
   Schema,
   Struct,
@@ -23,8 +25,11 @@ import { DataError, messageOf } from '../../core/errors.js';
 import { Growable } from '../../core/growable.js';
 import { quote } from '../../core/text.js';
 import type { Rows } from '../../linalg/rows.js';
+import { isArrayLike, Vector } from '../../linalg/vector.js';
 import { cellAt, type ColumnData, type StringColumn } from '../column.js';
+import { columnFromCells } from '../from-cells.js';
 import { METADATA_KEY, SPARK_VECTOR_FIELDS } from '../interchange.js';
+import { objectColumn, textColumn } from '../nested/values.js';
 
 interface Validity {
   readonly length: number;
@@ -80,6 +85,44 @@ function int64(values: Float64Array): BigInt64Array {
   return BigInt64Array.from(values, (value) => BigInt(Number.isFinite(value) ? Math.floor(value) : 0));
 }
 
+function lists(
+  cells: readonly (ArrayLike<unknown> | null)[],
+  valid: Validity,
+  convert: (items: unknown[]) => Data,
+): Data {
+  const starts = [0];
+  for (const cell of cells) starts.push(starts.at(-1)! + (cell?.length ?? 0));
+  return list(convert(cells.flatMap((cell) => Array.from(cell ?? []))), starts, valid);
+}
+
+/** A field that an object lacks is null there. */
+function structs(cells: readonly (Record<string, unknown> | null)[], valid: Validity): Data {
+  const names = [...new Set(cells.flatMap((cell) => Object.keys(cell ?? {})))];
+  const children = names.map((name) =>
+    cellsToArrow(cells.map((cell) => (cell && Object.hasOwn(cell, name) ? cell[name] : null))),
+  );
+  const fields = children.map((child, i) => new Field(names[i], child.type, true));
+  return makeData({ type: new Struct(fields), ...valid, children });
+}
+
+const isRecord = (cell: unknown): boolean =>
+  typeof cell === 'object' && !(cell instanceof Date || Symbol.iterator in cell! || cell instanceof Vector);
+
+/** Each level takes its type from all of its values. Arrow's own guess looks at the first, and garbles the others. */
+function cellsToArrow(cells: readonly unknown[]): Data {
+  const present = cells.filter((cell) => cell != null);
+  const boxed = objectColumn(cells);
+  if (present.length === 0) return makeData({ type: new Null(), length: cells.length });
+  if (present.every((cell) => cell instanceof Uint8Array)) return vectorFromArray([...cells], new Binary()).data[0];
+  if (present.every(isArrayLike)) return lists(cells as unknown[][], validity(boxed), cellsToArrow);
+  if (present.every(isRecord)) return structs(cells as Record<string, unknown>[], validity(boxed));
+  if (present.every((cell) => typeof cell === 'bigint'))
+    return columnToArrow({ ...boxed, type: 'bigint', cells: cells.map((cell) => cell ?? 0n) });
+  const column = columnFromCells('(nested)', cells);
+  if (column.type === 'object') throw new Error('it mixes lists and objects, or has objects that are not plain');
+  return columnToArrow(column);
+}
+
 export function columnToArrow(column: ColumnData): Data {
   const valid = validity(column);
   switch (column.type) {
@@ -106,20 +149,10 @@ export function columnToArrow(column: ColumnData): Data {
         throw new Error('its numbers need more than 64 bits');
       return makeData({ type: new Uint64(), ...valid, data: BigUint64Array.from(cells) });
     }
-    case 'strings': {
-      const starts = [0];
-      for (const words of column.cells as string[][]) starts.push(starts.at(-1)! + words.length);
-      const dictionary = (column.cells as string[][]).flat();
-      const words: StringColumn = {
-        type: 'string',
-        length: dictionary.length,
-        dictionary,
-        codes: Int32Array.from(dictionary.keys()),
-      };
-      return list(columnToArrow(words), starts, valid);
-    }
+    case 'strings':
+      return lists(column.cells as string[][], valid, (words) => columnToArrow(textColumn(words as string[])));
     case 'object':
-      return vectorFromArray(Array.from(column.cells, (_, row) => cellAt(column, row))).data[0];
+      return cellsToArrow(Array.from(column.cells, (_, row) => cellAt(column, row)));
   }
 }
 

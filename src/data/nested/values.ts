@@ -35,6 +35,12 @@ export function objectColumn(cells: readonly unknown[]): ColumnData {
   return { type: 'object', length: cells.length, cells, nulls: nullMask(cells.length, (row) => cells[row] == null) };
 }
 
+/** Looks for no repeats. */
+export function textColumn(dictionary: string[]): ColumnData {
+  const codes = new Int32Array(dictionary.length).map((_, row) => row);
+  return { type: 'string', length: codes.length, codes, dictionary };
+}
+
 /** Nulls of no particular type. */
 export function nullColumn(length: number): ColumnData {
   return numericColumn(

@@ -11,7 +11,7 @@ import {
   timestampColumn,
   wordsOf,
 } from '../../nested/scalars.js';
-import { objectColumn } from '../../nested/values.js';
+import { objectColumn, textColumn } from '../../nested/values.js';
 import { Unreadable } from '../../unreadable.js';
 
 const TICKS_PER_SECOND: Record<string, number> = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
@@ -41,11 +41,6 @@ function int96Time(bytes: Uint8Array): number {
 function textOf(bytes: Uint8Array): string {
   if (bytes.length > MAX_TEXT_BYTES) throw new Unreadable('it has a text longer than a JavaScript string can be');
   return DEFAULT_PARSERS.stringFromBytes(bytes);
-}
-
-function textColumn(dictionary: string[]): ColumnData {
-  const codes = new Int32Array(dictionary.length).map((_, row) => row);
-  return { type: 'string', length: codes.length, codes, dictionary };
 }
 
 function fromBytes(element: SchemaElement, cells: Uint8Array[]): ColumnData {
