@@ -4,6 +4,8 @@ import { cellAt, type ColumnData, type NumericColumn, type StringColumn, type Ve
 import { Dictionary } from './dictionary.js';
 import { columnFromCells } from './from-cells.js';
 
+const LONG_PIECE = 4096;
+
 function join<T extends Float64Array | Int32Array>(into: T, parts: readonly ArrayLike<number>[]): T {
   let at = 0;
   for (const part of parts) {
@@ -39,8 +41,10 @@ function joinStrings(parts: readonly StringColumn[], length: number): Pick<Strin
   // Arrow's batches often share one dictionary.
   const recodings = new Map<readonly string[], Int32Array>();
   const codes = parts.map((part) => {
-    const recoded =
-      recodings.get(part.dictionary) ?? Int32Array.from(part.dictionary, (text) => dictionary.codeOf(text));
+    // Where a long piece hardly repeats a text, looking for it in the other pieces would cost more than it saves.
+    const isUnique = part.length >= LONG_PIECE && part.dictionary.length > 0.9 * part.length;
+    const codeOf = (text: string): number => (isUnique ? dictionary.texts.push(text) - 1 : dictionary.codeOf(text));
+    const recoded = recodings.get(part.dictionary) ?? Int32Array.from(part.dictionary, codeOf);
     recodings.set(part.dictionary, recoded);
     return part.codes.map((code) => recoded[code]);
   });

@@ -103,6 +103,13 @@ test('batches and slices choose no type of their own', () => {
   expect(DataFrame.from(new arrow.Table({ words })).column('words').type).toBe('strings');
 });
 
+test("nulls of no type are no numbers, but may be a dense vector's indices", () => {
+  const read = (c) => DataFrame.from(DataFrame.from({ c }).toArrow()).column('c').get(0);
+  expect(read([{ type: 1, size: null, indices: null, values: [1, 2] }])).toEqual(Vectors.dense(1, 2));
+  const nulls = arrow.vectorFromArray([[null]], new arrow.List(new arrow.Field('item', new arrow.Null(), true)));
+  expect(cells(nulls)).toEqual([[null]]);
+});
+
 test('a file with run-end encoding is read', async () => {
   const columns = { run: ['a', 'a', null, 'b'], x: [1, 2, 3, 4] };
   const types = { run: flechette.runEndEncoded(flechette.int32(), flechette.utf8()) };

@@ -137,6 +137,7 @@ describe('layouts', () => {
   test.each([
     ['nulls stay in ragged lists', 'DOUBLE', [[null, 1], [2]], [[null, 1], [2]]],
     ['booleans stay in ragged lists', 'BOOLEAN', [[true, false], []], [[true, false], []]],
+    ['empty lists make no vector', 'DOUBLE', [[], null], [[], null]],
     ['small integers are numbers', 'INT64', [[1n, 2n], [3n]], [[1, 2], [3]]],
     ['large integers make no vector', 'INT64', [[1n], [2n ** 53n + 1n]], [[1n], [2n ** 53n + 1n]]],
     ['lists of one length are vectors', 'INT64', [[1n, null], null], [Vectors.dense(1, NaN), null]],
@@ -180,6 +181,16 @@ describe('grouping', () => {
       for (const other of others) expect([other.type, other.toArray()]).toEqual([whole.type, whole.toArray()]);
     });
     return fc.assert(property, { seed: 1, numRuns: 40 });
+  });
+
+  test('a text is one category, whichever row groups hold it', async () => {
+    const words = Array.from({ length: 10_000 }, (_, row) => `w${row % 5000}`);
+    const frame = await readParquet(fileOf(text('c'), words, { rowGroupSize: 5000 }));
+    const indexed = await (await new StringIndexer({ inputCol: 'c', outputCol: 'i' }).fit(frame)).transform(frame);
+    const indices = indexed.column('i').toArray();
+    expect(frame.column('c').toArray()).toEqual(words);
+    expect(indices.slice(5000)).toEqual(indices.slice(0, 5000));
+    expect(indexed.column('i').max()).toBe(4999);
   });
 
   test('a part that lacks the column keeps its rows, and leaves the type alone', async () => {
@@ -280,6 +291,17 @@ describe('a column that cannot be decoded', () => {
     const features = frame.withColumn('features', (row) => [row.x]);
     const model = await new LinearRegression({ labelCol: 'x' }).fit(features);
     expect((await model.transform(features)).column('prediction').get(2)).toBeCloseTo(3);
+  });
+
+  test('an unknown encoding fails only its column', async () => {
+    const plain = columnData.map((column) => ({ ...column, encoding: 'PLAIN' }));
+    const file = Buffer.from(parquetWriteBuffer({ columnData: plain, statistics: false }));
+    // In Thrift: 3 values, no nulls, 3 rows, and then the encoding.
+    const counts = Buffer.of(0x15, 6, 0x15, 0, 0x15, 6, 0x15);
+    file[file.lastIndexOf(counts, Number(oddChunk(parquetMetadata(file)).meta_data.data_page_offset) + 20) + 7] = 100;
+    const frame = await readParquet(file);
+    expect(frame.column('x').toArray()).toEqual([1, 2, 3]);
+    expect(() => frame.collect()).toThrow(/"odd" cannot be read, because its encoding/);
   });
 
   test('parts that disagree on its type fail only that column', async () => {

@@ -150,7 +150,9 @@ export function columnToArrow(column: ColumnData): Data {
       return makeData({ type: new Uint64(), ...valid, data: BigUint64Array.from(cells) });
     }
     case 'strings':
-      return lists(column.cells as string[][], valid, (words) => columnToArrow(textColumn(words as string[])));
+      return lists(column.cells as string[][], valid, (words) =>
+        columnToArrow(textColumn(words.length, (row) => words[row] as string)),
+      );
     case 'object':
       return cellsToArrow(Array.from(column.cells, (_, row) => cellAt(column, row)));
   }

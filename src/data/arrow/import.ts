@@ -3,7 +3,6 @@ import { type Field, type Table, Type, UnionMode } from 'apache-arrow';
 import { DataError } from '../../core/errors.js';
 import { quote } from '../../core/text.js';
 import { type ColumnData, nullMask } from '../column.js';
-import { columnFromCells } from '../from-cells.js';
 import { METADATA_KEY, parseJson, parseMetadata } from '../interchange.js';
 import { cellReader } from '../nested/cells.js';
 import { joinValues } from '../nested/join.js';
@@ -112,8 +111,7 @@ class ChunkReader {
     const cells = Array.from({ length }, (_, row) =>
       readers.get(typeIds![row])!(type.mode === UnionMode.Dense ? Number(valueOffsets[row]) : row),
     );
-    const isText = cells.every((cell) => cell === null || typeof cell === 'string');
-    return isText ? columnFromCells(this.name, cells) : objectColumn(cells);
+    return objectColumn(cells);
   }
 }
 

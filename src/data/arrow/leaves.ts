@@ -1,7 +1,6 @@
 // The true values of Arrow's flat types, read from their buffers.
 import { DateUnit, IntervalUnit, Precision, Type, util } from 'apache-arrow';
 import { type ColumnData, numericColumn } from '../column.js';
-import { Dictionary } from '../dictionary.js';
 import {
   dayColumn,
   decimalColumn,
@@ -11,7 +10,7 @@ import {
   timestampColumn,
   wordsOf,
 } from '../nested/scalars.js';
-import type { Leaf } from '../nested/values.js';
+import { type Leaf, textColumn } from '../nested/values.js';
 import { Unreadable } from '../unreadable.js';
 import { bitAt, type Chunk } from './chunk.js';
 
@@ -48,11 +47,8 @@ function bytesReader({ type, length, values, valueOffsets, variadicBuffers }: Ch
 
 function strings(chunk: Chunk, nulls: Uint8Array | undefined): ColumnData {
   const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
-  const [dictionary, bytesAt] = [new Dictionary(), bytesReader(chunk)];
-  const codes = new Int32Array(chunk.length).map((_, row) =>
-    nulls?.[row] ? 0 : dictionary.codeOf(decoder.decode(bytesAt(row))),
-  );
-  return { type: 'string', length: chunk.length, nulls, codes, dictionary: dictionary.texts };
+  const bytesAt = bytesReader(chunk);
+  return textColumn(chunk.length, (row) => decoder.decode(bytesAt(row)), nulls);
 }
 
 function intervalReader({ type, length, values }: Chunk): (row: number) => object {

@@ -1,9 +1,8 @@
 // One tree of values from those of batches, row groups or files.
+import { nullMask } from '../column.js';
 import { concatColumns, joinNulls } from '../concat.js';
 import { toColumn } from './to-column.js';
-import { isLeaf, type Lists, nullColumn, type Structs, takeValues, type Values } from './values.js';
-
-const hasValue = ({ length, nulls }: Values): boolean => length > 0 && (nulls?.includes(0) ?? true);
+import { hasValue, isLeaf, type Lists, nullColumn, type Structs, takeValues, type Values } from './values.js';
 
 function joinLists(name: string, parts: readonly Lists[], length: number): Lists {
   const starts = new Uint32Array(length + 1);
@@ -34,9 +33,15 @@ function joinStructs(name: string, parts: readonly Structs[], length: number): S
 /** There is at least one piece. A piece without values has no say in the type. */
 export function joinValues(name: string, pieces: readonly Values[]): Values {
   if (pieces.length === 1) return pieces[0];
-  const typical = pieces.find(hasValue) ?? pieces[0];
+  const typical = pieces.find(hasValue) ?? pieces.find(({ type }) => type !== 'object') ?? pieces[0];
   const parts = pieces.map((piece) =>
-    hasValue(piece) ? piece : takeValues(typical, new Uint32Array(piece.length), nullColumn(piece.length).nulls),
+    hasValue(piece)
+      ? piece
+      : takeValues(
+          typical,
+          new Uint32Array(piece.length),
+          nullMask(piece.length, () => true),
+        ),
   );
   const length = parts.reduce((total, part) => total + part.length, 0);
   if (!isLeaf(typical) && parts.every((part) => part.type === typical.type)) {
@@ -44,6 +49,6 @@ export function joinValues(name: string, pieces: readonly Values[]): Values {
       ? joinLists(name, parts as Lists[], length)
       : joinStructs(name, parts as Structs[], length);
   }
-  const columns = parts.map((part) => toColumn(name, part));
+  const columns = parts.map((part) => (isLeaf(part) ? part : toColumn(name, part)));
   return { ...concatColumns(name, columns), isLong: parts.some((part) => isLeaf(part) && part.isLong) };
 }

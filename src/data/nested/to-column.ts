@@ -5,7 +5,16 @@ import { type ColumnData, vectorColumn } from '../column.js';
 import { columnFromCells } from '../from-cells.js';
 import { fromStruct, SPARK_VECTOR_FIELDS, sparkVector } from '../interchange.js';
 import { cellReader, plainCells } from './cells.js';
-import { type Lists, objectColumn, type Structs, type Values } from './values.js';
+import { hasValue, type Lists, objectColumn, type Structs, type Values } from './values.js';
+
+function ofOneType(name: string, cells: readonly unknown[]): ColumnData | undefined {
+  try {
+    return columnFromCells(name, cells);
+  } catch (error) {
+    if (error instanceof DataError) return undefined;
+    throw error;
+  }
+}
 
 /** A vector has no null, so a null within a list becomes NaN, which no fit mistakes for a number. */
 function numbersIn({ type, items }: Lists): Float64Array | undefined {
@@ -14,11 +23,11 @@ function numbersIn({ type, items }: Lists): Float64Array | undefined {
   return nulls ? values.map((value, i) => (nulls[i] ? NaN : value)) : values;
 }
 
-/** Lists of numbers of one length are vectors. */
+/** Lists of numbers of one length are vectors, unless they merely happen to be all empty. */
 function denseVectors(lists: Lists): ColumnData | undefined {
   const { length, nulls, starts } = lists;
   const numbers = numbersIn(lists);
-  if (!numbers) return undefined;
+  if (!numbers || (numbers.length === 0 && lists.size !== 0 && hasValue(lists))) return undefined;
   const first = nulls ? nulls.indexOf(0) : 0;
   const width = lists.size ?? (first < 0 || length === 0 ? 0 : starts[first + 1] - starts[first]);
   for (let row = 0; row < length; row++) if (!nulls?.[row] && starts[row + 1] - starts[row] !== width) return undefined;
@@ -35,6 +44,8 @@ function wordLists(lists: Lists): ColumnData | undefined {
 }
 
 function numberLists(values: Values | undefined): ((row: number) => Float64Array) | undefined {
+  // A writer that guesses types gives none to the indices of dense vectors.
+  if (values && !hasValue('items' in values ? values.items : values)) return () => new Float64Array();
   if (values?.type !== 'list') return undefined;
   const numbers = numbersIn(values);
   return numbers && ((row) => numbers.subarray(values.starts[row], values.starts[row + 1]));
@@ -53,18 +64,19 @@ function sparkVectors(name: string, structs: Structs): ColumnData | undefined {
     if (!/^[01]$/.test(String(typeAt(row))) || values!.nulls?.[row]) return undefined;
     cells[row] = sparkVector(typeAt(row), sizeAt(row), indicesAt(row), valuesAt(row));
   }
-  try {
-    return columnFromCells(name, cells);
-  } catch (error) {
-    // Spark allows vectors of several sizes in one column.
-    if (error instanceof DataError) return objectColumn(plainCells(structs).map(fromStruct));
-    throw error;
-  }
+  // Spark allows vectors of several sizes in one column.
+  return ofOneType(name, cells) ?? objectColumn(plainCells(structs).map(fromStruct));
+}
+
+/** A union or variant may turn out to hold plain values of one type, or only nulls. */
+function scalars(name: string, cells: readonly unknown[]): ColumnData | undefined {
+  const isScalar = (cell: unknown): boolean => typeof cell !== 'object' || cell === null || cell instanceof Date;
+  return cells.every(isScalar) ? ofOneType(name, cells) : undefined;
 }
 
 export function toColumn(name: string, values: Values): ColumnData {
   if ('fields' in values) return sparkVectors(name, values) ?? objectColumn(plainCells(values));
   if ('items' in values) return denseVectors(values) ?? wordLists(values) ?? objectColumn(plainCells(values));
   const { isLong: _, ...column } = values;
-  return column;
+  return (column.type === 'object' && scalars(name, column.cells)) || column;
 }

@@ -1,6 +1,7 @@
 // Arrow and Parquet are both decoded to this tree. Only when all of a column's pieces are joined is its type chosen,
 // so neither the format nor the grouping of rows can change it.
-import { type ColumnData, nullMask, numericColumn, pick, sliceColumn, takeColumn } from '../column.js';
+import { type ColumnData, nullMask, pick, sliceColumn, takeColumn } from '../column.js';
+import { Dictionary } from '../dictionary.js';
 import { wholeColumn } from './scalars.js';
 
 export type Leaf = ColumnData & {
@@ -35,20 +36,16 @@ export function objectColumn(cells: readonly unknown[]): ColumnData {
   return { type: 'object', length: cells.length, cells, nulls: nullMask(cells.length, (row) => cells[row] == null) };
 }
 
-/** Looks for no repeats. */
-export function textColumn(dictionary: string[]): ColumnData {
-  const codes = new Int32Array(dictionary.length).map((_, row) => row);
-  return { type: 'string', length: codes.length, codes, dictionary };
+export function textColumn(length: number, textAt: (row: number) => string, nulls?: Uint8Array): ColumnData {
+  const dictionary = new Dictionary();
+  const codes = new Int32Array(length).map((_, row) => (nulls?.[row] ? 0 : dictionary.codeOf(textAt(row))));
+  return { type: 'string', length, nulls, codes, dictionary: dictionary.texts };
 }
 
 /** Nulls of no particular type. */
-export function nullColumn(length: number): ColumnData {
-  return numericColumn(
-    new Float64Array(length),
-    'double',
-    nullMask(length, () => true),
-  );
-}
+export const nullColumn = (length: number): ColumnData => objectColumn(new Array(length).fill(null));
+
+export const hasValue = ({ length, nulls }: Values): boolean => length > 0 && (nulls?.includes(0) ?? true);
 
 /** Lists from ranges of `source`, which may overlap or leave gaps. Items that no row uses are dropped. */
 export function listsOf(

@@ -11,7 +11,7 @@ import {
   timestampColumn,
   wordsOf,
 } from '../../nested/scalars.js';
-import { objectColumn, textColumn } from '../../nested/values.js';
+import { nullColumn, objectColumn, textColumn } from '../../nested/values.js';
 import { Unreadable } from '../../unreadable.js';
 
 const TICKS_PER_SECOND: Record<string, number> = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
@@ -49,9 +49,9 @@ function fromBytes(element: SchemaElement, cells: Uint8Array[]): ColumnData {
     case 'UTF8':
     case 'ENUM':
     case 'JSON':
-      return textColumn(cells.map(textOf));
+      return textColumn(cells.length, (row) => textOf(cells[row]));
     case 'UUID':
-      return textColumn(cells.map(DEFAULT_PARSERS.uuidFromBytes));
+      return textColumn(cells.length, (row) => DEFAULT_PARSERS.uuidFromBytes(cells[row]));
     case 'FLOAT16':
       return numericColumn(Float64Array.from(cells, (bytes) => parseFloat16(bytes)!));
     case 'GEOMETRY':
@@ -72,6 +72,7 @@ function fromBytes(element: SchemaElement, cells: Uint8Array[]): ColumnData {
 /** `stored` has no nulls. Times of day are integers in their own unit. */
 export function leafFromParquet(element: SchemaElement, stored: DecodedArray): ColumnData {
   const { type, logical_type: logical, converted_type: converted = '' } = element;
+  if (annotationOf(element) === 'NULL') return nullColumn(stored.length);
   if (annotationOf(element) === 'DECIMAL') {
     const digits = Array.from(stored as ArrayLike<number | bigint | Uint8Array>, (value) =>
       typeof value === 'object' ? bytesToBigInt(value) : BigInt(value),
@@ -88,8 +89,6 @@ export function leafFromParquet(element: SchemaElement, stored: DecodedArray): C
       return numericColumn(new Float64Array(numbers));
     case 'INT32':
       if (annotationOf(element) === 'DATE') return dayColumn(numbers);
-      // Arrow stores its null type so.
-      if (annotationOf(element) === 'NULL') return numericColumn(new Float64Array(numbers));
       return numericColumn(new Float64Array(isSigned ? numbers : new Uint32Array(numbers)), 'integer');
     case 'INT64': {
       const words = wordsOf(stored as BigInt64Array, 2 * stored.length);
