@@ -38,7 +38,8 @@ export function objectColumn(cells: readonly unknown[]): ColumnData {
 
 export function textColumn(length: number, textAt: (row: number) => string, nulls?: Uint8Array): ColumnData {
   const dictionary = new Dictionary();
-  const codes = new Int32Array(length).map((_, row) => (nulls?.[row] ? 0 : dictionary.codeOf(textAt(row))));
+  const codes = new Int32Array(length);
+  for (let row = 0; row < length; row++) if (!nulls?.[row]) codes[row] = dictionary.codeOf(textAt(row));
   return { type: 'string', length, nulls, codes, dictionary: dictionary.texts };
 }
 
