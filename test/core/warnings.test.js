@@ -89,3 +89,10 @@ test('without a listener a warning goes to the process once, and with one not at
   expect(stderrOf('{}').match(/OrthantWarning: .*separable/g)).toHaveLength(1);
   expect(stderrOf('{ onWarning() {} }')).toBe('');
 });
+
+test('an Arrow stream that is cut between two batches gives a warning', async () => {
+  const bytes = await written(orthant.writeArrow, { x: [1, 0] }, { format: 'stream' });
+  expect((await heard((options) => orthant.readArrow(bytes, options)))[1]).toEqual([]);
+  const [, messages] = await heard((options) => orthant.readArrow(bytes.subarray(0, -8), options));
+  expect(messages).toEqual([expect.stringContaining('may be cut short')]);
+});

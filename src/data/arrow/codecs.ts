@@ -8,8 +8,10 @@ export async function registerCodecs(): Promise<void> {
     [CompressionType.ZSTD, (bytes: Uint8Array) => decompressZstd(bytes)],
   ] as const;
   for (const [type, decompress] of codecs) {
-    // The copy is aligned, as typed arrays need.
+    // The copy is aligned, as typed arrays need. Java's Arrow writes no frame for an empty buffer.
     if (!compressionRegistry.get(type)?.decode)
-      compressionRegistry.set(type, { decode: (bytes) => new Uint8Array(decompress(bytes)) });
+      compressionRegistry.set(type, {
+        decode: (bytes) => new Uint8Array(bytes.length > 0 ? decompress(bytes) : bytes),
+      });
   }
 }

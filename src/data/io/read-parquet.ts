@@ -3,6 +3,7 @@ import { checkKeys, checkList, checkString } from '../../core/param.js';
 import { Run } from '../../core/run.js';
 import { gatherBytes, type Source } from '../../core/source.js';
 import { quote, suggest } from '../../core/text.js';
+import type { WarningOptions } from '../../core/warnings.js';
 import type { ColumnData, ColumnMetadata } from '../column.js';
 import { DataFrame } from '../frame.js';
 import { columnFromCells } from '../from-cells.js';
@@ -15,7 +16,7 @@ import { fileError, readUnpacked } from './input.js';
 import type { FileColumn, ParquetFile } from './parquet/file.js';
 import { findParts, partitionColumns } from './parquet/parts.js';
 
-export interface ParquetOptions {
+export interface ParquetOptions extends WarningOptions {
   /** The columns to read, in this order; all by default. */
   readonly columns?: readonly string[];
 }
@@ -72,9 +73,9 @@ function joinParts(name: string, parts: readonly FileColumn[], run: Run): Column
  * Reads a Parquet file, or in Node a folder of part files, as Spark writes it. Spark's vector columns become vectors.
  */
 export async function readParquet(source: Source, options: ParquetOptions = {}): Promise<DataFrame> {
-  checkKeys(options, ['columns']);
+  checkKeys(options, ['columns', 'onWarning']);
   const wanted = options.columns && checkList(options.columns, 'columns', checkString);
-  const [parts, run] = [await findParts(source), new Run('readParquet')];
+  const [parts, run] = [await findParts(source), new Run('readParquet', { onWarning: options.onWarning })];
   const files: ParquetFile[] = [];
   for (const part of parts) files.push(await readFile(part.source, wanted, run));
   const known = [...new Set(files.flatMap(({ names }, index) => [...names, ...parts[index].partition.keys()]))];
