@@ -77,7 +77,11 @@ async function score(pipeline: PipelineModel, data: DataFrame): Promise<Record<s
   const { before, last: model } = splitAtPredictor(pipeline);
   const frame = await before.transform(data);
   if (!(model instanceof AFTSurvivalRegressionModel))
-    return (await (model as unknown as { evaluate(frame: DataFrame): Promise<Summary> }).evaluate(frame)).figures;
+    return (
+      await (model as unknown as { evaluate(frame: DataFrame, options: object): Promise<Summary> }).evaluate(frame, {
+        onWarning: printWarning,
+      })
+    ).figures;
   const output = await model.transform(frame);
   const [times, seen, predicted] = [model.getLabelCol(), model.getCensorCol(), model.getPredictionCol()].map((name) =>
     finiteNumbers(output, name),

@@ -56,6 +56,14 @@ export async function* streamChunks(stream: ReadableStream<Uint8Array>): AsyncGe
   }
 }
 
+/** Copies, because the stream's owner may fill one buffer again and again. */
+async function* ownChunks(stream: AsyncIterable<unknown>): AsyncGenerator<Uint8Array> {
+  for await (const chunk of stream) {
+    if (!ArrayBuffer.isView(chunk)) throw invalid("a stream's piece", 'bytes', chunk);
+    yield new Uint8Array(chunk.buffer, chunk.byteOffset, chunk.byteLength).slice();
+  }
+}
+
 async function open(source: Source): Promise<AsyncIterable<Uint8Array> | Uint8Array[]> {
   const path = await localPath(source);
   if (path !== undefined) return (await nodeModule('node:fs')).createReadStream(path, { highWaterMark: CHUNK_BYTES });
@@ -66,8 +74,8 @@ async function open(source: Source): Promise<AsyncIterable<Uint8Array> | Uint8Ar
   }
   if (source instanceof Blob) return streamChunks(source.stream());
   if (ArrayBuffer.isView(source)) return [new Uint8Array(source.buffer, source.byteOffset, source.byteLength)];
-  if (source instanceof ReadableStream) return streamChunks(source);
-  if (Symbol.asyncIterator in Object(source)) return source as AsyncIterable<Uint8Array>;
+  if (source instanceof ReadableStream) return ownChunks(streamChunks(source));
+  if (Symbol.asyncIterator in Object(source)) return ownChunks(source as AsyncIterable<unknown>);
   if (typeof (source as ArrayBuffer)?.byteLength === 'number') return [new Uint8Array(source as ArrayBuffer)];
   throw invalid('the source', 'a path, a URL, a Blob, bytes or a stream', source);
 }
@@ -76,7 +84,6 @@ async function open(source: Source): Promise<AsyncIterable<Uint8Array> | Uint8Ar
 export async function* readChunks(source: Source): AsyncGenerator<Uint8Array> {
   try {
     for await (const chunk of await open(source)) {
-      if (!ArrayBuffer.isView(chunk)) throw invalid("a stream's piece", 'bytes', chunk);
       for (let at = 0; at < chunk.length; at += CHUNK_BYTES) {
         yield new Uint8Array(chunk.buffer, chunk.byteOffset + at, Math.min(CHUNK_BYTES, chunk.length - at));
       }

@@ -12,7 +12,8 @@ function emitWarning(message: string): void {
   else console.warn(`orthant: ${message}`);
 }
 
-export function warningListener({ onWarning = emitWarning }: WarningOptions): (message: string) => void {
+export function warningListener(options: WarningOptions): (message: string) => void {
+  const { onWarning = emitWarning } = options ?? {};
   if (typeof onWarning !== 'function') throw invalid('onWarning', 'a function', onWarning);
   return onWarning;
 }

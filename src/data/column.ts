@@ -40,7 +40,7 @@ export interface StringColumn extends Common {
   readonly type: 'string';
   readonly codes: Int32Array;
   readonly dictionary: readonly string[];
-  /** For text that was made of numbers whose spelling is not known: 7 may have been `007`. */
+  /** For text that was read as numbers, and so also matches a category by its value. */
   readonly wasNumbers?: boolean;
 }
 

@@ -8,6 +8,7 @@ export type DateOrder = 'dmy' | 'mdy';
 
 /** What a file showed of its habits, or what its reader was told. */
 export interface Dialect {
+  readonly delimiter?: string;
   readonly decimal?: DecimalMark;
   readonly dateOrder?: DateOrder;
   readonly nullValues?: readonly string[];
@@ -17,31 +18,46 @@ export interface Spelling {
   /** For each row, what tells its text, together with its value. */
   readonly codes: Uint8Array | Int32Array;
   text(code: number, value: number): string;
+  /** Whether the cells are other numbers under the other decimal mark. */
+  readonly dependsOnMark?: boolean;
   /** For a column like `1.200`, whose points may as well group thousands: the value if they do. */
   readonly grouped?: (code: number, value: number) => number;
 }
 
 /** A number's format has its decimals in the lowest four bits, then its leading zeros in three, then a plus sign. */
-export const [LEADING_ZERO, PLUS_SIGN, NO_FORMAT] = [16, 128, 255];
+export const LEADING_ZERO = 16;
+export const PLUS_SIGN = 128;
+/** A measurement, with an exponent or over 15 digits, whose value is all that is kept. */
+export const NO_FORMAT = 255;
+/** A number that may be a code, and that no format describes. */
+export const NEEDS_TEXT = -1;
+
+const decimalsOf = (format: number): number => (format === NO_FORMAT ? 0 : format % LEADING_ZERO);
 
 function formatted(format: number, value: number): string {
+  if (format === NO_FORMAT) return String(value);
   const sign = format >= PLUS_SIGN ? '+' : value < 0 || Object.is(value, -0) ? '-' : '';
-  return sign + '0'.repeat((format % PLUS_SIGN) >> 4) + Math.abs(value).toFixed(format % LEADING_ZERO);
+  return sign + '0'.repeat((format % PLUS_SIGN) / LEADING_ZERO) + Math.abs(value).toFixed(decimalsOf(format));
 }
 
-const ungrouped = (format: number, value: number): number => (format % LEADING_ZERO ? Math.round(1000 * value) : value);
+const ungrouped = (format: number, value: number): number => (decimalsOf(format) ? Math.round(1000 * value) : value);
 
 /** `undefined` when every number is whole and plain. */
 export function formatSpelling(values: Float64Array, formats: Uint8Array): Spelling | undefined {
   let [isPlain, hasPoint, mayGroup] = [true, false, true];
   for (let row = 0; row < values.length && mayGroup; row++) {
+    const size = Math.abs(values[row]);
     isPlain &&= formats[row] === 0;
-    if (formats[row] % LEADING_ZERO === 0) continue;
+    if (formats[row] === NO_FORMAT ? !(size % 1) : decimalsOf(formats[row]) === 0) continue;
     hasPoint = true;
-    mayGroup = formats[row] % PLUS_SIGN === 3 && Math.abs(values[row]) >= 1 && Math.abs(values[row]) < 1000;
+    mayGroup = formats[row] % PLUS_SIGN === 3 && size >= 1 && size < 1000;
   }
-  const grouped = hasPoint && mayGroup ? ungrouped : undefined;
-  return isPlain ? undefined : { codes: formats.subarray(0, values.length), text: formatted, grouped };
+  const spelling = { codes: formats.subarray(0, values.length), text: formatted };
+  return isPlain
+    ? undefined
+    : hasPoint && mayGroup
+      ? { ...spelling, dependsOnMark: true, grouped: ungrouped }
+      : spelling;
 }
 
 /** The column as it reads in a file with decimal commas. */
@@ -50,7 +66,12 @@ export function withDecimalComma(column: ColumnData): ColumnData {
   if (!spelling?.grouped || column.type !== 'double') return column;
   const values = column.values.map((value, row) => spelling.grouped!(spelling.codes[row], value));
   const { codes, dictionary } = speltText(column)!;
-  return { ...column, type: 'integer', values, spelling: dictionarySpelling(codes, dictionary) };
+  return {
+    ...column,
+    type: 'integer',
+    values,
+    spelling: { ...dictionarySpelling(codes, dictionary), dependsOnMark: true },
+  };
 }
 
 export function dictionarySpelling(codes: Int32Array, dictionary: readonly string[]): Spelling {

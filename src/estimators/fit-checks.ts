@@ -5,13 +5,15 @@ import { featureLabel } from '../data/access.js';
 import type { Targets } from '../kernels/backend.js';
 import { sum } from '../linalg/arrays.js';
 import { type LossPoint, type PointwiseLoss, pointwiseLosses } from '../losses/pointwise.js';
-import type { Solution } from '../solvers/objective.js';
+import type { Bounds, Solution } from '../solvers/objective.js';
 import { findSeparation, type SeparationProblem } from '../solvers/separation.js';
 import type { Instances } from './instances.js';
 import type { HeldInstances } from './on-backend.js';
 
 /** A loss within this share of another is no better and no worse. */
 const NEAR = 0.01;
+/** From here on, `tol` can end a fit before it has begun. */
+const LOOSE_TOL = 0.01;
 
 /** The mean loss when every row has the same margin. */
 export function lossAtMargin(
@@ -57,6 +59,7 @@ export function warnUnlessBetter(run: Run, loss: number, constant: number, advic
 
 interface ConvexSettings {
   readonly fitIntercept: boolean;
+  readonly tol: number;
   readonly stepSize?: number;
   readonly solver?: string;
 }
@@ -68,16 +71,16 @@ interface ConvexSettings {
 export function checkConvexFit(
   { run, hasBiasColumn }: HeldInstances,
   { history, stopReason }: Pick<Solution, 'history' | 'stopReason'>,
-  { fitIntercept, stepSize, solver }: ConvexSettings,
+  { fitIntercept, tol, stepSize, solver }: ConvexSettings,
   constantLoss: () => number,
 ): void {
-  const wasCut = stopReason === 'maxIter';
-  if ((fitIntercept && !wasCut) || hasBiasColumn) return;
+  const [wasCut, wasLoose] = [stopReason === 'maxIter', stopReason === 'converged' && tol >= LOOSE_TOL];
+  if ((fitIntercept && !wasCut && !wasLoose) || hasBiasColumn) return;
   const [loss, constant] = [history.at(-1)!, constantLoss()];
-  if (!isWorse(loss, constant) && !(wasCut && isStillFalling(history))) return;
+  if (!isWorse(loss, constant) && !wasLoose && !(wasCut && isStillFalling(history))) return;
   const settings = stepSize !== undefined && solver?.endsWith('gd') ? 'stepSize or maxIter' : 'maxIter';
-  const remedies = [...(wasCut ? [`Raise ${settings}.`] : []), ...(fitIntercept ? [] : ['Set fitIntercept.'])];
-  warnUnlessBetter(run, loss, constant, remedies.join(' '));
+  const remedies = [wasCut && `Raise ${settings}.`, wasLoose && 'Lower tol.', !fitIntercept && 'Set fitIntercept.'];
+  warnUnlessBetter(run, loss, constant, remedies.filter(Boolean).join(' '));
 }
 
 /** What to change in a descent by steps of a set size, on data that is not standardised. */
@@ -90,12 +93,17 @@ export function stepAdvice(history: readonly number[], scaled: string): string {
 export async function warnIfSeparated(
   run: Run,
   { features, weights }: Instances,
-  problem: Omit<SeparationProblem, 'rows' | 'weights'>,
+  { bounds, ...problem }: Omit<SeparationProblem, 'rows' | 'weights'> & { readonly bounds?: Bounds },
   fitted: Float64Array,
   advice = 'Set regParam above 0.',
 ): Promise<boolean> {
   const feature = await run.finish(findSeparation({ ...problem, rows: features.rows, weights }, fitted));
   if (feature === undefined) return false;
+  // A bound on the side to which a coefficient runs gives it an optimum.
+  const { outputs } = problem.scaling;
+  const own = Array.from({ length: outputs }, (_, k) => feature * outputs + k);
+  if (bounds && !own.some((at) => (fitted[at] > 0 ? bounds.upper : bounds.lower)[at] * fitted[at] === Infinity))
+    return false;
   run.warn(
     `The labels are separable, wholly or in part. The coefficients that separate them, such as that of feature ${featureLabel(features, feature)}, have no finite optimum, and their size means nothing. ${advice}`,
   );

@@ -34,6 +34,7 @@ export function notFittedHere(): FitInfo {
 export class FitRun extends Run {
   /** The weighted mean of each feature, once a backend has measured it. */
   featureMeans?: Float64Array;
+  private sharedWarnings?: number;
   private readonly started = performance.now();
   private info: FitInfo = {
     ...notFittedHere(),
@@ -55,7 +56,13 @@ export class FitRun extends Run {
     for (const warning of info.warnings) this.warn(warning);
   }
 
-  toFitInfo(): FitInfo {
-    return { ...this.info, seconds: (performance.now() - this.started) / 1000, warnings: [...this.warnings] };
+  /** The warnings from here on are about the last model of a path alone. */
+  beginLastFit(): void {
+    this.sharedWarnings = this.warnings.length;
+  }
+
+  toFitInfo(isLastFit = true): FitInfo {
+    const warnings = this.warnings.slice(0, isLastFit ? undefined : this.sharedWarnings);
+    return { ...this.info, seconds: (performance.now() - this.started) / 1000, warnings };
   }
 }

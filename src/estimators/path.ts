@@ -78,8 +78,8 @@ export abstract class PathEstimator<M extends Model, Table extends typeof predic
       checkTrainingFrame(snapshot, frame, run);
       const falling = 'count' in wanted ? wanted : [...new Set(wanted)].sort((a, b) => b - a);
       const fits = await snapshot.trainPath(frame, falling, run, true);
-      const models = fits.map(({ model, stopReason }) =>
-        Object.assign(model, { fitInfo: { ...run.toFitInfo(), stopReason } }),
+      const models = fits.map(({ model, stopReason }, i) =>
+        Object.assign(model, { fitInfo: { ...run.toFitInfo(i === fits.length - 1), stopReason } }),
       );
       return 'count' in wanted
         ? models

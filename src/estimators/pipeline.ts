@@ -186,7 +186,7 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
 
   /** @internal */
   protected override async apply(input: DataFrame, run: Run): Promise<DataFrame> {
-    let frame = typedAsInTraining(input, this.state.inputs);
+    let frame = typedAsInTraining(input, this.state.inputs, (message) => run.warn(message));
     for (const stage of this.state.stages) frame = DataFrame.from(await stage.transform(frame, run.options));
     return frame;
   }

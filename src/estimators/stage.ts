@@ -2,6 +2,7 @@ import { Configurable, type Definition } from '../core/configurable.js';
 import { blameStage, inStage, ModelFormatError, UnavailableError } from '../core/errors.js';
 import { checkBoolean, checkChoice, checkKeys, type Options, type ParamTable } from '../core/param.js';
 import type { RunOptions, Steps } from '../core/run.js';
+import type { WarningOptions } from '../core/warnings.js';
 import { targetPath } from '../core/write-file.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
 import { encodeModel } from '../formats/model-file.js';
@@ -13,7 +14,7 @@ import { Vector } from '../linalg/vector.js';
 import type { ColumnPlan } from './column-plan.js';
 import { type FitInfo, notFittedHere } from './fit-info.js';
 
-export interface SaveOptions {
+export interface SaveOptions extends WarningOptions {
   /** Whether to replace a saved model. Nothing else is ever replaced. */
   readonly overwrite?: boolean;
   /** `orthant`, the default, is one file. `spark` is the folder that Spark loads. */
@@ -72,7 +73,7 @@ export abstract class Stage<Table extends ParamTable = {}> extends Configurable<
   /** Writes the stage, which is then whole or not there. */
   async save(path: string | URL, options: SaveOptions = {}): Promise<void> {
     try {
-      checkKeys(options, ['overwrite', 'format']);
+      checkKeys(options, ['overwrite', 'format', 'onWarning']);
       const overwrite = checkBoolean(options.overwrite ?? false, 'overwrite');
       const format = checkChoice(options.format ?? 'orthant', 'format', ['orthant', 'spark']);
       const saved = this.toSaved();

@@ -13,6 +13,7 @@ import {
   withHistory,
 } from '../summary/summary.js';
 import { runStage } from './built-in.js';
+import { labelFacts, oneLabel } from './evaluation/label-facts.js';
 import { PredictionModel } from './prediction-model.js';
 import type { predictorParams } from './shared-params.js';
 
@@ -59,6 +60,10 @@ export abstract class SummarizedModel<
       const model = snapshot.withAllOutputs(frame);
       model.checkLabels(finiteNumbers(frame, model.columnName('labelCol')));
       rowWeights(frame, model.columnName('weightCol'));
+      const reason = oneLabel(
+        labelFacts(frame, { labelCol: model.columnName('labelCol'), weightCol: model.columnName('weightCol') }),
+      );
+      if (reason) run.warn(`Figures such as r² and the areas under curves are undefined, because ${reason}.`);
       const predictions = await model.apply(frame, run);
       return model.createSummary(model.summarySource(() => predictions));
     });

@@ -16,6 +16,8 @@ const ROUNDING = 1e-14;
 /** A loss that moves by less than this many times its noise is flat. */
 const FLAT = 100;
 const OVERSHOOT = 2;
+/** Losses that differ by less than this share belong to one optimum. */
+const SAME_LOSS = 1e-6;
 
 /** Weights are on the shifted features. */
 export interface IrlsProblem extends Pick<LeastSquaresProblem, 'shift' | 'inverseStd' | 'fitIntercept' | 'numRows'> {
@@ -169,10 +171,14 @@ export async function irls(
   if (bold instanceof PrecisionLimit) return bold;
   const { history, stopReason } = bold;
   const overshot = history.some((loss, i) => loss > OVERSHOOT * history[i - 1]);
-  if (stopReason === 'converged' || !(overshot || stopReason === 'noProgress')) return bold;
+  // Under a power link a step can jump over a pole, and converge on its wrong side.
+  const strayed =
+    !problem.isUnitless && problem.regParam === 0 && history.some((loss, i) => loss > (1 + SAME_LOSS) * history[i - 1]);
+  if (!strayed && (stopReason === 'converged' || !(overshot || stopReason === 'noProgress'))) return bold;
   const plain = (await firstUsable(problem, starts.plain)) ?? start;
   const careful = plain instanceof PrecisionLimit ? plain : await iterate(problem, plain, settings, true);
-  return careful instanceof PrecisionLimit || careful.history.at(-1)! < history.at(-1)! ? careful : bold;
+  const toBeat = history.at(-1)! * (stopReason === 'converged' ? 1 - SAME_LOSS : 1);
+  return careful instanceof PrecisionLimit || careful.history.at(-1)! < toBeat ? careful : bold;
 }
 
 export function noValidMeans(): DataError {

@@ -24,6 +24,7 @@ export abstract class Tuner<M extends Model, Table extends typeof tunerParams> e
     const params = this.params as TunerParams;
     planStages(plan, [candidateAt(params, gridOf(params)[0])]);
     plan.warnIfFeature((params as { foldCol?: string }).foldCol, 'foldCol');
+    plan.warnIfFeature((params.evaluator!.paramValues as { weightCol?: string }).weightCol, 'weightCol');
   }
 
   /** @internal */

@@ -44,6 +44,12 @@ test('a training summary prints the warnings, and one of other data does not', a
   expect(String(await model.evaluate(separable))).not.toMatch(/Warning/);
 });
 
+test('evaluating a model on one label warns of its undefined figures', async () => {
+  const model = await new LogisticRegression({ regParam: 0.1 }).fit(separable);
+  const [, messages] = await heard((options) => model.evaluate(pairs([[1], 0], [[2], 0]), options));
+  expect(messages).toEqual([expect.stringContaining('undefined, because every row has the label 0')]);
+});
+
 test("one-vs-rest's warnings name their class", async () => {
   const [, messages] = await heard((options) =>
     new OneVsRest({ classifier: new LogisticRegression() }).fit(separable, options),

@@ -37,6 +37,10 @@ describe('the header', () => {
     ['Ann,?\nBob,5\nCy,8\n', '_c0 _c1', 3],
     ['NA,Ann\n4,Bob\n5,Cy\n', '_c0 _c1', 3],
     ['x,2,3\n4,5,6\nx,8,9\n1,2,3\n2,3,4\n', '_c0 _c1 _c2', 5],
+    ['Ann,$5\nBob,6\nCy,7\n', '_c0 _c1', 3],
+    ['12e345,a\n1,b\n2,c\n', '_c0 _c1', 3],
+    ['0,1,2,setosa\n1.5,2,3,setosa\n2,2,2,virginica\n', '_c0 _c1 _c2 _c3', 3],
+    ['site,Na\nRome,1\nOslo,0\n', 'site Na', 2],
     ['#,name\n1,Ann\n2,Bob\n', '# name', 2],
     ['a,b\n1,2\na,b\n3,4\n', 'a b', 3],
     ['Sales, by city\nname,city,job\nAnn,Rome,cook\nBob,Oslo,vet\n', 'name city job', 2],
@@ -50,18 +54,25 @@ describe('the header', () => {
     ['Ann,Rome\nBob,Oslo\nCy,Rome\n', '_c0 _c1', 3],
     ['$5,a\n$60,b\n$7,c\n', '_c0 _c1', 3],
     ['5.1,oops,1.4\n4,5,6\n7,8,9\n', '_c0 _c1 _c2', 3],
+    ['K1A,red\n01234,blue\n05678,red\n', '_c0 _c1', 3],
+    ['column,missing\nx,1\ny,2\n', 'column missing', 2],
+    ['true,pred\n1,1\n0,1\n', 'true pred', 2],
+    ['id,2023,2022\n1,5.5,6\n2,8,9\n', 'id 2023 2022', 2],
+    ['id,0.25,0.5,0.75\n1,2,3,4\n2,3,4,5\n', 'id 0.25 0.5 0.75', 2],
+    ['My report, 2020\nName,City,Job\nAnn,Rome,cook\n', 'Name City Job', 1],
     ['id,400,410\n1,0.5,0.6\n2,0.8,0.9\n', 'id 400 410', 2],
     ['0,1,2\n1.5,2.5,3.5\n', '0 1 2', 1],
   ])('%j has the columns %s, with a warning that header silences', async (text, columns, count) => {
     expect(await headerOf(text)).toEqual([columns, count, true]);
     const onWarning = (message) => expect.unreachable(message);
-    expect((await read(text, { header: false, onWarning })).count()).toBe(text.split('\n').length - 1);
+    expect((await read(text, { header: columns[0] !== '_', onWarning })).count()).toBe(count);
   });
 
   test.each([
     '"name","city"\n"r1","Ann","Rome"\n"r2","Bob","Oslo"\n',
     'name,city\nMazda,Ann,Rome\nFiat,Bob,Oslo\n',
     'x,y\na,1,2\nb,3,4\n',
+    'name,score\nr1,Ann,absent\nr2,Bob,2\n',
   ])("%j, with R's row names, is refused, and columns settles it", async (text) => {
     await expect(read(text)).rejects.toThrow(/line 2: there are 3 cells for 2 columns.*as R's do, give columns/);
     expect((await read(text, { columns: ['row', 'a', 'b'] })).count()).toBe(2);
@@ -133,13 +144,21 @@ describe('a one-time stream', () => {
     expectWhole(await readCsv(`http://127.0.0.1:${server.address().port}/`));
   });
 
-  test('may begin with single bytes, end never, or be of text by mistake', async () => {
+  test('may begin with single bytes, never end, refill one buffer, or be of text by mistake', async () => {
     for (const bytes of [Buffer.from('a,b\n1,é\n', 'utf16le'), bytesOf('\ufeffa,b\n1,é\n'), gzipSync('a,b\n1,é\n')])
       expect((await readCsv(inPieces(bytes, 1))).collect()).toEqual([{ a: 1, b: 'é' }]);
     async function* endless() {
       for (;;) yield bytesOf('1,2\n'.repeat(9000));
     }
     expect((await readCsv(endless(), { maxRows: 3 })).count()).toBe(3);
+    async function* refilling() {
+      const buffer = new Uint8Array(2000);
+      for (let i = 0; i < 400; i++) {
+        buffer.set(bytesOf(`${i % 10}\n`.repeat(1000)));
+        yield buffer;
+      }
+    }
+    expect(cellsOf(await readCsv(refilling()), '_c0').reduce((a, b) => a + b)).toBe(1_800_000);
     await expect(readCsv(Readable.from(['a,b\n']))).rejects.toThrow(/piece must be bytes/);
   });
 });
@@ -171,7 +190,9 @@ describe('a guess at a type', () => {
     ['1.10', '1.1', '1.100'],
     ['+44', '44', '-0'],
     ['0000000000012', '012', '12'],
-    ['1E2', '2e1', '3'],
+    ['1E2', '100', '3'],
+    ['01234', '1234', '1234567890123456'],
+    ['1.10', '1.1', '.5'],
     ['TRUE', 'False', 'true'],
     ['2024-01-02', '3 Jan 2024', '2024/1/2'],
     ['"1,50"', '"1,5"', '(2)'],
@@ -192,6 +213,15 @@ describe('a guess at a type', () => {
     expect(cellsOf(await indexer.transform(fresh), 'i')).toEqual(
       cellsOf(await indexer.transform(training), 'i').slice(0, 3),
     );
+  });
+
+  test('lets a cell match by its value when no category has its spelling', async () => {
+    const stages = [new RFormula({ formula: 'y ~ zip' }), new orthant.DecisionTreeRegressor()];
+    const model = await new Pipeline({ stages }).fit(await read('zip,y\n01234,10\n7,50\n2,70\nK1A,90\n'));
+    expect(cellsOf(await model.transform(await read('zip\n1234\n007\n2.0\n')), 'prediction')).toEqual([10, 50, 70]);
+    const indexer = new orthant.StringIndexer({ inputCol: 'zip', outputCol: 'i', handleInvalid: 'keep' });
+    const numeric = await indexer.fit(await read('zip\n007\n008\n'));
+    expect(cellsOf(await numeric.transform(await read('zip\n008\n007\nX\n')), 'i')).toEqual([1, 0, 2]);
   });
 
   test('hashes such codes as in training', async () => {
@@ -221,20 +251,35 @@ describe("a training file's decimal mark", () => {
       ).toBytes(),
     );
 
+  const [COMMAS, POINTS] = ['x;y\n1;1\n2;2\n2,5;2,5\n', 'x;y\n1;1\n2;2\n2.5;2.5\n'];
+
   test.each([
-    ['x;y\n1;1\n2;2\n2,5;2,5\n', 'x;t\n950;a\n1.200;b\n', [950, 1200]],
-    ['x;y;z\n1;1;0,5\n2;2;0,5\n', 'x\n950\n 1.200 \n', [950, 1200]],
-    ['x;y\n1;1\n2;2\n2,5;2,5\n', 'x;t\n(950);a\n1.200;b\n', [-950, 1200]],
-    ['x;y\n1;1\n2;2\n2,5;2,5\n', 'x,t\n950,0.5\n1.200,2\n', [950, 1.2]],
-    ['x;y\n1;1\n2;2\n2.5;2.5\n', 'x;t\n950;a\n1.200;b\n', [950, 1.2]],
-    ['x,y,z\n1.125,1.125,"0,5"\n2.125,2.125,"1,5"\n', 'x,t\n950,a\n1.200,b\n', [950, 1.2]],
-  ])('from %j reads %j as %j', async (training, fresh, values) => {
-    const predicted = cellsOf(await (await train(training)).transform(await read(fresh)), 'prediction');
-    expect(predicted).toEqual(values.map((value) => expect.closeTo(value, 6)));
+    [COMMAS, 'x;t\n950;a\n1.200;b\n', [950, 1200], 0],
+    [COMMAS, 'x;t\n(950);a\n1.200;b\n', [-950, 1200], 0],
+    [COMMAS, 'x,t\n950.5,a\n1.200,b\n', [950.5, 1.2], 0],
+    [POINTS, 'x;t\n950;a\n1.200;b\n', [950, 1.2], 0],
+    ['x,y,z\n1.125,1.125,"0,5"\n2.125,2.125,"1,5"\n', 'x,t\n950,a\n1.200,b\n', [950, 1.2], 0],
+    ['x;y;z\n1;1;0,5\n2;2;0,5\n', 'x\n950\n 1.200 \n', [950, 1200], 1],
+    [COMMAS, 'x,t\n950,a\n1.200,b\n', [950, 1.2], 1],
+    [COMMAS, 'x;t\n950;1.5\n1.200;2.5\n', [950, 1.2], 1],
+    [POINTS, 'x;t\n950;1,2\n1.200;3,4\n', [950, 1200], 1],
+  ])('from %j reads %j as %j, with %d warnings', async (training, fresh, values, count) => {
+    const warnings = [];
+    const output = await (
+      await train(training)
+    ).transform(await read(fresh), { onWarning: (text) => warnings.push(text) });
+    expect(cellsOf(output, 'prediction')).toEqual(values.map((value) => expect.closeTo(value, 6)));
+    expect(warnings).toHaveLength(count);
+  });
+
+  test('comes with the numbers that stood for null', async () => {
+    const stages = [new orthant.Imputer({ inputCol: 'x', outputCol: 'filled' })];
+    const model = await new Pipeline({ stages }).fit(await read('x\n1\n-999\n3\n', { nullValues: ['-999'] }));
+    expect(cellsOf(await model.transform(await read('x\n-999\n5\n')), 'filled')).toEqual([2, 5]);
   });
 
   test('is found wherever in the file it shows', async () => {
-    const frame = await read(`a;b\n${'1.200;1\n'.repeat(1000)}950;0,5\n`);
+    const frame = await read(`a;b\n${'1.200;1\n'.repeat(1000)}1E+06;0,5\n`);
     expect(frame.head().a).toBe(1200);
   });
 });

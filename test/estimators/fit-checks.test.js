@@ -38,6 +38,7 @@ describe('a poor fit', () => {
     ['LinearRegression', { loss: 'huber', fitIntercept: false }, real(1, 50), /worse than a constant.*Set fitIntercept/, {}, real()],
     ['LogisticRegression', { solver: 'sgd', stepSize: 1e-9, maxIter: 5 }, classes(), /barely moved.*Raise stepSize/, { stepSize: 0.1 }, classes()],
     ['LogisticRegression', { maxIter: 0 }, classes(), /barely moved.*Raise maxIter/, { maxIter: 9, regParam: 9, elasticNetParam: 1 }, classes()],
+    ['LogisticRegression', { tol: 1 }, classes(), /barely moved.*Lower tol/, { tol: 0.01 }, classes()],
     ['LinearSVC', { fitIntercept: false }, classes(1.5), /worse than a constant.*Set fitIntercept/, {}, classes()],
     ['GeneralizedLinearRegression', { family: 'poisson', fitIntercept: false }, real(1, 50), /worse than a constant.*Set fitIntercept/, { fitIntercept: true }, real(1, 50)],
     ['AFTSurvivalRegression', { maxIter: 1 }, real(1, 5e3), /worse than a constant.*Raise maxIter/, { maxIter: 100 }, real(1, 5)],
@@ -136,6 +137,15 @@ describe('separation', () => {
     expect(await isSeparable(estimator, [...rows, ...overlap.map((row) => ({ ...row, weight: 0 }))])).toBe(true);
   });
 
+  test('bounds end it only on the side to which the coefficient runs, and a path warns of its last model alone', async () => {
+    const data = pairs([[0], 0], [[0], 1], [[1], 1], [[1], 1]);
+    const bounded = (bounds) => isSeparable(new LogisticRegression(bounds), data);
+    expect(await bounded({ lowerBoundsOnCoefficients: [[0]] })).toBe(true);
+    expect(await bounded({ upperBoundsOnCoefficients: [[5]] })).toBe(false);
+    const path = await new LogisticRegression().fitPath(data, { regParams: [0, 0.1] });
+    expect(path.map((model) => model.fitInfo.warnings.length)).toEqual([1, 0]);
+  });
+
   test('the warning names the feature, and a penalty ends it', async () => {
     const rows = [0, 0, 0, 0, 0, 0, 1, 1].map((rare, i) => ({ x: i % 3, rare, label: rare || i % 2 }));
     const pipeline = (regParam) =>
@@ -181,6 +191,8 @@ describe('a formula\'s "."', () => {
     const evaluator = new RegressionEvaluator();
     const tuner = new CrossValidator({ estimator: after('y ~ .', plain), evaluator, foldCol: 'my w', numFolds: 2 });
     expect(await warningsOf(tuner, rows)).toEqual([expect.stringMatching(/"my w".*foldCol/)]);
+    const weighted = tuner.copy({ foldCol: '', evaluator: evaluator.copy({ weightCol: 'my w' }) });
+    expect(await warningsOf(weighted, rows)).toEqual([expect.stringMatching(/"my w".*weightCol/)]);
   });
 
   test('warns of the columns that it leaves out, unless the formula subtracts them', async () => {

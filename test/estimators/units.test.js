@@ -113,6 +113,22 @@ test.each([
   for (const size of [1e-12, 1e12]) expectClose(await fit(size), await fit(1), 1e-6);
 });
 
+test('counts under the root and identity links, which have several optima, find the same one in any units', () =>
+  fc.assert(
+    fc.asyncProperty(
+      fc.array(fc.constantFrom(0, 0, 1, 4, 9, 14), { minLength: 6, maxLength: 12 }),
+      fc.constantFrom('sqrt', 'identity'),
+      async (counts, link) => {
+        const fit = async (size) => {
+          const data = pairs(...[3, ...counts].map((y, i) => [[i], y * size]));
+          return (await new GeneralizedLinearRegression({ family: 'poisson', link }).fit(data)).summary.deviance / size;
+        };
+        for (const size of [0.25, 128]) expectClose(await fit(size), await fit(1), 1e-5);
+      },
+    ),
+    { seed: 15, numRuns: 60 },
+  ));
+
 test('a penalised GLM goes on to its optimum when its coefficients are small', async () => {
   const data = sample(4, { family: 'gamma' });
   const estimator = new GeneralizedLinearRegression({ family: 'gamma', regParam: 0.1 });

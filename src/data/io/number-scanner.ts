@@ -1,4 +1,4 @@
-import { LEADING_ZERO, NO_FORMAT, PLUS_SIGN } from '../spelling.js';
+import { LEADING_ZERO, NEEDS_TEXT, NO_FORMAT, PLUS_SIGN } from '../spelling.js';
 
 const PLUS = 43;
 const MINUS = 45;
@@ -78,8 +78,16 @@ export class NumberScanner {
     while (first + zeros + 1 < wholeEnd && bytes[first + zeros] === ZERO) zeros++;
     // Fifteen digits survive float64.
     const isUsual = digits < 1e15 && exponent > -15 && zeros < 8 && wholeEnd > first && wholeEnd !== at - 1;
-    this.format = isUsual ? zeros * LEADING_ZERO + (first - start - minus) * PLUS_SIGN - exponent : NO_FORMAT;
-    if ((bytes[at] | 32) === 101) exponent += this.scanExponent(bytes, at + 1);
+    this.format = isUsual
+      ? zeros * LEADING_ZERO + (first - start - minus) * PLUS_SIGN - exponent
+      : zeros > 0
+        ? NEEDS_TEXT
+        : NO_FORMAT;
+    if ((bytes[at] | 32) === 101) {
+      exponent += this.scanExponent(bytes, at + 1);
+      // Programs write 1e+5 or 1.0E5, so a bare 1E5 may well be a code.
+      if (this.end > at) this.format = hasPoint || bytes[at + 1] < ZERO ? NO_FORMAT : NEEDS_TEXT;
+    }
     if (exponent < -22 || exponent > 22) return this.slowly(bytes, start);
     let value = exponent < 0 ? digits / POWERS[-exponent] : digits * POWERS[exponent];
     if (digits >= Number.MAX_SAFE_INTEGER) {
@@ -93,7 +101,7 @@ export class NumberScanner {
     const first = bytes[start] === MINUS || bytes[start] === PLUS ? start + 1 : start;
     let [at, exponent] = [first, 0];
     for (let digit; (digit = bytes[at] - ZERO) >= 0 && digit <= 9; at++) exponent = exponent * 10 + digit;
-    if (at > first) [this.end, this.isWhole, this.format] = [at, false, NO_FORMAT];
+    if (at > first) [this.end, this.isWhole] = [at, false];
     return bytes[start] === MINUS ? -exponent : exponent;
   }
 

@@ -1,12 +1,13 @@
 import { checkBoolean } from '../../core/param.js';
 import { Run } from '../../core/run.js';
 import { streamChunks } from '../../core/source.js';
+import type { WarningOptions } from '../../core/warnings.js';
 import { followLinks, targetPath, writeWhole } from '../../core/write-file.js';
 
 /** A file's path or URL, or a stream, which is how a browser saves. A path that ends in `.gz` is compressed. */
 export type Target = string | URL | WritableStream<Uint8Array>;
 
-export interface WriteOptions {
+export interface WriteOptions extends WarningOptions {
   /** Whether to replace a file that exists. */
   readonly overwrite?: boolean;
 }

@@ -3,7 +3,7 @@ import { parseExactly } from '../../core/json.js';
 import { Run } from '../../core/run.js';
 import { joinBytes, type Source } from '../../core/source.js';
 import { quote } from '../../core/text.js';
-import type { WarningOptions } from '../../core/warnings.js';
+import { warningListener, type WarningOptions } from '../../core/warnings.js';
 import { isNumeric } from '../access.js';
 import { stackFrames } from '../concat.js';
 import { DataFrame } from '../frame.js';
@@ -84,7 +84,7 @@ const spelt = (value: unknown): unknown =>
 export async function readJson(source: Source, options: WarningOptions = {}): Promise<DataFrame> {
   const [decoder, run] = [
     new TextDecoder('utf-8', { fatal: true }),
-    new Run('readJson', { onWarning: options.onWarning }),
+    new Run('readJson', { onWarning: warningListener(options) }),
   ];
   const frames: DataFrame[] = [];
   let rows: Record<string, unknown>[] = [];

@@ -9,7 +9,7 @@ export interface ArrowWriteOptions extends WriteOptions {
 }
 
 export async function writeArrow(input: FrameInput, target: Target, options: ArrowWriteOptions = {}): Promise<void> {
-  checkKeys(options, ['overwrite', 'format']);
+  checkKeys(options, ['overwrite', 'format', 'onWarning']);
   const format = checkChoice(options.format ?? 'file', 'format', ['file', 'stream']);
   return writeTo(target, [tableToIPC(DataFrame.from(input).toArrow(), format)], options);
 }

@@ -13,7 +13,7 @@ export interface LibsvmWriteOptions extends WriteOptions {
 
 /** Writes the label and the non-zero features, with indices from 1. The format holds no other column, nor the width. */
 export async function writeLibsvm(input: FrameInput, target: Target, options: LibsvmWriteOptions = {}): Promise<void> {
-  checkKeys(options, ['overwrite', 'labelCol', 'featuresCol']);
+  checkKeys(options, ['overwrite', 'labelCol', 'featuresCol', 'onWarning']);
   const frame = DataFrame.from(input);
   const labels = finiteNumbers(frame, options.labelCol ?? 'label');
   const { rows } = vectors(frame, options.featuresCol ?? 'features');

@@ -51,7 +51,7 @@ function fieldOf(name: string, column: ColumnData): Field {
 
 /** Writes one Snappy-compressed file, whose vector columns Spark reads as vectors. Nested objects become JSON text. */
 export async function writeParquet(input: FrameInput, target: Target, options: WriteOptions = {}): Promise<void> {
-  checkKeys(options, ['overwrite']);
+  checkKeys(options, ['overwrite', 'onWarning']);
   const frame = DataFrame.from(input);
   const columns = Array.from(frame.data, ([name, column]) => ({ name, column, ...fieldOf(name, column) }));
   const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');

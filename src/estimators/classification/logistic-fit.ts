@@ -129,17 +129,18 @@ export function fitLogistic(
       descent: descentOf(params, held.numRows),
     });
     const last = points.at(-1)!;
+    run.beginLastFit();
     if (last.regParam === 0 && present.length > 1 && isSeparated(last.history.at(-1)!, instances)) {
       run.warn(
         'The classes are perfectly separable, so the coefficients grow without limit as tol shrinks. Set regParam above 0.',
       );
-    } else if (last.regParam === 0 && present.length > 1 && !bounds) {
+    } else if (last.regParam === 0 && present.length > 1) {
       const { labels } = instances;
       const favoured = (row: number): number => (outputs > 1 ? labels[row] : 1 - labels[row]);
       await warnIfSeparated(
         run,
         instances,
-        { scaling, scores: present, favoured, certainLead: CERTAIN_LEAD },
+        { scaling, scores: present, favoured, certainLead: CERTAIN_LEAD, bounds: problem.bounds },
         last.weights,
       );
     }

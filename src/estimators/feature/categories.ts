@@ -1,5 +1,6 @@
 // A column's cells as categories, and categories as numbers.
 import { param } from '../../core/param.js';
+import { formatDouble } from '../../core/text.js';
 import { type ColumnData, nullMask, type NumericColumn, type StringColumn } from '../../data/column.js';
 import { cellText } from '../../data/show.js';
 import { speltText } from '../../data/spelling.js';
@@ -53,6 +54,8 @@ export function categoriesOf(labels: readonly string[], handling: InvalidHandlin
   return withUnknown.get(labels)!;
 }
 
+const isPlainNumber = (label: string): boolean => [String(Number(label)), formatDouble(Number(label))].includes(label);
+
 /** A null or an unseen cell gets the index after the last. */
 export function indexColumn(
   input: string,
@@ -61,7 +64,11 @@ export function indexColumn(
   handling: InvalidHandling,
 ): [NumericColumn, Invalid] {
   const { codes, dictionary, nulls, length } = asText(column);
-  const isNumber = column.type === 'string' ? Boolean(column.wasNumbers) : column.type !== 'boolean';
+  // One word makes text of a CSV column that was numbers in training.
+  const isNumber =
+    column.type === 'string'
+      ? Boolean(column.wasNumbers || (column.dialect && labels.every(isPlainNumber)))
+      : column.type !== 'boolean';
   const indices = dictionary.map((text) => categoryIndex(labels, text, isNumber));
   // In training, a word among them may have kept 007 from becoming 7.
   const spelt = speltText(column);

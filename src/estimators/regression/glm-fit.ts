@@ -26,15 +26,29 @@ const LEAST_COUNT = 0.1;
 /** Whether the linear predictor changes in proportion when the label's unit does. */
 const hasUnit = ({ link }: Distribution): boolean => typeof link === 'number' && link !== 0;
 
+/**
+ * Under a link such as the root, the start decides which of several optima a fit finds, and so must not depend on the
+ * label's unit. The least label above 0 stands for a count of 1.
+ */
+function leastMean({ instances: { labels, weights }, distribution, params }: GlmTask): number {
+  if (params.regParam > 0 || !(Number(distribution.link) > 0)) return LEAST_COUNT;
+  const least = labels.reduce(
+    (low, label, row) => (label > 0 && weights?.[row] !== 0 ? Math.min(low, label) : low),
+    Infinity,
+  );
+  return LEAST_COUNT * (least < Infinity ? least : 1);
+}
+
 /** The linear predictor at which each row would be fitted exactly, or nearly. */
-function startingTargets({ instances: { labels, weights }, offsets, distribution }: GlmTask): Float64Array {
-  const { link, variancePower } = distribution;
+function startingTargets(task: GlmTask): Float64Array {
+  const { instances, offsets, distribution } = task;
+  const [{ labels, weights }, { link, variancePower }, least] = [instances, distribution, leastMean(task)];
   const targets = new Float64Array(labels.length);
   for (let row = 0; row < labels.length; row++) {
     const weight = weights ? weights[row] : 1;
     let mean = labels[row];
     if (typeof link === 'string') mean = (weight * mean + 0.5) / (weight + 1);
-    else if (variancePower === 1 || (variancePower > 0 && mean === 0)) mean = Math.max(mean, LEAST_COUNT);
+    else if (variancePower === 1 || (variancePower > 0 && mean === 0)) mean = Math.max(mean, least);
     if (weight > 0) targets[row] = applyLink(link, mean) - (offsets ? offsets[row] : 0);
   }
   return targets;

@@ -1,4 +1,5 @@
 // Dividing a GLM's labels by a number changes only the units of its coefficients, or under the log link its intercept.
+import { DataError } from '../../core/errors.js';
 import { typicalSize } from '../../solvers/moments.js';
 import type { GlmFit, GlmTask } from './glm-task.js';
 
@@ -13,6 +14,8 @@ export async function inOwnUnits(task: GlmTask, fit: (task: GlmTask) => Promise<
   if (typeof link === 'string' || params.regParam > 0 || (size >= LEAST_USUAL && size <= MOST_USUAL)) return fit(task);
 
   const [unit, lossUnit] = [size ** link, size ** (2 - variancePower)];
+  if (!(unit > 1e-300 && unit < 1e300))
+    throw new DataError('the labels are so far from 1 that the coefficients of this link would overflow. Scale them.');
   const lift = link === 0 ? Math.log(size) : 0;
   const labels = instances.labels.map((label) => label / size);
   // Without an intercept, the offset takes the logarithm of the size.

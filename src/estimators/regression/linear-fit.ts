@@ -100,6 +100,7 @@ export function fitLinear(
     const fits = await solve({ held, totals, params, strengths, unit, initial, run });
     if (fits instanceof PrecisionLimit) return fits;
     const { loss, history, stopReason } = fits.at(-1)!;
+    run.beginLastFit();
     const [isHuber, targets] = [solve === solveHuber, { labels: standardised, weights }];
     const constantLoss = (): number =>
       isHuber

@@ -28,7 +28,7 @@ export function categoryIndex(labels: readonly string[], text: string, isNumber:
   if (!positions.has(labels)) positions.set(labels, new Map(labels.map((label, i) => [label, i])));
   const known = positions.get(labels)!;
   const [index, value] = [known.get(text), Number(text)];
-  if (index !== undefined || !isNumber) return index ?? labels.length;
+  if (index !== undefined || !isNumber || Number.isNaN(value)) return index ?? labels.length;
   return (
     known.get(text === String(value) ? formatDouble(value) : String(value)) ??
     indexOfValue(labels, value) ??

@@ -1,7 +1,7 @@
 import { Growable } from '../../../core/growable.js';
 import { numericColumn, type NumericColumn, type StringColumn } from '../../column.js';
 import { Dictionary } from '../../dictionary.js';
-import { formatSpelling, NO_FORMAT } from '../../spelling.js';
+import { formatSpelling, NEEDS_TEXT } from '../../spelling.js';
 import { type NumberScanner, parseNumber } from '../number-scanner.js';
 import { type CsvOptions, NULL_VALUES } from './options.js';
 import type { Tokenizer } from './tokenizer.js';
@@ -14,8 +14,7 @@ export class CellCollector {
   needsText = false;
   private readonly numbers = new Growable(Float64Array);
   private isWhole = true;
-  /** Each number's format, until one has none. */
-  private formats?: Growable<Uint8Array> = new Growable(Uint8Array);
+  private readonly formats = new Growable(Uint8Array);
   private readonly codes = new Growable(Int32Array);
   private readonly dictionary = new Dictionary();
   /** By a hash of a cell: its two words, its length and its code. */
@@ -36,9 +35,7 @@ export class CellCollector {
 
   /** Returns false for a number that must be added as text. */
   addNumber(value: number, { isWhole, format }: NumberScanner): boolean {
-    const size = Math.abs(value);
-    // As text, a whole number keeps all its digits, and more leading zeros than a format holds.
-    const fits = isWhole ? format !== NO_FORMAT || (size >= 1e15 && size < 2 ** 53) : size < Infinity;
+    const fits = format !== NEEDS_TEXT && Math.abs(value) < (isWhole ? 2 ** 53 : Infinity);
     if (!fits || (this.nullNumbers.length > 0 && this.nullNumbers.includes(value))) return false;
     this.push(value, isWhole, format);
     return true;
@@ -95,7 +92,7 @@ export class CellCollector {
     if (this.isText)
       return { type: 'string', length, nulls, codes: this.codes.finish(), dictionary: this.dictionary.texts };
     const column = numericColumn(this.numbers.finish(), this.isWhole ? 'integer' : 'double', nulls);
-    return { ...column, spelling: this.formats && formatSpelling(column.values, this.formats.items) };
+    return { ...column, spelling: formatSpelling(column.values, this.formats.items) };
   }
 
   /** Written out, because a `Growable`'s `push` serves arrays of several kinds and so is slower. */
@@ -103,11 +100,10 @@ export class CellCollector {
     const { numbers, formats } = this;
     if (numbers.length === numbers.items.length) {
       numbers.reserve(1);
-      formats?.reserve(numbers.items.length - formats.length);
+      formats.reserve(numbers.items.length - formats.length);
     }
     if (!isWhole) this.isWhole = false;
-    if (format === NO_FORMAT) this.formats = undefined;
-    else if (formats) formats.items[formats.length++] = format;
+    formats.items[formats.length++] = format;
     numbers.items[numbers.length++] = value;
   }
 }

@@ -62,13 +62,14 @@ function findDelimiter(pieces: readonly Piece[], skip: number): string {
 }
 
 /** Rows that are too short, or have only their first cell, are a title if a header follows them. */
-function countTitleRows(rows: readonly string[][], usual: number, nulls: ReadonlySet<string>): number {
+function countTitleRows(rows: readonly string[][], usual: number, nulls: ReadonlySet<string>, text: string): number {
   const filled = rows.map((cells) => cells.findLastIndex(Boolean) + 1);
   const width = Math.min(usual, Math.max(...filled));
   const count = rows.findIndex((cells, i) => cells.length >= width && (width === 1 || filled[i] > 1));
   const verdict = count > 0 ? judgeHeader(rows.slice(count), nulls) : undefined;
-  // A short row may itself be the header, and in two columns of text a row with one cell may be data.
-  return verdict?.isHeader && (verdict.isSure || (width > 2 && filled[count - 1] === 1)) ? count : 0;
+  // A short row may itself be the header, unless it reads as a sentence. In two columns of text it may be data.
+  const isSentence = count > 0 && text.includes(rows[count - 1].filter(Boolean).join(', '));
+  return verdict?.isHeader && (verdict.isSure || (width > 2 && isSentence)) ? count : 0;
 }
 
 /** A repeated name gets a number. */
@@ -104,12 +105,14 @@ export function findLayout(source: Source, pieces: readonly Piece[], options: Cs
       `it has more columns than the limit of ${formatCount(MAX_COLUMNS)}. LIBSVM and Parquet hold wide data.`,
     );
   }
-  const titles = options.skipRows === undefined && options.header !== false ? countTitleRows(rows, width, nulls) : 0;
+  const titles =
+    options.skipRows === undefined && options.header !== false ? countTitleRows(rows, width, nulls, text) : 0;
   rows = rows.slice(titles);
   skip += titles;
 
-  const { isHeader, isSure } =
-    options.header === undefined ? judgeHeader(rows, nulls) : { isHeader: options.header, isSure: true };
+  const isNamed = Object.keys(options.types ?? {}).some((name) => !options.columns && rows[0].includes(name));
+  const known = options.header ?? (isNamed || undefined);
+  const { isHeader, isSure } = known === undefined ? judgeHeader(rows, nulls) : { isHeader: known, isSure: true };
   const header = isHeader ? rows[0] : undefined;
   const given = options.columns ?? header ?? rows[0].map(() => '');
   const names = uniqueNames(given.map((name, j) => name || `_c${j}`));
@@ -124,6 +127,6 @@ export function findLayout(source: Source, pieces: readonly Piece[], options: Cs
     sample: rows.slice(header ? 1 : 0),
     doubt: isSure
       ? undefined
-      : `the row ${quote(rows[0])} is taken as ${header ? 'the header' : 'data'}, which is a guess. Give header: true or false.`,
+      : `the row ${quote(rows[0])} is taken as ${header ? 'the header' : 'data'}${titles ? ', and what is above it as a title' : ''}, which is a guess. Give header: true or false.`,
   };
 }

@@ -71,15 +71,19 @@ class TextColumn {
   }
 
   /** Without other evidence, a point is a decimal point. */
-  private numbers(mark: Way = '.', mayGroup: boolean): ColumnData {
+  private numbers(mark: Way = '.', fitsEither: boolean): ColumnData {
     const valuesWith = (way: Way): number[] => this.readings.get(way)!.map((text) => parseNumber(text as string)!);
     const [spellings, values] = [this.readings.get(mark) as string[], valuesWith(mark)];
     const fraction = values.findIndex((value) => !Number.isInteger(value));
     if (this.type === 'integer' && fraction >= 0) throw this.problem(fraction, 'which is not of the type integer');
     const isWhole = this.type !== 'double' && values.length > 0 && spellings.every((text) => /^[-+]?\d+$/.test(text));
     const column = this.decode(values, isWhole || this.type === 'integer' ? 'integer' : 'double');
-    const [{ codes, nulls }, grouped] = [this.column, mayGroup && !isWhole && valuesWith(',')];
-    if (grouped) return { ...column, spelling: { ...column.spelling!, grouped: (code) => grouped[code] ?? 0 } };
+    const { codes, nulls, dictionary } = this.column;
+    if (fitsEither && dictionary.some((text) => /[.,]/.test(text))) {
+      const grouped = valuesWith(',');
+      const spelling = { ...column.spelling!, dependsOnMark: true };
+      return { ...column, spelling: mark === '.' ? { ...spelling, grouped: (code) => grouped[code] ?? 0 } : spelling };
+    }
     if (!isWhole || values.every(Number.isSafeInteger)) return column;
     const cells = Array.from(codes, (code, row) => (nulls?.[row] ? null : BigInt(spellings[code])));
     return { ...columnFromCells(this.name, cells), spelling: column.spelling };
@@ -114,17 +118,16 @@ export function resolveColumns(
   const doubles = collected.filter((own): own is NumericColumn => own.type === 'double');
   if (doubles.some((own) => !own.spelling?.grouped && own.values.some((value) => Math.abs(value % 1) > 0)))
     marks.push('.');
-  // 1.200 shows no mark by itself. Between commas it has a decimal point, unless a model knows better.
-  const trustsPoints = delimiter === ',' && expected.decimal !== ',' && doubles.some((own) => own.spelling?.grouped);
-  if (trustsPoints && marks.length > 0) marks.push('.');
-  const mark = options.decimal ?? (marks.length > 0 ? only(marks) : expected.decimal);
-  const decimal = mark ?? (trustsPoints && marks.length === 0 ? '.' : undefined);
+  // 1.200 shows no mark by itself, but between commas it has a decimal point.
+  if (delimiter === ',' && names.length > 1 && doubles.some((own) => own.spelling?.grouped)) marks.push('.');
+  const mark = options.decimal ?? only(marks);
   const dateOrder = options.dateOrder ?? (orders.length > 0 ? only(orders) : expected.dateOrder);
-  const dialect = { decimal: mark, dateOrder, nullValues: options.nullValues };
+  const dialect = { delimiter, decimal: mark, dateOrder, nullValues: options.nullValues };
   return collected.map((column, j) => {
-    const own = texts[j]
-      ? texts[j].resolve({ decimal, dateOrder })
-      : decimal === ','
+    const text = texts[j];
+    const own = text
+      ? text.resolve({ decimal: mark ?? expected.decimal, dateOrder })
+      : mark === ','
         ? withDecimalComma(column)
         : column;
     return { ...own, ...(declaredType(options, names[j]) === 'double' && { type: 'double' }), dialect } as ColumnData;

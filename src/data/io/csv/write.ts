@@ -16,7 +16,7 @@ export interface CsvWriteOptions extends WriteOptions {
 
 /** Null is an empty cell, and dates are ISO 8601 in UTC. */
 export async function writeCsv(input: FrameInput, target: Target, options: CsvWriteOptions = {}): Promise<void> {
-  checkKeys(options, ['overwrite', 'header', 'delimiter', 'escapeFormulas']);
+  checkKeys(options, ['overwrite', 'header', 'delimiter', 'escapeFormulas', 'onWarning']);
   const delimiter = checkDelimiter(options.delimiter ?? ',', 'delimiter');
   const escapeFormulas = checkBoolean(options.escapeFormulas ?? true, 'escapeFormulas');
   const headerLines = Number(checkBoolean(options.header ?? true, 'header'));
