@@ -2,11 +2,12 @@ import { Growable } from '../../../core/growable.js';
 import { numericColumn, type NumericColumn, type StringColumn } from '../../column.js';
 import { Dictionary } from '../../dictionary.js';
 import { formatSpelling, NEEDS_TEXT } from '../../spelling.js';
-import { type NumberScanner, parseNumber } from '../number-scanner.js';
+import { NumberScanner, parseNumber } from '../number-scanner.js';
 import { type CsvOptions, NULL_VALUES } from './options.js';
 import type { Tokenizer } from './tokenizer.js';
 
 const RECENT_BITS = 12;
+const scanner = /* @__PURE__ */ new NumberScanner();
 
 /** One column's cells: plain numbers, or else text that `resolve.ts` may yet read as something. */
 export class CellCollector {
@@ -33,17 +34,22 @@ export class CellCollector {
     this.nullNumbers = nullValues.flatMap((text) => parseNumber(text) ?? []);
   }
 
-  /** Returns false for a number that must be added as text. */
-  addNumber(value: number, { isWhole, format }: NumberScanner): boolean {
-    const fits = format !== NEEDS_TEXT && Math.abs(value) < (isWhole ? 2 ** 53 : Infinity);
-    if (!fits || (this.nullNumbers.length > 0 && this.nullNumbers.includes(value))) return false;
-    this.push(value, isWhole, format);
-    return true;
+  /** Adds a number if the byte `stop` follows it, and returns that byte's position; otherwise 0. */
+  addUpTo(bytes: Uint8Array, start: number, stop: number): number {
+    const value = scanner.scan(bytes, start);
+    return bytes[scanner.end] === stop && this.addScanned(value) ? scanner.end : 0;
   }
 
   /** A category that was seen lately needs no string. */
   addCell(cell: Tokenizer): void {
-    const { bytes, start, end } = cell;
+    const { bytes } = cell;
+    let { start, end } = cell;
+    if (!this.isText) {
+      while (start < end && bytes[start] === 32) start++;
+      while (start < end && bytes[end - 1] === 32) end--;
+      const value = start < end ? scanner.scan(bytes, start) : NaN;
+      if (scanner.end === end && this.addScanned(value)) return;
+    }
     if (!this.isText || cell.hasEscapes) return this.addText(cell.text());
     // Two words hold the last eight bytes themselves; any before them are mixed in, and then compared as text.
     let low = 0;
@@ -93,6 +99,13 @@ export class CellCollector {
       return { type: 'string', length, nulls, codes: this.codes.finish(), dictionary: this.dictionary.texts };
     const column = numericColumn(this.numbers.finish(), this.isWhole ? 'integer' : 'double', nulls);
     return { ...column, spelling: formatSpelling(column.values, this.formats.items) };
+  }
+
+  private addScanned(value: number): boolean {
+    const fits = scanner.format !== NEEDS_TEXT && Math.abs(value) < (scanner.isWhole ? 2 ** 53 : Infinity);
+    if (!fits || (this.nullNumbers.length > 0 && this.nullNumbers.includes(value))) return false;
+    this.push(value, scanner.isWhole, scanner.format);
+    return true;
   }
 
   /** Written out, because a `Growable`'s `push` serves arrays of several kinds and so is slower. */

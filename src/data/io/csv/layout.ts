@@ -1,4 +1,5 @@
 // A file's delimiter, title and header, from its first rows.
+import type { Run } from '../../../core/run.js';
 import type { Source } from '../../../core/source.js';
 import { formatCount, suggest, quote } from '../../../core/text.js';
 import { fileError } from '../input.js';
@@ -21,8 +22,6 @@ export interface Layout {
   readonly skip: number;
   /** The first rows of data, trimmed. */
   readonly sample: readonly (readonly string[])[];
-  /** A warning, if the first row could be taken either way. */
-  readonly doubt?: string;
 }
 
 function sampleRows(pieces: readonly Piece[], delimiter: string, skip: number): string[][] {
@@ -84,7 +83,7 @@ function uniqueNames(names: readonly string[]): string[] {
   });
 }
 
-export function findLayout(source: Source, pieces: readonly Piece[], options: CsvOptions): Layout {
+export function findLayout(source: Source, pieces: readonly Piece[], options: CsvOptions, run: Run): Layout {
   const text = pieces.map(([, own]) => own).join('');
   if (text.includes('\0')) throw fileError(source, 'it has zero bytes, and so is not text');
   // Excel's way to name the delimiter.
@@ -94,17 +93,13 @@ export function findLayout(source: Source, pieces: readonly Piece[], options: Cs
   const nulls = new Set(options.nullValues ?? NULL_VALUES);
   let rows = sampleRows(pieces, delimiter, skip);
   if (rows.length === 0)
-    throw fileError(
-      source,
-      text.includes('"') ? 'it has no row, or a quote in its first is not closed' : 'it has no rows',
-    );
+    throw fileError(source, `it has no rows${text.includes('"') ? ', or a quote in its first is not closed' : ''}`);
   const { width } = usualWidth(rows);
-  if (Math.max(width, rows[0].length) > MAX_COLUMNS) {
+  if (Math.max(width, rows[0].length) > MAX_COLUMNS)
     throw fileError(
       source,
-      `it has more columns than the limit of ${formatCount(MAX_COLUMNS)}. LIBSVM and Parquet hold wide data.`,
+      `it has more columns than the limit of ${formatCount(MAX_COLUMNS)}. Use LIBSVM or Parquet.`,
     );
-  }
   const titles =
     options.skipRows === undefined && options.header !== false ? countTitleRows(rows, width, nulls, text) : 0;
   rows = rows.slice(titles);
@@ -119,14 +114,14 @@ export function findLayout(source: Source, pieces: readonly Piece[], options: Cs
   const unknown = Object.keys(options.types ?? {}).find((name) => !names.includes(name));
   if (unknown !== undefined)
     throw fileError(source, `types names the column ${quote(unknown)}, which it lacks. ${suggest(unknown, names)}`);
+  const taken = `${header ? 'the header' : 'data'}${titles ? ', and what is above it as a title' : ''}`;
+  const doubt = `the row ${quote(rows[0])} is taken as ${taken}, which is a guess. Give header: true or false.`;
+  if (!isSure) run.warn(fileError(source, doubt).message);
   return {
     delimiter,
     names,
     named: given.map(Boolean),
-    skip: skip + (header ? 1 : 0),
-    sample: rows.slice(header ? 1 : 0),
-    doubt: isSure
-      ? undefined
-      : `the row ${quote(rows[0])} is taken as ${header ? 'the header' : 'data'}${titles ? ', and what is above it as a title' : ''}, which is a guess. Give header: true or false.`,
+    skip: skip + Number(isHeader),
+    sample: rows.slice(Number(isHeader)),
   };
 }

@@ -1,35 +1,25 @@
 import { Run } from '../../../core/run.js';
 import type { Source } from '../../../core/source.js';
 import { DataFrame } from '../../frame.js';
+import { CellError } from '../../row-origins.js';
 import type { Dialect } from '../../spelling.js';
 import { fileError } from '../input.js';
 import { readLines } from '../lines.js';
 import { withRereading } from '../rereading.js';
 import { findLayout } from './layout.js';
 import { checkCsvOptions, type CsvOptions, declaredType } from './options.js';
-import { CellProblem, resolveColumns } from './resolve.js';
+import { resolveColumns } from './resolve.js';
 import { refuseStrayRows } from './stray-rows.js';
 import { TableBuilder } from './table-builder.js';
 import type { Piece } from './tokenizer.js';
 
 const SAMPLE_BYTES = 1 << 18;
 
-class NotUtf8 extends Error {}
-
-/** Only for doubtful pieces, since Node's strict decoder is slower. */
-function requireUtf8(bytes: Uint8Array): void {
-  try {
-    new TextDecoder('utf-8', { fatal: true }).decode(bytes);
-  } catch {
-    throw new NotUtf8();
-  }
-}
-
 /** One pass. The layout comes from the first pieces, unless an `earlier` pass found it. */
 async function collect(source: Source, options: CsvOptions, run: Run, earlier?: TableBuilder): Promise<TableBuilder> {
   const [decoder, waiting] = [new TextDecoder('utf-8', { ignoreBOM: true }), [] as Piece[]];
   const start = (): TableBuilder => {
-    const layout = earlier?.layout ?? findLayout(source, waiting, options);
+    const layout = earlier?.layout ?? findLayout(source, waiting, options, run);
     const asText = layout.names.map((name, j) => {
       const isNumber = /^(number|double)$/.test(declaredType(options, name) ?? 'number');
       return !isNumber || options.decimal === ',' || Boolean(earlier?.columns[j].needsText);
@@ -41,7 +31,8 @@ async function collect(source: Source, options: CsvOptions, run: Run, earlier?: 
   let [builder, size]: [TableBuilder | undefined, number] = [undefined, 0];
   for await (const bytes of readLines(source, options.encoding)) {
     const text = decoder.decode(bytes);
-    if (text.includes('\ufffd')) requireUtf8(bytes);
+    // Only a doubtful piece meets the strict decoder, which is slower, and throws a TypeError.
+    if (text.includes('\ufffd')) new TextDecoder('utf-8', { fatal: true }).decode(bytes);
     if (builder) builder.add([bytes, text]);
     else waiting.push([bytes, text]);
     if ((size += bytes.length) >= SAMPLE_BYTES) builder ??= start();
@@ -58,13 +49,12 @@ async function read(source: Source, options: CsvOptions, expected: Dialect, run:
   try {
     const collected = builder.columns.map((column) => column.finish());
     const columns = resolveColumns(layout, collected, options, expected);
-    refuseStrayRows(layout, columns, options);
-    if (layout.doubt) run.warn(fileError(source, layout.doubt).message);
+    refuseStrayRows(layout, columns[0], options);
     // Delimiters at the ends of the rows make columns without a name or a value.
     const last = columns.findLastIndex(({ nulls }, j) => layout.named[j] || nulls?.includes(0) !== false);
     return new DataFrame(columns.slice(0, last + 1).map((column, j) => [layout.names[j], column]));
   } catch (error) {
-    if (!(error instanceof CellProblem)) throw error;
+    if (!(error instanceof CellError)) throw error;
     // Only an error needs a row's line, so it is found by reading again.
     const { line } = await collect(source, { ...options, maxRows: error.row + 1 }, run, builder);
     throw fileError(source, error.message, line);
@@ -77,7 +67,7 @@ export async function readCsvLike(source: Source, given: CsvOptions, expected: D
   const run = new Run('readCsv', { onWarning: options.onWarning });
   return withRereading(source, (again) =>
     read(again, options, expected, run).catch((error) => {
-      if (!(error instanceof NotUtf8)) throw error;
+      if (!(error instanceof TypeError)) throw error;
       return read(again, { ...options, encoding: 'windows-1252' }, expected, run);
     }),
   );

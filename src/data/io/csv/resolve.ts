@@ -2,21 +2,12 @@
 import { quote } from '../../../core/text.js';
 import { type ColumnData, numericColumn, type NumericColumn, type StringColumn } from '../../column.js';
 import { columnFromCells } from '../../from-cells.js';
+import { CellError } from '../../row-origins.js';
 import { type Dialect, dictionarySpelling, withDecimalComma } from '../../spelling.js';
 import { parseNumber } from '../number-scanner.js';
 import type { Layout } from './layout.js';
 import { type CsvOptions, type CsvType, declaredType } from './options.js';
 import { parseBoolean, parseDate, plainSpelling } from './spellings.js';
-
-/** A cell that cannot be read. The reader looks its line up. */
-export class CellProblem extends Error {
-  constructor(
-    readonly row: number,
-    message: string,
-  ) {
-    super(message);
-  }
-}
 
 const [MARKS, ORDERS] = [['.', ','] as const, ['dmy', 'mdy'] as const];
 type Way = (typeof MARKS | typeof ORDERS)[number] | 'boolean';
@@ -95,10 +86,10 @@ class TextColumn {
     return { ...numericColumn(decoded, type, nulls), spelling: dictionarySpelling(codes, dictionary) };
   }
 
-  private problem(code: number, remark: string): CellProblem {
+  private problem(code: number, remark: string): CellError {
     const { codes, nulls, dictionary } = this.column;
     const row = codes.findIndex((own, i) => own === code && !nulls?.[i]);
-    return new CellProblem(row, `column ${quote(this.name)} has ${quote(dictionary[code])}, ${remark}`);
+    return new CellError(this.name, row, () => `column ${quote(this.name)} has ${quote(dictionary[code])}, ${remark}`);
   }
 }
 
@@ -124,12 +115,8 @@ export function resolveColumns(
   const dateOrder = options.dateOrder ?? (orders.length > 0 ? only(orders) : expected.dateOrder);
   const dialect = { delimiter, decimal: mark, dateOrder, nullValues: options.nullValues };
   return collected.map((column, j) => {
-    const text = texts[j];
-    const own = text
-      ? text.resolve({ decimal: mark ?? expected.decimal, dateOrder })
-      : mark === ','
-        ? withDecimalComma(column)
-        : column;
+    const plain = mark === ',' ? withDecimalComma(column) : column;
+    const own = texts[j] ? texts[j].resolve({ decimal: mark ?? expected.decimal, dateOrder }) : plain;
     return { ...own, ...(declaredType(options, names[j]) === 'double' && { type: 'double' }), dialect } as ColumnData;
   });
 }

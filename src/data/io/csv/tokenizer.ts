@@ -1,7 +1,7 @@
 import { joinBytes } from '../../../core/source.js';
 import { CR, LF } from '../lines.js';
 
-export const QUOTE = 34;
+const QUOTE = 34;
 const decoder = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
 
 /** Whole lines of UTF-8, as bytes and as text. */
@@ -36,8 +36,8 @@ export class Tokenizer {
     [this.piece, this.at, this.ascii] = [bytes, 0, text.length === bytes.length ? text : undefined];
   }
 
-  /** Moves to the next cell, unless the piece ends within it. The caller may know that it goes on up to `plainEnd`. */
-  next(plainEnd = this.at): boolean {
+  /** Moves to the next cell, unless the piece ends within it. */
+  next(): boolean {
     const { piece } = this;
     const delimiter = this.delimiter[0];
     const isQuoted = piece[this.at] === QUOTE || this.open !== undefined;
@@ -45,7 +45,7 @@ export class Tokenizer {
     this.bytes = piece;
     this.hasEscapes &&= this.open !== undefined;
     if (isQuoted && !this.readQuoted()) return false;
-    let at = isQuoted ? this.at : plainEnd;
+    let { at } = this;
     let byte = piece[at];
     for (; byte !== LF && byte !== CR && (byte !== delimiter || !this.isDelimiter(at)); byte = piece[++at])
       if (isQuoted && byte > 32) this.isMalformed = true;
