@@ -57,8 +57,9 @@ function leadGradient({ rows, scaling }: SeparationProblem, row: number, own: nu
 /** Adds a vector to an orthonormal basis, unless that spans it already. */
 function extend(basis: Float64Array[], vector: Float64Array): boolean {
   const length = norm(vector);
-  // The second round mends the rounding of the first.
-  for (let round = 0; round < 2; round++) for (const axis of basis) addScaled(vector, -dot(axis, vector), axis);
+  for (const axis of basis) addScaled(vector, -dot(axis, vector), axis);
+  // When little is left, much of it is rounding, which a second round removes.
+  if (norm(vector) < length / 100) for (const axis of basis) addScaled(vector, -dot(axis, vector), axis);
   if (!(norm(vector) > NO_MOVE * length)) return false;
   scale(vector, 1 / norm(vector));
   basis.push(vector);

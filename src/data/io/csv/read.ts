@@ -15,6 +15,17 @@ import type { Piece } from './tokenizer.js';
 
 const SAMPLE_BYTES = 1 << 18;
 
+class NotUtf8 extends Error {}
+
+/** Only for doubtful pieces, since Node's strict decoder is slower. */
+function requireUtf8(bytes: Uint8Array): void {
+  try {
+    new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    throw new NotUtf8();
+  }
+}
+
 /** One pass. The layout comes from the first pieces, unless an `earlier` pass found it. */
 async function collect(source: Source, options: CsvOptions, run: Run, earlier?: TableBuilder): Promise<TableBuilder> {
   const [decoder, waiting] = [new TextDecoder('utf-8', { ignoreBOM: true }), [] as Piece[]];
@@ -31,8 +42,7 @@ async function collect(source: Source, options: CsvOptions, run: Run, earlier?: 
   let [builder, size]: [TableBuilder | undefined, number] = [undefined, 0];
   for await (const bytes of readLines(source, options.encoding)) {
     const text = decoder.decode(bytes);
-    // Only a doubtful piece meets the strict decoder, which is slower, and throws a TypeError.
-    if (text.includes('\ufffd')) new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+    if (text.includes('\ufffd')) requireUtf8(bytes);
     if (builder) builder.add([bytes, text]);
     else waiting.push([bytes, text]);
     if ((size += bytes.length) >= SAMPLE_BYTES) builder ??= start();
@@ -67,7 +77,7 @@ export async function readCsvLike(source: Source, given: CsvOptions, expected: D
   const run = new Run('readCsv', { onWarning: options.onWarning });
   return withRereading(source, (again) =>
     read(again, options, expected, run).catch((error) => {
-      if (!(error instanceof TypeError)) throw error;
+      if (!(error instanceof NotUtf8)) throw error;
       return read(again, { ...options, encoding: 'windows-1252' }, expected, run);
     }),
   );

@@ -77,6 +77,7 @@ export class Tokenizer {
     if (!this.open) this.start++;
     let at = this.start;
     for (let byte; at < piece.length && ((byte = piece[at]) !== QUOTE || piece[at + 1] === QUOTE); at++) {
+      if (byte > QUOTE) continue;
       if (byte === LF || (byte === CR && piece[at + 1] !== LF)) this.line++;
       if (byte !== QUOTE) continue;
       this.hasEscapes = true;
