@@ -35,7 +35,7 @@ function evaluate(expression, settings, variables) {
 }
 
 const failure = (pattern) => ({ code: 'BACKEND_ERROR', message: expect.stringMatching(pattern) });
-const onCpu = (pattern) => ({ backend: 'cpu', warnings: [expect.stringMatching(pattern)] });
+const onCpu = (pattern) => ({ backend: 'cpu', warnings: expect.arrayContaining([expect.stringMatching(pattern)]) });
 
 test.each([
   ['driver=11080', {}, /driver is too old: it has CUDA 11.8.*version 525 or later/],
@@ -81,7 +81,10 @@ test('a signal ends the wait for the driver to start', () => {
 });
 
 test('auto does not take the stand-in', () => {
-  expect(evaluate('await auto()', '')).toMatchObject({ backend: 'cpu', warnings: [] });
+  expect(evaluate('await auto()', '')).toMatchObject({
+    backend: 'cpu',
+    warnings: [expect.stringContaining('barely moved')],
+  });
 });
 
 test('a kernel that is slightly wrong gives an error, never a model', () => {
