@@ -1,3 +1,5 @@
+import type { StringColumn } from './column.js';
+
 /** Beyond this many different texts a column is not categorical, and looking for repeats costs more than it saves. */
 const MAX_REMEMBERED = 1 << 20;
 
@@ -16,4 +18,11 @@ export class Dictionary {
     }
     return code;
   }
+}
+
+export function textColumn(length: number, textAt: (row: number) => string, nulls?: Uint8Array): StringColumn {
+  const dictionary = new Dictionary();
+  const codes = new Int32Array(length);
+  for (let row = 0; row < length; row++) if (!nulls?.[row]) codes[row] = dictionary.codeOf(textAt(row));
+  return { type: 'string', length, nulls, codes, dictionary: dictionary.texts };
 }

@@ -4,7 +4,7 @@ import { quote } from '../core/text.js';
 import { denseRows, type Rows, singleRow, SparseRowsBuilder } from '../linalg/rows.js';
 import { isArrayLike, isSparseShaped, SparseVector, toVector, Vector, type VectorLike } from '../linalg/vector.js';
 import { type ColumnData, type ColumnType, nullMask, numericColumn, vectorColumn } from './column.js';
-import { Dictionary } from './dictionary.js';
+import { textColumn } from './dictionary.js';
 
 /** `list` is an array that holds nothing to tell numbers from words. */
 type Kind = Exclude<ColumnType, 'integer'> | 'list';
@@ -140,12 +140,8 @@ export function columnFromCells(name: string, cells: ArrayLike<unknown>): Column
       return numericColumn(toNumbers(cells), kind, nulls);
     case 'bigint':
       return wholeNumbers(name, cells, nulls);
-    case 'string': {
-      const dictionary = new Dictionary();
-      const codes = new Int32Array(length);
-      for (let row = 0; row < length; row++) if (!nulls?.[row]) codes[row] = dictionary.codeOf(cells[row] as string);
-      return { type: kind, length, nulls, codes, dictionary: dictionary.texts };
-    }
+    case 'string':
+      return textColumn(length, (row) => cells[row] as string, nulls);
     case 'vector':
       return { ...vectorColumn(vectorRows(name, cells)), nulls };
     case 'list':

@@ -1,7 +1,7 @@
 // How a text file spelt the cells that were read as numbers, booleans or dates. A column's type is a guess from one
 // file's rows, so a model that was trained on another file may need the text after all.
 import type { ColumnData, NumericColumn, StringColumn } from './column.js';
-import { Dictionary } from './dictionary.js';
+import { textColumn } from './dictionary.js';
 
 export type DecimalMark = '.' | ',';
 export type DateOrder = 'dmy' | 'mdy';
@@ -83,9 +83,5 @@ export function speltText(column: ColumnData): StringColumn | undefined {
   const { spelling, nulls, length } = column;
   if (!spelling) return undefined;
   const { values } = column as Partial<NumericColumn>;
-  const dictionary = new Dictionary();
-  const codes = new Int32Array(length).map((_, row) =>
-    nulls?.[row] ? 0 : dictionary.codeOf(spelling.text(spelling.codes[row], values?.[row] ?? 0)),
-  );
-  return { type: 'string', length, nulls, codes, dictionary: dictionary.texts };
+  return textColumn(length, (row) => spelling.text(spelling.codes[row], values?.[row] ?? 0), nulls);
 }

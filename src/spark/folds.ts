@@ -3,7 +3,7 @@ import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import type { Stage } from '../estimators/stage.js';
 import type { SavedParams } from '../formats/saved-stage.js';
-import { areClasses, classColumnOf } from '../tuning/fold-classes.js';
+import { classColumnOf, compareClasses } from '../tuning/fold-classes.js';
 import { checkFoldSize } from '../tuning/folds.js';
 import type { Fold, Folds } from '../tuning/search.js';
 import type { Cluster } from './cluster.js';
@@ -31,15 +31,11 @@ async function dropUnseenClasses(
     return [...table.getChild('classes')!.get(0)];
   };
   const [known, heldOut] = await Promise.all([training, validation].map(classesOf));
-  if (!areClasses(known.length, rows)) return {};
-  const isKnown = new Set(known);
-  const unseen = heldOut.filter((label) => !isKnown.has(label));
+  const classes = compareClasses(known, heldOut, rows);
+  if (!classes?.unseen.length) return { classes };
   // In hexadecimal, no text needs quoting.
-  const codes = unseen.map((label) => `X'${Buffer.from(label).toString('hex')}'`);
-  return {
-    classes: { known, heldOut, unseen },
-    scored: unseen.length ? filter(validation, `${text} IS NULL OR binary(${text}) NOT IN (${codes})`) : validation,
-  };
+  const codes = classes.unseen.map((label) => `X'${Buffer.from(label).toString('hex')}'`);
+  return { classes, scored: filter(validation, `${text} IS NULL OR binary(${text}) NOT IN (${codes})`) };
 }
 
 /** A tuner's folds. Each one's models leave the server when it has been scored. */

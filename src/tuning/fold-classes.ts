@@ -15,23 +15,29 @@ export function classColumnOf(tuner: Stage, columns: DataFrame): string | undefi
   return column && (column.type === 'string' || isNumeric(column)) ? plan.classColumn : undefined;
 }
 
-/** A stage of the user's own may turn a measurement into classes under the same name. */
-export const areClasses = (distinct: number, rows: number): boolean => distinct <= Math.max(20, rows / 2);
+/** `undefined` if the values are too many for classes: a stage of the user's own may make those under the same name. */
+export function compareClasses(known: readonly string[], heldOut: readonly string[], rows: number): Fold['classes'] {
+  if (known.length > Math.max(20, rows / 2)) return undefined;
+  const isKnown = new Set(known);
+  return { known, heldOut, unseen: heldOut.filter((label) => !isKnown.has(label)) };
+}
+
+function withoutClasses(frame: DataFrame, name: string, classes: readonly string[]): DataFrame {
+  if (classes.length === 0) return frame;
+  const [{ codes, dictionary, nulls }, dropped] = [asText(frame.require(name)), new Set(classes)];
+  return frame.take(rowsWhere(codes.length, (row) => nulls?.[row] || !dropped.has(dictionary[codes[row]])));
+}
 
 export function withAllClasses(all: DataFrame, name: string, training: DataFrame, validation: DataFrame): Fold {
   const [known, heldOut] = [training, validation].map((part) =>
     findLabels({ ...part.require(name), whole: undefined }, 'alphabetAsc'),
   );
-  if (!areClasses(known.length, training.count())) return { training, validation };
-  const isKnown = new Set(known);
-  const unseen = heldOut.filter((label) => !isKnown.has(label));
-  const { codes, dictionary, nulls } = asText(validation.require(name));
+  const classes = compareClasses(known, heldOut, training.count());
+  if (!classes) return { training, validation };
   const whole = all.require(name).whole ?? all.require(name);
   return {
     training: training.withData(new Map(training.data).set(name, { ...training.require(name), whole })),
-    validation: unseen.length
-      ? validation.take(rowsWhere(codes.length, (row) => nulls?.[row] || isKnown.has(dictionary[codes[row]])))
-      : validation,
-    classes: { known, heldOut, unseen },
+    validation: withoutClasses(validation, name, classes.unseen),
+    classes,
   };
 }

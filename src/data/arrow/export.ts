@@ -29,7 +29,8 @@ import { isArrayLike, Vector } from '../../linalg/vector.js';
 import { cellAt, type ColumnData, type StringColumn } from '../column.js';
 import { columnFromCells } from '../from-cells.js';
 import { METADATA_KEY, SPARK_VECTOR_FIELDS } from '../interchange.js';
-import { objectColumn, textColumn } from '../nested/values.js';
+import { textColumn } from '../dictionary.js';
+import { objectColumn } from '../nested/values.js';
 
 interface Validity {
   readonly length: number;

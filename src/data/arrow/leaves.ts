@@ -1,6 +1,7 @@
 // The true values of Arrow's flat types, read from their buffers.
 import { DateUnit, IntervalUnit, Precision, Type, util } from 'apache-arrow';
 import { type ColumnData, numericColumn } from '../column.js';
+import { textColumn } from '../dictionary.js';
 import {
   dayColumn,
   decimalColumn,
@@ -10,7 +11,7 @@ import {
   timestampColumn,
   wordsOf,
 } from '../nested/scalars.js';
-import { type Leaf, textColumn } from '../nested/values.js';
+import type { Leaf } from '../nested/values.js';
 import { Unreadable } from '../unreadable.js';
 import { bitAt, type Chunk } from './chunk.js';
 

@@ -1,7 +1,6 @@
 // Arrow and Parquet are both decoded to this tree. Only when all of a column's pieces are joined is its type chosen,
 // so neither the format nor the grouping of rows can change it.
 import { type ColumnData, nullMask, pick, sliceColumn, takeColumn } from '../column.js';
-import { Dictionary } from '../dictionary.js';
 import { wholeColumn } from './scalars.js';
 
 export type Leaf = ColumnData & {
@@ -34,13 +33,6 @@ export const isLeaf = (values: Values): values is Leaf => !('items' in values ||
 
 export function objectColumn(cells: readonly unknown[]): ColumnData {
   return { type: 'object', length: cells.length, cells, nulls: nullMask(cells.length, (row) => cells[row] == null) };
-}
-
-export function textColumn(length: number, textAt: (row: number) => string, nulls?: Uint8Array): ColumnData {
-  const dictionary = new Dictionary();
-  const codes = new Int32Array(length);
-  for (let row = 0; row < length; row++) if (!nulls?.[row]) codes[row] = dictionary.codeOf(textAt(row));
-  return { type: 'string', length, nulls, codes, dictionary: dictionary.texts };
 }
 
 /** Nulls of no particular type. */

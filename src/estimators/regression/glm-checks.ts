@@ -32,12 +32,9 @@ export async function checkGlmFit(task: GlmTask, held: HeldInstances, fit: GlmFi
       `The fit did not converge in ${fit.history.length - 1} iterations. Raise maxIter; or set regParam, since coefficients grow without limit when features separate the labels.`,
     );
   } else if (!offsets) {
-    const margin = applyLink(distribution.link, measureValues(instances.labels, instances.weights).mean);
-    checkConvexFit(
-      held,
-      fit,
-      params,
-      () => (units?.lossUnit ?? 1) * lossAtMargin(lossOf(distribution), instances, { margin }),
-    );
+    checkConvexFit(held, fit, params, () => {
+      const margin = applyLink(distribution.link, measureValues(instances.labels, instances.weights).mean);
+      return (units?.lossUnit ?? 1) * lossAtMargin(lossOf(distribution), instances, { margin });
+    });
   }
 }

@@ -10,8 +10,9 @@ const [LEAST_USUAL, MOST_USUAL] = [1 / 16, 1024];
 export async function inOwnUnits(task: GlmTask, fit: (task: GlmTask) => Promise<GlmFit>): Promise<GlmFit> {
   const { instances, offsets, distribution, params } = task;
   const { link, variancePower } = distribution;
+  if (typeof link === 'string' || params.regParam > 0) return fit(task);
   const size = typicalSize(instances.labels, instances.weights);
-  if (typeof link === 'string' || params.regParam > 0 || (size >= LEAST_USUAL && size <= MOST_USUAL)) return fit(task);
+  if (size >= LEAST_USUAL && size <= MOST_USUAL) return fit(task);
 
   const [unit, lossUnit] = [size ** link, size ** (2 - variancePower)];
   if (!(unit > 1e-300 && unit < 1e300))

@@ -27,8 +27,10 @@ function indexOfValue(labels: readonly string[], value: number): number | undefi
 export function categoryIndex(labels: readonly string[], text: string, isNumber: boolean): number {
   if (!positions.has(labels)) positions.set(labels, new Map(labels.map((label, i) => [label, i])));
   const known = positions.get(labels)!;
-  const [index, value] = [known.get(text), Number(text)];
-  if (index !== undefined || !isNumber || Number.isNaN(value)) return index ?? labels.length;
+  const index = known.get(text);
+  if (index !== undefined || !isNumber) return index ?? labels.length;
+  const value = Number(text);
+  if (Number.isNaN(value)) return labels.length;
   return (
     known.get(text === String(value) ? formatDouble(value) : String(value)) ??
     indexOfValue(labels, value) ??

@@ -3,7 +3,6 @@ import { numericColumn, type NumericColumn, type StringColumn } from '../../colu
 import { Dictionary } from '../../dictionary.js';
 import { formatSpelling, NEEDS_TEXT } from '../../spelling.js';
 import { NumberScanner, parseNumber } from '../number-scanner.js';
-import { type CsvOptions, NULL_VALUES } from './options.js';
 import type { Tokenizer } from './tokenizer.js';
 
 const RECENT_BITS = 12;
@@ -21,18 +20,14 @@ export class CellCollector {
   /** By a hash of a cell: its two words, its length and its code. */
   private recent?: Int32Array;
   private readonly nullRows = new Growable(Uint32Array);
-  private readonly nulls: ReadonlySet<string>;
-  /** Those that are spelt as numbers, such as -999. */
-  private readonly nullNumbers: number[];
-  private readonly trim: boolean;
 
   constructor(
     public isText: boolean,
-    { nullValues = NULL_VALUES, trim = true }: CsvOptions,
-  ) {
-    [this.nulls, this.trim] = [new Set(nullValues), trim];
-    this.nullNumbers = nullValues.flatMap((text) => parseNumber(text) ?? []);
-  }
+    private readonly nulls: ReadonlySet<string>,
+    /** Those of the `nulls` that are spelt as numbers, such as -999. */
+    private readonly nullNumbers: readonly number[],
+    private readonly trim: boolean,
+  ) {}
 
   /** Adds a number if the byte `stop` follows it, and returns that byte's position; otherwise 0. */
   addUpTo(bytes: Uint8Array, start: number, stop: number): number {

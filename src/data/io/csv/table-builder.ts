@@ -1,9 +1,10 @@
 import type { Source } from '../../../core/source.js';
 import { fileError } from '../input.js';
 import { MAX_RECORD_BYTES } from '../lines.js';
+import { parseNumber } from '../number-scanner.js';
 import { CellCollector } from './cell-collector.js';
 import type { Layout } from './layout.js';
-import type { CsvOptions } from './options.js';
+import { type CsvOptions, NULL_VALUES } from './options.js';
 import { type Piece, Tokenizer } from './tokenizer.js';
 
 /** Deals a file's cells to their columns. */
@@ -26,7 +27,9 @@ export class TableBuilder {
     asText: readonly boolean[],
     private readonly options: CsvOptions,
   ) {
-    this.columns = asText.map((isText) => new CellCollector(isText, options));
+    const { nullValues = NULL_VALUES, trim = true } = options;
+    const [nulls, nullNumbers] = [new Set(nullValues), nullValues.flatMap((text) => parseNumber(text) ?? [])];
+    this.columns = asText.map((isText) => new CellCollector(isText, nulls, nullNumbers, trim));
     this.cells = new Tokenizer(layout.delimiter);
     this.row = -layout.skip;
   }

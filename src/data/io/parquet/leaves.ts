@@ -2,6 +2,7 @@
 import type { DecodedArray, SchemaElement } from 'hyparquet';
 import { DEFAULT_PARSERS, parseFloat16 } from 'hyparquet/src/convert.js';
 import { type ColumnData, numericColumn } from '../../column.js';
+import { textColumn } from '../../dictionary.js';
 import {
   dayColumn,
   decimalColumn,
@@ -11,7 +12,7 @@ import {
   timestampColumn,
   wordsOf,
 } from '../../nested/scalars.js';
-import { nullColumn, objectColumn, textColumn } from '../../nested/values.js';
+import { nullColumn, objectColumn } from '../../nested/values.js';
 import { Unreadable } from '../../unreadable.js';
 
 const TICKS_PER_SECOND: Record<string, number> = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
