@@ -1,6 +1,7 @@
 import { spawnSync } from 'node:child_process';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import * as orthant from '../../src/index.js';
+import { warningListener } from '../../src/core/warnings.js';
 import { pairs } from '../support/data.js';
 import { bytesOf, written } from '../support/files.js';
 
@@ -101,4 +102,16 @@ test('an Arrow stream that is cut between two batches gives a warning', async ()
   expect((await heard((options) => orthant.readArrow(bytes, options)))[1]).toEqual([]);
   const [, messages] = await heard((options) => orthant.readArrow(bytes.subarray(0, -8), options));
   expect(messages).toEqual([expect.stringContaining('may be cut short')]);
+});
+
+test('outside Node a warning goes to the console', () => {
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  vi.stubGlobal('process', undefined);
+  try {
+    warningListener({})('Mind this.');
+  } finally {
+    vi.unstubAllGlobals();
+  }
+  expect(warn.mock.calls).toEqual([['orthant: Mind this.']]);
 });

@@ -125,6 +125,7 @@ describe('a one-time stream', () => {
 
   test('gives every row, though a late word and a late accent each need another pass', async () => {
     expectWhole(await readCsv(inPieces(file, 50_000)));
+    expectWhole(await readCsv(inPieces(bytesOf(text), 50_000)));
     expectWhole(await readCsv(new Blob([gzipSync(file)]).stream()));
   });
 

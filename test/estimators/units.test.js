@@ -129,6 +129,34 @@ test('counts under the root and identity links, which have several optima, find 
     { seed: 15, numRuns: 60 },
   ));
 
+test.each(GLMS.filter(({ family }) => family !== 'binomial'))(
+  '%j above 4,096 features fits alike in any units',
+  async (params) => {
+    const data = sample(5, params);
+    const means = async (labelUnit, featureUnit) => {
+      const features = data.features.map((row) =>
+        Vectors.sparse(
+          5000,
+          [0, 1, 2],
+          row.map((x) => x * featureUnit),
+        ),
+      );
+      const model = await new GeneralizedLinearRegression(params).fit({
+        features,
+        label: data.label.map((y) => y * labelUnit),
+      });
+      return features.map((row) => model.predict(row) / labelUnit);
+    };
+    const plain = await means(1, 1);
+    for (const units of [
+      [1e-12, 1e9],
+      [300, 1e-9],
+      [1e12, 1],
+    ])
+      expectClose(await means(...units), plain, 2e-5);
+  },
+);
+
 test('a penalised GLM goes on to its optimum when its coefficients are small', async () => {
   const data = sample(4, { family: 'gamma' });
   const estimator = new GeneralizedLinearRegression({ family: 'gamma', regParam: 0.1 });
