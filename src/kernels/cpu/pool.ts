@@ -1,8 +1,8 @@
-import { BackendError, messageOf } from '../../core/errors.js';
 import type { Run, Steps } from '../../core/run.js';
+import { type Thread, threadStarter, workerFailure } from '../../core/threads.js';
 import type { Arena } from './arena.js';
 import { kernelModule } from './wasm.js';
-import { type Call, DONE, READY, TAKEN, type Thread, threadStarter } from './worker.js';
+import { type Call, DONE, type Job, READY, SERVE, TAKEN } from './worker.js';
 
 export interface ArenaTask {
   readonly arena: Arena;
@@ -15,17 +15,13 @@ export interface ArenaTask {
 const SPIN_MILLISECONDS = 1;
 
 interface Member {
-  readonly thread: Thread;
+  readonly thread: Thread<Job>;
   readonly arenas: Set<number>;
   readonly waiting: Map<number, { resolve(): void; reject(error: unknown): void }>;
 }
 
 const members: (Member | undefined)[] = [];
 let jobs = 0;
-
-function workerFailure(cause: unknown): BackendError {
-  return new BackendError(`a worker thread failed: ${messageOf(cause)}. With { threads: 1 } none is used.`, { cause });
-}
 
 function dismiss(slot: number, member: Member, cause: unknown): void {
   if (members[slot] === member) members[slot] = undefined;
@@ -44,9 +40,9 @@ export async function hireWorkers(count: number): Promise<Member[]> {
       member.waiting.delete(job);
       member.thread.setBusy(member.waiting.size > 0);
     };
-    let thread: Thread;
+    let thread: Thread<Job>;
     try {
-      thread = start(onDone, (cause) => dismiss(slot, member, cause));
+      thread = start(SERVE, onDone, (cause) => dismiss(slot, member, cause));
     } catch (cause) {
       throw workerFailure(cause);
     }

@@ -1,5 +1,3 @@
-import { isNode, nodeModule } from '../../core/platform.js';
-
 /** A kernel's name and its arguments. */
 export type Call = readonly [kernel: string, ...args: number[]];
 
@@ -24,15 +22,7 @@ export interface Job {
   readonly memories: readonly (readonly [arena: number, memory: WebAssembly.Memory])[];
 }
 
-export interface Thread {
-  send(job: Job): void;
-  /** Whether the thread keeps Node running. */
-  setBusy(busy: boolean): void;
-  stop(): void;
-}
-
-// Text, so that it survives every bundler and needs no file of its own.
-const SERVE = `(reply) => {
+export const SERVE = `(reply) => {
   let module;
   const kernels = new Map();
   return (job) => {
@@ -51,46 +41,3 @@ const SERVE = `(reply) => {
     reply(job.id);
   };
 }`;
-
-type StartThread = (onDone: (job: number) => void, onFailure: (cause: unknown) => void) => Thread;
-
-async function nodeStarter(): Promise<StartThread> {
-  const { Worker } = await nodeModule('node:worker_threads');
-  const program = `import('node:worker_threads').then(({ parentPort: port }) =>
-    port.on('message', (${SERVE})((id) => port.postMessage(id))))`;
-  return (onDone, onFailure) => {
-    // The caller's flags and preloaded modules have no business here.
-    const worker = new Worker(program, { eval: true, execArgv: [], env: {} });
-    worker.on('message', onDone).on('error', onFailure);
-    worker.on('exit', (code) => onFailure(new Error(`it exited with code ${code}`)));
-    return {
-      send: (job) => worker.postMessage(job),
-      setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
-      stop: () => void worker.terminate(),
-    };
-  };
-}
-
-const startInBrowser: StartThread = (onDone, onFailure) => {
-  const program = `const serve = (${SERVE})((id) => postMessage(id)); onmessage = (event) => serve(event.data);`;
-  const url = URL.createObjectURL(new Blob([program], { type: 'text/javascript' }));
-  const worker = new Worker(url);
-  worker.addEventListener('message', (event) => onDone(event.data));
-  worker.addEventListener('error', (event) =>
-    onFailure(
-      new Error(event.message ?? "it did not start; does the content security policy allow 'worker-src blob:'?"),
-    ),
-  );
-  return {
-    send: (job) => worker.postMessage(job),
-    setBusy: () => {},
-    stop: () => {
-      worker.terminate();
-      URL.revokeObjectURL(url);
-    },
-  };
-};
-
-export async function threadStarter(): Promise<StartThread> {
-  return isNode() ? nodeStarter() : startInBrowser;
-}
