@@ -18,7 +18,7 @@ import type { GlmFit, GlmTask } from './glm-task.js';
 import { inOwnUnits } from './glm-units.js';
 import { fitLinear } from './linear-fit.js';
 import type { LinearParams } from './linear-params.js';
-import { SINGULAR, solveOnHost, warnOfSingular } from './linear-solvers.js';
+import { SINGULAR, solveOnHost, warnOfSingular } from './normal-solver.js';
 
 /** Spark's starting mean for a count of 0. */
 const LEAST_COUNT = 0.1;

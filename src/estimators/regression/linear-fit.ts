@@ -10,7 +10,8 @@ import { type Instances, requireWeightCount } from '../instances.js';
 import { onBackend } from '../on-backend.js';
 import { initialWeights } from '../path.js';
 import type { LinearParams } from './linear-params.js';
-import { type LinearFit, type LinearSolver, solveHuber, solveIteratively, solveNormal } from './linear-solvers.js';
+import { type LinearFit, type LinearSolver, solveHuber, solveIteratively } from './linear-solvers.js';
+import { solveNormal } from './normal-solver.js';
 
 function chooseSolver({ loss, solver, elasticNetParam }: LinearParams, numFeatures: number): LinearSolver {
   if (loss === 'huber') {

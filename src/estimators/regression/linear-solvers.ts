@@ -1,17 +1,10 @@
-// The three ways to fit a standardised label, (y − centre) / unit.
+// The iterative ways to fit a standardised label, (y − centre) / unit.
 import type { Run } from '../../core/run.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
-import {
-  leastSquaresObjective,
-  type LeastSquaresProblem,
-  type LeastSquaresSolution,
-  solveLeastSquares,
-  suitsFloat32,
-} from '../../solvers/least-squares.js';
-import { inverseDeviations, type WeightTotals } from '../../solvers/moments.js';
-import { PrecisionLimit, type StopReason } from '../../solvers/objective.js';
-import { listStrengths, type PathPoint, solvePath, type Strengths } from '../../solvers/path.js';
-import { elasticNet, type Penalty } from '../../solvers/penalty.js';
+import type { WeightTotals } from '../../solvers/moments.js';
+import type { PrecisionLimit, StopReason } from '../../solvers/objective.js';
+import { type PathPoint, solvePath, type Strengths } from '../../solvers/path.js';
+import { elasticNet } from '../../solvers/penalty.js';
 import type { Affine, Scaling } from '../../solvers/scaling.js';
 import type { InverseDiagonal } from '../../summary/coefficient-tests.js';
 import { descentOf } from '../descent-params.js';
@@ -21,9 +14,7 @@ import type { LinearParams } from './linear-params.js';
 /** Huber's σ, as a share of the label's deviation, falls to this when most rows are fitted exactly. */
 const LEAST_SCALE = 1e-12;
 
-export const SINGULAR =
-  'the Gram matrix is singular or nearly so: a feature is constant or a combination of others, or there are too few rows';
-const NEEDS_CHOLESKY = "they need the 'normal' solver and no L1 penalty";
+export const NEEDS_CHOLESKY = "they need the 'normal' solver and no L1 penalty";
 
 export interface LinearFit {
   readonly regParam: number;
@@ -49,57 +40,6 @@ export interface LinearTask {
 }
 
 export type LinearSolver = (task: LinearTask) => Promise<LinearFit[] | PrecisionLimit>;
-
-export async function solveOnHost(
-  held: HeldInstances,
-  problem: LeastSquaresProblem,
-  limits: { maxIter: number; tol: number },
-): Promise<LeastSquaresSolution | PrecisionLimit> {
-  const settings = { ...held.settings(limits), noise: 0 };
-  if (held.precision === 'float32' && !(await settings.run.finish(suitsFloat32(problem)))) {
-    return new PrecisionLimit('the features are too nearly dependent for normal equations in float32');
-  }
-  return solveLeastSquares(problem, settings);
-}
-
-export function warnOfSingular(run: Run): void {
-  run.warn(`The fit leaves out what the data cannot determine, because ${SINGULAR}.`);
-}
-
-export const solveNormal: LinearSolver = async ({ held, totals, params, strengths, unit, initial, run }) => {
-  const gram = await held.data.gram();
-  const moments = await held.moments();
-  const inverseStd = inverseDeviations(moments.scatters, totals.total);
-  const penaltyAt = (regParam: number): Penalty =>
-    elasticNet({ ...params, regParam: regParam / unit }, inverseStd, inverseStd.length);
-  const plain = {
-    gram,
-    shift: held.shift,
-    moments,
-    inverseStd,
-    fitIntercept: params.fitIntercept,
-    penalty: {},
-    numRows: totals.count,
-  };
-  const origin = new Float64Array(inverseStd.length);
-
-  const fits: LinearFit[] = [];
-  for (const regParam of await listStrengths(strengths, {
-    objective: leastSquaresObjective(plain),
-    origin,
-    penaltyAt,
-  })) {
-    const start = (fits.at(-1) ?? initial)?.coefficients.map((value, j) => inverseStd[j] && value / inverseStd[j]);
-    const problem = { ...plain, penalty: penaltyAt(regParam), start };
-    const solution = await solveOnHost(held, problem, params);
-    if (solution instanceof PrecisionLimit) return solution;
-    if (solution.stopReason === 'exact') run.report(1, 1, solution.loss);
-    if (solution.singular) warnOfSingular(run);
-    const inverseDiagonal = solution.inverseDiagonal ?? (problem.penalty.l1 ? NEEDS_CHOLESKY : SINGULAR);
-    fits.push({ ...solution, regParam, scale: 1, inverseDiagonal });
-  }
-  return fits;
-};
 
 function toFit(point: PathPoint, scaling: Scaling, scale: number): LinearFit {
   const { coefficients, intercepts } = scaling.restore(point.weights);
