@@ -5,6 +5,7 @@ import { join } from 'node:path';
 
 const FACTORS = 8;
 const FIELDS = 32;
+const WORDS_IN_A_ROW = 100;
 export const HELD_OUT_ROWS = 20_000;
 
 export function generator(seed) {
@@ -48,6 +49,17 @@ function clickFeatures(rows, cols, random) {
   return { indices, values: new Float64Array(indices.length).fill(1) };
 }
 
+/** Counts of distinct words, of which a few are common. Hashing scatters them over the columns. */
+function textFeatures(rows, cols, random, words) {
+  const indices = new Int32Array(rows * WORDS_IN_A_ROW);
+  for (let i = 0; i < rows; i++) {
+    const own = new Set();
+    while (own.size < WORDS_IN_A_ROW) own.add((Math.floor(words * random.uniform() ** 3) * 2_654_435_761) % cols);
+    indices.set(Int32Array.from(own).sort(), i * WORDS_IN_A_ROW);
+  }
+  return { indices, values: new Float64Array(indices.length).map(() => Math.ceil(-0.6 * Math.log(random.uniform()))) };
+}
+
 /** Each takes the row's `score(k)`, a random linear function with a variance near 1. */
 const LABELS = {
   binary: (score, random) => Number(random.uniform() < 1 / (1 + Math.exp(1 - 1.5 * score(0)))),
@@ -72,10 +84,15 @@ function censor(times, random) {
 
 /** The training rows, followed by the held-out ones. */
 export function makeData(spec) {
-  const { cols, clicks } = spec;
+  const { cols, clicks, words } = spec;
   const rows = spec.rows + HELD_OUT_ROWS;
   const random = generator(1);
-  const { values, indices } = (clicks ? clickFeatures : denseFeatures)(rows, cols, random);
+  const { values, indices } = (words ? textFeatures : clicks ? clickFeatures : denseFeatures)(
+    rows,
+    cols,
+    random,
+    words,
+  );
   const perRow = values.length / rows;
   const truths = [];
   const labels = new Float64Array(rows).map((_, i) => {

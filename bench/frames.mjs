@@ -13,13 +13,13 @@ export function toFrames(spec, { values, indices, labels, censor }) {
   return [frame.slice(0, spec.rows), frame.slice(spec.rows)];
 }
 
-/** Log-loss for a classifier, and otherwise the root mean squared error. */
+/** Log-loss for probabilities, the hinge loss for margins, and otherwise the root mean squared error. */
 async function heldOutScore(model, frame) {
   const rows = (await model.transform(frame)).collect();
   const mean = (loss) => rows.reduce((total, row) => total + loss(row), 0) / rows.length;
-  return 'probability' in rows[0]
-    ? mean((row) => -Math.log(row.probability.get(row.label)))
-    : Math.sqrt(mean((row) => (row.prediction - row.label) ** 2));
+  if ('probability' in rows[0]) return mean((row) => -Math.log(row.probability.get(row.label)));
+  if ('rawPrediction' in rows[0]) return mean((row) => Math.max(0, 1 - row.rawPrediction.get(row.label)));
+  return Math.sqrt(mean((row) => (row.prediction - row.label) ** 2));
 }
 
 export async function timeFits(spec, data, runs, backend) {

@@ -1,4 +1,5 @@
 const clicks = { clicks: true, rows: 1_000_000, cols: 2 ** 18, label: 'binary' };
+const text = { words: 50_000, rows: 5000, cols: 2 ** 18, label: 'binary' };
 
 /**
  * `target` is the most that our time may be, as a share of the fastest peer's. `params` go to us and to Spark alike.
@@ -14,7 +15,7 @@ export const WORKLOADS = [
     params: { regParam: 1e-3 },
     peers: ['scikit-learn', 'spark'],
     cuda: { pytorch: 0.7 },
-    target: 0.7,
+    target: 0.45,
   },
   {
     name: 'logistic-sparse',
@@ -23,7 +24,7 @@ export const WORKLOADS = [
     params: { regParam: 1e-5, standardization: false },
     peers: ['scikit-learn', 'spark'],
     cuda: { pytorch: 0.7 },
-    target: 0.5,
+    target: 0.25,
   },
   {
     name: 'lasso-sparse',
@@ -33,7 +34,35 @@ export const WORKLOADS = [
     peers: ['liblinear', 'spark'],
     // PyTorch has no solver for an L1 penalty.
     cuda: {},
-    target: 0.6,
+    target: 0.2,
+  },
+  {
+    name: 'logistic-wide',
+    ...clicks,
+    rows: 200_000,
+    cols: 2 ** 22,
+    estimator: 'LogisticRegression',
+    params: { regParam: 1e-5, standardization: false },
+    peers: ['scikit-learn'],
+    cuda: { pytorch: 0.7 },
+    target: 0.25,
+  },
+  {
+    name: 'text',
+    ...text,
+    estimator: 'LogisticRegression',
+    params: { regParam: 1e-2, standardization: false },
+    peers: ['scikit-learn'],
+    target: 0.5,
+  },
+  {
+    name: 'text-svm',
+    ...text,
+    estimator: 'LinearSVC',
+    params: { regParam: 1e-2, standardization: false },
+    peers: ['liblinear'],
+    // We take Spark's steps, and LIBLINEAR solves the dual.
+    target: 3,
   },
   {
     name: 'softmax',
@@ -45,7 +74,7 @@ export const WORKLOADS = [
     params: { regParam: 1e-3 },
     peers: ['scikit-learn', 'spark'],
     cuda: { pytorch: 1 },
-    target: 1,
+    target: 0.9,
   },
   {
     name: 'least-squares',
@@ -56,7 +85,7 @@ export const WORKLOADS = [
     params: { regParam: 1e-3 },
     peers: ['scikit-learn', 'spark'],
     cuda: { pytorch: 0.7 },
-    target: 1,
+    target: 0.6,
   },
   {
     name: 'poisson',
@@ -67,7 +96,7 @@ export const WORKLOADS = [
     params: { family: 'poisson' },
     peers: ['scikit-learn', 'spark'],
     cuda: { pytorch: 0.7 },
-    target: 0.7,
+    target: 0.55,
   },
   {
     name: 'mlp',
@@ -79,7 +108,7 @@ export const WORKLOADS = [
     params: { layers: [256, 64, 10], maxIter: 30, seed: 1 },
     peers: ['scikit-learn', 'spark'],
     cuda: { pytorch: 1 },
-    target: 1.5,
+    target: 1.2,
     scoreTolerance: 0.02,
   },
   {
@@ -91,7 +120,7 @@ export const WORKLOADS = [
     params: { maxIter: 20, stepSize: 0.002, seed: 1 },
     peers: ['spark'],
     cuda: { pytorch: 0.7 },
-    target: 0.1,
+    target: 0.08,
     scoreTolerance: 0.02,
   },
   {
@@ -113,7 +142,7 @@ export const WORKLOADS = [
     estimator: 'RandomForestClassifier',
     params: { numTrees: 20, maxDepth: 10, seed: 1 },
     peers: ['xgboost', 'lightgbm', 'spark'],
-    target: 1,
+    target: 0.45,
     scoreTolerance: 0.02,
   },
   {
@@ -124,7 +153,7 @@ export const WORKLOADS = [
     estimator: 'GBTClassifier',
     params: { maxIter: 50, maxDepth: 5, maxBins: 32 },
     peers: ['xgboost', 'lightgbm', 'spark'],
-    target: 1,
+    target: 0.7,
     scoreTolerance: 0.02,
   },
   {
@@ -135,7 +164,7 @@ export const WORKLOADS = [
     estimator: 'IsotonicRegression',
     params: {},
     peers: ['scikit-learn', 'spark'],
-    target: 0.5,
+    target: 0.25,
   },
 ];
 

@@ -8,9 +8,11 @@ const write = (name, lines) =>
   writeFileSync(`${CUDA_FOLDER}/${name}.generated.ts`, `// Written by scripts/build-cuda.mjs.\n${lines.join('\n')}\n`);
 
 function signatures({ constants, kernels, structs }) {
-  const member = ({ name, type }) =>
-    type === 'int' ? `readonly ${name}: number;` : `readonly ${name}?: ${type === 'pointer' ? 'Pointer' : type};`;
-  const layout = '{ size: number; fields: { name: string; type: string; offset: number }[] }';
+  const member = ({ name, type, count }) => {
+    const own = { int: 'number', double: 'number', pointer: 'Pointer' }[type] ?? type;
+    return count ? `readonly ${name}: readonly ${own}[];` : `readonly ${name}${own === 'number' ? '' : '?'}: ${own};`;
+  };
+  const layout = '{ size: number; fields: { name: string; type: string; offset: number; count?: number }[] }';
   return [
     "import type { Pointer } from './protocol.js';",
     ...Object.entries(constants).map(([name, value]) => `export const ${name}: number = ${value};`),

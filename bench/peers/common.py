@@ -12,7 +12,7 @@ def load(folder):
     """The workload, and (features, labels) for training and held out."""
     spec = json.loads(Path(folder, "spec.json").read_text())
     values, labels = (np.fromfile(Path(folder, name)) for name in ("values", "labels"))
-    if spec.get("clicks"):
+    if "indices" in spec["arrays"]:
         indices = np.fromfile(Path(folder, "indices"), dtype=np.int32)
         pointers = np.arange(0, len(indices) + 1, len(indices) // len(labels), dtype=np.int32)
         features = sparse.csr_matrix((values, indices, pointers), shape=(len(labels), spec["cols"]))
@@ -31,9 +31,11 @@ def timed(fit, runs):
     return model, times
 
 
-def report(times, predictions, labels, iterations=None):
-    """Log-loss for rows of probabilities, and otherwise the root mean squared error."""
-    if predictions.ndim == 2:
+def report(times, predictions, labels, iterations=None, are_margins=False):
+    """Log-loss for rows of probabilities, the hinge loss for margins, and otherwise the root mean squared error."""
+    if are_margins:
+        score = np.maximum(0, 1 - (2 * labels - 1) * predictions).mean()
+    elif predictions.ndim == 2:
         score = -np.log(predictions[np.arange(len(labels)), labels.astype(int)]).mean()
     else:
         score = np.sqrt(((predictions - labels) ** 2).mean())

@@ -11,6 +11,7 @@ from common import load, report, timed
 from sklearn.isotonic import IsotonicRegression
 from sklearn.linear_model import LogisticRegression, PoissonRegressor, Ridge
 from sklearn.neural_network import MLPClassifier
+from sklearn.svm import LinearSVC
 
 
 def ensemble(peer, spec):
@@ -37,6 +38,8 @@ def estimator(peer, spec, labels):
     if peer in ("xgboost", "lightgbm"):
         return ensemble(peer, spec)
     strength = spec["params"].get("regParam", 0) * len(labels)
+    if spec["estimator"] == "LinearSVC":
+        return LinearSVC(C=1 / strength, loss="hinge", random_state=1)
     if peer == "liblinear":
         return LogisticRegression(C=1 / strength, l1_ratio=1, solver="liblinear")
     if spec["estimator"] == "LogisticRegression":
@@ -55,6 +58,7 @@ folder, runs, peer = sys.argv[1:]
 warnings.simplefilter("ignore")
 spec, training, (features, labels) = load(folder)
 model, times = timed(lambda: estimator(peer, spec, training[1]).fit(*training), int(runs))
-predictions = model.predict_proba(features) if hasattr(model, "predict_proba") else model.predict(features)
+is_svm = isinstance(model, LinearSVC)
+predict = model.decision_function if is_svm else getattr(model, "predict_proba", model.predict)
 steps = getattr(model, "n_iter_", None)
-report(times, predictions, labels, None if steps is None else int(np.max(steps)))
+report(times, predict(features), labels, None if steps is None else int(np.max(steps)), is_svm)

@@ -1,9 +1,12 @@
 // The generators from which Spark draws starting weights, so that one seed starts a fit at the same point in both.
 import murmurhash from 'murmurhash';
 import type { Seed } from './random.js';
+import type { Steps } from './run.js';
 
 /** The seed of Scala's hash for arrays. */
 const ARRAY_SEED = 0x3c074a61;
+/** Between two pauses. */
+const DRAWS = 2 ** 15;
 
 /** A stage's default seed: the JVM's hash of its class name, such as `classification.FMClassifier`. */
 export function defaultSeed(className: string): number {
@@ -56,4 +59,11 @@ export function javaNormals(seed: Seed): () => number {
       return x * factor;
     }
   };
+}
+
+export function* drawInto(weights: Float64Array, draw: () => number): Steps<void> {
+  const fill = (piece: Float64Array): void => {
+    for (let j = 0; j < piece.length; j++) piece[j] = draw();
+  };
+  for (let at = 0; at < weights.length; at += DRAWS) yield fill(weights.subarray(at, at + DRAWS));
 }

@@ -1,13 +1,14 @@
 // What FMClassifier and FMRegressor share.
 import { param, type Values } from '../core/param.js';
 import { Random } from '../core/random.js';
-import { javaNormals } from '../core/spark-random.js';
+import { drawInto, javaNormals } from '../core/spark-random.js';
 import { pick, takeColumn, type VectorColumn } from '../data/column.js';
 import { firstNonFinite } from '../linalg/rows.js';
 import type { FactorState } from '../predictors/factorization.js';
-import { countFactorWeights, factorizationObjective } from '../solvers/factorization.js';
+import { dataObjective } from '../solvers/data-objectives.js';
 import { measureValues } from '../solvers/moments.js';
 import { adamW, inBatches, shrinkingSteps, takeSteps } from '../solvers/stepping.js';
+import { UsedWeights } from '../solvers/used-weights.js';
 import { entropy, stepAdvice, warnUnlessBetter } from './fit-checks.js';
 import type { FitRun } from './fit-info.js';
 import { describeFeatures, type Instances, requireWeightCount, sumByLabel } from './instances.js';
@@ -58,34 +59,42 @@ export async function fitFactors(
   run: FitRun,
 ): Promise<{ state: FactorState; history: number[] }> {
   const { numRows, numCols } = instances.features.rows;
-  const numFactors = numCols * params.factorSize;
-  requireWeightCount(countFactorWeights(numCols, params));
-  const start = new Float64Array(countFactorWeights(numCols, params));
-  const normal = javaNormals(params.seed);
-  for (let j = 0; j < numFactors; j++) start[j] = normal() * params.initStd;
+  const { factorSize, fitLinear: hasLinear, fitIntercept: hasIntercept } = params;
+  // In Spark's order: the factors, feature by feature, then any linear weights, and any intercept.
+  const numFactors = numCols * factorSize;
+  const count = numFactors + (hasLinear ? numCols : 0) + Number(hasIntercept);
+  requireWeightCount(count);
+  const [start, normal] = [new Float64Array(count), javaNormals(params.seed)];
+  await run.finish(drawInto(start.subarray(0, numFactors), () => normal() * params.initStd));
 
   const batchRows = Math.ceil(params.miniBatchFraction * numRows);
   const isWhole = batchRows === numRows;
-  const job = { width: params.factorSize + 2, passes: params.maxIter * params.miniBatchFraction };
+  const job = { width: factorSize + 2, passes: params.maxIter * params.miniBatchFraction };
   const { weights, history, stopReason } = await onBackend(
     isWhole ? instances : shuffled(instances, params),
     job,
     run,
     async (held) => {
-      // Spark's squared error is not halved here.
-      const whole = factorizationObjective(
-        held,
-        { name: loss },
-        params,
+      const used = new UsedWeights(held.columns, hasLinear ? [factorSize, 1] : [factorSize], start);
+      const [inputs, outputs] = [held.columns.count, job.width];
+      const whole = await dataObjective(
+        held.data,
+        { kind: 'factorization', loss: { name: loss }, outputs: [outputs] },
+        [{ kind: 'factors', inputs, outputs, origins: held.shift, hasLinear, hasIntercept }],
+        // Spark's squared error is not halved here.
         (loss === 'squared' ? 2 : 1) / instances.totals.total,
+        used.hasExtra,
       );
       const objective = isWhole ? whole : inBatches(whole, numRows, batchRows);
-      const solution = await takeSteps(objective, params.solver === 'gd' ? shrinkingSteps : adamW, start, {
+      const solution = await takeSteps(objective, params.solver === 'gd' ? shrinkingSteps : adamW, used.start, {
         ...params,
         ...held.settings(params),
       });
       // The history has the penalty in it, and may be of one batch.
-      const { loss: final } = await whole(solution.weights);
+      const isKnown = isWhole && params.regParam === 0 && solution.stopReason === 'maxIter';
+      const final = isKnown
+        ? solution.history.at(-1)!
+        : (await whole.at(await whole.space.from(solution.weights))).loss;
       const [constant, scaled] =
         loss === 'squared'
           ? [
@@ -95,15 +104,15 @@ export async function fitFactors(
           : [entropy(sumByLabel(instances, 2)), 'the features'];
       const penalty = params.regParam > 0 ? ' A lower regParam may help too.' : '';
       warnUnlessBetter(run, final, constant, stepAdvice(solution.history, scaled) + penalty);
-      return solution;
+      return { ...solution, weights: used.restore(solution.weights) };
     },
   );
   run.record({ stopReason });
   const state = {
     ...describeFeatures(instances),
     factors: weights.slice(0, numFactors),
-    linear: params.fitLinear ? weights.slice(numFactors, numFactors + numCols) : new Float64Array(numCols),
-    intercept: params.fitIntercept ? weights.at(-1)! : 0,
+    linear: hasLinear ? weights.slice(numFactors, numFactors + numCols) : new Float64Array(numCols),
+    intercept: hasIntercept ? weights.at(-1)! : 0,
   };
   return { state, history };
 }

@@ -2,6 +2,7 @@
 import type { Run } from '../core/run.js';
 import { featureLabel } from '../data/access.js';
 import type { VectorColumn } from '../data/column.js';
+import { UsedColumns } from '../kernels/used-columns.js';
 import type { Rows } from '../linalg/rows.js';
 import { LEAST_VARIANCE, type Moments } from '../solvers/moments.js';
 
@@ -11,7 +12,7 @@ const ROUNDING = 1e-15;
 const TINY = 1e-130;
 
 /** The first of the `flat` columns that is not truly constant. */
-function firstUnderflow(rows: Rows, shift: Float64Array, flat: Uint8Array): number | undefined {
+function firstUnderflow(rows: Rows, shift: Float64Array, flat: Float64Array): number | undefined {
   const { values, numCols } = rows;
   const differs = (value: number, column: number): boolean =>
     Math.abs(value) < TINY && flat[column] === 1 && value !== shift[column];
@@ -32,8 +33,9 @@ export function checkSpreads(
   { offsets, scatters }: Moments,
   total: number,
   run: Run,
+  columns: UsedColumns = new UsedColumns(shift.length),
 ): Moments {
-  const flat = new Uint8Array(scatters.length);
+  const flat = new Float64Array(scatters.length);
   let noisy = -1;
   for (let j = scatters.length - 1; j >= 0; j--) {
     const variance = scatters[j] / total;
@@ -42,10 +44,12 @@ export function checkSpreads(
   }
   if (noisy >= 0) {
     run.warn(
-      `Feature ${featureLabel(features, noisy)} varies only in its last digits, too little to be told from a constant. Drop it, or subtract its mean at the source.`,
+      `Feature ${featureLabel(features, columns.original(noisy))} varies only in its last digits, too little to be told from a constant. Drop it, or subtract its mean at the source.`,
     );
   }
-  const tiny = flat.includes(1) ? firstUnderflow(features.rows, shift, flat) : undefined;
+  const tiny = flat.includes(1)
+    ? firstUnderflow(features.rows, columns.spread(shift), columns.spread(flat))
+    : undefined;
   if (tiny === undefined) return { offsets, scatters };
   run.warn(
     `Feature ${featureLabel(features, tiny)} is too small to be told from a constant, and is treated as one. Scale it up.`,

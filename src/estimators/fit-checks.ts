@@ -89,18 +89,19 @@ export function stepAdvice(history: readonly number[], scaled: string): string {
   return `${remedy}, or scale ${scaled} to a deviation near 1.`;
 }
 
-/** Returns whether it warned. `fitted` are the weights of the problem's `scaling`. */
+/** Returns whether it warned. `held` are the weights of the problem's `scaling`, and the `bounds` are the user's. */
 export async function warnIfSeparated(
   run: Run,
   { features, weights }: Instances,
   { bounds, ...problem }: Omit<SeparationProblem, 'rows' | 'weights'> & { readonly bounds?: Bounds },
-  fitted: Float64Array,
+  held: Float64Array,
   advice = 'Set regParam above 0.',
 ): Promise<boolean> {
-  const feature = await run.finish(findSeparation({ ...problem, rows: features.rows, weights }, fitted));
+  const { scaling, weights: fitted } = problem.scaling.widen(held);
+  const feature = await run.finish(findSeparation({ ...problem, scaling, rows: features.rows, weights }, fitted));
   if (feature === undefined) return false;
   // A bound on the side to which a coefficient runs gives it an optimum.
-  const { outputs } = problem.scaling;
+  const { outputs } = scaling;
   const own = Array.from({ length: outputs }, (_, k) => feature * outputs + k);
   if (bounds && !own.some((at) => (fitted[at] > 0 ? bounds.upper : bounds.lower)[at] * fitted[at] === Infinity))
     return false;

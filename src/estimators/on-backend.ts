@@ -3,6 +3,8 @@ import { namingFeatures } from '../data/access.js';
 import type { DataFrame } from '../data/frame.js';
 import type { Backend, HeldFeatures, Job, Targets, TrainingData } from '../kernels/backend.js';
 import { isCached, moveToCpu, type Placement, withFeatures } from '../kernels/placement.js';
+import type { UsedColumns } from '../kernels/used-columns.js';
+import { plusScaled } from '../linalg/arrays.js';
 import { featureMoments, inverseDeviations, type Moments } from '../solvers/moments.js';
 import { PrecisionLimit, type SolverSettings } from '../solvers/objective.js';
 import { Scaling } from '../solvers/scaling.js';
@@ -16,7 +18,7 @@ const FLOAT32_NOISE = 1e-7;
 /** A shift this many deviations from the mean costs too many digits. Only uneven weights put it there. */
 const FAR_OFF = { float64: 100, float32: 10 };
 
-/** Training rows that a backend holds. */
+/** Training rows that a backend holds. Its shift, moments and scaling are of the used `columns`. */
 export class HeldInstances {
   /** Whether `warnOfBiasColumn` has found one. */
   hasBiasColumn = false;
@@ -25,6 +27,7 @@ export class HeldInstances {
   constructor(
     readonly data: TrainingData,
     private readonly features: HeldFeatures,
+    readonly columns: UsedColumns,
     readonly precision: Backend['precision'],
     private readonly instances: Instances,
     readonly run: FitRun,
@@ -50,14 +53,15 @@ export class HeldInstances {
 
   private async measure(): Promise<Moments> {
     const { features, weights, totals } = this.instances;
-    const { shift } = this;
+    const { shift, columns } = this;
     const moments = featureMoments(await this.data.columnSums(), totals.total, {
       features: features.rows,
+      columns,
       weights,
       shift,
     });
-    this.run.featureMeans = shift.map((value, j) => value + moments.offsets[j]);
-    return checkSpreads(features, shift, moments, totals.total, this.run);
+    this.run.featureMeans = columns.spread(plusScaled(shift, 1, moments.offsets));
+    return checkSpreads(features, shift, moments, totals.total, this.run, columns);
   }
 
   /** The weighted means, if the features should be held again about those. */
@@ -74,13 +78,9 @@ export class HeldInstances {
   async scaling(shape: { centred: boolean; hasIntercept: boolean; outputs?: number }): Promise<Scaling> {
     const { offsets, scatters } = await this.moments();
     const inverseStd = inverseDeviations(scatters, this.instances.totals.freedom);
-    return new Scaling(
-      inverseStd,
-      this.shift,
-      shape.centred ? offsets : undefined,
-      shape.outputs ?? 1,
-      shape.hasIntercept,
-    );
+    const { centred, hasIntercept, outputs = 1 } = shape;
+    const meanOffsets = centred ? offsets : undefined;
+    return new Scaling(inverseStd, this.shift, this.columns, { outputs, hasIntercept, meanOffsets });
   }
 
   /** Spark's rule surprises those who bring a column of ones in place of an intercept. */
@@ -89,7 +89,9 @@ export class HeldInstances {
     const bias = scatters.findIndex((scatter, j) => scatter === 0 && this.shift[j] + offsets[j] !== 0);
     this.hasBiasColumn = bias >= 0;
     if (bias >= 0)
-      this.run.warn(`Feature ${bias} is constant, and so gets the coefficient 0. For an intercept, set fitIntercept.`);
+      this.run.warn(
+        `Feature ${this.columns.original(bias)} is constant, and so gets the coefficient 0. For an intercept, set fitIntercept.`,
+      );
   }
 
   /** For a solver whose objective comes from this backend. */
@@ -112,11 +114,11 @@ export async function onBackend<T>(
 ): Promise<T> {
   const { features, featuresCol, labels, weights } = instances;
 
-  async function trainOn({ backend, reason, held }: Placement, mayRecentre: boolean): Promise<Outcome<T>> {
+  async function trainOn({ backend, reason, held, columns }: Placement, mayRecentre: boolean): Promise<Outcome<T>> {
     const { name, device, precision } = backend;
     const data = await held.attach({ labels, weights, ...job.targets }, run);
     try {
-      const rows = new HeldInstances(data, held, precision, instances, run);
+      const rows = new HeldInstances(data, held, columns, precision, instances, run);
       const centres = mayRecentre ? await rows.betterCentres() : undefined;
       if (centres) return { centres };
       const result = await train(rows);

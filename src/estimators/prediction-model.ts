@@ -157,7 +157,10 @@ export abstract class PredictionModel<
       column.rows,
       { width: linear.intercepts.length, passes: 1 },
       run,
-      ({ held }) => held.margins!(onShifted(linear, held.shift), run),
+      ({ held, columns }) => {
+        const { coefficients, intercepts } = onShifted(linear, columns.spread(held.shift));
+        return held.margins!({ coefficients: columns.pick(coefficients, intercepts.length), intercepts }, run);
+      },
     );
     return run.finish(this.addOutputs(frame, await namingFeatures(featuresCol, column, scoring)));
   }

@@ -15,23 +15,19 @@ export interface Backend {
   /** Why the backend cannot do this job well, if that is known before it starts. */
   obstacle?(rows: Rows, job: Job): string | undefined;
   /** Rejects features that are not finite. */
-  hold(features: Rows, run: Run, hints?: HoldHints): Promise<HeldFeatures>;
-}
-
-export interface HoldHints {
-  /** The numbers that a pass will compute for each row: 1, or the classes. */
-  readonly width?: number;
-  /** The shift to use, for the columns that can have one. */
-  readonly centres?: Float64Array;
+  hold(features: Rows, run: Run, job?: Job): Promise<HeldFeatures>;
 }
 
 /** How much work some features will get. */
-export interface Job extends HoldHints {
+export interface Job {
+  /** The numbers that a pass will compute for each row: 1, or the classes. */
   readonly width: number;
   /** The most passes over the rows. */
   readonly passes: number;
   /** Whether each pass forms a Gram matrix. */
   readonly formsGram?: boolean;
+  /** The shift to use, for the columns that can have one. */
+  readonly centres?: Float64Array;
 }
 
 /**
@@ -40,8 +36,8 @@ export interface Job extends HoldHints {
  */
 export interface HeldFeatures {
   readonly shift: Float64Array;
-  /** Whether they are still there, and laid out so that a pass of this width fits the device. */
-  serves(width: number): boolean;
+  /** Whether they are still there, and laid out to suit this job. */
+  serves(job: Job): boolean;
   /** Rows × outputs. The cpu backend leaves this to the predictors, whose bits do not depend on the batch. */
   margins?(weights: AffineWeights, run: Run): Promise<Float64Array>;
   /** Several sets of targets may be attached at once. */

@@ -1,7 +1,6 @@
 // Estimates of a job's time on each kind of backend, by which `auto` chooses.
 import type { Rows } from '../linalg/rows.js';
 import type { Job } from './backend.js';
-import { MAX_LANES } from './cpu/lanes.js';
 
 const TYPICAL_PASSES = 50;
 /** A sparse entry costs this many dense values in a pass. */
@@ -20,7 +19,7 @@ const CPU = {
 const CUDA = {
   startSeconds: 0.6,
   fitSeconds: 0.01,
-  passSeconds: 2e-4,
+  passSeconds: 5e-4,
   uploadBytesPerSecond: 8e9,
   valuesPerSecond: 3e10,
   productsPerSecond: 1.5e11,
@@ -51,14 +50,8 @@ function workOf({ layout, numRows, values: { length } }: Rows, { width, passes, 
 export function cudaRepays(rows: Rows, job: Job, cores: number, isStarted: boolean): boolean {
   const { passes, bytes, values, products } = workOf(rows, job);
   const onOneCore = Math.max(values * CPU.secondsPerValue, products * CPU.secondsPerProduct);
-  const cpuPass = Math.max(
-    onOneCore / Math.min(cores, MAX_LANES) ** CPU.coreExponent,
-    values / CPU.mostValuesPerSecond,
-  );
-  // Weights go up and a gradient comes back.
-  const traffic = (16 * rows.numCols * job.width) / CUDA.uploadBytesPerSecond;
-  const cudaPass =
-    CUDA.passSeconds + traffic + Math.max(values / CUDA.valuesPerSecond, products / CUDA.productsPerSecond);
+  const cpuPass = Math.max(onOneCore / cores ** CPU.coreExponent, values / CPU.mostValuesPerSecond);
+  const cudaPass = CUDA.passSeconds + Math.max(values / CUDA.valuesPerSecond, products / CUDA.productsPerSecond);
   const preparation = (isStarted ? 0 : CUDA.startSeconds) + CUDA.fitSeconds + bytes / CUDA.uploadBytesPerSecond;
   return preparation + passes * cudaPass < bytes * CPU.copySecondsPerByte + passes * cpuPass;
 }

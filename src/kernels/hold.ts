@@ -19,7 +19,7 @@ export async function holdRows(store: RowStore, run: Run): Promise<HeldFeatures>
     requireFiniteSquares(sums.squares, rows);
     return {
       shift,
-      serves: (width) => store.serves(blocks, width),
+      serves: (job) => store.serves(blocks, job),
       margins: store.margins && ((weights, ownRun) => store.margins!(blocks, weights, ownRun)),
       attach: (targets, fitRun) => TrainingData.attach(store, blocks, targets, fitRun, sums),
       dispose: () => store.dispose(),

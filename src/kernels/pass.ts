@@ -1,45 +1,43 @@
-// What a pass over the rows can be asked for, and how every backend lays out the sums that it returns.
+// What a pass over the rows can be asked for, and how every backend lays out its input and its sums.
 import { sum } from '../linalg/arrays.js';
 import { lossNumber, type PointwiseLoss } from '../losses/pointwise.js';
 import type { AffineWeights, ColumnSums, LinearWeights, WorkingGram } from './backend.js';
-
-export interface LinearModel {
-  readonly loss: PointwiseLoss;
-  readonly weights: LinearWeights;
-}
 
 export type Pass =
   /** A pair [Σw·x, Σw·x²] for each column. The first pass follows the upload, and has no targets. */
   | { readonly kind: 'columnSums'; readonly isFirst: boolean }
   /** The totals, and then the coefficients' gradient. */
-  | ({ readonly kind: 'linear' } & LinearModel)
-  /** The totals, and then each layer's gradient: its intercepts, and inputs × outputs. */
-  | { readonly kind: 'network'; readonly layers: readonly AffineWeights[] }
-  /** As a network of one layer. */
-  | { readonly kind: 'factorization'; readonly loss: PointwiseLoss; readonly weights: AffineWeights }
+  | { readonly kind: 'linear'; readonly loss: PointwiseLoss }
+  /**
+   * Sigmoid layers and then a softmax layer, under the cross-entropy. One layer is softmax regression. The sums are the
+   * totals, and then each layer's gradient: its intercepts, and inputs × outputs.
+   */
+  | { readonly kind: 'network'; readonly outputs: readonly number[] }
+  /**
+   * Laid out as a network of one layer. The margin is s₀ + s₁ + ½ Σ sₖ² over its outputs s. s₁ is of the squared
+   * features, and the sum is over the other outputs: the factors.
+   */
+  | { readonly kind: 'factorization'; readonly loss: PointwiseLoss; readonly outputs: readonly [number] }
   /**
    * [Σw·z, Σw, Σw·z²] and the first three totals. Then a line for each feature: its row of XᵀWX, of which only the
-   * part from the diagonal on counts, and [Σw·z·x, Σw·x].
+   * part from the diagonal on counts, and [Σw·z·x, Σw·x]. With a `loss`, it is IRLS's working problem.
    */
-  | { readonly kind: 'gram'; readonly working?: LinearModel };
+  | { readonly kind: 'gram'; readonly loss?: PointwiseLoss };
+
+export type GradientPass = Exclude<Pass, { kind: 'columnSums' | 'gram' }>;
 
 /** The weighted sums of the loss, its slope and its scalar slope, and a spare number. */
 export const TOTALS = 4;
 export const GRAM_TOTALS = 6;
 
-/** A kernel reads its loss as [number, first setting, second setting, scalar, intercept, 0]. */
+/**
+ * An input begins with [loss's number, first setting, second setting, scalar, intercept, 0]. The weights follow, as
+ * their gradient follows the totals.
+ */
 export const SETTINGS = 6;
-
-export function writeSettings(input: Float64Array, loss: PointwiseLoss, scalar = 0, intercept = 0): void {
-  const [first = 0, second = 0] = loss.settings ?? [];
-  input.set([lossNumber(loss.name), first, second, scalar, intercept, 0]);
-}
-
-/** The settings, and then the coefficients. */
-export function writeLinear(input: Float64Array, { loss, weights }: LinearModel): void {
-  writeSettings(input, loss, weights.scalar, weights.intercept);
-  input.set(weights.coefficients, SETTINGS);
-}
+/** Where a linear model's two lone numbers are. */
+export const SCALAR = { input: 3, sums: 2 };
+export const INTERCEPT = { input: 4, sums: 1 };
 
 /** Copies a row-major matrix between two row lengths. */
 function copyRows(source: Float64Array, from: number, target: Float64Array, to: number): Float64Array {
@@ -73,10 +71,10 @@ export class SumsLayout {
     return Math.ceil(count / this.alignment) * this.alignment;
   }
 
-  places(layers: readonly AffineWeights[]): LayerPlace[] {
+  places(outputs: readonly number[]): LayerPlace[] {
     let [start, inputs] = [TOTALS, this.numCols];
-    return layers.map(({ intercepts }) => {
-      const place = { start, inputs, width: this.padded(intercepts.length) };
+    return outputs.map((count) => {
+      const place = { start, inputs, width: this.padded(count) };
       [start, inputs] = [start + (inputs + 1) * place.width, place.width];
       return place;
     });
@@ -86,24 +84,45 @@ export class SumsLayout {
     if (pass.kind === 'columnSums') return 2 * this.numCols;
     if (pass.kind === 'linear') return TOTALS + this.numCols;
     if (pass.kind === 'gram') return GRAM_TOTALS + this.numCols * this.gramLine;
-    const places = this.places(pass.kind === 'network' ? pass.layers : [pass.weights]);
-    return TOTALS + sum(places.map(({ inputs, width }) => (inputs + 1) * width));
+    return TOTALS + sum(this.places(pass.outputs).map(({ inputs, width }) => (inputs + 1) * width));
   }
 
-  /** Weights go to a kernel as their gradient comes back. */
-  writeLayer(input: Float64Array, { coefficients, intercepts }: AffineWeights): void {
-    const width = this.padded(intercepts.length);
-    input.set(intercepts);
-    copyRows(coefficients, intercepts.length, input.subarray(width), width);
+  inputLength(pass: GradientPass): number {
+    return SETTINGS - TOTALS + this.length(pass);
   }
 
-  readLayers(sums: Float64Array, like: readonly AffineWeights[]): AffineWeights[] {
-    return this.places(like).map(({ start, width }, i) => {
-      const [size, outputs] = [like[i].coefficients.length, like[i].intercepts.length];
-      const matrix = sums.subarray(start + width, start + width * (1 + size / outputs));
+  /** The parts of an input that are neither weights nor 0, each with its start. A spare class has the intercept −∞. */
+  fixedInputs(pass: GradientPass): [start: number, values: Float64Array][] {
+    if (pass.kind !== 'network')
+      return [[0, Float64Array.of(lossNumber(pass.loss.name), ...(pass.loss.settings ?? []))]];
+    const [{ start, width }, classes] = [this.places(pass.outputs).at(-1)!, pass.outputs.at(-1)!];
+    return [[SETTINGS - TOTALS + start + classes, new Float64Array(width - classes).fill(-Infinity)]];
+  }
+
+  linearInput(loss: PointwiseLoss, { coefficients, intercept, scalar }: LinearWeights): Float64Array {
+    const input = this.blankInput({ kind: 'linear', loss });
+    [input[SCALAR.input], input[INTERCEPT.input]] = [scalar, intercept];
+    input.set(coefficients, SETTINGS);
+    return input;
+  }
+
+  layersInput(pass: Exclude<GradientPass, { kind: 'linear' }>, layers: readonly AffineWeights[]): Float64Array {
+    const input = this.blankInput(pass);
+    this.places(pass.outputs).forEach(({ start, width }, i) => {
+      const [{ coefficients, intercepts }, at] = [layers[i], SETTINGS - TOTALS + start];
+      input.set(intercepts, at);
+      copyRows(coefficients, intercepts.length, input.subarray(at + width), width);
+    });
+    return input;
+  }
+
+  readLayers(sums: Float64Array, outputs: readonly number[]): AffineWeights[] {
+    return this.places(outputs).map(({ start, width }, i) => {
+      const [inputs, count] = [outputs[i - 1] ?? this.numCols, outputs[i]];
+      const matrix = sums.subarray(start + width, start + width * (1 + inputs));
       return {
-        intercepts: sums.subarray(start, start + outputs),
-        coefficients: width === outputs ? matrix : copyRows(matrix, width, new Float64Array(size), outputs),
+        intercepts: sums.subarray(start, start + count),
+        coefficients: width === count ? matrix : copyRows(matrix, width, new Float64Array(inputs * count), count),
       };
     });
   }
@@ -127,5 +146,11 @@ export class SumsLayout {
     const fromEnd = (offset: number): Float64Array =>
       Float64Array.from({ length: numCols }, (_, j) => sums[GRAM_TOTALS + (j + 1) * gramLine - offset]);
     return { xx, xz: fromEnd(2), x: fromEnd(1), z: sums[0], weight: sums[1], zz: sums[2], loss: sums[3] };
+  }
+
+  private blankInput(pass: GradientPass): Float64Array {
+    const input = new Float64Array(this.inputLength(pass));
+    for (const [start, values] of this.fixedInputs(pass)) input.set(values, start);
+    return input;
   }
 }

@@ -5,12 +5,16 @@ import type { Rows } from '../linalg/rows.js';
 import type { HeldFeatures, Job } from './backend.js';
 import { type Choice, chooseBackend, openBackend } from './choose.js';
 import { cpuBackend } from './cpu/backend.js';
+import { inUsersColumns } from './non-finite.js';
+import { dropEmptyColumns, type UsedColumns } from './used-columns.js';
 
 /** A cache does not know its fits yet, and counts on many passes. */
 const CACHE_JOB: Job = { width: 1, passes: Infinity };
 
 export interface Placement extends Choice {
+  /** It has the used `columns` only. */
   readonly held: HeldFeatures;
+  readonly columns: UsedColumns;
 }
 
 /** Held features, freed when the last user lets go: a cache may be dropped while a fit still runs on it. */
@@ -73,8 +77,14 @@ async function withFallback<T>(
 /** A cache whose device was lost, or whose blocks are too large for this job, is uploaded again. */
 async function acquire(rows: Rows, choice: Choice, job: Job, run: Run): Promise<Shared> {
   const cached = job.centres ? undefined : caches.get(rows)?.get(choice.backend.name);
-  if (cached?.placement.held.serves(job.width)) return cached.retain();
-  const shared = new Shared({ ...choice, held: await choice.backend.hold(rows, run, job) });
+  if (cached?.placement.held.serves(job)) return cached.retain();
+  const { rows: used, columns } = await run.finish(dropEmptyColumns(rows));
+  const held = await choice.backend
+    .hold(used, run, { ...job, centres: job.centres && columns.pick(job.centres) })
+    .catch((error) => {
+      throw inUsersColumns(error, columns);
+    });
+  const shared = new Shared({ ...choice, held, columns });
   if (cached && caches.get(rows)?.get(choice.backend.name) === cached) storeCache(rows, shared);
   return shared;
 }

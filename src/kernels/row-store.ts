@@ -1,9 +1,10 @@
 // What a backend supplies. Blocks, batches, targets and their disposal are the shared layer's work.
 import type { Run } from '../core/run.js';
 import type { Rows } from '../linalg/rows.js';
-import type { AffineWeights, Targets } from './backend.js';
+import type { AffineWeights, Job, Targets } from './backend.js';
 import type { BlockLimit, RowRange } from './blocks.js';
 import type { Pass, SumsLayout } from './pass.js';
+import type { DeviceVector, VectorStore } from './vectors/store.js';
 
 /** One matrix of features on a device, as blocks of rows. A `Column` holds one number for each row of a block. */
 export interface RowStore<Block extends RowRange = RowRange, Column = unknown> {
@@ -13,8 +14,8 @@ export interface RowStore<Block extends RowRange = RowRange, Column = unknown> {
   readonly layout: SumsLayout;
   readonly limits: readonly BlockLimit[];
   upload(range: RowRange, run: Run): Promise<Block>;
-  /** Whether the blocks are still there, and a pass of this width fits the device. */
-  serves(blocks: readonly Block[], width: number): boolean;
+  /** Whether the blocks are still there, and suit this job. */
+  serves(blocks: readonly Block[], job: Job): boolean;
   /** Rows × outputs. */
   margins?(blocks: readonly Block[], weights: AffineWeights, run: Run): Promise<Float64Array>;
   createRunner(targets: Partial<Targets>, run: Run): PassRunner<Block, Column>;
@@ -32,7 +33,9 @@ export interface PassRunner<Block, Column> {
   /** The CPU threads that its passes have used at once. */
   readonly threads: number;
   upload(block: Block, name: keyof Targets, values: Float64Array): Promise<Column>;
-  /** The caller owns the result. */
-  sum(pass: Pass, parts: readonly Part<Block, Column>[]): Promise<Float64Array>;
+  /** For vectors of about `length` numbers. It must be disposed before the runner is. */
+  openVectors(length: number, blocks: readonly Block[]): Promise<VectorStore>;
+  /** Overwrites the `sums`. They and the `input` are on the host, or in a store of this runner's. */
+  sum(pass: Pass, parts: readonly Part<Block, Column>[], sums: DeviceVector, input?: DeviceVector): Promise<void>;
   dispose(): void;
 }

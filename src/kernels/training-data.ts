@@ -2,13 +2,17 @@ import type { Run } from '../core/run.js';
 import type { PointwiseLoss } from '../losses/pointwise.js';
 import type { AffineWeights, ColumnSums, Gram, LinearWeights, LossSum, Targets, WorkingGram } from './backend.js';
 import { overlap, type RowRange } from './blocks.js';
-import { type Pass, type SumsLayout, TOTALS } from './pass.js';
+import { type GradientPass, INTERCEPT, type Pass, SCALAR, type SumsLayout, TOTALS } from './pass.js';
 import type { Part, PassRunner, RowStore } from './row-store.js';
+import { VectorSpace } from './vectors/space.js';
+import { type DeviceVector, onHost, type VectorStore } from './vectors/store.js';
 
 /** Held features with their targets, on any backend. One call at a time. */
 export class TrainingData {
+  private readonly stores: VectorStore[] = [];
+
   private constructor(
-    private readonly layout: SumsLayout,
+    readonly layout: SumsLayout,
     private readonly runner: PassRunner<RowRange, unknown>,
     private readonly parts: readonly Part<RowRange, unknown>[],
     /** Absent until the first pass has found them. */
@@ -16,7 +20,7 @@ export class TrainingData {
   ) {}
 
   static async attach(
-    store: RowStore,
+    store: Pick<RowStore, 'layout' | 'createRunner'>,
     blocks: readonly RowRange[],
     targets: Partial<Targets>,
     run: Run,
@@ -43,7 +47,7 @@ export class TrainingData {
 
   /** The CPU threads that the calls so far have used at once. */
   get threads(): number {
-    return this.runner.threads;
+    return Math.max(this.runner.threads, ...this.stores.map(({ threads }) => threads));
   }
 
   async columnSums(): Promise<ColumnSums> {
@@ -52,24 +56,34 @@ export class TrainingData {
     return this.layout.readColumnSums(await this.sum({ kind: 'columnSums', isFirst: !unweightedSums }));
   }
 
+  /** Room for a solver's vectors, beside the rows. It lasts as long as this does. */
+  async openSpace(size: number): Promise<VectorSpace> {
+    const blocks = this.parts.map(({ block }) => block);
+    this.stores.push(await this.runner.openVectors(size, blocks));
+    return new VectorSpace(this.stores.at(-1)!, size);
+  }
+
+  /** A pass between two vectors of an open space's store, over a batch that has rows. */
+  evaluate(pass: GradientPass, input: DeviceVector, sums: DeviceVector, batch?: RowRange): Promise<void> {
+    return this.runner.sum(pass, this.partsIn(batch), sums, input);
+  }
+
   async linear(loss: PointwiseLoss, weights: LinearWeights, batch?: RowRange): Promise<LossSum<LinearWeights>> {
-    const sums = await this.sum({ kind: 'linear', loss, weights }, batch);
-    return { loss: sums[0], gradient: { intercept: sums[1], scalar: sums[2], coefficients: sums.subarray(TOTALS) } };
+    const sums = await this.sum({ kind: 'linear', loss }, this.layout.linearInput(loss, weights), batch);
+    const [intercept, scalar] = [sums[INTERCEPT.sums], sums[SCALAR.sums]];
+    return { loss: sums[0], gradient: { intercept, scalar, coefficients: sums.subarray(TOTALS) } };
   }
 
-  /** Sigmoid layers and then a softmax layer, under the cross-entropy. One layer is softmax regression. */
   async network(layers: readonly AffineWeights[], batch?: RowRange): Promise<LossSum<AffineWeights[]>> {
-    const sums = await this.sum({ kind: 'network', layers }, batch);
-    return { loss: sums[0], gradient: this.layout.readLayers(sums, layers) };
+    const pass = { kind: 'network', outputs: layers.map(({ intercepts }) => intercepts.length) } as const;
+    const sums = await this.sum(pass, this.layout.layersInput(pass, layers), batch);
+    return { loss: sums[0], gradient: this.layout.readLayers(sums, pass.outputs) };
   }
 
-  /**
-   * The margin is s₀ + s₁ + ½ Σ sₖ² over the outputs s of the weights. s₁ is of the squared features, and the sum is
-   * over the other outputs: the factors.
-   */
   async factorization(loss: PointwiseLoss, weights: AffineWeights, batch?: RowRange): Promise<LossSum<AffineWeights>> {
-    const sums = await this.sum({ kind: 'factorization', loss, weights }, batch);
-    return { loss: sums[0], gradient: this.layout.readLayers(sums, [weights])[0] };
+    const pass = { kind: 'factorization', loss, outputs: [weights.intercepts.length] } as const;
+    const sums = await this.sum(pass, this.layout.layersInput(pass, [weights]), batch);
+    return { loss: sums[0], gradient: this.layout.readLayers(sums, pass.outputs)[0] };
   }
 
   /** For a job that asked for Gram matrices. */
@@ -80,18 +94,24 @@ export class TrainingData {
 
   /** The least-squares problem whose solution is IRLS's step from `weights`. Its `zz` is 0. */
   async workingGram(loss: PointwiseLoss, weights: LinearWeights): Promise<WorkingGram> {
-    return this.layout.readGram(await this.sum({ kind: 'gram', working: { loss, weights } }));
+    return this.layout.readGram(await this.sum({ kind: 'gram', loss }, this.layout.linearInput(loss, weights)));
   }
 
   dispose(): void {
+    for (const store of this.stores) store.dispose();
     this.runner.dispose();
   }
 
-  private async sum(pass: Pass, batch?: RowRange): Promise<Float64Array> {
-    const parts = this.parts.flatMap((part) => {
+  private partsIn(batch?: RowRange): Part<RowRange, unknown>[] {
+    return this.parts.flatMap((part) => {
       const range = overlap(part, batch);
       return range ? { ...part, ...range } : [];
     });
-    return parts.length > 0 ? this.runner.sum(pass, parts) : new Float64Array(this.layout.length(pass));
+  }
+
+  private async sum(pass: Pass, input?: Float64Array, batch?: RowRange): Promise<Float64Array> {
+    const [parts, sums] = [this.partsIn(batch), new Float64Array(this.layout.length(pass))];
+    if (parts.length > 0) await this.runner.sum(pass, parts, onHost(sums), input && onHost(input));
+    return sums;
   }
 }

@@ -1,10 +1,12 @@
-// The expression form in which a loss is written. Every backend's code is derived from it.
+// The expression form in which losses and the solvers' steps are written. Every backend's code is derived from it.
 
 /** `extra` is a row's offset or censor flag, and `scalar` is fitted beside the coefficients. The rest are settings. */
 export const INPUTS = ['margin', 'label', 'extra', 'scalar', 'first', 'second'] as const;
-export type Input = (typeof INPUTS)[number];
+/** An operation on vectors numbers its inputs. */
+export type Input = (typeof INPUTS)[number] | `x${number}`;
 
-type Arithmetic = 'add' | 'sub' | 'mul' | 'div' | 'neg' | 'abs' | 'min' | 'max' | 'exp' | 'log' | 'log1p' | 'select';
+type Arithmetic =
+  'add' | 'sub' | 'mul' | 'div' | 'neg' | 'abs' | 'sqrt' | 'min' | 'max' | 'exp' | 'log' | 'log1p' | 'select';
 type Comparison = 'less' | 'equal';
 export type Operator = Arithmetic | Comparison;
 
@@ -24,6 +26,7 @@ export const mul = (a: Real, b: Real): Real => ({ op: 'mul', args: [a, b] });
 export const div = (a: Real, b: Real): Real => ({ op: 'div', args: [a, b] });
 export const neg = (a: Real): Real => ({ op: 'neg', args: [a] });
 export const abs = (a: Real): Real => ({ op: 'abs', args: [a] });
+export const sqrt = (a: Real): Real => ({ op: 'sqrt', args: [a] });
 /** `min` and `max` pass on a NaN in `a`. */
 export const min = (a: Real, b: Real): Real => ({ op: 'min', args: [a, b] });
 export const max = (a: Real, b: Real): Real => ({ op: 'max', args: [a, b] });
@@ -42,7 +45,7 @@ export const clamp = (a: Real, least: Real, most: Real): Real => min(max(a, leas
 /** Whether a term is the same for every row of a pass. */
 export function isUniform(term: Term): boolean {
   if (typeof term === 'object') return term.args.every(isUniform);
-  return term !== 'margin' && term !== 'label' && term !== 'extra';
+  return typeof term === 'number' || term === 'scalar' || term === 'first' || term === 'second';
 }
 
 /** A `select` that the settings decide. */

@@ -3,7 +3,7 @@ import { withoutLogTerm } from './expression.js';
 import { LOSS_TABLE } from './formulas.js';
 import { infixOperators, type Language, writeStatements } from './source.js';
 
-const javascript: Language = {
+export const javascript: Language = {
   operators: infixOperators('Math.', 'abs'),
   number: String,
   constant: 'const',

@@ -21,6 +21,7 @@ export function infixOperators(prefix: string, abs: string): Language['operators
     div: (a, b) => `${a} / ${b}`,
     neg: (a) => `-(${a})`,
     abs: (a) => `${prefix}${abs}(${a})`,
+    sqrt: (a) => `${prefix}sqrt(${a})`,
     min: (a, b) => `${b} < ${a} ? ${b} : ${a}`,
     max: (a, b) => `${a} < ${b} ? ${b} : ${a}`,
     exp: (a) => `${prefix}exp(${a})`,

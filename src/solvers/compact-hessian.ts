@@ -1,5 +1,7 @@
+import type { Term, VectorSpace } from '../kernels/vectors/space.js';
+import type { DeviceVector } from '../kernels/vectors/store.js';
 import { dot } from '../linalg/arrays.js';
-import type { Pair } from './curvature.js';
+import type { Curvature } from './curvature.js';
 
 /** Solves a small dense system by elimination with row pivoting. */
 export function solveSmall(matrix: readonly Float64Array[], right: Float64Array): Float64Array {
@@ -24,16 +26,30 @@ export class CompactHessian {
   /** K, which has a row and a column for each column of W. */
   readonly middle: Float64Array[];
   private readonly inverse: Float64Array[];
+  /** W's columns are these vectors times the `scales`. */
+  private readonly columns: DeviceVector[];
+  private readonly scales: Float64Array;
 
-  constructor(private readonly pairs: readonly Pair[]) {
+  static async of(space: VectorSpace, curvature: Curvature): Promise<CompactHessian> {
+    await curvature.measure(curvature.pairs.flatMap(({ s, y }) => [s, y]));
+    return new CompactHessian(space, curvature);
+  }
+
+  private constructor(
+    private readonly space: VectorSpace,
+    private readonly curvature: Curvature,
+  ) {
+    const { pairs } = curvature;
     const count = pairs.length;
     this.theta = count ? pairs[count - 1].yy / pairs[count - 1].sy : 1;
+    this.columns = [...pairs.map(({ y }) => y), ...pairs.map(({ s }) => s)];
+    this.scales = new Float64Array(2 * count).fill(1).fill(this.theta, count);
     const middle = Array.from({ length: 2 * count }, () => new Float64Array(2 * count));
     pairs.forEach(({ s, sy }, i) => {
       middle[i][i] = -sy;
-      for (let j = 0; j < i; j++) middle[count + i][j] = middle[j][count + i] = dot(s, pairs[j].y);
+      for (let j = 0; j < i; j++) middle[count + i][j] = middle[j][count + i] = curvature.product(s, pairs[j].y);
       for (let j = 0; j <= i; j++) {
-        middle[count + i][count + j] = middle[count + j][count + i] = this.theta * dot(s, pairs[j].s);
+        middle[count + i][count + j] = middle[count + j][count + i] = this.theta * curvature.product(s, pairs[j].s);
       }
     });
     this.middle = middle;
@@ -50,14 +66,35 @@ export class CompactHessian {
     return new Float64Array(this.middle.length);
   }
 
-  /** Row `index` of W. */
-  row(index: number, into: Float64Array): Float64Array {
-    const { pairs, theta } = this;
-    for (let k = 0; k < pairs.length; k++) {
-      into[k] = pairs[k].y[index];
-      into[pairs.length + k] = theta * pairs[k].s[index];
+  /** Some rows of W. */
+  async rows(places: Int32Array): Promise<Float64Array[]> {
+    const { columns, scales } = this;
+    const picked = columns.length > 0 ? await this.space.pick(columns, places) : [];
+    return Array.from(places, (_, i) => scales.map((scale, k) => scale * picked[i * columns.length + k]));
+  }
+
+  /** Wᵀ·vector */
+  async project(vector: DeviceVector): Promise<Float64Array> {
+    return (await this.space.dots([vector], this.columns)).map((product, k) => product * this.scales[k]);
+  }
+
+  /** The terms of `factor`·W·vector */
+  termsOf(vector: Float64Array, factor: number): Term[] {
+    return this.columns.map((column, k) => [factor * vector[k] * this.scales[k], column]);
+  }
+
+  /** WᵀW, of the rows in which any `mask` is 1. */
+  async gram(mask?: DeviceVector): Promise<Float64Array[]> {
+    const { space, columns, scales } = this;
+    const lines = columns.map(() => this.blank());
+    for (const [i, a] of columns.entries()) {
+      const earlier = columns.slice(0, i + 1);
+      const masked = mask && (await space.apply('times', { a, b: mask })).product;
+      const products = masked ? await space.dots([masked], earlier) : earlier.map((b) => this.curvature.product(a, b));
+      space.release(masked);
+      for (let j = 0; j <= i; j++) lines[i][j] = lines[j][i] = products[j] * scales[i] * scales[j];
     }
-    return into;
+    return lines;
   }
 
   /** K⁻¹·vector */

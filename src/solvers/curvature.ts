@@ -1,89 +1,90 @@
-import { dot, scale } from '../linalg/arrays.js';
+import type { Term, VectorSpace } from '../kernels/vectors/space.js';
+import type { DeviceVector } from '../kernels/vectors/store.js';
+import type { Point } from './iterate.js';
 
 const MEMORY = 10;
 
 export interface Pair {
   /** The change of the weights. */
-  readonly s: Float64Array;
+  readonly s: DeviceVector;
   /** The change of the smooth gradient. */
-  readonly y: Float64Array;
+  readonly y: DeviceVector;
   readonly sy: number;
   readonly yy: number;
-}
-
-/** target += factor · source, and then target · probe, in one pass. */
-function addThenDot(target: Float64Array, factor: number, source: Float64Array, probe: Float64Array): number {
-  let even = 0;
-  let odd = 0;
-  let i = 0;
-  for (; i + 1 < target.length; i += 2) {
-    even += (target[i] += factor * source[i]) * probe[i];
-    odd += (target[i + 1] += factor * source[i + 1]) * probe[i + 1];
-  }
-  if (i < target.length) even += (target[i] += factor * source[i]) * probe[i];
-  return even + odd;
 }
 
 /** What the last steps say about the Hessian. */
 export class Curvature {
   /** Oldest first. */
-  pairs: Pair[] = [];
+  pairs: readonly Pair[] = [];
+  /** A vector's products with the pairs that there were when it was measured. */
+  private readonly products = new WeakMap<DeviceVector, WeakMap<DeviceVector, number>>();
 
-  clear(): void {
-    this.pairs = [];
+  constructor(private readonly space: VectorSpace) {}
+
+  keep(test: (pair: Pair, index: number) => boolean): void {
+    const kept = this.pairs.filter(test);
+    this.space.release(...this.pairs.filter((pair) => !kept.includes(pair)));
+    this.pairs = kept;
   }
 
-  add(from: Float64Array, to: Float64Array, gradientFrom: Float64Array, gradientTo: Float64Array): Pair {
-    const oldest = this.pairs.length === MEMORY ? this.pairs.shift() : undefined;
-    const s = oldest?.s ?? new Float64Array(from.length);
-    const y = oldest?.y ?? new Float64Array(from.length);
-    let sy = 0;
-    let yy = 0;
-    for (let i = 0; i < s.length; i++) {
-      s[i] = to[i] - from[i];
-      y[i] = gradientTo[i] - gradientFrom[i];
-      sy += s[i] * y[i];
-      yy += y[i] * y[i];
-    }
-    const pair = { s, y, sy, yy };
-    this.pairs.push(pair);
-    return pair;
+  async add(from: Point, to: Point): Promise<void> {
+    if (this.pairs.length === MEMORY) this.keep((_, index) => index > 0);
+    const ends = { from: from.weights, to: to.weights, gradientFrom: from.gradient, gradientTo: to.gradient };
+    this.pairs = [...this.pairs, await this.space.apply('changes', ends)];
   }
 
   /** Makes the pairs those of the same loss under another ridge penalty. */
-  replaceRidge(before: Float64Array | undefined, after: Float64Array | undefined): void {
-    if (!before && !after) return;
-    const changed = this.pairs.map(({ s, y }) => {
-      for (let j = 0; j < y.length; j++) y[j] += ((after?.[j] ?? 0) - (before?.[j] ?? 0)) * s[j];
-      return { s, y, sy: dot(s, y), yy: dot(y, y) };
-    });
-    this.pairs = changed.filter(({ sy }) => sy > 0);
+  async replaceRidge(before: Float64Array | undefined, after: Float64Array | undefined): Promise<void> {
+    if (this.pairs.length === 0 || !(before ?? after)) return;
+    const { space } = this;
+    const rise = await space.from((after ?? before)!.map((_, j) => (after?.[j] ?? 0) - (before?.[j] ?? 0)));
+    const changed = [];
+    for (const { s, y } of this.pairs) {
+      changed.push({ s, ...(await space.apply('ridgeChange', { s, before: y, rise })) });
+      space.release(y);
+    }
+    space.release(rise);
+    this.pairs = changed;
+    this.keep(({ sy }) => sy > 0);
   }
 
-  /** −H⁻¹·gradient by the two-loop recursion; `undefined` when the pairs describe no convex bowl. */
-  direction(gradient: Float64Array): Float64Array | undefined {
-    const { pairs } = this;
-    const result = gradient.slice();
-    const newest = pairs.at(-1);
-    if (!newest) {
-      scale(result, -1);
-      return result;
-    }
-    if (!(newest.sy >= 0)) return undefined;
+  /** Takes, in one sweep, the products of the pairs with those of the `vectors` that have not been measured. */
+  async measure(vectors: readonly DeviceVector[]): Promise<void> {
+    const fresh = vectors.filter((vector) => !this.products.has(vector));
+    const history = this.pairs.flatMap(({ s, y }) => [s, y]);
+    const values = await this.space.dots(fresh, history);
+    fresh.forEach((vector, i) => {
+      this.products.set(vector, new WeakMap(history.map((other, k) => [other, values[i * history.length + k]])));
+    });
+  }
 
+  /** The newer of the two must have been measured. */
+  product(a: DeviceVector, b: DeviceVector): number {
+    return this.products.get(a)?.get(b) ?? this.products.get(b)!.get(a)!;
+  }
+
+  /**
+   * −H⁻¹·gradient; `undefined` when the pairs describe no convex bowl. The two-loop recursion runs on the factors of
+   * the result's terms (Chen, Wang and Zhou), so the vectors are swept twice, and not forty times.
+   */
+  async direction(gradient: DeviceVector): Promise<DeviceVector | undefined> {
+    const { pairs } = this;
+    const newest = pairs.at(-1);
+    if (!newest) return this.space.combine([[-1, gradient]]);
+    if (!(newest.sy >= 0)) return undefined;
+    await this.measure([gradient, ...pairs.map(({ y }) => y)]);
+
+    let terms: Term[] = [[-1, gradient]];
+    const along = (vector: DeviceVector): number =>
+      terms.reduce((sum, [factor, term]) => sum + factor * this.product(term, vector), 0);
     const alphas: number[] = [];
-    let product = dot(result, newest.s);
     for (let k = pairs.length - 1; k >= 0; k--) {
-      alphas[k] = product / pairs[k].sy;
-      product = addThenDot(result, -alphas[k], pairs[k].y, k > 0 ? pairs[k - 1].s : pairs[0].y);
+      alphas[k] = along(pairs[k].s) / pairs[k].sy;
+      terms.push([-alphas[k], pairs[k].y]);
     }
-    // The second loop runs on the negated vector, which saves a pass.
-    const factor = -newest.sy / newest.yy;
-    scale(result, factor);
-    product *= factor;
-    for (let k = 0; k < pairs.length; k++) {
-      product = addThenDot(result, -alphas[k] - product / pairs[k].sy, pairs[k].s, pairs[k + 1]?.y ?? gradient);
-    }
-    return Number.isFinite(product) ? result : undefined;
+    terms = terms.map(([factor, term]) => [(factor * newest.sy) / newest.yy, term]);
+    pairs.forEach(({ s, y, sy }, k) => terms.push([alphas[k] - along(y) / sy, s]));
+    return terms.every(([factor]) => Number.isFinite(factor)) ? this.space.combine(terms) : undefined;
   }
 }

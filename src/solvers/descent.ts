@@ -3,10 +3,11 @@
 import { ParameterError } from '../core/errors.js';
 import { Random, type Seed } from '../core/random.js';
 import { formatShort } from '../core/text.js';
-import { addScaled, dot, plusScaled } from '../linalg/arrays.js';
+import type { VectorSpace } from '../kernels/vectors/space.js';
+import type { DeviceVector } from '../kernels/vectors/store.js';
 import { type Point, requireFiniteStart } from './iterate.js';
-import type { Bounds, Objective, Solution, SolverSettings, StopReason } from './objective.js';
-import type { Penalty } from './penalty.js';
+import type { Objective, Solution, SolverSettings, StopReason } from './objective.js';
+import type { Restraint } from './penalty.js';
 
 const SUFFICIENT_DECREASE = 0.25;
 const GROWTH = 1.25;
@@ -23,8 +24,6 @@ export interface Descent {
   readonly seed: Seed;
 }
 
-type Restraint = Penalty & { readonly bounds?: Bounds };
-
 export function diverged(stepSize: number, from: number, to: number): ParameterError {
   const course = `the objective went from ${formatShort(from)} to ${formatShort(to)}`;
   return new ParameterError(
@@ -34,58 +33,57 @@ export function diverged(stepSize: number, from: number, to: number): ParameterE
 
 /** A step down the gradient, and then the penalty's exact pull. */
 function proximalStep(
-  weights: Float64Array,
-  gradient: Float64Array,
+  space: VectorSpace,
+  base: DeviceVector,
+  gradient: DeviceVector,
   step: number,
-  { l1, l2, bounds }: Restraint,
-): Float64Array {
-  const result = plusScaled(weights, -step, gradient);
-  if (!(l1 ?? l2 ?? bounds)) return result;
-  for (let j = 0; j < result.length; j++) {
-    if (l1) result[j] = Math.sign(result[j]) * Math.max(0, Math.abs(result[j]) - step * l1[j]);
-    if (l2) result[j] /= 1 + step * l2[j];
-    if (bounds) result[j] = Math.min(Math.max(result[j], bounds.lower[j]), bounds.upper[j]);
-  }
-  return result;
-}
-
-function squaredDistance(a: Float64Array, b: Float64Array): number {
-  const difference = plusScaled(a, -1, b);
-  return dot(difference, difference);
+  { l1, l2, bounds }: Restraint<DeviceVector>,
+): Promise<DeviceVector> {
+  return space.scoped(async () => {
+    let weights = await space.plusScaled(base, -step, gradient);
+    if (l1) weights = (await space.apply('shrinkByLasso', { weights, l1, step })).shrunk;
+    if (l2) weights = (await space.apply('shrinkByRidge', { weights, l2, step })).shrunk;
+    return bounds ? (await space.apply('clamp', { weights, ...bounds })).moved : weights;
+  });
 }
 
 /** An iteration is one epoch. */
 export async function descend(
   smooth: Objective,
-  restraint: Restraint,
-  start: Float64Array,
+  restraint: Restraint<DeviceVector>,
+  start: DeviceVector,
   { numRows, batchRows, stepSize, seed }: Descent,
   { maxIter, tol, run, noise = 0 }: SolverSettings,
 ): Promise<Solution> {
-  const { l1, l2 } = restraint;
+  const [{ space }, { l1, l2, bounds }] = [smooth, restraint];
   const batches = Math.ceil(numRows / batchRows);
   const random = new Random(seed);
+  const squaredDistance = async (from: DeviceVector, to: DeviceVector): Promise<number> =>
+    (await space.apply('distance', { from, to })).apart;
 
-  async function pointAt(weights: Float64Array): Promise<Point> {
-    const { loss, gradient } = await smooth(weights);
-    const value = weights.reduce(
-      (sum, w, j) => sum + (l1?.[j] ?? 0) * Math.abs(w) + ((l2?.[j] ?? 0) * w * w) / 2,
-      loss,
-    );
-    return { weights, loss, gradient, value };
+  function pointAt(weights: DeviceVector): Promise<Point> {
+    return space.scoped(async () => {
+      const { loss, gradient } = await smooth.at(weights);
+      const lasso = l1 ? (await space.apply('addLasso', { weights, gradient, l1 })).penalty : 0;
+      const ridge = l2 ? (await space.apply('addRidge', { weights, slopes: gradient, l2 })).squares / 2 : 0;
+      return { weights, loss, gradient, value: loss + lasso + ridge };
+    });
+  }
+
+  async function batchStep(weights: DeviceVector, anchor: Point, index: number, step: number): Promise<DeviceVector> {
+    const [start, end] = [index, index + 1].map((edge) => Math.floor((edge * numRows) / batches));
+    const [here, there] = [await smooth.at(weights, { start, end }), await smooth.at(anchor.weights, { start, end })];
+    const change = await space.plusScaled(here.gradient, -1, there.gradient);
+    return proximalStep(space, weights, await space.plusScaled(anchor.gradient, batches, change), step, restraint);
   }
 
   async function epoch(anchor: Point, step: number): Promise<Point> {
     // At the anchor itself the correction is 0.
-    let weights = proximalStep(anchor.weights, anchor.gradient, step, restraint);
+    let weights = await proximalStep(space, anchor.weights, anchor.gradient, step, restraint);
     for (const index of batches > 1 ? random.permutation(batches) : []) {
-      const batch = {
-        start: Math.floor((index * numRows) / batches),
-        end: Math.floor(((index + 1) * numRows) / batches),
-      };
-      const { gradient } = await smooth(weights, batch);
-      addScaled(gradient, -1, (await smooth(anchor.weights, batch)).gradient);
-      weights = proximalStep(weights, plusScaled(anchor.gradient, batches, gradient), step, restraint);
+      const last = weights;
+      weights = await space.scoped(() => batchStep(last, anchor, index, step));
+      space.release(last);
     }
     return pointAt(weights);
   }
@@ -95,23 +93,28 @@ export async function descend(
     for (let trial = 0; trial < MAX_HALVINGS; trial++, step /= 2) {
       const next = await epoch(from, step);
       const gain = from.value - next.value;
-      if (gain > (SUFFICIENT_DECREASE * squaredDistance(next.weights, from.weights)) / (step * batches)) {
+      if (gain > (SUFFICIENT_DECREASE * (await squaredDistance(next.weights, from.weights))) / (step * batches)) {
         if (trial === 0) step *= GROWTH;
         return next;
       }
+      space.release(next);
       if (Math.abs(gain) <= Math.max(noise, Number.EPSILON) * Math.abs(from.value)) break;
     }
     return undefined;
   }
 
-  let point = await pointAt(proximalStep(start, new Float64Array(start.length), 0, restraint));
+  let point = await pointAt(bounds ? (await space.apply('clamp', { weights: start, ...bounds })).moved : start);
   requireFiniteStart(point.value);
   const history = [point.value];
-  const finish = (stopReason: StopReason): Solution => ({ weights: point.weights, history, stopReason });
+  async function finish(stopReason: StopReason): Promise<Solution> {
+    const weights = await space.read(point.weights);
+    space.release(point);
+    return { weights, history, stopReason };
+  }
   for (let lowest = point.value; ; lowest = Math.min(lowest, point.value)) {
-    const steepness = Math.sqrt(
-      squaredDistance(point.weights, proximalStep(point.weights, point.gradient, 1, restraint)),
-    );
+    const stepped = await proximalStep(space, point.weights, point.gradient, 1, restraint);
+    const steepness = Math.sqrt(await squaredDistance(point.weights, stepped));
+    space.release(stepped);
     if (steepness <= Math.max(tol * Math.abs(point.value), MIN_GRADIENT)) return finish('converged');
     if (history.length > maxIter) {
       if (point.value > lowest * (1 + WOBBLE))
@@ -121,6 +124,7 @@ export async function descend(
     const next = stepSize === undefined ? await searchedEpoch(point) : await epoch(point, stepSize);
     if (!next) return finish(noise > 0 ? 'noiseFloor' : 'noProgress');
     if (!(next.value <= history[0] * (1 + WOBBLE))) throw diverged(stepSize!, history[0], next.value);
+    space.release(point);
     history.push((point = next).value);
     run.report(history.length - 1, maxIter, point.value);
   }

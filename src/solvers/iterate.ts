@@ -1,4 +1,6 @@
 import { DataError } from '../core/errors.js';
+import type { VectorSpace } from '../kernels/vectors/space.js';
+import type { DeviceVector } from '../kernels/vectors/store.js';
 import { Curvature } from './curvature.js';
 import type { Evaluation, Solution, SolverSettings, StopReason } from './objective.js';
 
@@ -8,7 +10,7 @@ const MIN_GRADIENT = 1e-8;
 
 /** Weights with their smooth loss and gradient. */
 export interface Point extends Evaluation {
-  readonly weights: Float64Array;
+  readonly weights: DeviceVector;
   /** The whole objective, an L1 term included. */
   readonly value: number;
 }
@@ -16,24 +18,34 @@ export interface Point extends Evaluation {
 /** What sets one quasi-Newton method apart from the others. */
 export interface Method<P extends Point> {
   /** The length of the gradient that is zero at the optimum. */
-  steepness(point: P): number;
+  steepness(point: P): number | Promise<number>;
   /** The next point, or `undefined` when the search fails. A first step has nothing to tell its length by. */
   advance(point: P, curvature: Curvature, isFirst: boolean): Promise<P | undefined>;
+}
+
+/** A search keeps only its last trial, so each one releases the vectors of the one before. */
+export function inTurn<P>(space: VectorSpace, trial: (step: number) => Promise<P>): (step: number) => Promise<P> {
+  let last: P | undefined;
+  return async (step) => {
+    space.release(last);
+    return (last = await space.scoped(() => trial(step)));
+  };
 }
 
 export function requireFiniteStart(value: number): void {
   if (!Number.isFinite(value)) throw new DataError(`the objective is ${value} at the start. Scale the data down.`);
 }
 
-/** The loop and the stopping rules that L-BFGS, OWL-QN and L-BFGS-B share. */
+/** The loop and the stopping rules that L-BFGS, OWL-QN and L-BFGS-B share. It takes the `start` over. */
 export async function iterate<P extends Point>(
+  space: VectorSpace,
   method: Method<P>,
   start: P,
   settings: SolverSettings,
 ): Promise<Solution> {
   const { maxIter, tol, run, noise = 0, typicalValue, largestValue = Infinity, lossUnit = 1 } = settings;
   requireFiniteStart(start.value);
-  const curvature = settings.curvature ?? new Curvature();
+  const curvature = settings.curvature ?? new Curvature(space);
   const history = [start.value * lossUnit];
   const accepted: number[] = [];
   let point = start;
@@ -41,9 +53,8 @@ export async function iterate<P extends Point>(
 
   const latest = (count: number): number[] => (accepted.length < count ? [Infinity] : accepted.slice(-count));
 
-  function stopReason(): StopReason | undefined {
-    if (method.steepness(point) <= Math.max(tol * (typicalValue ?? Math.abs(point.value)), MIN_GRADIENT))
-      return 'converged';
+  function stopReason(steepness: number): StopReason | undefined {
+    if (steepness <= Math.max(tol * (typicalValue ?? Math.abs(point.value)), MIN_GRADIENT)) return 'converged';
     if (
       Math.max(...latest(VALUE_WINDOW)) - point.value <=
       tol * (typicalValue ?? Math.min(Math.abs(start.value), largestValue))
@@ -58,18 +69,24 @@ export async function iterate<P extends Point>(
   }
 
   for (;;) {
-    const reason = stopReason();
-    if (reason) return { weights: point.weights, history, stopReason: reason };
+    const reason = stopReason(await method.steepness(point));
+    if (reason) {
+      const weights = await space.read(point.weights);
+      space.release(point);
+      return { weights, history, stopReason: reason };
+    }
     await run.pause();
-    const next = await method.advance(point, curvature, accepted.length === 0 && curvature.pairs.length === 0);
+    const isFirst = accepted.length === 0 && curvature.pairs.length === 0;
+    const next = await space.scoped(() => method.advance(point, curvature, isFirst));
     if (next) {
-      curvature.add(point.weights, next.weights, point.gradient, next.gradient);
+      await curvature.add(point, next);
+      space.release(point);
       point = next;
       accepted.push(point.value);
       failures = 0;
       run.report(accepted.length, maxIter, point.value * lossUnit);
     } else {
-      curvature.clear();
+      curvature.keep(() => false);
       failures++;
     }
     history.push(point.value * lossUnit);

@@ -1,131 +1,155 @@
 // L-BFGS within bounds (Byrd, Lu, Nocedal and Zhu, with Morales and Nocedal's projection).
-import { addScaled, dot, norm, plusScaled } from '../linalg/arrays.js';
+import type { VectorSpace } from '../kernels/vectors/space.js';
+import type { DeviceVector } from '../kernels/vectors/store.js';
+import { addScaled, dot } from '../linalg/arrays.js';
 import { CompactHessian, solveSmall } from './compact-hessian.js';
 import { iterate, type Method, type Point } from './iterate.js';
 import { probeOf, smoothPoint } from './lbfgs.js';
 import { type Probe, strongWolfe } from './line-search.js';
 import type { Bounds, Objective, Solution, SolverSettings } from './objective.js';
 
-function clamp(weights: Float64Array, { lower, upper }: Bounds): Float64Array {
-  return weights.map((weight, j) => Math.min(Math.max(weight, lower[j]), upper[j]));
+/** The rows of W that are fetched at once. */
+const BENDS = 4096;
+
+class Box {
+  constructor(
+    readonly space: VectorSpace,
+    readonly bounds: Bounds<DeviceVector>,
+  ) {}
+
+  /** base + step · direction, with each weight stopped at its bound. */
+  async move(base: DeviceVector, step: number, direction: DeviceVector): Promise<DeviceVector> {
+    return (await this.space.apply('stepWithinBounds', { base, step, direction, ...this.bounds })).moved;
+  }
+
+  async longestStep(base: DeviceVector, direction: DeviceVector): Promise<number> {
+    return (await this.space.apply('longestStep', { base, direction, ...this.bounds })).step;
+  }
 }
 
-/** How many times `move` takes weight j to its bound. */
-function room(weights: Float64Array, j: number, move: number, { lower, upper }: Bounds): number {
-  return move === 0 ? Infinity : ((move > 0 ? upper[j] : lower[j]) - weights[j]) / move;
-}
-
-function longestStep(weights: Float64Array, direction: Float64Array, bounds: Bounds): number {
-  return direction.reduce((least, move, j) => Math.min(least, room(weights, j, move, bounds)), Infinity);
-}
-
-/**
- * The first minimum of the quadratic model along the steepest descent, which bends at each bound that it meets.
- * `moved` is Wᵀ(corner − weights).
- */
-function cauchyPoint(
-  { weights, gradient }: Point,
+/** Each weight that meets its bound, in their order. Only this part of the method needs whole vectors on the host. */
+async function* bendsOf(
+  space: VectorSpace,
   hessian: CompactHessian,
-  bounds: Bounds,
-): { corner: Float64Array; moved: Float64Array } {
-  const { theta } = hessian;
-  const times = gradient.map((slope, j) => room(weights, j, -slope, bounds));
-  const [velocity, moved, row] = [hessian.blank(), hessian.blank(), hessian.blank()];
-  const bends: number[] = [];
-  let slope = 0;
-  gradient.forEach((g, j) => {
-    if (g === 0 || times[j] <= 0) return;
-    slope -= g * g;
-    addScaled(velocity, -g, hessian.row(j, row));
-    if (times[j] < Infinity) bends.push(j);
-  });
+  vectors: Record<'times' | 'gradient', DeviceVector>,
+): AsyncGenerator<{ at: number; g: number; row: Float64Array }> {
+  const [times, gradient] = [await space.read(vectors.times), await space.read(vectors.gradient)];
+  const order = new Int32Array(times.length)
+    .map((_, j) => j)
+    .filter((j) => times[j] > 0 && times[j] < Infinity)
+    .sort((a, b) => times[a] - times[b]);
+  for (let first = 0; first < order.length; first += BENDS) {
+    const places = order.subarray(first, first + BENDS);
+    const rows = await hessian.rows(places);
+    for (const [i, j] of places.entries()) yield { at: times[j], g: gradient[j], row: rows[i] };
+  }
+}
+
+interface Corner {
+  readonly corner: DeviceVector;
+  /** 1 for each weight that is not at a bound there. */
+  readonly free: DeviceVector;
+  readonly numFree: number;
+  /** Wᵀ(corner − weights) */
+  readonly moved: Float64Array;
+}
+
+/** The first minimum of the quadratic model along the steepest descent, which bends at each bound that it meets. */
+async function cauchyPoint(box: Box, { weights, gradient }: Point, hessian: CompactHessian): Promise<Corner> {
+  const [{ space, bounds }, { theta }] = [box, hessian];
+  const { times, heading, squares } = await space.apply('descentWithinBounds', { weights, gradient, ...bounds });
+  const [velocity, moved] = [await hessian.project(heading), hessian.blank()];
+  let slope = -squares;
   let bend = -theta * slope - dot(velocity, hessian.divide(velocity));
   const leastBend = Number.EPSILON * bend;
 
   let time = 0;
-  for (const j of bends.sort((a, b) => times[a] - times[b])) {
-    const span = times[j] - time;
+  const isStraight = -slope / bend < (await box.longestStep(weights, heading));
+  for await (const { at, g, row } of isStraight ? [] : bendsOf(space, hessian, { times, gradient })) {
+    const span = at - time;
     if (-slope / bend < span) break;
-    const g = gradient[j];
-    const divided = hessian.divide(hessian.row(j, row));
+    const divided = hessian.divide(row);
     addScaled(moved, span, velocity);
-    slope += span * bend + g * g * (1 - theta * times[j]) - g * dot(divided, moved);
+    slope += span * bend + g * g * (1 - theta * at) - g * dot(divided, moved);
     bend = Math.max(leastBend, bend - theta * g * g - 2 * g * dot(divided, velocity) - g * g * dot(divided, row));
     addScaled(velocity, g, row);
-    time = times[j];
+    time = at;
   }
   const rest = Math.max(0, -slope / bend);
   addScaled(moved, rest, velocity);
-  const boundAhead = (j: number): number => (gradient[j] < 0 ? bounds.upper[j] : bounds.lower[j]);
-  const corner = weights.map((weight, j) => (times[j] <= time ? boundAhead(j) : weight - (time + rest) * gradient[j]));
-  return { corner: clamp(corner, bounds), moved };
+  const path = { weights, gradient, times, lastBend: time, time: time + rest };
+  return { ...(await space.apply('cauchyCorner', { ...path, ...bounds })), moved };
 }
 
 /** From the Cauchy point, the Newton step of the weights that are not at a bound, by Woodbury's identity. */
-function freeStep(
+async function freeStep(
+  space: VectorSpace,
   point: Point,
   hessian: CompactHessian,
-  corner: Float64Array,
-  moved: Float64Array,
-  bounds: Bounds,
-): Float64Array {
-  const { theta } = hessian;
-  const free = [...corner.keys()].filter((j) => corner[j] > bounds.lower[j] && corner[j] < bounds.upper[j]);
-  const [projected, row] = [hessian.blank(), hessian.blank()];
-  const system = hessian.middle.map((line) => line.slice());
-  const divided = hessian.divide(moved);
-  const step = new Float64Array(corner.length);
-  for (const j of free) {
-    hessian.row(j, row);
-    step[j] = point.gradient[j] + theta * (corner[j] - point.weights[j]) - dot(row, divided);
-    addScaled(projected, step[j], row);
-    for (let k = 0; k < row.length; k++) addScaled(system[k], -row[k] / theta, row);
-  }
-  const solved = solveSmall(system, projected);
-  for (const j of free) step[j] = -(step[j] + dot(hessian.row(j, row), solved) / theta) / theta;
-  return step;
+  { corner, free, numFree, moved }: Corner,
+): Promise<DeviceVector> {
+  const [{ theta }, mask] = [hessian, numFree < space.size ? free : undefined];
+  const masked = async (a: DeviceVector): Promise<DeviceVector> => (await space.apply('times', { a, b: free })).product;
+  const residual = await space.scoped(async () => {
+    const shift = await space.plusScaled(corner, -1, point.weights);
+    return masked(
+      await space.combine([[1, point.gradient], [theta, shift], ...hessian.termsOf(hessian.divide(moved), -1)]),
+    );
+  });
+  const gram = await hessian.gram(mask);
+  const system = hessian.middle.map((line, i) => line.map((value, j) => value - gram[i][j] / theta));
+  const solved = solveSmall(system, await hessian.project(residual));
+  return masked(await space.combine([[-1 / theta, residual], ...hessian.termsOf(solved, -1 / theta ** 2)]));
 }
 
-function searchDirection(point: Point, hessian: CompactHessian, bounds: Bounds): Float64Array {
-  const { corner, moved } = cauchyPoint(point, hessian, bounds);
-  const step = freeStep(point, hessian, corner, moved, bounds);
-  const towards = (length: number): Float64Array =>
-    plusScaled(clamp(plusScaled(corner, length, step), bounds), -1, point.weights);
-  const projected = towards(1);
-  return dot(projected, point.gradient) < 0 ? projected : towards(Math.min(1, longestStep(corner, step, bounds)));
+async function searchDirection(box: Box, point: Point, hessian: CompactHessian): Promise<DeviceVector> {
+  const { space } = box;
+  const cauchy = await space.scoped(() => cauchyPoint(box, point, hessian));
+  const step = await space.scoped(() => freeStep(space, point, hessian, cauchy));
+  const towards = (length: number): Promise<DeviceVector> =>
+    space.scoped(async () => space.plusScaled(await box.move(cauchy.corner, length, step), -1, point.weights));
+  const projected = await towards(1);
+  if ((await space.dot(projected, point.gradient)) < 0) return projected;
+  return towards(Math.min(1, await box.longestStep(cauchy.corner, step)));
 }
 
 export async function lbfgsb(
   objective: Objective,
-  bounds: Bounds,
-  start: Float64Array,
+  bounds: Bounds<DeviceVector>,
+  start: DeviceVector,
   settings: SolverSettings,
 ): Promise<Solution> {
+  const { space } = objective;
+  const box = new Box(space, bounds);
   const method: Method<Point> = {
     steepness: ({ weights, gradient }) =>
-      norm(plusScaled(clamp(plusScaled(weights, -1, gradient), bounds), -1, weights)),
+      space.scoped(async () =>
+        Math.sqrt((await space.apply('distance', { from: weights, to: await box.move(weights, -1, gradient) })).apart),
+      ),
 
     async advance(point, curvature) {
       // A step that a bound cut short need not have positive curvature.
-      curvature.pairs = curvature.pairs.filter(({ sy, yy }) => sy > Number.EPSILON * yy);
-      const direction = searchDirection(point, new CompactHessian(curvature.pairs), bounds);
-      const origin = { ...probeOf(point, 0, direction), noise: settings.noise };
+      curvature.keep(({ sy, yy }) => sy > Number.EPSILON * yy);
+      const hessian = await CompactHessian.of(space, curvature);
+      const direction = await space.scoped(() => searchDirection(box, point, hessian));
+      const origin = { ...(await probeOf(space, point, 0, direction)), noise: settings.noise };
       if (!(origin.slope < 0)) return undefined;
-      let lowest: Point = point;
+      let lowest: Point | undefined;
+      let last: Point | undefined;
       const probeAt = async (step: number): Promise<Point & Probe> => {
-        const trial = await smoothPoint(objective, clamp(plusScaled(point.weights, step, direction), bounds));
-        if (trial.value < lowest.value) lowest = trial;
-        return probeOf(trial, step, direction);
+        if (last !== lowest) space.release(last);
+        last = await smoothPoint(objective, await box.move(point.weights, step, direction));
+        if (last.value < (lowest ?? point).value) {
+          space.release(lowest);
+          lowest = last;
+        }
+        return probeOf(space, last, step, direction);
       };
-      const firstStep = curvature.pairs.length ? 1 : Math.min(1, 1 / norm(direction));
-      const found = await strongWolfe(
-        probeAt,
-        origin,
-        firstStep,
-        Math.max(1, longestStep(point.weights, direction, bounds)),
-      );
-      return found ?? (lowest === point ? undefined : lowest);
+      const firstStep = curvature.pairs.length ? 1 : Math.min(1, 1 / (await space.norm(direction)));
+      const maxStep = Math.max(1, await box.longestStep(point.weights, direction));
+      return (await strongWolfe(probeAt, origin, firstStep, maxStep)) ?? lowest;
     },
   };
-  return iterate(method, await smoothPoint(objective, clamp(start, bounds)), settings);
+  const { moved } = await space.apply('clamp', { weights: start, ...bounds });
+  return iterate(space, method, await smoothPoint(objective, moved), settings);
 }

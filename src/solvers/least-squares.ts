@@ -4,7 +4,7 @@ import type { Gram } from '../kernels/backend.js';
 import { addScaled, dot, norm } from '../linalg/arrays.js';
 import { Cholesky } from '../linalg/cholesky.js';
 import type { Moments } from './moments.js';
-import type { Objective, SolverSettings, StopReason } from './objective.js';
+import { type HostObjective, hostObjective, type SolverSettings, type StopReason } from './objective.js';
 import { minimize, type Penalty } from './penalty.js';
 
 /** The Gram matrix of more features than this is too large to be worth it. Spark has the same limit. */
@@ -71,7 +71,7 @@ function times(matrix: Float64Array, vector: Float64Array): Float64Array {
   return vector.map((_, i) => dot(matrix.subarray(i * vector.length, (i + 1) * vector.length), vector));
 }
 
-function objectiveOf({ a, b, c }: Quadratic): Objective {
+function objectiveOf({ a, b, c }: Quadratic): HostObjective {
   return async (weights) => {
     const gradient = times(a, weights);
     const loss = dot(weights, gradient) / 2 - dot(b, weights) + c;
@@ -135,7 +135,7 @@ export function suitsFloat32(problem: LeastSquaresProblem): Steps<boolean> {
 }
 
 /** Half the mean squared error of scaled coefficients. */
-export function leastSquaresObjective(problem: LeastSquaresProblem): Objective {
+export function leastSquaresObjective(problem: LeastSquaresProblem): HostObjective {
   return async (weights) => objectiveOf(scaledQuadratic(problem))(weights);
 }
 
@@ -153,7 +153,7 @@ export async function solveLeastSquares(
   };
   if (penalty.l1) {
     const { weights, history, stopReason } = await minimize(
-      objectiveOf(quadratic),
+      hostObjective(objectiveOf(quadratic), size, settings.run),
       penalty,
       problem.start ?? new Float64Array(size),
       settings,

@@ -1,4 +1,5 @@
 import type { ColumnSums } from '../kernels/backend.js';
+import type { UsedColumns } from '../kernels/used-columns.js';
 import { type Rows, valueAt } from '../linalg/rows.js';
 
 /** Sums about a point this many deviations² from the mean have lost too many digits of the variance. */
@@ -84,7 +85,13 @@ export interface Moments {
 export function featureMoments(
   { sums, squares }: ColumnSums,
   total: number,
-  source: { readonly features: Rows; readonly weights?: Float64Array; readonly shift: Float64Array },
+  source: {
+    readonly features: Rows;
+    /** Those that were summed. */
+    readonly columns?: UsedColumns;
+    readonly weights?: Float64Array;
+    readonly shift: Float64Array;
+  },
 ): Moments {
   const offsets = new Float64Array(sums.length);
   const scatters = new Float64Array(sums.length);
@@ -92,7 +99,9 @@ export function featureMoments(
     offsets[j] = sums[j] / total;
     scatters[j] = squares[j] - sums[j] * offsets[j];
     if (scatters[j] * FAR_OFF < squares[j]) {
-      const column = new Float64Array(source.features.numRows).map((_, row) => valueAt(source.features, row, j));
+      const column = new Float64Array(source.features.numRows).map((_, row) =>
+        valueAt(source.features, row, source.columns?.original(j) ?? j),
+      );
       ({ offset: offsets[j], scatter: scatters[j] } = spreadOf(column, source.weights, source.shift[j]));
     }
   }
@@ -101,7 +110,9 @@ export function featureMoments(
 
 /** 1/σ with σ² = scatter / divisor, and 0 for a constant column. */
 export function inverseDeviations(scatters: Float64Array, divisor: number): Float64Array {
-  return scatters.map((scatter) => (scatter > 0 ? 1 / Math.sqrt(scatter / divisor) : 0));
+  const inverses = new Float64Array(scatters.length);
+  for (let j = 0; j < scatters.length; j++) if (scatters[j] > 0) inverses[j] = 1 / Math.sqrt(scatters[j] / divisor);
+  return inverses;
 }
 
 /** The median and the median distance from it, of at most a few thousand evenly spaced rows that have weight. */

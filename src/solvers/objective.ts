@@ -1,16 +1,37 @@
 import type { Run } from '../core/run.js';
 import type { RowRange } from '../kernels/backend.js';
+import { HostStore } from '../kernels/vectors/host-store.js';
+import { VectorSpace } from '../kernels/vectors/space.js';
+import type { DeviceVector } from '../kernels/vectors/store.js';
 import type { Curvature } from './curvature.js';
 import type { Descent } from './descent.js';
 
-export interface Evaluation {
+export interface Evaluation<Vector = DeviceVector> {
   readonly loss: number;
   /** Belongs to the caller. */
-  readonly gradient: Float64Array;
+  readonly gradient: Vector;
 }
 
-/** All that a solver knows of a model. It must leave `weights` unchanged. A `batch` gives its rows' share of the whole. */
-export type Objective = (weights: Float64Array, batch?: RowRange) => Promise<Evaluation>;
+/** All that a solver knows of a model. */
+export interface Objective {
+  readonly space: VectorSpace;
+  /** A `batch` gives its rows' share of the whole. */
+  at(weights: DeviceVector, batch?: RowRange): Promise<Evaluation>;
+}
+
+/** It must leave `weights` unchanged, and keep no hold of them. */
+export type HostObjective = (weights: Float64Array) => Promise<Evaluation<Float64Array>>;
+
+export function hostObjective(evaluate: HostObjective, size: number, run: Run): Objective {
+  const space = new VectorSpace(new HostStore(run), size);
+  return {
+    space,
+    async at(weights) {
+      const { loss, gradient } = await evaluate(weights.place as Float64Array);
+      return { loss, gradient: await space.from(gradient) };
+    },
+  };
+}
 
 export type StopReason =
   /** The gradient or the change of the objective fell under `tol`. */
@@ -48,28 +69,24 @@ export interface SolverSettings {
   readonly descent?: Descent;
 }
 
-export interface Bounds {
-  readonly lower: Float64Array;
-  readonly upper: Float64Array;
+export interface Bounds<Vector = Float64Array> {
+  readonly lower: Vector;
+  readonly upper: Vector;
 }
 
-/** Adds ½ Σ strengthⱼ·wⱼ². */
-export function withRidge(objective: Objective, strengths: Float64Array | undefined): Objective {
-  if (!strengths) return objective;
-  return async (weights) => {
-    const { loss, gradient } = await objective(weights);
-    return { loss: loss + addRidge(strengths, weights, gradient), gradient };
+/** Adds ½ Σ l2ⱼ·wⱼ². */
+export function withRidge(objective: Objective, l2: DeviceVector | undefined): Objective {
+  if (!l2) return objective;
+  const { space } = objective;
+  return {
+    space,
+    async at(weights) {
+      const { loss, gradient: slopes } = await objective.at(weights);
+      const { gradient, squares } = await space.apply('addRidge', { weights, slopes, l2 });
+      space.release(slopes);
+      return { loss: loss + squares / 2, gradient };
+    },
   };
-}
-
-function addRidge(strengths: Float64Array, weights: Float64Array, gradient: Float64Array): number {
-  let penalty = 0;
-  for (let j = 0; j < weights.length; j++) {
-    const pull = strengths[j] * weights[j];
-    gradient[j] += pull;
-    penalty += pull * weights[j];
-  }
-  return penalty / 2;
 }
 
 /** The result of a fit that turned out to need float64, from a backend that has only float32. */

@@ -27,7 +27,10 @@ export async function listStrengths(
   { objective, origin, penaltyAt }: PenalisedProblem,
 ): Promise<readonly number[]> {
   if (!('count' in strengths)) return strengths;
-  const [{ gradient }, { l1, l2 }] = [await objective(origin), penaltyAt(1)];
+  const [{ space }, { l1, l2 }] = [objective, penaltyAt(1)];
+  const { gradient } = await space.scoped(async () => ({
+    gradient: await space.read((await objective.at(await space.from(origin))).gradient),
+  }));
   const needed = gradient.map((slope, j) => {
     const pull = Math.max(l1?.[j] ?? 0, LEAST_L1_SHARE * (l2?.[j] ?? 0));
     return pull > 0 ? Math.abs(slope) / pull : 0;
@@ -65,11 +68,11 @@ export async function solvePath(
   settings: SolverSettings,
 ): Promise<PathPoint[]> {
   const points: PathPoint[] = [];
-  const curvature = new Curvature();
+  const curvature = new Curvature(problem.objective.space);
   let ridge: Float64Array | undefined;
   for (const regParam of await listStrengths(strengths, problem)) {
     const penalty = problem.penaltyAt(regParam);
-    curvature.replaceRidge(ridge, penalty.l2);
+    await curvature.replaceRidge(ridge, penalty.l2);
     ridge = penalty.l2;
     const [older, newer] = [points.at(-2), points.at(-1)];
     const start = older

@@ -1,3 +1,6 @@
+import { ParameterError } from '../core/errors.js';
+import type { VectorSpace } from '../kernels/vectors/space.js';
+import type { DeviceVector } from '../kernels/vectors/store.js';
 import { descend } from './descent.js';
 import { lbfgs } from './lbfgs.js';
 import { lbfgsb } from './lbfgsb.js';
@@ -5,9 +8,13 @@ import { type Bounds, type Objective, type Solution, type SolverSettings, withRi
 import { owlqn } from './owlqn.js';
 
 /** The strengths for each weight of Σ l1ⱼ·|wⱼ| + ½ Σ l2ⱼ·wⱼ². */
-export interface Penalty {
-  readonly l1?: Float64Array;
-  readonly l2?: Float64Array;
+export interface Penalty<Vector = Float64Array> {
+  readonly l1?: Vector;
+  readonly l2?: Vector;
+}
+
+export interface Restraint<Vector = Float64Array> extends Penalty<Vector> {
+  readonly bounds?: Bounds<Vector>;
 }
 
 export interface ElasticNet {
@@ -37,15 +44,32 @@ export function elasticNet(net: ElasticNet, inverseStd: Float64Array, size: numb
   };
 }
 
-/** Picks the solver that the problem needs. Bounds go with an L2 penalty only. */
-export function minimize(
+async function upload(space: VectorSpace, { l1, l2, bounds }: Restraint): Promise<Restraint<DeviceVector>> {
+  return {
+    l1: l1 && (await space.from(l1)),
+    l2: l2 && (await space.from(l2)),
+    bounds: bounds && { lower: await space.from(bounds.lower), upper: await space.from(bounds.upper) },
+  };
+}
+
+/** Picks the solver that the problem needs. */
+export async function minimize(
   smooth: Objective,
-  { l1, l2, bounds }: Penalty & { readonly bounds?: Bounds },
-  start: Float64Array,
+  restraint: Restraint,
+  first: Float64Array,
   settings: SolverSettings,
 ): Promise<Solution> {
-  if (settings.descent) return descend(smooth, { l1, l2, bounds }, start, settings.descent, settings);
-  const objective = withRidge(smooth, l2);
-  if (bounds) return lbfgsb(objective, bounds, start, settings);
-  return l1 ? owlqn(objective, l1, start, settings) : lbfgs(objective, start, settings);
+  if (restraint.l1 && restraint.bounds && !settings.descent)
+    throw new ParameterError('no quasi-Newton solver takes both an L1 penalty and bounds');
+  const { space } = smooth;
+  const held = await upload(space, restraint);
+  const [{ l1, bounds }, objective, start] = [held, withRidge(smooth, held.l2), await space.from(first)];
+  const solve = (): Promise<Solution> => {
+    if (settings.descent) return descend(smooth, held, start, settings.descent, settings);
+    if (bounds) return lbfgsb(objective, bounds, start, settings);
+    return l1 ? owlqn(objective, l1, start, settings) : lbfgs(objective, start, settings);
+  };
+  const solution = await solve();
+  space.release(held, bounds, start);
+  return solution;
 }

@@ -1,84 +1,104 @@
 import type { AffineWeights } from '../kernels/backend.js';
+import { fromLines, toLines } from '../kernels/vectors/layer-maps.js';
+import type { LayerMap } from '../kernels/vectors/store.js';
+import { UsedColumns } from '../kernels/used-columns.js';
+import { addScaled, scale } from '../linalg/arrays.js';
 
 /** Coefficients (features × outputs, row-major) and an intercept for each output. */
 export type Affine = AffineWeights;
 
+export interface ScalingShape {
+  readonly outputs: number;
+  readonly hasIntercept: boolean;
+  /** mean − shift. Without it the features are not centred. */
+  readonly meanOffsets?: Float64Array;
+}
+
 /**
  * The change of variables between the solver, which sees (x − centre) / σ, and the backend, which holds x − shift.
- * The solver's weights are the scaled coefficients, features × outputs, and then any intercepts.
+ * The solver's weights are the scaled coefficients, used features × outputs, and then any intercepts.
  */
 export class Scaling {
+  readonly outputs: number;
+  readonly hasIntercept: boolean;
   readonly numCoefficients: number;
   /** The number of the solver's weights. */
   readonly size: number;
-  /** centre − shift */
-  private readonly offsets: Float64Array;
+  readonly map: LayerMap<Float64Array>;
 
-  /** `meanOffsets` is mean − shift; without it the features are not centred. */
   constructor(
     readonly inverseStd: Float64Array,
     readonly shift: Float64Array,
-    meanOffsets: Float64Array | undefined,
-    readonly outputs: number,
-    readonly hasIntercept: boolean,
+    readonly columns: UsedColumns,
+    { outputs, hasIntercept, meanOffsets }: ScalingShape,
   ) {
-    this.offsets = meanOffsets ?? shift.map((value) => -value);
+    [this.outputs, this.hasIntercept] = [outputs, hasIntercept];
     this.numCoefficients = inverseStd.length * outputs;
     this.size = this.numCoefficients + (hasIntercept ? outputs : 0);
+    const origins = meanOffsets ? meanOffsets.slice() : shift;
+    if (meanOffsets) scale(origins, -1);
+    this.map = { kind: 'scaled', inputs: inverseStd.length, outputs, hasIntercept, origins, scales: inverseStd };
+  }
+
+  /** The same, and the same `weights`, as if the empty columns were held too. */
+  widen(weights: Float64Array): { scaling: Scaling; weights: Float64Array } {
+    const { columns, outputs, hasIntercept, numCoefficients } = this;
+    if (columns.count === columns.numCols) return { scaling: this, weights };
+    const [inverseStd, shift, meanOffsets] = [this.inverseStd, this.shift, this.map.origins].map((values) =>
+      columns.spread(values),
+    );
+    scale(meanOffsets, -1);
+    const scaling = new Scaling(inverseStd, shift, new UsedColumns(columns.numCols), {
+      outputs,
+      hasIntercept,
+      meanOffsets,
+    });
+    const all = columns.spread(weights, outputs, new Float64Array(scaling.size));
+    all.set(weights.subarray(numCoefficients), scaling.numCoefficients);
+    return { scaling, weights: all };
   }
 
   /** The same model on the backend's shifted features. */
   toHeld(weights: Float64Array): Affine {
-    const { inverseStd, offsets, outputs } = this;
-    const coefficients = new Float64Array(this.numCoefficients);
-    const intercepts = new Float64Array(outputs);
-    for (let k = 0; k < outputs; k++) {
-      let centre = 0;
-      for (let j = 0, at = k; j < offsets.length; j++, at += outputs) {
-        centre += (coefficients[at] = weights[at] * inverseStd[j]) * offsets[j];
-      }
-      intercepts[k] = (this.hasIntercept ? weights[this.numCoefficients + k] : 0) - centre;
-    }
+    const { map, outputs } = this;
+    const [coefficients, intercepts] = [new Float64Array(this.numCoefficients), new Float64Array(outputs)];
+    toLines(map, weights, { intercepts, matrix: coefficients, width: outputs }, 0, map.inputs);
+    if (this.hasIntercept) addScaled(intercepts, 1, weights.subarray(this.numCoefficients));
     return { coefficients, intercepts };
   }
 
-  /** The backend's gradient times `factor`, as the solver's. `size` may leave room for more weights. */
-  toSolver({ coefficients, intercepts }: Affine, factor: number, size = this.size): Float64Array {
-    const { inverseStd, offsets, outputs } = this;
-    const gradient = new Float64Array(size);
-    for (let k = 0; k < outputs; k++) {
-      const slope = intercepts[k];
-      for (let j = 0, at = k; j < offsets.length; j++, at += outputs) {
-        gradient[at] = (coefficients[at] - slope * offsets[j]) * inverseStd[j] * factor;
-      }
-      if (this.hasIntercept) gradient[this.numCoefficients + k] = slope * factor;
-    }
+  /** The backend's gradient as the solver's. */
+  toSolver({ coefficients, intercepts }: Affine): Float64Array {
+    const [{ map, outputs }, gradient] = [this, new Float64Array(this.size)];
+    fromLines(map, gradient, { intercepts, matrix: coefficients, width: outputs }, 1, gradient, 0, map.inputs);
+    if (this.hasIntercept) gradient.set(intercepts, this.numCoefficients);
     return gradient;
   }
 
   /** The inverse of `restore`, but for constant features, whose share goes to the intercept. */
   toWeights({ coefficients, intercepts }: Affine): Float64Array {
-    const { inverseStd, shift, offsets, outputs } = this;
+    const { inverseStd, shift, map, outputs } = this;
     const weights = new Float64Array(this.numCoefficients + outputs);
     weights.set(intercepts, this.numCoefficients);
-    coefficients.forEach((value, at) => {
+    this.columns.pick(coefficients, outputs).forEach((value, at) => {
       const j = Math.floor(at / outputs);
       weights[at] = inverseStd[j] && value / inverseStd[j];
-      weights[this.numCoefficients + (at % outputs)] += value * (shift[j] + offsets[j]);
+      weights[this.numCoefficients + (at % outputs)] += value * (shift[j] - map.origins[j]);
     });
     return weights.slice(0, this.size);
   }
 
-  /** The same model on the user's features. */
+  /** The same model on all of the user's features. */
   restore(weights: Float64Array): Affine {
-    const { shift, offsets, outputs } = this;
-    const coefficients = this.toHeld(weights).coefficients.map((value) => value + 0); // −0 + 0 is 0
-    const intercepts = new Float64Array(outputs);
+    const { inverseStd, shift, map, outputs } = this;
+    const [coefficients, intercepts] = [new Float64Array(this.numCoefficients), new Float64Array(outputs)];
     if (this.hasIntercept) intercepts.set(weights.subarray(this.numCoefficients, this.size));
-    for (let at = 0; at < coefficients.length; at++) {
-      const j = Math.floor(at / outputs);
-      intercepts[at % outputs] -= coefficients[at] * (shift[j] + offsets[j]);
+    for (let j = 0, at = 0; j < map.inputs; j++) {
+      for (let k = 0; k < outputs; k++, at++) {
+        coefficients[at] = weights[at] * inverseStd[j] + 0; // −0 + 0 is 0
+        intercepts[k] -= coefficients[at] * (shift[j] - map.origins[j]);
+      }
     }
-    return { coefficients, intercepts };
+    return { coefficients: this.columns.spread(coefficients, outputs), intercepts };
   }
 }

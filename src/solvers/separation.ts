@@ -51,7 +51,7 @@ function leadGradient({ rows, scaling }: SeparationProblem, row: number, own: nu
     for (let k = 0; k < outputs; k++)
       coefficients[column * outputs + k] = intercepts[k] * (rows.values[at] - shift[column]);
   }
-  return scaling.toSolver({ coefficients, intercepts }, 1);
+  return scaling.toSolver({ coefficients, intercepts });
 }
 
 /** Adds a vector to an orthonormal basis, unless that spans it already. */

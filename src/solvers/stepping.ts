@@ -1,13 +1,13 @@
 // Spark's descent for networks and factorization machines: a rule takes each step, and nothing is searched.
-import { addScaled, dot, norm, plusScaled, scale } from '../linalg/arrays.js';
+import { ADAM } from '../kernels/vectors/operations.js';
+import type { Term, VectorSpace } from '../kernels/vectors/space.js';
+import type { DeviceVector } from '../kernels/vectors/store.js';
 import { diverged } from './descent.js';
 import { requireFiniteStart } from './iterate.js';
-import type { Objective, Solution, SolverSettings } from './objective.js';
-
-const ADAM = { momentum: 0.9, memory: 0.999, floor: 1e-8 };
+import type { Objective, Solution, SolverSettings, StopReason } from './objective.js';
 
 /** The next weights. Iterations count from 1. */
-export type StepRule = (weights: Float64Array, gradient: Float64Array, iteration: number) => Float64Array;
+export type StepRule = (weights: DeviceVector, gradient: DeviceVector, iteration: number) => Promise<DeviceVector>;
 
 export interface StepSettings {
   readonly stepSize: number;
@@ -15,76 +15,76 @@ export interface StepSettings {
   readonly regParam: number;
 }
 
-export function constantSteps({ stepSize }: StepSettings): StepRule {
-  return (weights, gradient) => plusScaled(weights, -stepSize, gradient);
+export function constantSteps(space: VectorSpace, { stepSize }: StepSettings): StepRule {
+  return (weights, gradient) => space.plusScaled(weights, -stepSize, gradient);
 }
 
-export function shrinkingSteps({ stepSize, regParam }: StepSettings): StepRule {
-  return (weights, gradient, iteration) => {
-    addScaled(gradient, regParam, weights);
-    return plusScaled(weights, -stepSize / Math.sqrt(iteration), gradient);
-  };
+export function shrinkingSteps(space: VectorSpace, { stepSize, regParam }: StepSettings): StepRule {
+  return (weights, gradient, iteration) =>
+    space.scoped(async () =>
+      space.plusScaled(weights, -stepSize / Math.sqrt(iteration), await space.plusScaled(gradient, regParam, weights)),
+    );
 }
 
 /** As in Spark, the weights decay by `regParam` itself, whatever the step. */
-export function adamW({ stepSize, regParam }: StepSettings): StepRule {
-  const { momentum, memory, floor } = ADAM;
-  let means: Float64Array;
-  let squares: Float64Array;
-  return (weights, gradient, iteration) => {
-    if (iteration === 1) [means, squares] = [new Float64Array(weights.length), new Float64Array(weights.length)];
-    const [rate, unbias] = [stepSize / (1 - momentum ** iteration), 1 / (1 - memory ** iteration)];
-    for (let j = 0; j < weights.length; j++) {
-      const slope = gradient[j];
-      const mean = (means[j] = momentum * means[j] + (1 - momentum) * slope);
-      const square = (squares[j] = memory * squares[j] + (1 - memory) * slope * slope);
-      gradient[j] = weights[j] - ((rate * mean) / (Math.sqrt(square * unbias) + floor) + regParam * weights[j]);
-    }
-    return gradient;
+export function adamW(space: VectorSpace, { stepSize, regParam: decay }: StepSettings): StepRule {
+  let last: Record<'lastMeans' | 'lastSquares', DeviceVector> | undefined;
+  return async (weights, gradient, iteration) => {
+    last ??= { lastMeans: await space.combine([]), lastSquares: await space.combine([]) };
+    const [rate, unbias] = [stepSize / (1 - ADAM.momentum ** iteration), 1 / (1 - ADAM.memory ** iteration)];
+    const { moved, means, squares } = await space.apply('adamW', { weights, gradient, ...last, rate, unbias, decay });
+    space.release(last);
+    last = { lastMeans: means, lastSquares: squares };
+    return moved;
   };
 }
 
 /** Each call takes the next `size` rows, round and round, and scales their share up to the whole. */
 export function inBatches(objective: Objective, numRows: number, size: number): Objective {
+  const [{ space }, factor] = [objective, numRows / size];
   let start = 0;
-  return async (weights) => {
-    const end = start + size;
-    const { loss, gradient } = await objective(weights, { start, end: Math.min(end, numRows) });
-    const rest = end > numRows ? await objective(weights, { start: 0, end: end - numRows }) : undefined;
-    if (rest) addScaled(gradient, 1, rest.gradient);
-    start = end % numRows;
-    scale(gradient, numRows / size);
-    return { loss: ((loss + (rest?.loss ?? 0)) * numRows) / size, gradient };
+  return {
+    space,
+    async at(weights) {
+      const end = start + size;
+      const parts = [await objective.at(weights, { start, end: Math.min(end, numRows) })];
+      if (end > numRows) parts.push(await objective.at(weights, { start: 0, end: end - numRows }));
+      start = end % numRows;
+      const gradient = await space.combine(parts.map((part): Term => [factor, part.gradient]));
+      space.release(...parts);
+      return { loss: (parts[0].loss + (parts[1]?.loss ?? 0)) * factor, gradient };
+    },
   };
-}
-
-function distance(a: Float64Array, b: Float64Array): number {
-  let squares = 0;
-  for (let j = 0; j < a.length; j++) squares += (a[j] - b[j]) ** 2;
-  return Math.sqrt(squares);
 }
 
 /** It has converged when a step after the first is shorter than `tol` times the weights' length, or than `tol`. */
 export async function takeSteps(
   objective: Objective,
-  ruleFor: (settings: StepSettings) => StepRule,
+  ruleFor: (space: VectorSpace, settings: StepSettings) => StepRule,
   start: Float64Array,
   settings: SolverSettings & StepSettings,
 ): Promise<Solution> {
-  const { maxIter, tol, run, regParam, stepSize } = settings;
-  const rule = ruleFor(settings);
+  const [{ space }, { maxIter, tol, run, regParam, stepSize }] = [objective, settings];
+  const rule = ruleFor(space, settings);
   const history: number[] = [];
-  for (let weights = start, iteration = 0; ;) {
-    const { loss, gradient } = await objective(weights);
-    const value = loss + (regParam && (regParam * dot(weights, weights)) / 2);
+  let weights = await space.from(start);
+  const finish = async (stopReason: StopReason): Promise<Solution> => ({
+    weights: await space.read(weights),
+    history,
+    stopReason,
+  });
+  for (let iteration = 0, squares = await space.dot(weights, weights); ;) {
+    const { loss, gradient } = await objective.at(weights);
+    const value = loss + (regParam && (regParam * squares) / 2);
     if (iteration === 0) requireFiniteStart(value);
     if (!Number.isFinite(value)) throw diverged(stepSize, history[0], value);
     history.push(value);
     if (iteration > 0) run.report(iteration, maxIter, value);
-    const next = iteration < maxIter ? rule(weights, gradient, ++iteration) : undefined;
-    if (!next) return { weights, history, stopReason: 'maxIter' };
-    if (iteration > 1 && distance(next, weights) < tol * Math.max(norm(next), 1))
-      return { weights: next, history, stopReason: 'converged' };
-    weights = next;
+    if (iteration === maxIter) return finish('maxIter');
+    const next = await rule(weights, gradient, ++iteration);
+    const { apart, length } = await space.apply('distance', { from: weights, to: next });
+    space.release(weights, gradient);
+    [weights, squares] = [next, length];
+    if (iteration > 1 && Math.sqrt(apart) < tol * Math.max(Math.sqrt(length), 1)) return finish('converged');
   }
 }

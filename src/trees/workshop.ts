@@ -2,8 +2,7 @@
 import type { Run } from '../core/run.js';
 import type { Arena } from '../kernels/cpu/arena.js';
 import { leaseArena, returnArena } from '../kernels/cpu/lease.js';
-import { threadsFor } from '../kernels/cpu/lanes.js';
-import { hireWorkers, runTasks } from '../kernels/cpu/pool.js';
+import { hireWorkers, runTasks, threadsFor } from '../kernels/cpu/pool.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { sum } from '../linalg/arrays.js';
 import { type Bagging, drawBag, takesAllRows } from './bagging.js';

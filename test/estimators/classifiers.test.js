@@ -140,7 +140,7 @@ describe('one-vs-rest', () => {
   });
 
   test('holds the features once', async () => {
-    const linear = vi.spyOn(TrainingData.prototype, 'linear');
+    const linear = vi.spyOn(TrainingData.prototype, 'evaluate');
     await new OneVsRest({ classifier: new LinearSVC({ maxIter: 1 }) }).fit(data);
     expect(new Set(linear.mock.contexts).size).toBe(3);
     expect(new Set(linear.mock.contexts.map(({ runner }) => runner.held)).size).toBe(1);

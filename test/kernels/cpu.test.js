@@ -2,7 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { Arena } from '../../src/kernels/cpu/arena.js';
 import { cpuBackend } from '../../src/kernels/cpu/backend.js';
-import { hireWorkers, runTasks } from '../../src/kernels/cpu/pool.js';
+import { dismissIdleWorkers, runTasks } from '../../src/kernels/cpu/pool.js';
 import { canFuse } from '../../src/kernels/cpu/wasm.js';
 import { denseRows } from '../../src/linalg/rows.js';
 import { pointwiseLosses } from '../../src/losses/pointwise.js';
@@ -112,9 +112,12 @@ test('a worker that dies within a task gives an error, and the next job gets a n
   const address = arena.allocate(16);
   const fine = { arena, calls: [['clear', address, 2]] };
   // The calling thread is kept busy until the worker has taken the first task, and has died of it.
-  const [{ waiting }] = await hireWorkers(1);
+  const worker = { hasDied: false };
+  const watch = (started) => started.on('exit', () => (worker.hasDied = true));
+  dismissIdleWorkers();
+  process.once('worker', watch);
   function* prepare() {
-    while (waiting.size > 0) yield;
+    while (!worker.hasDied) yield;
   }
   const tasks = [
     { arena, calls: [['clear', 2 ** 31, 2]] },

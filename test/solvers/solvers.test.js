@@ -2,11 +2,14 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { dot } from '../../src/linalg/arrays.js';
-import { minimize } from '../../src/solvers/penalty.js';
+import { hostObjective } from '../../src/solvers/objective.js';
+import { minimize as minimizeObjective } from '../../src/solvers/penalty.js';
 import { expectClose } from '../support/close.js';
 import { draw, newRun } from '../support/data.js';
 
 const settings = (overrides) => ({ maxIter: 500, tol: 1e-14, run: newRun(), ...overrides });
+const minimize = (evaluate, restraint, start, own) =>
+  minimizeObjective(hostObjective(evaluate, start.length, own.run), restraint, start, own);
 
 async function rosenbrock([x, y]) {
   const gradient = Float64Array.of(-2 * (1 - x) - 400 * x * (y - x * x), 200 * (y - x * x));

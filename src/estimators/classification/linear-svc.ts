@@ -55,7 +55,7 @@ export class LinearSVC extends BackendEstimator<LinearSVCModel, typeof params> {
       if (!hasIntercept) await held.warnOfBiasColumn();
       const scaling = await held.scaling({ centred: hasIntercept, hasIntercept });
       const { l2 } = elasticNet({ ...this.params, elasticNetParam: 0 }, scaling.inverseStd, scaling.size);
-      const objective = linearObjective(held.data, { name: 'hinge' }, scaling, instances.totals.total);
+      const objective = await linearObjective(held.data, { name: 'hinge' }, scaling, instances.totals.total);
       // An L1 term of zeros picks OWL-QN, whose search copes with the hinge's kinks. Spark does the same.
       const zeros = new Float64Array(scaling.size);
       const { weights, history, stopReason } = await minimize(

@@ -51,22 +51,32 @@ export function boundsIntercepts({ lower, upper }: Bounds, numCoefficients: numb
   return [lower, upper].some((limits) => limits.subarray(numCoefficients).some(Number.isFinite));
 }
 
-/** A constant feature is held at 0. */
-export function scaleBounds({ lower, upper }: Bounds, { inverseStd, outputs, numCoefficients }: Scaling): Bounds {
-  const scale = (limit: number, at: number): number => {
-    const inverse = at < numCoefficients ? inverseStd[Math.floor(at / outputs)] : 1;
-    return inverse === 0 ? 0 : limit / inverse;
-  };
-  return { lower: lower.map(scale), upper: upper.map(scale) };
+/** Those of the used columns. A constant feature is held at 0. */
+export function scaleBounds(
+  { lower, upper }: Bounds,
+  { inverseStd, columns, outputs, numCoefficients, size }: Scaling,
+): Bounds {
+  function scale(limits: Float64Array): Float64Array {
+    const [used, scaled] = [columns.pick(limits, outputs), new Float64Array(size)];
+    for (let at = 0; at < numCoefficients; at++) {
+      const inverse = inverseStd[Math.floor(at / outputs)];
+      scaled[at] = inverse === 0 ? 0 : used[at] / inverse;
+    }
+    scaled.set(limits.subarray(columns.numCols * outputs), numCoefficients);
+    return scaled;
+  }
+  return { lower: scale(lower), upper: scale(upper) };
 }
 
 /** Scaling there and back can round a coefficient just past its bound. */
 export function keepWithin(
   coefficients: Float64Array,
   { lower, upper }: Bounds,
-  { inverseStd, outputs }: Scaling,
+  { inverseStd, columns, outputs }: Scaling,
 ): void {
-  coefficients.forEach((value, at) => {
-    if (inverseStd[Math.floor(at / outputs)] !== 0) coefficients[at] = Math.min(Math.max(value, lower[at]), upper[at]);
+  inverseStd.forEach((inverse, j) => {
+    if (inverse === 0) return;
+    for (let at = columns.original(j) * outputs, end = at + outputs; at < end; at++)
+      coefficients[at] = Math.min(Math.max(coefficients[at], lower[at]), upper[at]);
   });
 }

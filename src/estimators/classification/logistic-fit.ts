@@ -1,7 +1,7 @@
 import { DataError } from '../../core/errors.js';
 import { sum } from '../../linalg/arrays.js';
 import { CERTAIN_MARGIN } from '../../predictors/logistic.js';
-import { linearObjective, networkObjective } from '../../solvers/data-objectives.js';
+import { linearObjective, softmaxObjective } from '../../solvers/data-objectives.js';
 import type { Bounds, StopReason } from '../../solvers/objective.js';
 import { type PathPoint, solvePath, type Strengths, trivialStrengths } from '../../solvers/path.js';
 import { elasticNet } from '../../solvers/penalty.js';
@@ -105,8 +105,8 @@ export function fitLogistic(
     const scaling = await held.scaling({ centred, hasIntercept: fitIntercept, outputs });
     const objective =
       outputs === 1
-        ? linearObjective(held.data, { name: 'logistic' }, scaling, instances.totals.total)
-        : networkObjective(held.data, scaling, instances.totals.total);
+        ? await linearObjective(held.data, { name: 'logistic' }, scaling, instances.totals.total)
+        : await softmaxObjective(held.data, scaling, instances.totals.total);
     const origin = new Float64Array(scaling.size);
     if (fitIntercept) {
       const hasL1 = params.elasticNetParam > 0 && ('count' in strengths || strengths[0] > 0);
@@ -140,7 +140,7 @@ export function fitLogistic(
       await warnIfSeparated(
         run,
         instances,
-        { scaling, scores: present, favoured, certainLead: CERTAIN_LEAD, bounds: problem.bounds },
+        { scaling, scores: present, favoured, certainLead: CERTAIN_LEAD, bounds },
         last.weights,
       );
     }

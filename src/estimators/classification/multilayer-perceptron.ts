@@ -1,17 +1,19 @@
 import type { Accessors } from '../../core/configurable.js';
 import { DataError, ParameterError } from '../../core/errors.js';
 import { checkList, checkNumber, invalid, type Options, param, type Values } from '../../core/param.js';
-import { defaultSeed, xorShiftUniforms } from '../../core/spark-random.js';
+import type { Steps } from '../../core/run.js';
+import { defaultSeed, drawInto, xorShiftUniforms } from '../../core/spark-random.js';
 import { formatCount } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
+import type { LayerMap } from '../../kernels/vectors/store.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
 import { countWeights, layersOf, networkPredictor, type NetworkState } from '../../predictors/network.js';
 import type { Predictor } from '../../predictors/predictor.js';
-import { networkObjective } from '../../solvers/data-objectives.js';
-import { lbfgs } from '../../solvers/lbfgs.js';
-import { Scaling } from '../../solvers/scaling.js';
+import { dataObjective } from '../../solvers/data-objectives.js';
+import { minimize } from '../../solvers/penalty.js';
 import { constantSteps, takeSteps } from '../../solvers/stepping.js';
+import { UsedWeights } from '../../solvers/used-weights.js';
 import { entropy, stepAdvice, warnUnlessBetter } from '../fit-checks.js';
 import type { FitRun } from '../fit-info.js';
 import {
@@ -75,7 +77,10 @@ function checkLayers({ layers, thresholds }: Values<typeof params>, instances: I
   return layers;
 }
 
-function startingWeights({ initialWeights, seed }: Values<typeof params>, layers: readonly number[]): Float64Array {
+function* startingWeights(
+  { initialWeights, seed }: Values<typeof params>,
+  layers: readonly number[],
+): Steps<Float64Array> {
   const weights = new Float64Array(countWeights(layers));
   if (initialWeights) {
     if (initialWeights.size === weights.length) return initialWeights.values.slice();
@@ -84,11 +89,10 @@ function startingWeights({ initialWeights, seed }: Values<typeof params>, layers
     );
   }
   const uniform = xorShiftUniforms(seed);
-  layersOf(weights, layers).forEach(({ coefficients, intercepts }, i) => {
-    for (const part of [coefficients, intercepts]) {
-      for (let j = 0; j < part.length; j++) part[j] = (uniform() * 4.8 - 2.4) / Math.sqrt(layers[i]);
-    }
-  });
+  for (const [i, { coefficients, intercepts }] of layersOf(weights, layers).entries()) {
+    for (const part of [coefficients, intercepts])
+      yield* drawInto(part, () => (uniform() * 4.8 - 2.4) / Math.sqrt(layers[i]));
+  }
   return weights;
 }
 
@@ -107,15 +111,28 @@ export class MultilayerPerceptronClassifier extends BackendEstimator<
   protected async train(frame: DataFrame, run: FitRun): Promise<MultilayerPerceptronClassificationModel> {
     const instances = readInstances(frame, this.params);
     const layers = checkLayers(this.params, instances);
-    const start = startingWeights(this.params, layers);
+    const start = await run.finish(startingWeights(this.params, layers));
     const job = { width: Math.max(...layers.slice(1)), passes: this.params.maxIter };
-    const { weights, history, stopReason } = await onBackend(instances, job, run, (held) => {
-      const unscaled = new Scaling(new Float64Array(layers[0]).fill(1), held.shift, undefined, layers[1], true);
-      const objective = networkObjective(held.data, unscaled, instances.totals.total, layers.slice(2));
+    const { weights, history, stopReason } = await onBackend(instances, job, run, async (held) => {
+      const used = new UsedWeights(held.columns, [layers[1]], start);
+      const maps = layers.slice(1).map((outputs, i): LayerMap<Float64Array> => {
+        const origins = i === 0 ? held.shift : new Float64Array(layers[i]);
+        return {
+          kind: 'scaled',
+          inputs: origins.length,
+          outputs,
+          origins,
+          scales: new Float64Array(origins.length).fill(1),
+          hasIntercept: true,
+        };
+      });
+      const pass = { kind: 'network', outputs: layers.slice(1) } as const;
+      const objective = await dataObjective(held.data, pass, maps, 1 / instances.totals.total, used.hasExtra);
       const settings = { ...held.settings(this.params), stepSize: this.params.stepSize, regParam: 0 };
-      return this.params.solver === 'gd'
-        ? takeSteps(objective, constantSteps, start, settings)
-        : lbfgs(objective, start, settings);
+      const solution = await (this.params.solver === 'gd'
+        ? takeSteps(objective, constantSteps, used.start, settings)
+        : minimize(objective, {}, used.start, settings));
+      return { ...solution, weights: used.restore(solution.weights) };
     });
     run.record({ stopReason });
     const advice =

@@ -9,7 +9,7 @@ import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.j
 import type { Predictor } from '../../predictors/predictor.js';
 import { survivalPredictor, type SurvivalState } from '../../predictors/survival.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
-import { lbfgs } from '../../solvers/lbfgs.js';
+import { minimize } from '../../solvers/penalty.js';
 import { NEITHER } from '../../solvers/separation.js';
 import { type Explaining, explainingLinear, type Explanation } from '../explanation.js';
 import { checkConvexFit, lossAtMargin, warnIfSeparated } from '../fit-checks.js';
@@ -99,8 +99,8 @@ export class AFTSurvivalRegression extends BackendEstimator<AFTSurvivalRegressio
       // log σ is the last weight.
       const start = new Float64Array(scaling.size + 1);
       if (isUnusual) start[scaling.numCoefficients] = hasIntercept ? logMean : Math.log(Math.abs(logMean));
-      const objective = linearObjective(held.data, { name: 'weibull' }, scaling, instances.totals.total);
-      const { weights, history, stopReason } = await lbfgs(objective, start, {
+      const objective = await linearObjective(held.data, { name: 'weibull' }, scaling, instances.totals.total, true);
+      const { weights, history, stopReason } = await minimize(objective, {}, start, {
         ...held.settings(this.params),
         largestValue: 1,
       });

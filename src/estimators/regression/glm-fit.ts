@@ -6,11 +6,10 @@ import { pointwiseLosses } from '../../losses/pointwise.js';
 import { type Distribution, meanRange } from '../../predictors/glm.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
 import { irls, noValidMeans } from '../../solvers/irls.js';
-import { lbfgs } from '../../solvers/lbfgs.js';
 import { MAX_GRAM_FEATURES } from '../../solvers/least-squares.js';
 import { inverseDeviations, measureValues } from '../../solvers/moments.js';
 import { type Objective, PrecisionLimit, withRidge } from '../../solvers/objective.js';
-import { elasticNet } from '../../solvers/penalty.js';
+import { elasticNet, minimize } from '../../solvers/penalty.js';
 import { applyLink, lossOf } from '../../summary/families.js';
 import { type HeldInstances, onBackend } from '../on-backend.js';
 import { checkGlmFit } from './glm-checks.js';
@@ -165,10 +164,12 @@ async function byLbfgs(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
     scaling.inverseStd,
     scaling.size,
   );
-  const objective = withRidge(linearObjective(held.data, loss, scaling, instances.totals.total), l2);
+  const smooth = await linearObjective(held.data, loss, scaling, instances.totals.total);
+  const { space } = smooth;
+  const objective = withRidge(smooth, l2 && (await space.from(l2)));
   for (const intercept of plainIntercepts(task)) {
     const start = new Float64Array(scaling.size).fill(intercept, scaling.numCoefficients);
-    const lossUnit = (await objective(start)).loss;
+    const lossUnit = await space.scoped(async () => (await objective.at(await space.from(start))).loss);
     if (!Number.isFinite(lossUnit)) continue;
     const point = {
       margin: intercept,
@@ -177,13 +178,19 @@ async function byLbfgs(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
       settings: loss.settings,
     };
     const unit = Math.sqrt(lossUnit / pointwiseLosses[loss.name](point).curvature!) || 1;
-    const rescaled: Objective = async (weights) => {
-      const sum = await objective(weights.map((weight) => weight * unit));
-      scale(sum.gradient, unit / (lossUnit || 1));
-      return { loss: sum.loss / (lossUnit || 1), gradient: sum.gradient };
+    const rescaled: Objective = {
+      space,
+      at: (weights) =>
+        space.scoped(async () => {
+          const sum = await objective.at(await space.combine([[unit, weights]]));
+          return {
+            loss: sum.loss / (lossUnit || 1),
+            gradient: await space.combine([[unit / (lossUnit || 1), sum.gradient]]),
+          };
+        }),
     };
     scale(start, 1 / unit);
-    const { weights, history, stopReason } = await lbfgs(rescaled, start, {
+    const { weights, history, stopReason } = await minimize(rescaled, {}, start, {
       ...held.settings(params),
       lossUnit: lossUnit * (task.units?.lossUnit ?? 1),
     });

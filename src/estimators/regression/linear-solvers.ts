@@ -50,7 +50,7 @@ function toFit(point: PathPoint, scaling: Scaling, scale: number): LinearFit {
 export const solveIteratively: LinearSolver = async ({ held, totals, params, strengths, unit, initial }) => {
   const scaling = await held.scaling({ centred: params.fitIntercept, hasIntercept: false });
   const problem = {
-    objective: linearObjective(held.data, { name: 'squared' }, scaling, totals.total),
+    objective: await linearObjective(held.data, { name: 'squared' }, scaling, totals.total),
     origin: new Float64Array(scaling.size),
     start: initial && scaling.toWeights(initial),
     penaltyAt: (regParam: number) =>
@@ -71,7 +71,13 @@ export const solveHuber: LinearSolver = async ({ held, totals, params, strengths
   const start = filled(0, 1);
   if (initial) start.set(scaling.toWeights(initial));
   const problem = {
-    objective: linearObjective(held.data, { name: 'huber', settings: [params.epsilon] }, scaling, totals.total),
+    objective: await linearObjective(
+      held.data,
+      { name: 'huber', settings: [params.epsilon] },
+      scaling,
+      totals.total,
+      true,
+    ),
     origin: filled(0, 1),
     start,
     bounds: { lower: filled(-Infinity, LEAST_SCALE), upper: filled(Infinity, Infinity) },

@@ -8,7 +8,7 @@ import {
   suitsFloat32,
 } from '../../solvers/least-squares.js';
 import { inverseDeviations } from '../../solvers/moments.js';
-import { PrecisionLimit } from '../../solvers/objective.js';
+import { hostObjective, PrecisionLimit } from '../../solvers/objective.js';
 import { listStrengths } from '../../solvers/path.js';
 import { elasticNet, type Penalty } from '../../solvers/penalty.js';
 import type { HeldInstances } from '../on-backend.js';
@@ -52,7 +52,7 @@ export const solveNormal: LinearSolver = async ({ held, totals, params, strength
 
   const fits: LinearFit[] = [];
   for (const regParam of await listStrengths(strengths, {
-    objective: leastSquaresObjective(plain),
+    objective: hostObjective(leastSquaresObjective(plain), origin.length, run),
     origin,
     penaltyAt,
   })) {

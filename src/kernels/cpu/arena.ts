@@ -1,4 +1,5 @@
 import { BackendError } from '../../core/errors.js';
+import type { Steps } from '../../core/run.js';
 import { formatMegabytes } from '../../core/text.js';
 import { canShareMemory, kernelModule, type Kernels } from './wasm.js';
 
@@ -10,6 +11,8 @@ const FIRST_ADDRESS = 16384;
 const ALIGNMENT = 128;
 /** The zeros after each block, which a kernel may read. */
 const GUARD_BYTES = 32;
+/** Numbers that are copied between two pauses. */
+const COPY_LENGTH = 2 ** 19;
 
 export function paddedSize(bytes: number): number {
   return Math.ceil((bytes + GUARD_BYTES) / ALIGNMENT) * ALIGNMENT;
@@ -81,6 +84,32 @@ export class Arena {
 
   freeAll(): void {
     this.blocks = [];
+  }
+
+  *copyIn(address: number, source: Float64Array | Int32Array | Uint32Array): Steps<void> {
+    const view = source.constructor as Float64ArrayConstructor;
+    for (let at = 0; at < source.length; at += COPY_LENGTH) {
+      const piece = source.subarray(at, at + COPY_LENGTH);
+      new view(this.memory.buffer, address + at * source.BYTES_PER_ELEMENT, piece.length).set(piece);
+      yield;
+    }
+  }
+
+  *copyOut(address: number, target: Float64Array): Steps<void> {
+    for (let at = 0; at < target.length; at += COPY_LENGTH) {
+      target.set(this.float64(address + 8 * at, Math.min(COPY_LENGTH, target.length - at)), at);
+      yield;
+    }
+  }
+
+  /** Runs `use` with an allocator whose blocks are freed when it ends. */
+  async lend<T>(use: (allocate: (bytes: number) => number) => Promise<T>): Promise<T> {
+    const lent: number[] = [];
+    try {
+      return await use((bytes) => lent[lent.push(this.allocate(bytes)) - 1]);
+    } finally {
+      for (const address of lent) this.free(address);
+    }
   }
 
   /** A view goes stale at the next `allocate`. */

@@ -9,7 +9,7 @@ const call =
     `${name}(${args.join(', ')})`;
 
 /** Numbers are collected in `constants` and loaded from memory: V8 spends four instructions on a vector literal. */
-function simd(constants: number[]): Language {
+export function simd(constants: number[]): Language {
   return {
     operators: {
       add: call('f64x2.add'),
@@ -18,6 +18,7 @@ function simd(constants: number[]): Language {
       div: call('f64x2.div'),
       neg: call('f64x2.neg'),
       abs: call('f64x2.abs'),
+      sqrt: call('f64x2.sqrt'),
       min: call('f64x2.pmin'),
       max: call('f64x2.pmax'),
       exp: call('exp'),

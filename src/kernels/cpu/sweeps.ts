@@ -1,77 +1,74 @@
-// Each pass as a call of its kernel, with the input that the kernel's file in assembly/ describes.
+// What each pass needs and costs as a call of its kernel, which the kernel's file in assembly/ describes.
 import { sum } from '../../linalg/arrays.js';
-import { denseRows, type Rows, transposeRows } from '../../linalg/rows.js';
-import type { AffineWeights } from '../backend.js';
-import { type LinearModel, type Pass, SETTINGS, type SumsLayout, TOTALS, writeLinear, writeSettings } from '../pass.js';
+import type { Rows } from '../../linalg/rows.js';
+import { type LayerPlace, type Pass, SETTINGS, type SumsLayout, TOTALS } from '../pass.js';
+import { ROW_WORK } from './shares.js';
 
 /** Lengths count float64 numbers. */
 export interface Sweep {
-  readonly input?: { readonly length: number; write(input: Float64Array): void };
-  readonly scratchLength?: number;
+  readonly scratchLength: number;
   readonly args?: readonly number[];
+  /** What the kernel's last argument points to. */
+  readonly plan?: { readonly length: number; write(plan: Float64Array, input: Float64Array): void };
   readonly workPerEntry: number;
-  /** The first pass has each run of rows copied in just before its turn. */
-  readonly fills?: boolean;
+  readonly workPerRow: number;
+  /** The lines for the features, of a pass whose products with the rows can be steps of their own. */
+  readonly lines?: {
+    readonly width: number;
+    /** Their start among the sums. */
+    readonly start: number;
+    /** Whether column 1 goes with the features' squares. */
+    readonly hasSquares?: boolean;
+  };
 }
 
-export interface HeldRows {
-  readonly rows: Rows;
-  readonly shift: Float64Array;
-  readonly layout: SumsLayout;
-}
-
-function linearInput(model: LinearModel): Sweep['input'] {
-  return { length: SETTINGS + model.weights.coefficients.length, write: (input) => writeLinear(input, model) };
-}
-
-function networkSweep(layers: readonly AffineWeights[], { rows, layout }: HeldRows): Sweep {
-  const places = layout.places(layers);
+function networkSweep(places: readonly LayerPlace[]): Sweep {
   const hidden = sum(places.slice(1).map(({ inputs, width }) => inputs * width));
-  const write = (input: Float64Array): void => {
+  const write = (plan: Float64Array, input: Float64Array): void => {
     let at = 0;
-    for (const [i, { inputs, width }] of places.entries()) {
-      input[at] = width;
-      layout.writeLayer(input.subarray((at += 2)), layers[i]);
-      if (i === layers.length - 1) input.fill(-Infinity, at + layers[i].intercepts.length, at + width);
-      const matrix = input.subarray((at += width), (at += inputs * width));
+    for (const [i, { start, inputs, width }] of places.entries()) {
+      plan[at] = width;
+      at += 2;
       if (i === 0) continue;
-      input.set(transposeRows(denseRows(inputs, width, matrix)).values, at);
-      at += matrix.length;
+      const matrix = SETTINGS - TOTALS + start + width;
+      for (let k = 0; k < width; k++) for (let j = 0; j < inputs; j++) plan[at++] = input[matrix + j * width + k];
     }
+    plan[at] = 0;
   };
+  const [{ width }] = places;
   return {
-    input: { length: layout.length({ kind: 'network', layers }) + 2 * layers.length + hidden, write },
-    scratchLength: 64 * sum(places.map(({ width }) => width)),
-    workPerEntry: 2 * places[0].width + (3 * hidden * rows.numRows) / (rows.values.length || 1),
+    plan: { length: 2 * places.length + hidden + 1, write },
+    scratchLength: 64 * sum(places.map((place) => place.width)),
+    workPerEntry: 2 * width,
+    workPerRow: ROW_WORK + 3 * hidden + 8 * sum(places.map((place) => place.width)),
+    lines: { width, start: TOTALS + width },
   };
 }
 
-export function sweepFor(pass: Pass, held: HeldRows): Sweep {
-  const { rows, shift, layout } = held;
+export function sweepFor(pass: Pass, rows: Rows, layout: SumsLayout): Sweep {
+  const workPerRow = ROW_WORK;
   switch (pass.kind) {
-    case 'columnSums': {
-      const shifts = pass.isFirst && shift.some((value) => value !== 0);
-      const input = shifts ? { length: shift.length, write: (to: Float64Array) => to.set(shift) } : undefined;
-      return { input, fills: pass.isFirst, workPerEntry: 1 };
-    }
+    case 'columnSums':
+      return { scratchLength: 0, workPerEntry: 1, workPerRow, lines: { width: 2, start: 0, hasSquares: true } };
     case 'linear':
-      return { input: linearInput(pass), scratchLength: 128, workPerEntry: 2 };
+      return { scratchLength: 128, workPerEntry: 2, workPerRow, lines: { width: 1, start: TOTALS } };
     case 'network':
-      return networkSweep(pass.layers, held);
+      return networkSweep(layout.places(pass.outputs));
     case 'factorization': {
-      const width = layout.padded(pass.weights.intercepts.length);
-      const write = (input: Float64Array): void => {
-        writeSettings(input, pass.loss);
-        layout.writeLayer(input.subarray(SETTINGS), pass.weights);
+      const [{ width }] = layout.places(pass.outputs);
+      return {
+        scratchLength: 64 * (width + 1),
+        args: [width],
+        workPerEntry: 2 * width,
+        workPerRow: workPerRow + 4 * width,
+        lines: { width, start: TOTALS + width, hasSquares: true },
       };
-      const input = { length: SETTINGS + layout.length(pass) - TOTALS, write };
-      return { input, scratchLength: 64 * (width + 1), args: [width], workPerEntry: 2 * width };
     }
     case 'gram':
       return {
-        input: pass.working && linearInput(pass.working),
-        scratchLength: 130 * (8 + (rows.layout === 'dense' ? rows.numCols : 0)),
+        scratchLength: 8 + 130 * (8 + (rows.layout === 'dense' ? rows.numCols : 0)),
         workPerEntry: 2 + rows.values.length / rows.numRows / 2,
+        workPerRow,
       };
   }
 }

@@ -1,6 +1,6 @@
 import type { Run } from '../../core/run.js';
 import type { Rows } from '../../linalg/rows.js';
-import type { Backend, HeldFeatures, HoldHints } from '../backend.js';
+import type { Backend, HeldFeatures, Job } from '../backend.js';
 import { isSoftware } from '../hardware.js';
 import { holdRows } from '../hold.js';
 import { SumsLayout } from '../pass.js';
@@ -25,14 +25,8 @@ export interface CudaLimits extends SliceLimits {
 const LIMITS: CudaLimits = { dense: 2 ** 28, sparse: 2 ** 25, scratch: 2 ** 24, work: 2 ** 34 };
 const MAX_BLOCK_ROWS = 2 ** 24;
 
-async function hold(
-  device: CheckedDevice,
-  limits: CudaLimits,
-  rows: Rows,
-  run: Run,
-  hints?: HoldHints,
-): Promise<HeldFeatures> {
-  const shift = await run.finish(chooseShift(rows, hints?.centres));
+async function hold(device: CheckedDevice, limits: CudaLimits, rows: Rows, run: Run, job?: Job): Promise<HeldFeatures> {
+  const shift = await run.finish(chooseShift(rows, job?.centres));
   const space = new Workspace(device);
   const layout = new SumsLayout(rows.numCols);
   const createRunner = (ownRun: Run): CudaRunner => new CudaRunner(device, rows, layout, limits, ownRun);
@@ -69,6 +63,6 @@ export function cudaBackend(device: CheckedDevice, limits: Partial<CudaLimits> =
     device: `${name}, with a driver for CUDA ${formatVersion(driverVersion)}`,
     precision: 'float64',
     isGpu: !isSoftware(name),
-    hold: (rows, run, hints) => hold(device, { ...LIMITS, ...limits }, rows, run, hints),
+    hold: (rows, run, job) => hold(device, { ...LIMITS, ...limits }, rows, run, job),
   };
 }

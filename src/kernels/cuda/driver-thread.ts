@@ -63,13 +63,18 @@ function close(): void {
 
 const addressOf = ({ buffer, offset }: Pointer): bigint => buffers.get(buffer)! + BigInt(offset);
 
-/** A pointer or a struct that is left out stays 0. */
-function fill(type: string, values: object, start: number): void {
-  for (const field of STRUCTS[type].fields) {
-    const [value, at] = [(values as Record<string, unknown>)[field.name], start + field.offset];
-    if (field.type === 'int') struct.writeInt32LE(value as number, at);
-    else if (value && field.type === 'pointer') struct.writeBigUInt64LE(addressOf(value as Pointer), at);
-    else if (value) fill(field.type, value, at);
+/** A pointer, a struct or an array's item that is left out stays 0. */
+function fill(type: string, value: unknown, at: number): void {
+  if (type === 'int') struct.writeInt32LE(value as number, at);
+  else if (type === 'double') struct.writeDoubleLE(value as number, at);
+  else if (value && type === 'pointer') struct.writeBigUInt64LE(addressOf(value as Pointer), at);
+  else if (value) {
+    for (const field of STRUCTS[type].fields) {
+      const own = (value as Record<string, unknown>)[field.name];
+      (field.count ? (own as unknown[]) : [own]).forEach((item, i) =>
+        fill(field.type, item, at + field.offset + 8 * i),
+      );
+    }
   }
 }
 

@@ -1,9 +1,7 @@
 // The passes whose weights are layers: networks, softmax regression and factorization machines.
 import { sum } from '../../linalg/arrays.js';
-import type { PointwiseLoss } from '../../losses/pointwise.js';
-import type { AffineWeights } from '../backend.js';
-import { type LayerPlace, SETTINGS, TOTALS, writeSettings } from '../pass.js';
-import { applyLoss, factorOf, type Launches, lengthOf, type PassContext, type Slice, uploadInput } from './launches.js';
+import { type LayerPlace, SETTINGS, TOTALS } from '../pass.js';
+import { applyLoss, factorOf, type Launches, lengthOf, type PassContext, type Slice } from './launches.js';
 import { addedTo, into, multiply, rowMajor, sumRows, transposed } from './products.js';
 import type { Pointer } from './protocol.js';
 import { advance, blocksFor, type Workspace } from './workspace.js';
@@ -16,23 +14,12 @@ interface Layer extends LayerPlace {
   readonly matrixSums: Pointer;
 }
 
-function uploadLayers(
-  { space, layout, sums }: PassContext,
-  layers: readonly AffineWeights[],
-  loss?: PointwiseLoss,
-): { settings: Pointer; layers: Layer[] } {
-  const places = layout.places(layers);
-  const moved = SETTINGS - TOTALS;
-  const settings = uploadInput(space, layout.length({ kind: 'network', layers }) + moved, (input) => {
-    if (loss) writeSettings(input, loss);
-    places.forEach(({ start }, i) => layout.writeLayer(input.subarray(start + moved), layers[i]));
-  });
-  const onCard = places.map((place): Layer => {
-    const [intercepts, interceptSums] = [advance(settings, place.start + moved), advance(sums, place.start)];
+function layersOf({ layout, input, sums }: PassContext, outputs: readonly number[]): Layer[] {
+  return layout.places(outputs).map((place) => {
+    const [intercepts, interceptSums] = [advance(input!, SETTINGS - TOTALS + place.start), advance(sums, place.start)];
     const [matrix, matrixSums] = [intercepts, interceptSums].map((pointer) => advance(pointer, place.width));
     return { ...place, intercepts, matrix, interceptSums, matrixSums };
   });
-  return { settings, layers: onCard };
 }
 
 /** Takes a slice through the layer that reads the features, and back. `toSlopes` works on its scores in place. */
@@ -52,9 +39,9 @@ function throughFeatures(
   slice.block.transposeTimes(space, slice, slopes, addedTo(layer.matrixSums, width));
 }
 
-export function network(context: PassContext, weights: readonly AffineWeights[]): Launches {
+export function network(context: PassContext, outputs: readonly number[]): Launches {
   const { space } = context;
-  const { layers } = uploadLayers(context, weights);
+  const layers = layersOf(context, outputs);
 
   /** Sends the scores below a layer through it and those after it, and turns them into slopes. */
   function backpropagate(slice: Slice, index: number, below: Pointer): void {
@@ -95,11 +82,10 @@ export function network(context: PassContext, weights: readonly AffineWeights[])
   };
 }
 
-export function factorization(context: PassContext, loss: PointwiseLoss, weights: AffineWeights): Launches {
-  const { settings, layers } = uploadLayers(context, [weights], loss);
+export function factorization(context: PassContext, outputs: readonly number[]): Launches {
+  const [layers, settings] = [layersOf(context, outputs), context.input];
   const { width } = layers[0];
   return {
-    loss,
     workPerEntry: 2 * width,
     scratchPerRow: width,
     queue: (slice) =>

@@ -1,13 +1,5 @@
-import { type LinearModel, TOTALS } from '../pass.js';
-import {
-  applyLoss,
-  factorOf,
-  type Launches,
-  lengthOf,
-  type PassContext,
-  type Slice,
-  uploadLinear,
-} from './launches.js';
+import { SETTINGS, TOTALS } from '../pass.js';
+import { applyLoss, factorOf, type Launches, lengthOf, type PassContext, type Slice } from './launches.js';
 import { addedTo, fullGrid, into, sumRows } from './products.js';
 import { THREADS, TILE_VALUES } from './signatures.generated.js';
 import { advance } from './workspace.js';
@@ -19,10 +11,10 @@ const FUSED_KERNELS = [
   ['denseLinear4096', 4096],
 ] as const;
 
-export function linear(context: PassContext, model: LinearModel): Launches {
-  const { space, sums } = context;
+export function linear(context: PassContext): Launches {
+  const { space, sums, input: settings } = context;
   const { numCols: width, layout } = context.rows;
-  const { settings, coefficients } = uploadLinear(context, model);
+  const coefficients = advance(settings!, SETTINGS);
   const fused = layout === 'dense' && FUSED_KERNELS.find(([, most]) => width <= most)?.[0];
 
   function inOneRead(kernel: (typeof FUSED_KERNELS)[number][0], slice: Slice): void {
@@ -51,7 +43,6 @@ export function linear(context: PassContext, model: LinearModel): Launches {
   }
 
   return {
-    loss: model.loss,
     workPerEntry: 2,
     scratchPerRow: fused ? 0 : 1,
     queue: (slice) => (fused ? inOneRead(fused, slice) : inTwoReads(slice)),

@@ -4,10 +4,11 @@ import { LOSS_TABLE } from '../../losses/formulas.js';
 import { infixOperators, type Language, writeStatements } from '../../losses/source.js';
 
 const NAN = '__longlong_as_double(0x7ff8000000000000LL)';
+const INFINITY = '__longlong_as_double(0x7ff0000000000000LL)';
 
-const cuda: Language = {
+export const cuda: Language = {
   operators: infixOperators('', 'fabs'),
-  number: (value) => (Number.isNaN(value) ? NAN : value.toExponential()),
+  number: (value) => (Number.isNaN(value) ? NAN : value === Infinity ? INFINITY : value.toExponential()),
   constant: 'const auto',
   variable: (name) => `double ${name}`,
   test: (condition) => condition,

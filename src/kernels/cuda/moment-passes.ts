@@ -1,7 +1,7 @@
 // The passes that sum the features' moments: by column, and as a Gram matrix.
 import type { Rows } from '../../linalg/rows.js';
-import { GRAM_TOTALS, type LinearModel } from '../pass.js';
-import { factorOf, type Launches, lengthOf, type PassContext, uploadLinear } from './launches.js';
+import { GRAM_TOTALS, SETTINGS } from '../pass.js';
+import { factorOf, type Launches, lengthOf, type PassContext } from './launches.js';
 import { addedTo, into, rowMajor, sumRows } from './products.js';
 import { advance, blocksFor } from './workspace.js';
 
@@ -31,22 +31,20 @@ function gramWorkPerEntry(rows: Rows): number {
   return sparseGramWork.get(rows)!;
 }
 
-export function gram(context: PassContext, working?: LinearModel): Launches {
-  const { space, sums, layout } = context;
+export function gram(context: PassContext): Launches {
+  const { space, sums, layout, input } = context;
   const { numCols } = context.rows;
-  const model = working && uploadLinear(context, working);
   const matrix = advance(sums, GRAM_TOTALS);
   return {
-    loss: working?.loss,
     workPerEntry: 3 + gramWorkPerEntry(context.rows),
     scratchPerRow: 5,
     queue(slice) {
       const { block, targets } = slice;
       const rows = lengthOf(slice);
-      const [lines, products] = [space.scratch('targets', 4 * rows), model && space.scratch('scores 0', rows)];
-      if (model) block.times(space, slice, factorOf(model.coefficients, 1), into(products!, 1));
-      const task = { targets, settings: model?.settings, products, lines, rows };
-      space.launch(model ? 'workingTargets' : 'plainTargets', blocksFor(rows), task);
+      const [lines, products] = [space.scratch('targets', 4 * rows), input && space.scratch('scores 0', rows)];
+      if (input) block.times(space, slice, factorOf(advance(input, SETTINGS), 1), into(products!, 1));
+      const task = { targets, settings: input, products, lines, rows };
+      space.launch(input ? 'workingTargets' : 'plainTargets', blocksFor(rows), task);
       sumRows(space, { values: lines, rows, width: 4 }, addedTo(sums));
       const sides = addedTo(advance(matrix, numCols), layout.gramLine);
       block.transposeTimes(space, slice, { matrix: rowMajor(lines, 4), width: 2 }, sides);

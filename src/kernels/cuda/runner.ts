@@ -4,6 +4,7 @@ import type { AffineWeights, Targets } from '../backend.js';
 import { planBlocks, type RowRange } from '../blocks.js';
 import type { Pass, SumsLayout } from '../pass.js';
 import type { Part, PassRunner } from '../row-store.js';
+import type { DeviceVector, VectorStore } from '../vectors/store.js';
 import type { Block } from './block.js';
 import type { Launches, PassContext } from './launches.js';
 import { factorization, network } from './layer-passes.js';
@@ -11,6 +12,7 @@ import { linear } from './linear-pass.js';
 import { columnSums, gram } from './moment-passes.js';
 import { into, rowMajor } from './products.js';
 import type { Pointer } from './protocol.js';
+import { CardStore } from './vector-store.js';
 import { advance, type CheckedDevice, Workspace } from './workspace.js';
 
 export interface SliceLimits {
@@ -20,23 +22,24 @@ export interface SliceLimits {
   readonly work: number;
 }
 
-/** Queues the upload of the pass's weights. */
 function launchesFor(pass: Pass, context: PassContext): Launches {
   switch (pass.kind) {
     case 'columnSums':
       return columnSums(context);
     case 'linear':
-      return linear(context, pass);
+      return linear(context);
     case 'network':
-      return network(context, pass.layers);
+      return network(context, pass.outputs);
     case 'factorization':
-      return factorization(context, pass.loss, pass.weights);
+      return factorization(context, pass.outputs);
     case 'gram':
-      return gram(context, pass.working);
+      return gram(context);
   }
 }
 
-/** Runs a pass in slices of rows, with one read-back at the end. */
+type CudaVector = DeviceVector<Float64Array | Pointer>;
+
+/** Runs a pass in slices of rows. Between vectors on the card, a short pass is only queued. */
 export class CudaRunner implements PassRunner<Block, Pointer> {
   readonly threads = 1;
   private readonly space: Workspace;
@@ -56,21 +59,29 @@ export class CudaRunner implements PassRunner<Block, Pointer> {
     return this.space.upload(values, this.run);
   }
 
-  async sum(pass: Pass, parts: readonly Part<Block, Pointer>[]): Promise<Float64Array> {
+  async openVectors(): Promise<VectorStore> {
+    return new CardStore(this.space, this.run);
+  }
+
+  async sum(pass: Pass, parts: readonly Part<Block, Pointer>[], result: CudaVector, given?: CudaVector): Promise<void> {
     const { space, rows, layout } = this;
-    const result = new Float64Array(layout.length(pass));
-    const sums = space.scratch('sums', result.length);
-    space.clear(sums, result.byteLength);
-    const launches = launchesFor(pass, { space, rows, layout, sums });
+    const onCard = ({ place, length }: CudaVector, name: string): Pointer =>
+      place instanceof Float64Array ? space.scratch(name, length) : place;
+    const [sums, input] = [onCard(result, 'sums'), given && onCard(given, 'input')];
+    if (given?.place instanceof Float64Array) space.write(input!, given.place);
+    space.clear(sums, 8 * result.length);
+    space.loss = 'loss' in pass ? pass.loss?.name : undefined;
+    const launches = launchesFor(pass, { space, rows, layout, input, sums });
     for (const { block, targets, ...range } of parts) {
       await this.inSlices(range, launches, (slice) => {
         const own = Object.entries(targets).map(([name, column]) => [name, advance(column, slice.start - block.start)]);
         launches.queue({ ...slice, block, targets: Object.fromEntries(own) });
       });
     }
-    space.read(sums, result);
-    await this.submit(launches);
-    return result;
+    this.queuedWork = 0;
+    if (!(result.place instanceof Float64Array)) return;
+    space.read(sums, result.place);
+    await this.submit();
   }
 
   async margins(blocks: readonly Block[], { coefficients, intercepts }: AffineWeights): Promise<Float64Array> {
@@ -88,7 +99,7 @@ export class CudaRunner implements PassRunner<Block, Pointer> {
         space.read(scores, own);
       });
     }
-    await this.submit(costs);
+    await this.submit();
     return result;
   }
 
@@ -108,15 +119,15 @@ export class CudaRunner implements PassRunner<Block, Pointer> {
       { perRow: scratchPerRow, most: limits.scratch },
     ];
     for (const slice of planBlocks(rows, bounds, range)) {
-      if (this.queuedWork >= limits.work) await this.submit(costs);
+      if (this.queuedWork >= limits.work) await this.submit();
       queue(slice);
       const entries = rowStart(rows, slice.end) - rowStart(rows, slice.start);
       this.queuedWork += entries * perEntry + (slice.end - slice.start) * perRow;
     }
   }
 
-  private submit({ loss }: Omit<Launches, 'queue'>): Promise<void> {
+  private submit(): Promise<void> {
     this.queuedWork = 0;
-    return this.space.submit(this.run, loss?.name);
+    return this.space.submit(this.run);
   }
 }

@@ -5,6 +5,7 @@ import { denseRows, toSparseRows } from '../../linalg/rows.js';
 import { LOSS_TABLE } from '../../losses/formulas.js';
 import type { PointwiseLoss, PointwiseLossName } from '../../losses/pointwise.js';
 import type { AffineWeights, Backend, LinearWeights, TrainingData } from '../backend.js';
+import { tryVectors } from '../vectors/trial.js';
 import type { KernelName } from './signatures.generated.js';
 
 /** Seeded weights that keep a margin near 1, where every loss has a value. */
@@ -34,6 +35,7 @@ const sparse: Trial = {
   pass: async (data, draw) => [await data.columnSums(), await data.network(draw.layers(9), { start: 1, end: 519 })],
 };
 const sparseGram: Trial = { shape: [50, 6, 'sparse'], pass: (data) => data.gram() };
+const vectors: Trial = { shape: [1, 1], pass: async (data) => tryVectors(await data.openSpace(601)) };
 
 export const TRIALS: Record<KernelName, Trial> = {
   denseLinear256: linear(300, 6),
@@ -73,6 +75,14 @@ export const TRIALS: Record<KernelName, Trial> = {
   segmentProducts: sparse,
   sparseGram,
   addCarries: sparseGram,
+  applyOperation: vectors,
+  dots: vectors,
+  combine: vectors,
+  pick: vectors,
+  toScaled: vectors,
+  fromScaled: vectors,
+  toFactors: vectors,
+  fromFactors: vectors,
 };
 
 function numbersOf(value: unknown): number[] {

@@ -36,6 +36,8 @@ let buffersMade = 0;
 
 /** Buffers on the card, which live until `dispose`, and the commands that are queued for them. */
 export class Workspace {
+  /** The one that the queued kernels were given. */
+  loss?: PointwiseLossName;
   private readonly buffers = new Set<number>();
   private readonly scratches = new Map<string, { readonly pointer: Pointer; readonly length: number }>();
   private commands: Command[] = [];
@@ -98,9 +100,9 @@ export class Workspace {
     if (blocks > 0) this.commands.push({ op: 'launch', kernel, blocks, threads, task });
   }
 
-  /** Runs what is queued. `loss` is the one that its kernels were given. */
-  async submit(run: Run, loss?: PointwiseLossName): Promise<void> {
-    const { commands } = this;
+  /** Runs what is queued. */
+  async submit(run: Run): Promise<void> {
+    const { commands, loss } = this;
     [this.commands, this.queuedBytes] = [[], 0];
     const kernels = commands.flatMap((command) => (command.op === 'launch' ? command.kernel : []));
     await this.device.check(kernels, loss);

@@ -1,6 +1,6 @@
 import type { Run } from '../../core/run.js';
 import type { Rows } from '../../linalg/rows.js';
-import type { AffineWeights, Backend, HeldFeatures, HoldHints } from '../backend.js';
+import type { AffineWeights, Backend, HeldFeatures, Job } from '../backend.js';
 import { holdRows } from '../hold.js';
 import { sumColumns } from '../host-sums.js';
 import { requireFiniteSquares } from '../non-finite.js';
@@ -59,7 +59,7 @@ function tensorStore(device: Device, source: Source, width: number): RowStore<Bl
       await space.settle();
       return block;
     },
-    serves: (blocks, wanted) => !device.isLost?.() && blocks.every((block) => wanted <= block.maxWidth),
+    serves: (blocks, job) => !device.isLost?.() && blocks.every((block) => job.width <= block.maxWidth),
     margins,
     createRunner: ({ weights }, run) => new TensorRunner(device, source, weights, run),
     dispose() {
@@ -69,15 +69,15 @@ function tensorStore(device: Device, source: Source, width: number): RowStore<Bl
   };
 }
 
-async function hold(device: Device, rows: Rows, run: Run, hints: HoldHints = {}): Promise<HeldFeatures> {
-  const shift = await run.finish(chooseShift(rows, hints.centres));
+async function hold(device: Device, rows: Rows, run: Run, job?: Job): Promise<HeldFeatures> {
+  const shift = await run.finish(chooseShift(rows, job?.centres));
   const unweightedSums = await run.finish(sumColumns(rows, shift));
   requireFiniteSquares(unweightedSums.squares, rows);
   // A power of two changes no digit, so counts and indicators stay exact.
   const scale = unweightedSums.squares.map((squares) =>
     squares > 0 ? 2 ** -Math.round(Math.log2(squares / rows.numRows) / 2) : 1,
   );
-  return holdRows(tensorStore(device, { rows, shift, scale, unweightedSums }, hints.width ?? 1), run);
+  return holdRows(tensorStore(device, { rows, shift, scale, unweightedSums }, job?.width ?? 1), run);
 }
 
 export function tfjsBackend(name: TfjsBackendName, device: Device): Backend {
@@ -90,6 +90,6 @@ export function tfjsBackend(name: TfjsBackendName, device: Device): Backend {
       formsGram && !canFormGram(rows, device)
         ? 'the features are too wide or too sparse for a Gram matrix on this device'
         : undefined,
-    hold: (rows, run, hints) => hold(device, rows, run, hints),
+    hold: (rows, run, job) => hold(device, rows, run, job),
   };
 }

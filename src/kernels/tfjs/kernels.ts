@@ -1,7 +1,7 @@
 // Each pass as tfjs operations on a block, with the gradients written out.
 import type { PointwiseLoss } from '../../losses/pointwise.js';
 import type { AffineWeights } from '../backend.js';
-import { GRAM_TOTALS, type LinearModel, type Pass, TOTALS } from '../pass.js';
+import { GRAM_TOTALS, INTERCEPT, type Pass, SCALAR, SETTINGS, SumsLayout, TOTALS } from '../pass.js';
 import type { Tensor, Tf } from './library.js';
 import { crossEntropy, type LossOutput, prepareLoss } from './losses.js';
 import type { BlockRows, Given, Inputs } from './runner.js';
@@ -12,6 +12,11 @@ export interface Kernel {
   compute(tf: Tf, rows: BlockRows, given: Given): Tensor[];
   /** Takes the sums of scaled features back to the user's, in place. */
   restore(sums: Float64Array): void;
+}
+
+interface LinearModel {
+  readonly loss: PointwiseLoss;
+  readonly input: Float64Array;
 }
 
 /** Divides features × outputs by each feature's scale, in place: that takes weights to the device, and a gradient back. */
@@ -56,12 +61,13 @@ function scoresOf(tf: Tf, { block, weight }: BlockRows, coefficients: Tensor, in
 }
 
 function prepareLinear(
-  { loss, weights: { coefficients, intercept, scalar } }: LinearModel,
+  { loss, input }: LinearModel,
   scale: Float64Array,
 ): { inputs: Inputs; apply(tf: Tf, rows: BlockRows, given: Given): LossOutput } {
-  const { inputs, apply } = prepareLoss(loss, scalar);
+  const { inputs, apply } = prepareLoss(loss, input[SCALAR.input]);
+  const weights = { coefficients: input.subarray(SETTINGS), intercepts: Float64Array.of(input[INTERCEPT.input]) };
   return {
-    inputs: { ...layerInputs('', { coefficients, intercepts: Float64Array.of(intercept) }, scale), ...inputs },
+    inputs: { ...layerInputs('', weights, scale), ...inputs },
     apply: (tf, rows, given) =>
       apply(tf, rows, tf.add(rows.block.times(tf, given.coefficients), given.intercepts), given),
   };
@@ -177,15 +183,21 @@ function gram(working: LinearModel | undefined, scale: Float64Array): Kernel {
   };
 }
 
-export function kernelFor(pass: Exclude<Pass, { kind: 'columnSums' }>, scale: Float64Array): Kernel {
+export function kernelFor(
+  pass: Exclude<Pass, { kind: 'columnSums' }>,
+  input: Float64Array | undefined,
+  scale: Float64Array,
+): Kernel {
+  const layers = (outputs: readonly number[]): AffineWeights[] =>
+    new SumsLayout(scale.length).readLayers(input!.subarray(SETTINGS - TOTALS), outputs);
   switch (pass.kind) {
     case 'linear':
-      return linear(pass, scale);
+      return linear({ loss: pass.loss, input: input! }, scale);
     case 'network':
-      return network(pass.layers, scale);
+      return network(layers(pass.outputs), scale);
     case 'factorization':
-      return factorization(pass.loss, pass.weights, scale);
+      return factorization(pass.loss, layers(pass.outputs)[0], scale);
     case 'gram':
-      return gram(pass.working, scale);
+      return gram(pass.loss && { loss: pass.loss, input: input! }, scale);
   }
 }

@@ -20,6 +20,7 @@ const OPERATORS = {
   div: ['div', (a, b) => a / b],
   neg: ['neg', (a) => -a],
   abs: ['abs', Math.abs],
+  sqrt: ['sqrt', Math.sqrt],
   min: ['minimum', Math.min],
   max: ['maximum', Math.max],
   exp: ['exp', Math.exp],

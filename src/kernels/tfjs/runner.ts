@@ -5,6 +5,8 @@ import type { ColumnSums, Targets } from '../backend.js';
 import { sumColumns } from '../host-sums.js';
 import type { Pass } from '../pass.js';
 import type { Part, PassRunner } from '../row-store.js';
+import { HostStore } from '../vectors/host-store.js';
+import type { DeviceVector, VectorStore } from '../vectors/store.js';
 import { type Block, type Encoding, tooLarge } from './blocks.js';
 import { type Device, Workspace } from './device.js';
 import { type Kernel, kernelFor } from './kernels.js';
@@ -80,12 +82,20 @@ export class TensorRunner implements PassRunner<Block, Tensor> {
     return column;
   }
 
-  async sum(pass: Pass, parts: readonly Part<Block, Tensor>[]): Promise<Float64Array> {
-    if (pass.kind === 'columnSums') return this.columnSums();
-    const kernel = kernelFor(pass, this.source.scale);
-    const sums = await this.sumBlocks(kernel, parts);
+  async openVectors(): Promise<VectorStore> {
+    return new HostStore(this.run);
+  }
+
+  async sum(
+    pass: Pass,
+    parts: readonly Part<Block, Tensor>[],
+    { place: sums }: DeviceVector<Float64Array>,
+    input?: DeviceVector<Float64Array>,
+  ): Promise<void> {
+    if (pass.kind === 'columnSums') return sums.set(await this.columnSums());
+    const kernel = kernelFor(pass, input?.place, this.source.scale);
+    sums.set(await this.sumBlocks(kernel, parts));
     kernel.restore(sums);
-    return sums;
   }
 
   dispose(): void {

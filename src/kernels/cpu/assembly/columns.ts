@@ -39,7 +39,9 @@ function sparseRow(shard: Shard, row: usize, weight: f64, shift: usize, output: 
 export function columnSums(shard: Shard, start: usize, end: usize, input: usize, output: usize): void {
   for (let row = start; row < end; row++) {
     const weight = weightOf(shard, row);
-    if (shard.layout == DENSE) denseRow(at(shard.values, row * shard.numCols), shard.numCols, weight, input, output);
+    if (shard.scores) v128.store(at(shard.scores, row << 1), f64x2.splat(weight));
+    else if (shard.layout == DENSE)
+      denseRow(at(shard.values, row * shard.numCols), shard.numCols, weight, input, output);
     else sparseRow(shard, row, weight, input, output);
   }
 }

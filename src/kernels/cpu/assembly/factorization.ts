@@ -52,7 +52,7 @@ function factorTile(
   const matrix = at(intercepts, width);
   const gradient = at(output, 4 + width);
   // A value of 1 is its own square, so that the plain products do for s₁.
-  const hasSquares = shard.layout != PATTERN;
+  const hasSquares = shard.layout != PATTERN && !shard.scores;
   repeatRow(tile, count, intercepts, width);
   rowsTimes(shard, row, count, matrix, width, tile);
   for (let i: usize = 0; i < count; i++) {

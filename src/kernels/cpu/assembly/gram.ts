@@ -1,7 +1,7 @@
 // The sums of weighted least squares, with d features rounded up to an even e.
 // input, for the working problem of IRLS: LossSettings, then the coefficients.
 // output: [Σw·z, Σw, Σw·z²], the loss's three totals, and for each feature a line of e + 2: its row of XᵀWX, from the
-// diagonal rightwards, and [Σw·z·x, Σw·x].
+// diagonal rightwards, and [Σw·z·x, Σw·x]. The lines are dealt to `stripes` calls, four at a time; stripe 0 has the totals.
 import { rowProducts } from './linear';
 import { applyLoss, LossSettings, SETTINGS_BYTES } from './losses';
 import { addPairTo, addTo, at, columnOf, DENSE, entryStart, keepLoads, roundUpToEven, Shard, weightOf } from './memory';
@@ -28,7 +28,10 @@ function pack(x: usize, numCols: usize, count: usize, targets: usize, panels: us
 }
 
 /** Between the products it touches the rows that follow, up to `end`, so that they are in cache when their turn comes. */
-function tileProducts(shard: Shard, row: usize, count: usize, end: usize, targets: usize, matrix: usize): void {
+// prettier-ignore
+function tileProducts(
+  shard: Shard, row: usize, count: usize, end: usize, targets: usize, matrix: usize, stripe: usize, stripes: usize,
+): void {
   const numCols = shard.numCols;
   const stride = numCols << 3;
   const width = roundUpToEven(numCols) + 2;
@@ -40,32 +43,22 @@ function tileProducts(shard: Shard, row: usize, count: usize, end: usize, target
   const aheadEnd = shard.values + min(row + count + TILE, end) * stride;
   const share = (TILE << 8) / numCols + 64;
   let touched: u32 = 0;
-  for (let i: usize = 0; i < numCols; i += 4) {
+  for (let i = stripe << 2; i < numCols; i += stripes << 2) {
     const height = min<usize>(4, numCols - i);
     for (let j = i; j < width; j += 4) {
       for (const stop = min(ahead + share, aheadEnd); ahead < stop; ahead += 64) touched |= load<u8>(ahead);
       const panel = panels + (j >> 2) * PANEL_BYTES;
-      multiply(
-        height,
-        min<usize>(4, width - j),
-        count,
-        at(x, i),
-        8,
-        stride,
-        panel,
-        32,
-        at(matrix, i * width + j),
-        width << 3,
-      );
+      multiply(height, min<usize>(4, width - j), count, at(x, i), 8, stride, panel, 32, at(matrix, i * width + j), width << 3);
     }
   }
   keepLoads(touched);
 }
 
-function sparseProducts(shard: Shard, row: usize, target: v128, matrix: usize): void {
+function sparseProducts(shard: Shard, row: usize, target: v128, matrix: usize, stripe: usize, stripes: usize): void {
   const even = roundUpToEven(shard.numCols);
   const indices = shard.indices;
   for (let first = entryStart(shard, row), end = entryStart(shard, row + 1); first < end; first++) {
+    if (((columnOf(indices, first) >> 2) & (stripes - 1)) != stripe) continue;
     const weighted = f64x2.mul(target, f64x2.splat(entryValue(shard, first)));
     const line = at(matrix, columnOf(indices, first) * (even + 2));
     addPairTo(at(line, even), weighted);
@@ -98,17 +91,22 @@ function workingTargets(shard: Shard, row: usize, count: usize, targets: usize, 
   }
 }
 
-/** Scratch: 130 × 8 numbers, and for dense rows 130 × d more. */
-export function gram(shard: Shard, start: usize, end: usize, input: usize, output: usize, targets: usize): void {
+/** Scratch: 8 + 130 × 8 numbers, and for dense rows 130 × d more. `stripes` is a power of two. */
+// prettier-ignore
+export function gram(
+  shard: Shard, start: usize, end: usize, input: usize, output: usize, scratch: usize, stripe: usize, stripes: usize,
+): void {
   const matrix = at(output, 6);
+  const totals = stripe == 0 ? output : scratch;
+  const targets = at(scratch, 8);
   for (let row = start; row < end; row += TILE) {
     const count = min(TILE, end - row);
-    if (input) workingTargets(shard, row, count, targets, input, output);
-    else plainTargets(shard, row, count, targets, output);
+    if (input) workingTargets(shard, row, count, targets, input, totals);
+    else plainTargets(shard, row, count, targets, totals);
     for (let i: usize = 0; i < count; i++) {
-      addPairTo(output, v128.load(targets + (i << 4)));
-      if (shard.layout != DENSE) sparseProducts(shard, row + i, v128.load(targets + (i << 4)), matrix);
+      addPairTo(totals, v128.load(targets + (i << 4)));
+      if (shard.layout != DENSE) sparseProducts(shard, row + i, v128.load(targets + (i << 4)), matrix, stripe, stripes);
     }
-    if (shard.layout == DENSE) tileProducts(shard, row, count, end, targets, matrix);
+    if (shard.layout == DENSE) tileProducts(shard, row, count, end, targets, matrix, stripe, stripes);
   }
 }

@@ -2,9 +2,14 @@
 export { columnSums } from './columns';
 export { factorization } from './factorization';
 export { gram } from './gram';
+export { fromFactors, fromScaled, toFactors, toScaled } from './layer-maps';
 export { linear } from './linear';
-export { claimPages, clear, loadSink, sumLanes } from './memory';
+export { addLanes, claimPages, clear, loadSink } from './memory';
 export { network } from './network';
+export { applyOperation } from './operations.generated';
+export { denseGradient, denseScores } from './strips';
+export { tileGradient, tileRows, tileScores } from './tiles';
+export { combine, dots } from './vectors';
 
 // The tree engine's kernels take its own records.
 export { binRows, transposeBins } from './trees/bins';

@@ -8,6 +8,7 @@ import {
   at,
   clear,
   columnOf,
+  copyNumbers,
   DENSE,
   entryStart,
   mulAdd,
@@ -95,7 +96,7 @@ function sweepStreams(shard: Shard, start: usize, length: usize, input: usize, o
   }
 }
 
-function denseProducts(shard: Shard, row: usize, count: usize, coefficients: usize, tile: usize): void {
+export function denseProducts(shard: Shard, row: usize, count: usize, coefficients: usize, tile: usize): void {
   const stride = shard.numCols << 3;
   // Two rows at a time, so that each addition need not wait for the last. An odd last row is its own partner.
   for (let i: usize = 0, x = shard.values + row * stride; i < count; i += 2, x += stride << 1) {
@@ -203,7 +204,16 @@ function sparseTile(shard: Shard, row: usize, count: usize, input: usize, output
 
 /** Scratch: 128 numbers. */
 export function linear(shard: Shard, start: usize, end: usize, input: usize, output: usize, scratch: usize): void {
-  if (shard.layout == DENSE) {
+  if (shard.scores) {
+    for (let row = start; row < end; row += MAX_TILE) {
+      // An odd last row's partner is another lane's.
+      const count = min(MAX_TILE, end - row);
+      const tile = count & 1 ? scratch : at(shard.scores, row);
+      if (count & 1) copyNumbers(tile, at(shard.scores, row), count);
+      applyLoss(shard, row, count, changetype<LossSettings>(input), tile, output);
+      if (count & 1) copyNumbers(at(shard.scores, row), tile, count);
+    }
+  } else if (shard.layout == DENSE) {
     denseLinear(shard, start, end, input, output, scratch);
   } else {
     for (let row = start; row < end; row += MAX_TILE) {

@@ -13,10 +13,24 @@ export class Shard {
   values: usize;
   indices: usize;
   starts: usize;
+  /** Of tiled rows; see tiles.ts. */
+  tiles: usize;
+  rowBands: usize;
+  columnBands: usize;
+  numColumnBands: usize;
   labels: usize;
   /** 0 when every weight is 1. */
   weights: usize;
   extra: usize;
+  /**
+   * Where row 0 would have its scores, in a pass whose products with the rows are steps of their own. A row kernel then
+   * only turns the scores into slopes, and its output has no lines for the features.
+   */
+  scores: usize;
+}
+
+export function wordAt(array: usize, index: usize): u32 {
+  return load<u32>(array + (index << 2));
 }
 
 export function at(array: usize, index: usize): usize {
@@ -76,12 +90,14 @@ export function clear(address: usize, count: usize): void {
   memory.fill(address, 0, count << 3);
 }
 
-/** Adds `lanes` arrays that lie `stride` bytes apart into the first, always in the same order. */
-export function sumLanes(first: usize, stride: usize, lanes: usize, count: usize): void {
-  for (let address = first; address < at(first, count); address += 16) {
-    let sum = v128.load(address);
-    for (let lane: usize = 1; lane < lanes; lane++) sum = f64x2.add(sum, v128.load(address + lane * stride));
-    v128.store(address, sum);
+export function copyNumbers(to: usize, from: usize, count: usize): void {
+  for (let i: usize = 0; i < count; i++) store<f64>(at(to, i), load<f64>(at(from, i)));
+}
+
+/** Adds `count` numbers of `lanes` arrays that lie `stride` bytes apart to `total`, always in the same order. */
+export function addLanes(total: usize, first: usize, stride: usize, lanes: usize, count: usize): void {
+  for (let lane = first; lane < first + lanes * stride; lane += stride) {
+    for (let i: usize = 0; i < count << 3; i += 16) addPairTo(total + i, v128.load(lane + i));
   }
 }
 

@@ -1,7 +1,8 @@
 // Loss and gradient of sigmoid layers under a softmax; with one layer that is softmax regression.
 // Each width is rounded up to even. A spare class has the intercept −∞, and a spare unit feeds nothing.
-// input, for each layer: [width, 0], intercepts, inputs × width and, but for the first layer, that transposed; then a 0.
-// output: four totals, of which the first is the loss, and for each layer: intercepts, inputs × width.
+// input: LossSettings, and for each layer: intercepts, inputs × width. output: four totals, the first the loss, and the same.
+// plan, for each layer: [width, 0] and, but for the first layer, its matrix transposed; then a 0.
+import { SETTINGS_BYTES } from './losses';
 import { exp, log, one, zero } from './math';
 import { addTo, at, clear, Shard, sumOf, weightOf } from './memory';
 import { multiply } from './multiply';
@@ -57,20 +58,21 @@ function throughSigmoid(tile: usize, slopes: usize, count: usize): void {
 /** Sends a tile of scores through `layer` and those after it, turns them into slopes, and returns the loss. */
 // prettier-ignore
 function backpropagate(
-  shard: Shard, row: usize, count: usize, tile: usize, inputs: usize, layer: usize, gradient: usize,
+  shard: Shard, row: usize, count: usize, tile: usize, inputs: usize, plan: usize, layer: usize, gradient: usize,
 ): f64 {
-  const width = <usize>load<f64>(layer);
+  const width = <usize>load<f64>(plan);
   if (width == 0) return applyCrossEntropy(shard, row, count, inputs, tile);
-  const matrix = at(layer, 2 + width);
-  const transpose = at(matrix, inputs * width);
+  const matrix = at(layer, width);
+  const transpose = at(plan, 2);
   const above = at(tile, TILE * inputs);
   const inRow = inputs << 3;
   const outRow = width << 3;
   activate(tile, count * inputs);
-  repeatRow(above, count, at(layer, 2), width);
+  repeatRow(above, count, layer, width);
   multiply(count, width, inputs, tile, inRow, 8, matrix, outRow, above, outRow);
   const loss = backpropagate(
-    shard, row, count, above, width, at(transpose, inputs * width), at(gradient, (inputs + 1) * width),
+    shard, row, count, above, width, at(transpose, inputs * width), at(matrix, inputs * width),
+    at(gradient, (inputs + 1) * width),
   );
   sumRows(above, count, width, gradient);
   multiply(inputs, width, count, tile, 8, inRow, above, outRow, at(gradient, width), outRow);
@@ -82,14 +84,19 @@ function backpropagate(
 }
 
 /** Scratch: 32 × twice the sum of the widths. */
-export function network(shard: Shard, start: usize, end: usize, input: usize, output: usize, tile: usize): void {
-  const width = <usize>load<f64>(input);
-  const next = 2 + (shard.numCols + 1) * width;
+// prettier-ignore
+export function network(
+  shard: Shard, start: usize, end: usize, input: usize, output: usize, tile: usize, plan: usize,
+): void {
+  const width = <usize>load<f64>(plan);
+  const intercepts = input + SETTINGS_BYTES;
+  const layers = at(intercepts, (shard.numCols + 1) * width);
+  const gradients = at(output, 4 + (shard.scores ? 1 : shard.numCols + 1) * width);
   for (let row = start; row < end; row += TILE) {
     const count = min(TILE, end - row);
-    repeatRow(tile, count, at(input, 2), width);
-    rowsTimes(shard, row, count, at(input, 2 + width), width, tile);
-    addTo(output, backpropagate(shard, row, count, tile, width, at(input, next), at(output, next + 2)));
+    repeatRow(tile, count, intercepts, width);
+    rowsTimes(shard, row, count, at(intercepts, width), width, tile);
+    addTo(output, backpropagate(shard, row, count, tile, width, at(plan, 2), layers, gradients));
     sumRows(tile, count, width, at(output, 4));
     transposeTimes(shard, row, count, tile, width, at(output, 4 + width));
   }

@@ -114,6 +114,10 @@ export function sumRows(tile: usize, count: usize, width: usize, sums: usize): v
 /** tile += X · matrix */
 export function rowsTimes(shard: Shard, row: usize, count: usize, matrix: usize, width: usize, tile: usize): void {
   const bytes = width << 3;
+  if (shard.scores) {
+    for (let i: usize = 0; i < count * bytes; i += 16) addPairTo(tile + i, v128.load(shard.scores + row * bytes + i));
+    return;
+  }
   if (shard.layout == DENSE) {
     const stride = shard.numCols << 3;
     multiply(count, width, shard.numCols, shard.values + row * stride, stride, 8, matrix, bytes, tile, bytes);
@@ -130,6 +134,10 @@ export function rowsTimes(shard: Shard, row: usize, count: usize, matrix: usize,
 /** matrix += Xᵀ · tile */
 export function transposeTimes(shard: Shard, row: usize, count: usize, tile: usize, width: usize, matrix: usize): void {
   const bytes = width << 3;
+  if (shard.scores) {
+    for (let i: usize = 0; i < count * bytes; i += 16) v128.store(shard.scores + row * bytes + i, v128.load(tile + i));
+    return;
+  }
   if (shard.layout == DENSE) {
     const stride = shard.numCols << 3;
     multiply(shard.numCols, width, count, shard.values + row * stride, 8, stride, tile, bytes, matrix, bytes);
