@@ -94,8 +94,8 @@ export class DataFrame extends Printable implements Iterable<Row> {
 
   /** A name that the frame lacks is ignored, as in Spark. */
   drop(...names: Names): DataFrame {
-    const unwanted = checkList(names.flat(), 'names', checkString);
-    return this.withData([...this.data].filter(([name]) => !unwanted.includes(name)));
+    const unwanted = new Set(checkList(names.flat(), 'names', checkString));
+    return this.withData([...this.data].filter(([name]) => !unwanted.has(name)));
   }
 
   /** Adds a column or replaces one, from a function of the row or from all of its values. */
