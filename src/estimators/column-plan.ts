@@ -34,7 +34,7 @@ export class ColumnPlan {
   /** Outputs that a stage left out, with the input that it lacked. */
   private readonly skipped = new Map<string, string>();
   /** After a stage of the user's own, anything may be there. */
-  private isKnown = true;
+  isKnown = true;
 
   constructor(frame: DataFrame) {
     this.columns = new Map(frame.data);

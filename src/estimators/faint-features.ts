@@ -3,6 +3,7 @@ import type { Run } from '../core/run.js';
 import { featureLabel } from '../data/access.js';
 import type { VectorColumn } from '../data/column.js';
 import type { Rows } from '../linalg/rows.js';
+import { selectionOf } from '../linalg/selection.js';
 import { LEAST_VARIANCE, type Moments } from '../solvers/moments.js';
 
 /** A deviation under this share of the mean is a few of its last bits. */
@@ -12,6 +13,9 @@ const TINY = 1e-130;
 
 /** The first of the `flat` columns that is not truly constant. */
 function firstUnderflow(rows: Rows, shift: Float64Array, flat: Uint8Array): number | undefined {
+  // A fold's rows are copied only if their parent has such a value.
+  const parent = selectionOf(rows)?.parent;
+  if (parent && firstUnderflow(parent, shift, flat) === undefined) return undefined;
   const { values, numCols } = rows;
   const differs = (value: number, column: number): boolean =>
     Math.abs(value) < TINY && flat[column] === 1 && value !== shift[column];

@@ -9,6 +9,7 @@ import type { Bounds, Solution } from '../solvers/objective.js';
 import { findSeparation, type SeparationProblem } from '../solvers/separation.js';
 import type { Instances } from './instances.js';
 import type { HeldInstances } from './on-backend.js';
+import { onParentRows } from './shared-rows.js';
 
 /** A loss within this share of another is no better and no worse. */
 const NEAR = 0.01;
@@ -97,7 +98,7 @@ export async function warnIfSeparated(
   fitted: Float64Array,
   advice = 'Set regParam above 0.',
 ): Promise<boolean> {
-  const feature = await run.finish(findSeparation({ ...problem, rows: features.rows, weights }, fitted));
+  const feature = await run.finish(findSeparation(onParentRows({ ...problem, rows: features.rows, weights }), fitted));
   if (feature === undefined) return false;
   // A bound on the side to which a coefficient runs gives it an optimum.
   const { outputs } = problem.scaling;

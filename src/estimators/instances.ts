@@ -88,8 +88,9 @@ export function classWeights(frame: DataFrame, instances: Instances): Float64Arr
   const { metadata, whole } = frame.require(labelCol);
   let least = Math.max(2, metadata?.categories?.length ?? 0);
   // A label that is no class is an error in the fold that trains on it.
-  for (const label of whole ? numbersOrNaN(labelCol, whole) : [])
-    if (Number.isInteger(label) && label < MAX_CLASSES) least = Math.max(least, label + 1);
+  const all = whole ? numbersOrNaN(labelCol, whole) : [];
+  for (let row = 0; row < all.length; row++)
+    if (all[row] >= least && all[row] < MAX_CLASSES && Number.isInteger(all[row])) least = all[row] + 1;
   const totals = sumByLabel(instances, Math.max(least, countClasses(labels, labelCol)));
   return totals.subarray(0, Math.max(least, totals.findLastIndex((total) => total > 0) + 1));
 }

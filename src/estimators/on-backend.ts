@@ -1,14 +1,14 @@
-import type { BackendName, Run } from '../core/run.js';
+import type { BackendName } from '../core/run.js';
 import { namingFeatures } from '../data/access.js';
-import type { DataFrame } from '../data/frame.js';
 import type { Backend, HeldFeatures, Job, Targets, TrainingData } from '../kernels/backend.js';
-import { isCached, moveToCpu, type Placement, withFeatures } from '../kernels/placement.js';
+import { moveToCpu, type Placement } from '../kernels/placement.js';
 import { featureMoments, inverseDeviations, type Moments } from '../solvers/moments.js';
 import { PrecisionLimit, type SolverSettings } from '../solvers/objective.js';
 import { Scaling } from '../solvers/scaling.js';
 import { checkSpreads } from './faint-features.js';
 import type { FitRun } from './fit-info.js';
 import type { Instances } from './instances.js';
+import { withHeldRows } from './shared-rows.js';
 
 /** The relative error of a loss that was summed in float32. */
 const FLOAT32_NOISE = 1e-7;
@@ -128,7 +128,7 @@ export async function onBackend<T>(
   }
 
   async function attempt(name: BackendName, centres?: Float64Array): Promise<T> {
-    const outcome = await withFeatures(name, features.rows, { ...job, centres }, run, (at) => trainOn(at, !centres));
+    const outcome = await withHeldRows(name, features.rows, { ...job, centres }, run, (at) => trainOn(at, !centres));
     if ('centres' in outcome) return attempt(name, outcome.centres);
     if (!(outcome.result instanceof PrecisionLimit)) return outcome.result;
     const { backend, reason } = moveToCpu(outcome.result.reason, run);
@@ -138,22 +138,4 @@ export async function onBackend<T>(
   }
 
   return namingFeatures(featuresCol, features, attempt(run.options.backend ?? 'auto'));
-}
-
-/** Keeps a vector column on the run's backend while several fits use it. A cache of the user's own is left alone. */
-export async function whileCached(
-  frame: DataFrame,
-  name: string | undefined,
-  run: Run,
-  work: () => Promise<void>,
-): Promise<void> {
-  const column = name === undefined ? undefined : frame.data.get(name);
-  const cached = column?.type === 'vector' && !isCached(column.rows) ? frame.select(name!) : undefined;
-  const { backend, threads, signal, onWarning } = run.options;
-  try {
-    await cached?.cache({ backend, threads, signal, onWarning });
-    await work();
-  } finally {
-    cached?.unpersist();
-  }
 }

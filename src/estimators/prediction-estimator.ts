@@ -38,6 +38,11 @@ export abstract class PredictionEstimator<
     }
   }
 
+  /** @internal Trees hold nothing on a backend, but bin any rows where they are. */
+  override get inPlaceColumn(): string | undefined {
+    return this.hasParam('maxBins') ? (this.params.featuresCol as string) : this.heldColumn;
+  }
+
   /** @internal */
   protected get featureKind(): ColumnKind {
     return 'vectors of one size';

@@ -139,4 +139,9 @@ export abstract class Estimator<M extends Transformer = Model, Table extends Par
   get heldColumn(): string | undefined {
     return undefined;
   }
+
+  /** @internal The vector column of which a fit reads a fold's rows in place, so that a tuner need not copy them. */
+  get inPlaceColumn(): string | undefined {
+    return this.heldColumn;
+  }
 }

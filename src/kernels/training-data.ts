@@ -7,6 +7,9 @@ import type { Part, PassRunner, RowStore } from './row-store.js';
 
 /** Held features with their targets, on any backend. One call at a time. */
 export class TrainingData {
+  /** For a fold, the held rows that it has. Batches count only those. */
+  picks?: Uint32Array;
+
   private constructor(
     private readonly layout: SumsLayout,
     private readonly runner: PassRunner<RowRange, unknown>,
@@ -88,6 +91,7 @@ export class TrainingData {
   }
 
   private async sum(pass: Pass, batch?: RowRange): Promise<Float64Array> {
+    if (batch && this.picks) batch = { start: this.picks[batch.start], end: this.picks[batch.end] ?? Infinity };
     const parts = this.parts.flatMap((part) => {
       const range = overlap(part, batch);
       return range ? { ...part, ...range } : [];

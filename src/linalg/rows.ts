@@ -1,9 +1,12 @@
 import { Growable } from '../core/growable.js';
+import type { Steps } from '../core/run.js';
 import { findNonFinite, findSorted } from './arrays.js';
 import { DenseVector, SparseVector, type Vector } from './vector.js';
 
 /** 8 GB. A sparse matrix that would be larger is not made dense. */
 export const MAX_DENSE_VALUES: number = 2 ** 30;
+/** The values that are copied between two pauses. */
+const STEP_ENTRIES = 1 << 18;
 
 /** Row after row, without gaps. */
 export interface DenseRows {
@@ -77,26 +80,47 @@ export function sliceRows(rows: Rows, start: number, end: number): Rows {
   return sparseRows(rows.numCols, starts, rows.indices.subarray(from, to), values);
 }
 
-export function takeRows(rows: Rows, picks: Uint32Array): Rows {
-  if (rows.layout === 'dense') {
-    const { numCols, values } = rows;
-    const taken = new Float64Array(picks.length * numCols);
-    for (let i = 0, to = 0; i < picks.length; i++) {
-      for (let from = picks[i] * numCols, j = 0; j < numCols; j++) taken[to++] = values[from + j];
+/** Copies the rows `picks[start … end)` to the same rows of `to`. */
+function copyRows(from: Rows, picks: Uint32Array, to: Rows, start: number, end: number): void {
+  const [source, target] = [from.values, to.values];
+  if (from.layout === 'dense' || to.layout === 'dense') {
+    const { numCols } = from;
+    for (let i = start, at = start * numCols; i < end; i++) {
+      for (let first = picks[i] * numCols, j = 0; j < numCols; j++) target[at++] = source[first + j];
     }
-    return denseRows(picks.length, numCols, taken);
+    return;
   }
+  const { starts, indices } = from;
+  for (let i = start, at = to.starts[start]; i < end; i++) {
+    for (let entry = starts[picks[i]], last = starts[picks[i] + 1]; entry < last; entry++, at++) {
+      to.indices[at] = indices[entry];
+      target[at] = source[entry];
+    }
+  }
+}
+
+function roomFor(rows: Rows, picks: Uint32Array): Rows {
+  if (rows.layout === 'dense') return denseRows(picks.length, rows.numCols);
   const starts = new Uint32Array(picks.length + 1);
   for (let i = 0; i < picks.length; i++) starts[i + 1] = starts[i] + rows.starts[picks[i] + 1] - rows.starts[picks[i]];
-  const indices = new Int32Array(starts[picks.length]);
-  const values = new Float64Array(indices.length);
-  for (let i = 0, to = 0; i < picks.length; i++) {
-    for (let from = rows.starts[picks[i]]; to < starts[i + 1]; from++, to++) {
-      indices[to] = rows.indices[from];
-      values[to] = rows.values[from];
-    }
+  return sparseRows(rows.numCols, starts, new Int32Array(starts[picks.length]), new Float64Array(starts[picks.length]));
+}
+
+export function takeRows(rows: Rows, picks: Uint32Array): Rows {
+  const taken = roomFor(rows, picks);
+  copyRows(rows, picks, taken, 0, picks.length);
+  return taken;
+}
+
+/** `takeRows`, with pauses. */
+export function* gatherRows(rows: Rows, picks: Uint32Array): Steps<Rows> {
+  const taken = roomFor(rows, picks);
+  const step = Math.ceil((STEP_ENTRIES * picks.length) / (taken.values.length + picks.length));
+  for (let start = 0; start < picks.length; start += step) {
+    copyRows(rows, picks, taken, start, Math.min(picks.length, start + step));
+    yield;
   }
-  return sparseRows(rows.numCols, starts, indices, values);
+  return taken;
 }
 
 export function toDenseRows(rows: Rows): DenseRows {

@@ -21,6 +21,8 @@ export const NEITHER = -1;
 export interface SeparationProblem {
   readonly rows: Rows;
   readonly weights: Float64Array | undefined;
+  /** The stored values of a fold, when `rows` has the held-out ones too. */
+  readonly entries?: number;
   readonly scaling: Scaling;
   /** The scores that compete. A model of one output has the scores 0, its own, and 1, which is always zero. */
   readonly scores: readonly number[];
@@ -148,7 +150,7 @@ function* byFeature({ rows, weights, scaling, scores, favoured }: SeparationProb
 
 /** A feature whose coefficient has no finite optimum. In a wide model it finds only one that separates by itself. */
 export function* findSeparation(problem: SeparationProblem, fitted: Float64Array): Steps<number | undefined> {
-  const { rows, scaling } = problem;
-  const isNarrow = scaling.size <= Math.max(FEW_WEIGHTS, Math.cbrt((rows.values.length * scaling.outputs) / 4));
+  const { rows, scaling, entries = rows.values.length } = problem;
+  const isNarrow = scaling.size <= Math.max(FEW_WEIGHTS, Math.cbrt((entries * scaling.outputs) / 4));
   return yield* isNarrow ? byProjection(problem, fitted) : byFeature(problem);
 }

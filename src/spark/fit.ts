@@ -1,7 +1,7 @@
 // Spark fits each stage, and the model comes back. Pipelines, one-vs-rest and the tuners run here, fit by fit.
 import { DataError, inStage } from '../core/errors.js';
 import type { DataFrame } from '../data/frame.js';
-import { type BinaryModel, fitClass, OneVsRest, OneVsRestModel } from '../estimators/classification/one-vs-rest.js';
+import { fitClasses, OneVsRest, OneVsRestModel } from '../estimators/classification/one-vs-rest.js';
 import type { FitRun } from '../estimators/fit-info.js';
 import { MAX_CLASSES } from '../estimators/instances.js';
 import { Pipeline } from '../estimators/pipeline.js';
@@ -87,12 +87,11 @@ async function fitOneVsRest(
   );
   const inputs = project(input, [labelCol, ...reads.map(([, name]) => name as string)].map(named));
   const twoClasses = { ml_attr: { type: 'nominal', num_vals: 2 } };
-  const models: BinaryModel[] = [];
   const inner = scope.withoutSummaries();
-  while (models.length < Math.max(largest + 1, columns.require(labelCol).metadata?.categories?.length ?? 2)) {
-    const isOwn = withColumns(inputs, [[labelCol, `double(${label} = ${models.length})`, twoClasses]]);
-    models.push(await fitClass(classifier, job.frameOf(isOwn, inner) as DataFrame, models.length, run));
-  }
+  const numClasses = Math.max(largest + 1, columns.require(labelCol).metadata?.categories?.length ?? 2);
+  const frameFor = (own: number): DataFrame =>
+    job.frameOf(withColumns(inputs, [[labelCol, `double(${label} = ${own})`, twoClasses]]), inner) as DataFrame;
+  const models = await fitClasses(classifier, numClasses, frameFor, 1, run);
   const { numFeatures, features } = models[0].state;
   const model = new OneVsRestModel({ numFeatures, features, models }, estimator.options);
   if (scope.wantsSummaries) model.summaryOfFigures(await figuresOf(job, model, input), [0]);

@@ -47,17 +47,24 @@ export async function remoteFolds(job: Job, input: Relation, tuner: Stage, colum
   const { rows, placed } = await cluster.figures(input, { rows: 'count(*)', placed: `count_if(${isPlaced})` });
   if (placed < rows)
     throw new DataError(`column ${quote(foldCol)} has values that are not whole numbers from 0 to ${count - 1}`);
+  async function holdingOut<T>(fold: number, use: (fold: Fold) => Promise<T>): Promise<T> {
+    const [training, validation] = split(input, fold, params);
+    checkFoldSize(fold, (await cluster.figures(validation, { size: 'count(*)' })).size, rows);
+    const own = new Scope(cluster, scope.wantsSummaries && collectSubModels);
+    const { scored = validation, classes } =
+      classColumn === undefined ? {} : await dropUnseenClasses(cluster, classColumn, training, validation, rows);
+    const parts = { training: job.frameOf(training, own), validation: job.frameOf(scored, own), classes };
+    return use(parts).finally(() => own.release());
+  }
+
   return {
     all: job.frameOf(input, scope),
     count,
-    async holdingOut(fold, use) {
-      const [training, validation] = split(input, fold, params);
-      checkFoldSize(fold, (await cluster.figures(validation, { size: 'count(*)' })).size, rows);
-      const own = new Scope(cluster, scope.wantsSummaries && collectSubModels);
-      const { scored = validation, classes } =
-        classColumn === undefined ? {} : await dropUnseenClasses(cluster, classColumn, training, validation, rows);
-      const parts = { training: job.frameOf(training, own), validation: job.frameOf(scored, own), classes };
-      return use(parts).finally(() => own.release());
+    async each(_, use) {
+      const results = [];
+      for (let index = 0; index < count; index++)
+        results.push(await holdingOut(index, (fold) => use(fold, index, Promise.resolve())));
+      return results;
     },
     labelsOf(predictions, { labelCol, weightCol, metricLabel = 0 }) {
       const [all, label] = [job.relationOf(predictions), `double(${named(labelCol)})`];

@@ -4,7 +4,8 @@ import { type Options, param } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
 import type { FitRun } from '../estimators/fit-info.js';
 import type { Estimator, Model, Transformer } from '../estimators/stage.js';
-import { deal, dealingOrder, givenFolds, localFolds } from './folds.js';
+import { deal, givenFolds } from './folds.js';
+import { LocalFolds } from './local-folds.js';
 import { type Folds, search, type SearchResult } from './search.js';
 import { TunedModel, type TunedState, Tuner } from './tuner.js';
 import { tunerParams } from './tuner-params.js';
@@ -33,8 +34,8 @@ export class CrossValidator<M extends Transformer = Model> extends Tuner<CrossVa
       throw new ParameterError('foldCol fixes the folds, so they cannot be stratified too');
     const folds = foldCol
       ? givenFolds(frame, foldCol, numFolds)
-      : deal(dealingOrder(frame, this.params), (place) => place % numFolds);
-    return this.tune(localFolds(frame, folds, numFolds, this), run);
+      : deal(frame, this.params, (place) => place % numFolds);
+    return this.tune(new LocalFolds(frame, await run.finish(folds), numFolds, this, run), run);
   }
 
   /** @internal */

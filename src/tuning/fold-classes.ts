@@ -1,10 +1,12 @@
 // A fold may lack a rare class. Its models must still have every class, under the index that the final model gives it.
+import type { Steps } from '../core/run.js';
 import { isNumeric } from '../data/access.js';
-import { rowsWhere } from '../data/column.js';
+import { type ColumnData, pick, takeColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
+import { cellText } from '../data/show.js';
 import { ColumnPlan } from '../estimators/column-plan.js';
-import { asText, findLabels } from '../estimators/feature/categories.js';
 import type { Stage } from '../estimators/stage.js';
+import { eachRow, findRows, groupRows } from './row-groups.js';
 import type { Fold } from './search.js';
 
 /** The column that a tuner's classifier takes its classes from, if the data has it. */
@@ -19,25 +21,52 @@ export function classColumnOf(tuner: Stage, columns: DataFrame): string | undefi
 export function compareClasses(known: readonly string[], heldOut: readonly string[], rows: number): Fold['classes'] {
   if (known.length > Math.max(20, rows / 2)) return undefined;
   const isKnown = new Set(known);
-  return { known, heldOut, unseen: heldOut.filter((label) => !isKnown.has(label)) };
+  return { known, heldOut, unseen: heldOut.filter((label) => !isKnown.has(label)).sort() };
 }
 
-function withoutClasses(frame: DataFrame, name: string, classes: readonly string[]): DataFrame {
-  if (classes.length === 0) return frame;
-  const [{ codes, dictionary, nulls }, dropped] = [asText(frame.require(name)), new Set(classes)];
-  return frame.take(rowsWhere(codes.length, (row) => nulls?.[row] || !dropped.has(dictionary[codes[row]])));
-}
+/** The class of each row of a local frame. */
+export class FoldClasses {
+  private constructor(
+    private readonly name: string,
+    private readonly column: ColumnData,
+    private readonly groupOf: Uint32Array,
+    /** The text of each group; `undefined` for null. */
+    private readonly labels: readonly (string | undefined)[],
+  ) {}
 
-export function withAllClasses(all: DataFrame, name: string, training: DataFrame, validation: DataFrame): Fold {
-  const [known, heldOut] = [training, validation].map((part) =>
-    findLabels({ ...part.require(name), whole: undefined }, 'alphabetAsc'),
-  );
-  const classes = compareClasses(known, heldOut, training.count());
-  if (!classes) return { training, validation };
-  const whole = all.require(name).whole ?? all.require(name);
-  return {
-    training: training.withData(new Map(training.data).set(name, { ...training.require(name), whole })),
-    validation: withoutClasses(validation, name, classes.unseen),
-    classes,
-  };
+  static *of(all: DataFrame, name: string): Steps<FoldClasses> {
+    const column = all.require(name);
+    const { groupOf, firsts } = yield* groupRows(column);
+    const [cells, labels] = [takeColumn(column, firsts), [] as (string | undefined)[]];
+    yield* eachRow(firsts.length, (group) =>
+      labels.push(cells.nulls?.[group] ? undefined : cellText(cells, group).replace(/^-0\.0$/, '0.0')),
+    );
+    return new FoldClasses(name, column, groupOf, labels);
+  }
+
+  /** The classes on both sides, and the held-out rows whose class the training rows have. */
+  *split(
+    trained: Uint32Array,
+    heldOut: Uint32Array,
+  ): Steps<{ classes: Fold['classes']; scored: Uint32Array } | undefined> {
+    const classes = compareClasses(yield* this.classesIn(trained), yield* this.classesIn(heldOut), trained.length);
+    if (!classes?.unseen.length) return classes && { classes, scored: heldOut };
+    const unseen = new Set<string | undefined>(classes.unseen);
+    const kept = yield* findRows(heldOut.length, (i) => !unseen.has(this.labels[this.groupOf[heldOut[i]]]));
+    return { classes, scored: pick(heldOut, kept) };
+  }
+
+  withAllClasses(training: DataFrame): DataFrame {
+    const { name, column } = this;
+    return training.withData(
+      new Map(training.data).set(name, { ...training.require(name), whole: column.whole ?? column }),
+    );
+  }
+
+  private *classesIn(rows: Uint32Array): Steps<string[]> {
+    const { groupOf, labels } = this;
+    const isThere = new Uint8Array(labels.length);
+    yield* eachRow(rows.length, (i) => (isThere[groupOf[rows[i]]] = 1));
+    return labels.filter((label, group): label is string => isThere[group] === 1 && label !== undefined);
+  }
 }

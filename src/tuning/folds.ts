@@ -1,14 +1,12 @@
 import { DataError } from '../core/errors.js';
-import { Random } from '../core/random.js';
+import { Random, type Seed } from '../core/random.js';
+import type { Steps } from '../core/run.js';
 import { quote } from '../core/text.js';
 import { badCell, finiteNumbers } from '../data/access.js';
+import { type ColumnData, takeColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { sortedRows } from '../data/order.js';
-import { pick, rowsWhere, takeColumn } from '../data/column.js';
-import { labelFacts } from '../estimators/evaluation/label-facts.js';
-import type { Stage } from '../estimators/stage.js';
-import { classColumnOf, withAllClasses } from './fold-classes.js';
-import type { Folds } from './search.js';
+import { eachRow, groupRows } from './row-groups.js';
 import type { TunerParams } from './tuner-params.js';
 
 function classColumn(frame: DataFrame, { stratified, stratifyCol, evaluator }: TunerParams): string | undefined {
@@ -20,35 +18,48 @@ function classColumn(frame: DataFrame, { stratified, stratifyCol, evaluator }: T
   );
 }
 
-/**
- * The rows in a random order; when stratifying, class by class. Any even pattern along it then gives each class its
- * share.
- */
-export function dealingOrder(frame: DataFrame, params: TunerParams): Uint32Array {
-  const order = new Random(params.seed).permutation(frame.count());
-  const name = classColumn(frame, params);
-  return name === undefined
-    ? order
-    : pick(order, sortedRows([[name, takeColumn(frame.require(name), order), false]], order.length));
+/** `Random.permutation`, with pauses. */
+function* shuffledRows(count: number, seed: Seed): Steps<Uint32Array> {
+  const [order, random] = [new Uint32Array(count), new Random(seed)];
+  yield* eachRow(count, (row) => {
+    const other = random.below(row + 1);
+    order[row] = order[other];
+    order[other] = row;
+  });
+  return order;
 }
 
-/** Each row's fold, by its place in the `order`. */
-export function deal(order: Uint32Array, foldAt: (place: number) => number): Float64Array {
+/** Returns a function that gives a row the next free place of its class. The classes lie in their sorted order. */
+function* placesInClass(name: string, column: ColumnData): Steps<(row: number) => number> {
+  const { groupOf, firsts } = yield* groupRows(column);
+  const next = new Uint32Array(firsts.length);
+  yield* eachRow(column.length, (row) => next[groupOf[row]]++);
+  let start = 0;
+  for (const group of sortedRows([[name, takeColumn(column, firsts), false]], firsts.length))
+    [next[group], start] = [start, start + next[group]];
+  return (row) => next[groupOf[row]]++;
+}
+
+/**
+ * Each row's fold, by its place in a random order. When stratifying, that order goes class by class, so that any even
+ * pattern along it gives each class its share.
+ */
+export function* deal(frame: DataFrame, params: TunerParams, foldAt: (place: number) => number): Steps<Float64Array> {
+  const name = classColumn(frame, params);
+  const order = yield* shuffledRows(frame.count(), params.seed);
+  const nextPlace = name === undefined ? undefined : yield* placesInClass(name, frame.require(name));
   const folds = new Float64Array(order.length);
-  order.forEach((row, place) => (folds[row] = foldAt(place)));
+  yield* eachRow(order.length, (i) => (folds[order[i]] = foldAt(nextPlace ? nextPlace(order[i]) : i)));
   return folds;
 }
 
-export function givenFolds(frame: DataFrame, foldCol: string, numFolds: number): Float64Array {
+export function* givenFolds(frame: DataFrame, foldCol: string, numFolds: number): Steps<Float64Array> {
   const folds = finiteNumbers(frame, foldCol);
-  const bad = folds.findIndex((fold) => !Number.isInteger(fold) || fold < 0 || fold >= numFolds);
-  if (bad >= 0)
-    throw badCell(
-      foldCol,
-      bad,
-      folds[bad],
-      `With numFolds ${numFolds}, a fold is a whole number from 0 to ${numFolds - 1}.`,
-    );
+  const rule = `With numFolds ${numFolds}, a fold is a whole number from 0 to ${numFolds - 1}.`;
+  yield* eachRow(folds.length, (row) => {
+    const fold = folds[row];
+    if (!Number.isInteger(fold) || fold < 0 || fold >= numFolds) throw badCell(foldCol, row, fold, rule);
+  });
   return folds;
 }
 
@@ -57,23 +68,4 @@ export function checkFoldSize(fold: number, size: number, rows: number): void {
     throw new DataError(
       `fold ${fold} holds out ${size} of the ${rows} rows. It needs some, and must leave some to train on.`,
     );
-}
-
-/** The folds 0 … `count` − 1 of those that `folds` gives the rows. */
-export function localFolds(all: DataFrame, folds: Float64Array, count: number, tuner: Stage): Folds {
-  const sizes = Array.from({ length: Math.min(count, folds.length + 1) }, () => 0);
-  for (const fold of folds) if (fold < sizes.length) sizes[fold]++;
-  sizes.forEach((size, fold) => checkFoldSize(fold, size, folds.length));
-  const part = (fold: number, heldOut: boolean): DataFrame =>
-    all.take(rowsWhere(folds.length, (row) => (folds[row] === fold) === heldOut));
-  const classes = classColumnOf(tuner, all);
-  return {
-    all,
-    count,
-    holdingOut(fold, use) {
-      const [training, validation] = [part(fold, false), part(fold, true)];
-      return use(classes === undefined ? { training, validation } : withAllClasses(all, classes, training, validation));
-    },
-    labelsOf: async (frame, columns) => labelFacts(frame as DataFrame, columns),
-  };
 }

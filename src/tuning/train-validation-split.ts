@@ -3,7 +3,8 @@ import { type Options, param } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
 import type { FitRun } from '../estimators/fit-info.js';
 import type { Estimator, Model, Transformer } from '../estimators/stage.js';
-import { deal, dealingOrder, localFolds } from './folds.js';
+import { deal } from './folds.js';
+import { LocalFolds } from './local-folds.js';
 import { type Folds, search, type SearchResult } from './search.js';
 import { TunedModel, type TunedState, Tuner } from './tuner.js';
 import { tunerParams } from './tuner-params.js';
@@ -31,8 +32,8 @@ export class TrainValidationSplit<M extends Transformer = Model> extends Tuner<
   protected async train(frame: DataFrame, run: FitRun): Promise<TrainValidationSplitModel<M>> {
     // Fold 0 is held out. A row trains whenever the running quota of training rows goes up by one.
     const quota = (rows: number): number => Math.round(rows * this.params.trainRatio);
-    const folds = deal(dealingOrder(frame, this.params), (place) => quota(place + 1) - quota(place));
-    return this.tune(localFolds(frame, folds, 1, this), run);
+    const folds = deal(frame, this.params, (place) => quota(place + 1) - quota(place));
+    return this.tune(new LocalFolds(frame, await run.finish(folds), 1, this, run), run);
   }
 
   /** @internal */

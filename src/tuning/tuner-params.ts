@@ -49,7 +49,7 @@ export const tunerParams = {
     default: 1,
     min: 1,
     integer: true,
-    doc: 'A setting for Spark clusters. Here each fit has every core.',
+    doc: 'The most fits to run at once, which speeds up small ones. It changes no result.',
   }),
 };
 

@@ -1,15 +1,16 @@
 import type { Accessors } from '../../core/configurable.js';
 import { ParameterError } from '../../core/errors.js';
 import { invalid, type Options, param } from '../../core/param.js';
+import { sideBySide } from '../../core/side-by-side.js';
 import { numericColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { oneVsRestPredictor } from '../../predictors/one-vs-rest.js';
 import type { Predictor, PredictorState } from '../../predictors/predictor.js';
 import type { FitRun } from '../fit-info.js';
 import { classWeights, describeFeatures, readInstances, requireWeightCount } from '../instances.js';
-import { whileCached } from '../on-backend.js';
 import { OUTPUT_COLUMNS, PredictionEstimator } from '../prediction-estimator.js';
 import { classifierParams, weightCol } from '../shared-params.js';
+import { whileCached } from '../shared-rows.js';
 import { copyStages, type Estimator, type Model } from '../stage.js';
 import { ClassificationModel } from './classification-model.js';
 
@@ -29,7 +30,7 @@ const params = {
     default: 1,
     min: 1,
     integer: true,
-    doc: 'A setting for Spark clusters. Here each fit uses every thread in turn.',
+    doc: 'The most classes to fit at once, which speeds up small fits. It changes no result.',
   }),
 };
 
@@ -37,17 +38,29 @@ interface State extends PredictorState {
   readonly models: readonly BinaryModel[];
 }
 
-/** Fits the model that tells one class from the rest. Its warnings name the class. */
-export async function fitClass(
+function indicator(labels: Float64Array, label: number): Float64Array {
+  const isOwn = new Float64Array(labels.length);
+  for (let row = 0; row < labels.length; row++) isOwn[row] = Number(labels[row] === label);
+  return isOwn;
+}
+
+/** Fits the models that tell each class from the rest. Their warnings name the class, and come in the classes' order. */
+export function fitClasses(
   classifier: Estimator,
-  frame: DataFrame,
-  label: number,
+  numClasses: number,
+  frameFor: (label: number) => DataFrame,
+  parallelism: number,
   run: FitRun,
-): Promise<BinaryModel> {
-  const onWarning = (message: string): void => run.warn(`Class ${label}: ${message}`);
-  const model = await classifier.fit(frame, { ...run.options, onWarning });
-  run.absorb({ ...model.fitInfo, warnings: [] });
-  return model as BinaryModel;
+): Promise<BinaryModel[]> {
+  const labels = Array.from({ length: numClasses }, (_, label) => label);
+  return sideBySide(labels, parallelism, async (label, _, inOrder) => {
+    const warnings: string[] = [];
+    const onWarning = (message: string): void => void warnings.push(`Class ${label}: ${message}`);
+    const fitting = classifier.fit(frameFor(label), { ...run.options, onWarning });
+    const model = await fitting.finally(() => inOrder(() => warnings.forEach((message) => run.warn(message))));
+    inOrder(() => run.absorb({ ...model.fitInfo, warnings: [] }));
+    return model as BinaryModel;
+  });
 }
 
 // oxlint-disable-next-line no-unused-vars -- merged declarations must have the same type parameters
@@ -67,6 +80,11 @@ export class OneVsRest<M extends Model = Model> extends PredictionEstimator<OneV
   }
 
   /** @internal */
+  override get inPlaceColumn(): string | undefined {
+    return this.params.classifier?.inPlaceColumn === undefined ? undefined : this.params.featuresCol;
+  }
+
+  /** @internal */
   protected async train(frame: DataFrame, run: FitRun): Promise<OneVsRestModel<M>> {
     const instances = readInstances(frame, this.params);
     const classes = classWeights(frame, instances);
@@ -76,13 +94,11 @@ export class OneVsRest<M extends Model = Model> extends PredictionEstimator<OneV
       classifier.hasParam(name) ? classifier.get(name as never) : [],
     );
     const inputs = [...frame.data].filter(([name]) => name !== instances.labelCol && !outputs.includes(name as never));
-    const models: BinaryModel[] = [];
-    await whileCached(frame, this.heldColumn, run, async () => {
-      for (const label of classes.keys()) {
-        const isOwn = numericColumn(instances.labels.map((own) => Number(own === label)));
-        models.push(await fitClass(classifier, frame.withData([...inputs, [instances.labelCol, isOwn]]), label, run));
-      }
-    });
+    const frameFor = (label: number): DataFrame =>
+      frame.withData([...inputs, [instances.labelCol, numericColumn(indicator(instances.labels, label))]]);
+    const models = await whileCached(frame, this.heldColumn, run, () =>
+      fitClasses(classifier, classes.length, frameFor, this.params.parallelism, run),
+    );
     if (models.some(({ numClasses }) => numClasses !== 2))
       throw new ParameterError('the classifier must make models of two classes');
     return new OneVsRestModel<M>({ ...describeFeatures(instances), models }, this.options).attachSummary(frame, [0]);

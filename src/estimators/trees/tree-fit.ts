@@ -7,6 +7,7 @@ import { badCell, badFeature, finiteNumbers } from '../../data/access.js';
 import { pick, rowsWhere } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { featureName } from '../../linalg/feature-groups.js';
+import { selectionOf } from '../../linalg/selection.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
 import { TREE_DOMAIN, type TreesState } from '../../predictors/trees.js';
 import { UnbinnableValue } from '../../trees/binning.js';
@@ -54,6 +55,12 @@ export function scoredRows({ features, labels, weights }: Instances, keep?: (row
   return { features: features.rows, source, labels: taken(labels), weights: weights && taken(weights) };
 }
 
+/** A fold's rows, as rows of the features that it was selected from. */
+function inPlace(rows: ScoredRows): ScoredRows {
+  const selection = selectionOf(rows.features);
+  return selection ? { ...rows, features: selection.parent, source: pick(selection.picks, rows.source) } : rows;
+}
+
 async function runEngine<G extends Grown>(
   instances: Instances,
   rows: ScoredRows,
@@ -68,11 +75,12 @@ async function runEngine<G extends Grown>(
   if (!(Math.max(1, totals.total) * largest * largest < LARGEST_SUM))
     throw new DataError('the labels or weights are so large that their sums of squares overflow. Scale them down.');
   const categories = countCategories(instances, settings.maxBins);
-  const grown = await grow({ ...settings, rows, labels: rows.labels, categories }).catch((error) => {
+  const grown = await grow({ ...settings, rows: inPlace(rows), labels: rows.labels, categories }).catch((error) => {
     if (!(error instanceof UnbinnableValue)) throw error;
     const count = categories[error.entry.column];
     const rule = count ? `It is categorical, and takes the whole numbers 0 to ${count - 1}.` : TREE_DOMAIN.rule;
-    throw badFeature(featuresCol, features, error.entry, rule);
+    const row = selectionOf(features.rows)?.picks.indexOf(error.entry.row) ?? error.entry.row;
+    throw badFeature(featuresCol, features, { ...error.entry, row }, rule);
   });
   run.record({ device: 'WebAssembly SIMD', threads: grown.threads });
   return { ...grown, state: { ...describeFeatures(instances), ...grown.trees } };
@@ -141,7 +149,7 @@ export async function fitBoosted(
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, rows.features.numCols, 'all'),
   };
   const fit = await runEngine(instances, rows, settings, run, (task) =>
-    boost(task, { ...params, loss, validation }, run),
+    boost(task, { ...params, loss, validation: validation && inPlace(validation) }, run),
   );
   run.record({ stopReason: fit.history.length > params.maxIter ? 'maxIter' : 'converged' });
   checkBoosting(run, rows, fit.history, params);
