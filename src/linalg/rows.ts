@@ -1,12 +1,11 @@
 import { Growable } from '../core/growable.js';
 import type { Steps } from '../core/run.js';
 import { findNonFinite, findSorted } from './arrays.js';
+import { inRanges } from './ranges.js';
 import { DenseVector, SparseVector, type Vector } from './vector.js';
 
 /** 8 GB. A sparse matrix that would be larger is not made dense. */
 export const MAX_DENSE_VALUES: number = 2 ** 30;
-/** The values that are copied between two pauses. */
-const STEP_ENTRIES = 1 << 18;
 
 /** Row after row, without gaps. */
 export interface DenseRows {
@@ -115,11 +114,8 @@ export function takeRows(rows: Rows, picks: Uint32Array): Rows {
 /** `takeRows`, with pauses. */
 export function* gatherRows(rows: Rows, picks: Uint32Array): Steps<Rows> {
   const taken = roomFor(rows, picks);
-  const step = Math.ceil((STEP_ENTRIES * picks.length) / (taken.values.length + picks.length));
-  for (let start = 0; start < picks.length; start += step) {
-    copyRows(rows, picks, taken, start, Math.min(picks.length, start + step));
-    yield;
-  }
+  const perRow = taken.values.length / picks.length;
+  yield* inRanges(picks.length, perRow, (start, end) => copyRows(rows, picks, taken, start, end));
   return taken;
 }
 

@@ -3,10 +3,9 @@ import { Growable } from '../core/growable.js';
 import type { Seed } from '../core/random.js';
 import type { Steps } from '../core/run.js';
 import { findNonFinite } from '../linalg/arrays.js';
+import { inRanges } from '../linalg/ranges.js';
 import { type Entry, entryAt, rowStart } from '../linalg/rows.js';
-import { ThresholdFinder, type TrainingRows } from './thresholds.js';
-
-const BATCH_VALUES = 1 << 17;
+import { findThresholds, type TrainingRows, type Workers } from './thresholds.js';
 
 /** An infinity, or a value that is none of its feature's categories. */
 export class UnbinnableValue extends Error {
@@ -28,13 +27,14 @@ export interface Bins {
   readonly firstCells: Uint32Array;
 }
 
-/** Calls `work` on ranges of the training rows, with a pause after each. */
-function* inBatches({ features, source }: TrainingRows, work: (start: number, end: number) => void): Steps<void> {
-  const size = Math.ceil((BATCH_VALUES * features.numRows) / (features.values.length + features.numRows));
-  for (let start = 0; start < source.length; start += size) {
-    work(start, Math.min(source.length, start + size));
-    yield;
+/** Without a branch: 0 times a value is NaN unless the value is finite. */
+function allFinite(values: Float64Array, start: number, end: number): boolean {
+  let [even, odd, at] = [0, 0, start];
+  for (; at + 3 < end; at += 4) {
+    even += 0 * (values[at] + values[at + 1]);
+    odd += 0 * (values[at + 2] + values[at + 3]);
   }
+  return even + odd === 0 && findNonFinite(values, at, end) < 0;
 }
 
 /** Which features have NaN. `categories` has the number for each feature, and 0 for a continuous one. */
@@ -44,10 +44,12 @@ function* findMissing(rows: TrainingRows, categories: Uint32Array): Steps<Uint8A
   const indices = features.layout === 'sparse' ? features.indices : undefined;
   const hasMissing = new Uint8Array(features.numCols);
   const hasCategories = categories.some(Boolean);
-  yield* inBatches(rows, (start, end) => {
+  yield* inRanges(source.length, values.length / features.numRows, (start, end) => {
+    // The rows in between may have no say, but a clean range is the usual case and the quickest to check.
+    if (!hasCategories && allFinite(values, rowStart(features, source[start]), rowStart(features, source[end - 1] + 1)))
+      return;
     for (let i = start; i < end; i++) {
       const [first, last] = [rowStart(features, source[i]), rowStart(features, source[i] + 1)];
-      if (!hasCategories && findNonFinite(values, first, last) < 0) continue;
       for (let at = first; at < last; at++) {
         const x = values[at];
         const feature = indices ? indices[at] : at - first;
@@ -60,32 +62,40 @@ function* findMissing(rows: TrainingRows, categories: Uint32Array): Steps<Uint8A
   return hasMissing;
 }
 
-export function* chooseBins(rows: TrainingRows, categories: Uint32Array, maxBins: number, seed: Seed): Steps<Bins> {
-  const missing = yield* findMissing(rows, categories);
-  const finder = new ThresholdFinder(rows, maxBins, seed);
+export async function chooseBins(
+  task: {
+    readonly rows: TrainingRows;
+    readonly categories: Uint32Array;
+    readonly maxBins: number;
+    readonly seed: Seed;
+  },
+  workers: Workers,
+): Promise<Bins> {
+  const { rows, categories } = task;
+  const missing = await workers.run.finish(findMissing(rows, categories));
   const [features, firstThresholds] = [new Growable(Int32Array), new Growable(Int32Array)];
   const [numBins, firstCells] = [new Growable(Uint32Array), new Growable(Uint32Array)];
-  const thresholds = new Growable(Float64Array);
+  const [thresholds, hasMissing] = [new Growable(Float64Array), new Growable(Uint8Array)];
   let cells = 1;
-  for (let feature = 0; feature < categories.length; feature++) {
-    if (feature % 1024 === 0) yield;
-    const cuts = categories[feature] ? undefined : yield* finder.thresholdsOf(feature);
-    const count = cuts ? cuts.length + 1 : categories[feature];
-    if (count + missing[feature] < 2) continue;
+  await findThresholds(rows, task, workers, (feature, cuts) => {
+    const count = categories[feature] || cuts.length + 1;
+    if (count + missing[feature] < 2) return;
     features.push(feature);
     numBins.push(count);
-    firstThresholds.push(cuts ? thresholds.length : -1);
-    for (const cut of cuts ?? []) thresholds.push(cut);
-    // The last bin's end, which is the threshold that sets only NaN apart.
-    if (cuts) thresholds.push(Infinity);
+    hasMissing.push(missing[feature]);
+    firstThresholds.push(categories[feature] ? -1 : thresholds.length);
     firstCells.push(cells);
     cells += count + missing[feature];
-  }
+    if (categories[feature]) return;
+    for (let i = 0; i < cuts.length; i++) thresholds.push(cuts[i]);
+    // The last bin's end, which is the threshold that sets only NaN apart.
+    thresholds.push(Infinity);
+  });
   firstCells.push(cells);
   return {
     features: features.finish(),
     numBins: numBins.finish(),
-    hasMissing: Uint8Array.from(features.finish(), (feature) => missing[feature]),
+    hasMissing: hasMissing.finish(),
     firstThresholds: firstThresholds.finish(),
     thresholds: thresholds.finish(),
     firstCells: firstCells.finish(),
@@ -103,24 +113,4 @@ export function binOf({ numBins, firstThresholds, thresholds }: Bins, column: nu
     count -= half;
   }
   return low - first;
-}
-
-/** Each row's cells, but for those in the bin of 0. */
-export function binSparse(rows: TrainingRows, bins: Bins, starts: Uint32Array, cells: Uint32Array): Steps<void> {
-  const { features, source } = rows;
-  const indices = features.layout === 'sparse' ? features.indices : [];
-  const columnOf = new Int32Array(features.numCols).fill(-1);
-  bins.features.forEach((feature, column) => (columnOf[feature] = column));
-  const zeroBins = bins.numBins.map((_, column) => binOf(bins, column, 0));
-  starts[0] = 0;
-  return inBatches(rows, (start, end) => {
-    for (let i = start, to = starts[start]; i < end; starts[++i] = to) {
-      for (let at = rowStart(features, source[i]), last = rowStart(features, source[i] + 1); at < last; at++) {
-        const column = columnOf[indices[at]];
-        if (column < 0) continue;
-        const bin = binOf(bins, column, features.values[at]);
-        if (bin !== zeroBins[column]) cells[to++] = bins.firstCells[column] + bin;
-      }
-    }
-  });
 }

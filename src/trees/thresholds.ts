@@ -1,11 +1,19 @@
-// Where a continuous feature may be split: Spark's quantiles.
+// A sample of the rows, by column, in which the threads find each feature's thresholds.
 import { Random, type Seed } from '../core/random.js';
-import type { Steps } from '../core/run.js';
-import { type Rows, takeRows, transposeRows } from '../linalg/rows.js';
-import { insertionSort, type Sorted, type SortingRoom, sortingRoom, sortWithOrder } from '../linalg/sort.js';
+import type { Run, Steps } from '../core/run.js';
+import type { Arena } from '../kernels/cpu/arena.js';
+import { type ArenaTask, runTasks } from '../kernels/cpu/pool.js';
+import { sum } from '../linalg/arrays.js';
+import { inRanges } from '../linalg/ranges.js';
+import type { DenseRows, Rows, SparseRows } from '../linalg/rows.js';
 
 const LEAST_SAMPLE = 10_000;
-const SHORT_COLUMN = 48;
+/** A task has about this many sampled values, and the tasks of a round about this many. */
+const [TASK_VALUES, ROUND_VALUES] = [2 ** 16, 2 ** 21];
+/** One feature of this many rows is fetched at once, and the next features are then in cache. */
+const TILE_ROWS = 128;
+/** The tallies of the kernel's radix sort. */
+const TALLY_BYTES = 8192;
 
 /** The rows that a fit learns from. The engine numbers them from 0, and `source` finds them in `features`. */
 export interface TrainingRows {
@@ -14,117 +22,175 @@ export interface TrainingRows {
   readonly weights: Float64Array | undefined;
 }
 
-function midpoint(low: number, high: number): number {
-  const middle = low / 2 + high / 2;
-  return middle < high ? middle : low;
+/** Where binning runs. */
+export interface Workers {
+  readonly arena: Arena;
+  readonly threads: number;
+  readonly run: Run;
 }
 
-/** `values` are distinct and rising. */
-function quantileCuts(values: number[], weights: number[], numBins: number): number[] {
-  if (values.length <= numBins) return values.slice(1).map((value, i) => midpoint(values[i], value));
-  const stride = weights.reduce((total, weight) => total + weight) / numBins;
-  const cuts: number[] = [];
-  for (let i = 1, before = weights[0], target = stride; i < values.length; before += weights[i++]) {
-    if (Math.abs(before - target) >= Math.abs(before + weights[i] - target) || cuts.length === numBins - 1) continue;
-    cuts.push(midpoint(values[i - 1], values[i]));
-    target += stride;
-  }
-  return cuts;
+interface Sample {
+  /** The rows of `features`. */
+  readonly picks: Uint32Array;
+  readonly weights: Float64Array;
 }
 
-/** Rising numbers of the rows that the thresholds come from. */
-function drawSample(numRows: number, maxBins: number, seed: Seed): Uint32Array {
-  const sample = new Uint32Array(Math.min(numRows, Math.max(maxBins ** 2, LEAST_SAMPLE)));
+function* drawSample({ source, weights }: TrainingRows, maxBins: number, seed: Seed): Steps<Sample> {
+  const size = Math.min(source.length, Math.max(maxBins ** 2, LEAST_SAMPLE));
+  const sample = { picks: new Uint32Array(size), weights: new Float64Array(size) };
   const random = new Random(seed);
-  for (let row = 0, taken = 0; taken < sample.length; row++) {
-    if (random.below(numRows - row) < sample.length - taken) sample[taken++] = row;
-  }
+  let taken = 0;
+  yield* inRanges(source.length, 1, (start, end) => {
+    for (let row = start; row < end; row++) {
+      if (random.below(source.length - row) >= size - taken) continue;
+      sample.picks[taken] = source[row];
+      sample.weights[taken++] = weights ? weights[row] : 1;
+    }
+  });
+  // Equal weights meet exact ties in the rule, which rounding would otherwise decide.
+  if (sample.weights.every((weight) => weight === sample.weights[0])) sample.weights.fill(1);
   return sample;
 }
 
-/** Finds one feature's thresholds at a time, in a sample of the rows. */
-export class ThresholdFinder {
-  private readonly numBins: number;
-  private readonly picks: Uint32Array;
-  private readonly weights: Float64Array;
-  private readonly totalWeight: number;
-  /** The sample by column, if it is sparse. */
-  private readonly columns?: Rows;
-  /** A column's values other than 0 and NaN, and their weights. */
-  private readonly found: Float64Array;
-  private readonly foundWeights: Float64Array;
-  private readonly room: SortingRoom;
+/** A sample's entries by column. */
+interface Columns {
+  entriesOf(feature: number): number;
+  /** Writes those of the features `first … last`, and if they are sparse their rows in the sample. */
+  copy(first: number, last: number, values: Float64Array, rows: Uint32Array): void;
+}
+
+function denseColumns({ values, numCols }: DenseRows, picks: Uint32Array): Columns {
+  const { length } = picks;
+  return {
+    entriesOf: () => length,
+    copy(first, last, target) {
+      for (let start = 0; start < length; start += TILE_ROWS) {
+        const end = Math.min(length, start + TILE_ROWS);
+        for (let feature = first, to = 0; feature < last; feature++, to += length)
+          for (let i = start; i < end; i++) target[to + i] = values[picks[i] * numCols + feature];
+      }
+    },
+  };
+}
+
+function* sparseColumns(features: SparseRows, picks: Uint32Array): Steps<Columns> {
+  const { numCols, indices, starts: rowStarts } = features;
+  const perRow = indices.length / features.numRows;
+  const starts = new Uint32Array(numCols + 1);
+  yield* inRanges(picks.length, perRow, (start, end) => {
+    for (let i = start; i < end; i++)
+      for (let at = rowStarts[picks[i]]; at < rowStarts[picks[i] + 1]; at++) starts[indices[at] + 1]++;
+  });
+  for (let feature = 0; feature < numCols; feature++) starts[feature + 1] += starts[feature];
+  const [values, rows, next] = [new Float64Array(starts[numCols]), new Uint32Array(starts[numCols]), starts.slice()];
+  yield* inRanges(picks.length, perRow, (start, end) => {
+    for (let i = start; i < end; i++) {
+      for (let at = rowStarts[picks[i]]; at < rowStarts[picks[i] + 1]; at++) {
+        const to = next[indices[at]]++;
+        values[to] = features.values[at];
+        rows[to] = i;
+      }
+    }
+  });
+  return {
+    entriesOf: (feature) => starts[feature + 1] - starts[feature],
+    copy(first, last, toValues, toRows) {
+      toValues.set(values.subarray(starts[first], starts[last]));
+      toRows.set(rows.subarray(starts[first], starts[last]));
+    },
+  };
+}
+
+/** The features from `first` on that make one task. */
+class Piece {
+  /** Where each feature's entries begin, and then their number. */
+  readonly starts: number[] = [0];
+  private longest = 0;
+  private blocks: number[] = [];
 
   constructor(
-    private readonly rows: TrainingRows,
-    maxBins: number,
-    seed: Seed,
+    private readonly columns: Columns,
+    readonly first: number,
+    numCols: number,
   ) {
-    const sample = drawSample(rows.source.length, maxBins, seed);
-    this.numBins = Math.min(maxBins, rows.source.length);
-    this.picks = sample.map((row) => rows.source[row]);
-    this.weights = Float64Array.from(sample, (row) => rows.weights?.[row] ?? 1);
-    // Equal weights meet exact ties in the rule, which rounding would otherwise decide.
-    if (this.weights.every((weight) => weight === this.weights[0])) this.weights.fill(1);
-    this.totalWeight = this.weights.reduce((total, weight) => total + weight);
-    if (rows.features.layout === 'sparse') this.columns = transposeRows(takeRows(rows.features, this.picks));
-    [this.found, this.foundWeights] = [new Float64Array(sample.length), new Float64Array(sample.length)];
-    this.room = sortingRoom(sample.length);
-  }
-
-  *thresholdsOf(feature: number): Steps<number[]> {
-    const { count, zeroWeight } = this.gather(feature);
-    if (count === 0) return [];
-    const sorted =
-      count > SHORT_COLUMN ? yield* sortWithOrder(this.found.subarray(0, count), this.room) : this.sortShort(count);
-    return this.cut(sorted, count, zeroWeight);
-  }
-
-  private sortShort(count: number): Sorted {
-    const { order } = this.room;
-    for (let i = 0; i < count; i++) order[i] = i;
-    insertionSort(this.found, order, 0, count);
-    return { keys: this.found, order };
-  }
-
-  private gather(feature: number): { count: number; zeroWeight: number } {
-    const { picks, weights, found, foundWeights } = this;
-    const sparse = this.columns?.layout === 'sparse' ? this.columns : undefined;
-    const { values, numCols } = this.rows.features;
-    const [start, end] = sparse ? [sparse.starts[feature], sparse.starts[feature + 1]] : [0, picks.length];
-    let [count, others, otherWeight] = [0, 0, 0];
-    for (let at = start; at < end; at++) {
-      const x = sparse ? sparse.values[at] : values[picks[at] * numCols + feature];
-      if (x === 0) continue;
-      const weight = weights[sparse ? sparse.indices[at] : at];
-      others++;
-      otherWeight += weight;
-      if (Number.isNaN(x)) continue;
-      found[count] = x;
-      foundWeights[count++] = weight;
+    // An empty feature is some work too.
+    while (this.last < numCols && this.entries + this.starts.length < TASK_VALUES) {
+      const count = columns.entriesOf(this.last);
+      this.longest = Math.max(this.longest, count);
+      this.starts.push(this.entries + count);
     }
+  }
+
+  get last(): number {
+    return this.first + this.starts.length - 1;
+  }
+
+  get entries(): number {
+    return this.starts[this.starts.length - 1];
+  }
+
+  toTask(arena: Arena, sample: number, isSparse: boolean): ArenaTask {
+    const { columns, first, last, entries } = this;
+    const [count, room, numRows] = [last - first, this.longest + 1, isSparse ? entries : 0];
+    const sizes = [8 * entries, 4 * count, 4 * numRows, 4 * (count + 1), TALLY_BYTES + 32 * room];
+    const [values, numCuts, rows, starts, scratch] = (this.blocks = sizes.map((bytes) => arena.allocate(bytes)));
+    arena.uint32(starts, count + 1).set(this.starts);
     return {
-      count,
-      zeroWeight: others < picks.length ? Math.max(this.totalWeight - otherWeight, Number.MIN_VALUE) : 0,
+      arena,
+      calls: [['findThresholds', sample, values, isSparse ? rows : 0, starts, count, numCuts, scratch, room]],
+      *prepare() {
+        columns.copy(first, last, arena.float64(values, entries), arena.uint32(rows, numRows));
+        yield;
+      },
     };
   }
 
-  private cut({ keys, order }: Sorted, count: number, zeroWeight: number): number[] {
-    const [values, weights]: number[][] = [[], []];
-    for (let i = 0, lacksZero = zeroWeight > 0; i <= count; i++) {
-      if (lacksZero && (i === count || keys[i] > 0)) {
-        values.push(0);
-        weights.push(zeroWeight);
-        lacksZero = false;
-      }
-      if (i === count) break;
-      if (i > 0 && keys[i] === keys[i - 1]) {
-        weights[weights.length - 1] += this.foundWeights[order[i]];
-      } else {
-        values.push(keys[i]);
-        weights.push(this.foundWeights[order[i]]);
-      }
-    }
-    return quantileCuts(values, weights, this.numBins);
+  /** Hands the task's results over, and frees its memory. */
+  finish(arena: Arena, take: TakeThresholds): void {
+    const { first, last, starts, blocks } = this;
+    const [cuts, numCuts] = [arena.float64(blocks[0], this.entries), arena.uint32(blocks[1], last - first)];
+    const none = cuts.subarray(0, 0);
+    numCuts.forEach((count, j) => take(first + j, count > 0 ? cuts.subarray(starts[j], starts[j] + count) : none));
+    for (const block of blocks) arena.free(block);
   }
+}
+
+/** The `thresholds` last only for the call. */
+type TakeThresholds = (feature: number, thresholds: Float64Array) => void;
+
+/** Calls `take` for each feature in turn. */
+export async function findThresholds(
+  rows: TrainingRows,
+  { maxBins, seed }: { readonly maxBins: number; readonly seed: Seed },
+  { arena, threads, run }: Workers,
+  take: TakeThresholds,
+): Promise<void> {
+  const { features, source } = rows;
+  const { picks, weights } = await run.finish(drawSample(rows, maxBins, seed));
+  const isSparse = features.layout === 'sparse';
+  const columns = isSparse ? await run.finish(sparseColumns(features, picks)) : denseColumns(features, picks);
+  // The kernels' `Sample` record, and then the weights.
+  const sample = arena.allocate(24 + weights.byteLength);
+  arena.float64(sample, 1)[0] = sum(weights);
+  arena.uint32(sample + 8, 3).set([picks.length, sample + 24, Math.min(maxBins, source.length)]);
+  arena.float64(sample + 24, weights.length).set(weights);
+  for (let first = 0; first < features.numCols;) {
+    const pieces: Piece[] = [];
+    for (let size = 0; first < features.numCols && size < ROUND_VALUES;) {
+      const piece = new Piece(columns, first, features.numCols);
+      pieces.push(piece);
+      [first, size] = [piece.last, size + piece.entries + piece.starts.length];
+      await run.pause();
+    }
+    await runTasks(
+      pieces.map((piece) => piece.toTask(arena, sample, isSparse)),
+      threads,
+      run,
+    );
+    for (const piece of pieces) {
+      piece.finish(arena, take);
+      await run.pause();
+    }
+  }
+  arena.free(sample);
 }

@@ -112,9 +112,9 @@ export class Workshop {
     const { values } = task.rows.features;
     const threads = await threadsFor((values.length * numTrees * task.maxDepth) / 4, run);
     if (threads > 1) await hireWorkers(threads - 1);
-    const bins = await run.finish(chooseBins(task.rows, task.categories, task.maxBins, task.seed));
     const arena = await leaseArena(values.length);
     try {
+      const bins = await chooseBins(task, { arena, threads, run });
       const shop = new Workshop(task, bins, arena, threads, run);
       await shop.equip();
       return await use(shop);

@@ -1,17 +1,12 @@
 // Loops over a frame's rows, with pauses.
 import type { Steps } from '../core/run.js';
 import type { ColumnData } from '../data/column.js';
+import { inRanges } from '../linalg/ranges.js';
 
-const STEP_ROWS = 1 << 15;
-
-export function* eachRow(count: number, visit: (row: number) => void): Steps<void> {
-  const visitRange = (start: number, end: number): void => {
+export function eachRow(count: number, visit: (row: number) => void): Steps<void> {
+  return inRanges(count, 3, (start, end) => {
     for (let row = start; row < end; row++) visit(row);
-  };
-  for (let start = 0; start < count; start += STEP_ROWS) {
-    visitRange(start, Math.min(count, start + STEP_ROWS));
-    yield;
-  }
+  });
 }
 
 /** `rowsWhere`, with pauses. */

@@ -70,6 +70,7 @@ async function runEngine<G extends Grown>(
 ): Promise<G & { state: TreesState }> {
   const { features, featuresCol, totals } = instances;
   requireWeightCount(features.rows.numCols);
+  await run.pause();
   let largest = 1;
   for (let i = 0; i < rows.labels.length; i++) largest = Math.max(largest, Math.abs(rows.labels[i]));
   if (!(Math.max(1, totals.total) * largest * largest < LARGEST_SUM))
@@ -92,11 +93,13 @@ export const ONE_TREE: Forest = { numTrees: 1, bootstrap: false, subsamplingRate
 
 export async function fitForest(frame: DataFrame, params: Settings & Forest, run: FitRun): Promise<TreesState> {
   const instances = readInstances(frame, params);
+  await run.pause();
   const classes = params.impurity === 'variance' ? undefined : classWeights(frame, instances);
   if (classes) {
     checkThresholdCount(params.thresholds, classes.length);
     warnOfOneClass(classes, run);
   }
+  await run.pause();
   const auto = params.numTrees === 1 ? 'all' : classes ? 'sqrt' : 'onethird';
   const settings = {
     ...params,
@@ -109,7 +112,10 @@ export async function fitForest(frame: DataFrame, params: Settings & Forest, run
 
 /** Boosting takes the classes as ±1. */
 export function withTargets(instances: Instances, loss: BoostingLossName): Instances {
-  return loss === 'logistic' ? { ...instances, labels: instances.labels.map((label) => 2 * label - 1) } : instances;
+  if (loss !== 'logistic') return instances;
+  const labels = new Float64Array(instances.labels.length);
+  for (let row = 0; row < labels.length; row++) labels[row] = 2 * instances.labels[row] - 1;
+  return { ...instances, labels };
 }
 
 function splitOffValidation(frame: DataFrame, instances: Instances, name: string | undefined): ScoredRows[] {
@@ -137,11 +143,15 @@ export async function fitBoosted(
 ): Promise<{ state: TreesState; history: number[] }> {
   const { lossType: loss } = params;
   const instances = readInstances(frame, params);
+  await run.pause();
   if (loss === 'logistic') {
     requireBinaryLabels(instances, run);
     checkThresholdCount(params.thresholds, 2);
   }
-  const [rows, validation] = splitOffValidation(frame, withTargets(instances, loss), params.validationIndicatorCol);
+  await run.pause();
+  const targets = withTargets(instances, loss);
+  await run.pause();
+  const [rows, validation] = splitOffValidation(frame, targets, params.validationIndicatorCol);
   const settings = {
     ...params,
     bootstrap: false,

@@ -7,8 +7,9 @@ export { claimPages, clear, loadSink, sumLanes } from './memory';
 export { network } from './network';
 
 // The tree engine's kernels take its own records.
-export { binRows, transposeBins } from './trees/bins';
+export { binRows, binSparseRows, transposeBins } from './trees/bins';
 export { addPiece, growSubtree, mergeHistograms, plant, splitNode } from './trees/grow';
 export { clearHistogram, subtractCells } from './trees/histogram';
+export { findThresholds } from './trees/quantiles';
 export { setThread } from './trees/records';
 export { boostRows } from './trees/residuals';

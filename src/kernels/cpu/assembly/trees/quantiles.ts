@@ -1,0 +1,161 @@
+// Where a continuous feature may be split: Spark's quantiles. A pair is a value and its weight, in 16 bytes.
+import { at } from '../memory';
+import { wordAt } from './records';
+
+const SHORT_COLUMN: usize = 64;
+
+/** The rows that the thresholds come from. trees/thresholds.ts writes these fields, in this order. */
+@unmanaged
+export class Sample {
+  totalWeight: f64;
+  size: usize;
+  weights: usize;
+  numBins: usize;
+}
+
+const valueOf = (pair: usize): f64 => load<f64>(pair);
+const weightIn = (pair: usize): f64 => load<f64>(pair, 8);
+
+function setPair(pair: usize, value: f64, weight: f64): void {
+  store<f64>(pair, value);
+  store<f64>(pair, weight, 8);
+}
+
+/** Where `counts` has the tally of a value's byte, in bits that sort as the values do. */
+function tallyOf(counts: usize, pair: usize, byte: usize): usize {
+  const bits = load<i64>(pair);
+  const key = <u64>(bits ^ ((bits >> 63) | i64.MIN_VALUE));
+  return counts + (byte << 10) + (((<usize>(key >> ((<u64>byte) << 3))) & 255) << 2);
+}
+
+function insertionSort(pairs: usize, end: usize): void {
+  for (let next = pairs + 16; next < end; next += 16) {
+    const own = v128.load(next);
+    let to = next;
+    for (; to > pairs && valueOf(to - 16) > f64x2.extract_lane(own, 0); to -= 16) v128.store(to, v128.load(to - 16));
+    v128.store(to, own);
+  }
+}
+
+/** Stable, so that the weights of equal values are added in the rows' order. It returns `pairs` or `spare`. */
+function sortPairs(pairs: usize, spare: usize, count: usize, counts: usize): usize {
+  const bytes = count << 4;
+  if (count <= SHORT_COLUMN) {
+    insertionSort(pairs, pairs + bytes);
+    return pairs;
+  }
+  memory.fill(counts, 0, 8 << 10);
+  for (let pair = pairs; pair < pairs + bytes; pair += 16) {
+    for (let byte: usize = 0; byte < 8; byte++) {
+      const tally = tallyOf(counts, pair, byte);
+      store<u32>(tally, load<u32>(tally) + 16);
+    }
+  }
+  for (let byte: usize = 0; byte < 8; byte++) {
+    if (<usize>load<u32>(tallyOf(counts, pairs, byte)) == bytes) continue;
+    for (let tally = counts + (byte << 10), to = spare; to < spare + bytes; tally += 4) {
+      const size = load<u32>(tally);
+      store<u32>(tally, to);
+      to += size;
+    }
+    for (let pair = pairs; pair < pairs + bytes; pair += 16) {
+      const tally = tallyOf(counts, pair, byte);
+      const to = load<u32>(tally);
+      v128.store(to, v128.load(pair));
+      store<u32>(tally, to + 16);
+    }
+    const sorted = spare;
+    spare = pairs;
+    pairs = sorted;
+  }
+  return pairs;
+}
+
+/** Writes each distinct value once, with 0 in its place if it has weight, and returns their number. */
+function mergeEqual(sorted: usize, count: usize, zeroWeight: f64, distinct: usize): usize {
+  let to = distinct;
+  for (let pair = sorted, end = sorted + (count << 4); pair <= end; pair += 16) {
+    if (zeroWeight > 0 && (pair == end || valueOf(pair) > 0)) {
+      setPair(to, 0, zeroWeight);
+      to += 16;
+      zeroWeight = 0;
+    }
+    if (pair == end) break;
+    if (pair > sorted && valueOf(pair) == valueOf(pair - 16)) {
+      store<f64>(to - 8, weightIn(to - 16) + weightIn(pair));
+    } else {
+      v128.store(to, v128.load(pair));
+      to += 16;
+    }
+  }
+  return (to - distinct) >> 4;
+}
+
+function midpoint(low: f64, high: f64): f64 {
+  const middle = low / 2 + high / 2;
+  return middle < high ? middle : low;
+}
+
+/** Returns the number of cuts. */
+function quantileCuts(distinct: usize, count: usize, numBins: usize, cuts: usize): usize {
+  const end = distinct + (count << 4);
+  let total: f64 = 0;
+  for (let pair = distinct; pair < end; pair += 16) total += weightIn(pair);
+  const stride = total / <f64>numBins;
+  let found: usize = 0;
+  let before = weightIn(distinct);
+  for (let pair = distinct + 16, target = stride; pair < end && found < numBins - 1; pair += 16) {
+    const after = before + weightIn(pair);
+    if (count <= numBins || !(abs(before - target) >= abs(after - target))) {
+      store<f64>(at(cuts, found++), midpoint(valueOf(pair - 16), valueOf(pair)));
+      target += stride;
+    }
+    before = after;
+  }
+  return found;
+}
+
+/**
+ * Overwrites each column's first values with its thresholds, which are never more, and writes their number to `numCuts`.
+ * Column j has the entries `starts[j] … starts[j + 1]`. `rows` has each one's row of the sample, or is 0 if they are dense.
+ * `scratch` has 8 KiB, and twice `room` pairs: one more than the longest column has entries.
+ */
+export function findThresholds(
+  sample: Sample,
+  values: usize,
+  rows: usize,
+  starts: usize,
+  numColumns: usize,
+  numCuts: usize,
+  scratch: usize,
+  room: usize,
+): void {
+  const pairs = scratch + (8 << 10);
+  const spare = pairs + (room << 4);
+  for (let column: usize = 0; column < numColumns; column++) {
+    const start: usize = wordAt(starts, column);
+    let count: usize = 0;
+    let others: usize = 0;
+    let otherWeight: f64 = 0;
+    for (let entry = start, end: usize = wordAt(starts, column + 1); entry < end; entry++) {
+      const x = load<f64>(at(values, entry));
+      if (x == 0) continue;
+      const weight = load<f64>(at(sample.weights, rows ? wordAt(rows, entry) : entry - start));
+      others++;
+      otherWeight += weight;
+      if (!isNaN(x)) setPair(pairs + (count++ << 4), x, weight);
+    }
+    if (count > 0) {
+      const zeroWeight = others < sample.size ? max(sample.totalWeight - otherWeight, f64.MIN_VALUE) : 0;
+      const sorted = sortPairs(pairs, spare, count, scratch);
+      const distinct = sorted == pairs ? spare : pairs;
+      count = quantileCuts(
+        distinct,
+        mergeEqual(sorted, count, zeroWeight, distinct),
+        sample.numBins,
+        at(values, start),
+      );
+    }
+    store<u32>(numCuts + (column << 2), count);
+  }
+}
