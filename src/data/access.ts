@@ -81,10 +81,12 @@ export function finiteNumbers(frame: DataFrame, name: string): Float64Array {
 export function rowWeights(frame: DataFrame, name: string | undefined): Float64Array | undefined {
   if (!name) return undefined;
   const weights = finiteNumbers(frame, name);
-  const negative = weights.findIndex((weight) => weight < 0);
-  if (negative >= 0) throw badCell(name, negative, weights[negative], 'A weight must be at least 0.');
-  if (!weights.some((weight) => weight > 0))
-    throw new DataError(`column ${quote(name)} is 0 in every row. Some row must have weight.`);
+  let largest = 0;
+  for (let row = 0; row < weights.length; row++) {
+    if (weights[row] < 0) throw badCell(name, row, weights[row], 'A weight must be at least 0.');
+    if (weights[row] > largest) largest = weights[row];
+  }
+  if (largest === 0) throw new DataError(`column ${quote(name)} is 0 in every row. Some row must have weight.`);
   return weights;
 }
 

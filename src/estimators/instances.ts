@@ -49,11 +49,12 @@ export function countClasses(labels: Float64Array, labelCol: string): number {
   let largest = 0;
   for (let row = 0; row < labels.length; row++) {
     const label = labels[row];
-    if (!Number.isInteger(label) || label < 0) {
-      throw badCell(labelCol, row, label, `A classifier's labels are whole numbers from 0. ${INDEX_ADVICE}`);
-    }
-    if (label >= MAX_CLASSES) {
-      throw badCell(labelCol, row, label, `The limit is ${formatCount(MAX_CLASSES)} classes. ${INDEX_ADVICE}`);
+    if (Math.floor(label) !== label || label < 0 || label >= MAX_CLASSES) {
+      const rule =
+        Number.isInteger(label) && label > 0
+          ? `The limit is ${formatCount(MAX_CLASSES)} classes.`
+          : "A classifier's labels are whole numbers from 0.";
+      throw badCell(labelCol, row, label, `${rule} ${INDEX_ADVICE}`);
     }
     if (label > largest) largest = label;
   }
@@ -98,8 +99,9 @@ export function classWeights(frame: DataFrame, instances: Instances): Float64Arr
 /** The instances with weights that give every class the same total, and leave the sum of all as it was. */
 export function balanceClasses(instances: Instances, classes: Float64Array): Instances {
   const share = instances.totals.total / classes.filter((total) => total > 0).length;
-  const weights = instances.labels.map((label, row) =>
-    classes[label] > 0 ? ((instances.weights?.[row] ?? 1) / classes[label]) * share : 0,
-  );
+  const { labels, weights: given } = instances;
+  const weights = new Float64Array(labels.length);
+  for (let row = 0; row < labels.length; row++)
+    if (classes[labels[row]] > 0) weights[row] = ((given ? given[row] : 1) / classes[labels[row]]) * share;
   return { ...instances, weights, totals: weightTotals(weights, weights.length) };
 }

@@ -22,6 +22,8 @@ import type { Fold, Folds, Trials } from './search.js';
 const MANY_VALUES = 2 ** 22;
 /** For the same reason, a fold that trains on less than this share of the rows is copied. */
 const LEAST_SHARE = 0.4;
+/** What sharing costs a backend for each row, in labels and weights. Narrower rows are cheaper to copy. */
+const VALUES_PER_ROW = 6;
 
 function countValues(column: ColumnData | undefined): number {
   if (column?.type !== 'vector') return column?.length ?? 0;
@@ -76,7 +78,8 @@ export class LocalFolds implements Folds {
     const plan = new ColumnPlan(frame);
     planStages(plan, stages);
     const { inPlaceColumn = '', heldColumn } = (stages[0] ?? {}) as Estimator;
-    const isLarge = countValues(frame.data.get(inPlaceColumn)) >= this.manyValues;
+    const saved = countValues(frame.data.get(inPlaceColumn)) - (heldColumn ? VALUES_PER_ROW * foldOf.length : 0);
+    const isLarge = saved >= this.manyValues;
     const isShared = isLarge && sizes.some((size) => foldOf.length - size >= LEAST_SHARE * foldOf.length);
     const copies = (isInPlace: boolean) => (name: string) =>
       name === inPlaceColumn ? !isInPlace : !plan.isKnown || plan.needed.has(name);

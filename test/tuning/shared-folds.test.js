@@ -21,7 +21,7 @@ async function tune(isShared, estimator, frame, foldOf, { count = FOLDS, backend
   const evaluator = new RegressionEvaluator();
   const tuner = new CrossValidator({ estimator, evaluator, collectSubModels: true, ...params });
   const run = new FitRun('CrossValidator', { backend, onWarning() {} });
-  const folds = new LocalFolds(frame, foldOf, count, tuner, run, isShared ? 0 : Infinity);
+  const folds = new LocalFolds(frame, foldOf, count, tuner, run, isShared ? -Infinity : Infinity);
   const [each, parts] = [folds.each.bind(folds), []];
   folds.each = (trials, use) => each(trials, (fold, ...rest) => parts.push(fold) && use(fold, ...rest));
   const model = await countingRowsOf(frame, tuner.tune(folds, run));
