@@ -9,6 +9,7 @@ import type { Bounds, Solution } from '../solvers/objective.js';
 import { findSeparation, type SeparationProblem } from '../solvers/separation.js';
 import type { Instances } from './instances.js';
 import type { HeldInstances } from './on-backend.js';
+import { onParentRows } from './shared-rows.js';
 
 /** A loss within this share of another is no better and no worse. */
 const NEAR = 0.01;
@@ -98,7 +99,9 @@ export async function warnIfSeparated(
   advice = 'Set regParam above 0.',
 ): Promise<boolean> {
   const { scaling, weights: fitted } = problem.scaling.widen(held);
-  const feature = await run.finish(findSeparation({ ...problem, scaling, rows: features.rows, weights }, fitted));
+  const feature = await run.finish(
+    findSeparation(onParentRows({ ...problem, scaling, rows: features.rows, weights }), fitted),
+  );
   if (feature === undefined) return false;
   // A bound on the side to which a coefficient runs gives it an optimum.
   const { outputs } = scaling;

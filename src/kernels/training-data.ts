@@ -9,6 +9,8 @@ import { type DeviceVector, onHost, type VectorStore } from './vectors/store.js'
 
 /** Held features with their targets, on any backend. One call at a time. */
 export class TrainingData {
+  /** For a fold, the held rows that it has. Batches count only those. */
+  picks?: Uint32Array;
   private readonly stores: VectorStore[] = [];
 
   private constructor(
@@ -103,6 +105,7 @@ export class TrainingData {
   }
 
   private partsIn(batch?: RowRange): Part<RowRange, unknown>[] {
+    if (batch && this.picks) batch = { start: this.picks[batch.start], end: this.picks[batch.end] ?? Infinity };
     return this.parts.flatMap((part) => {
       const range = overlap(part, batch);
       return range ? { ...part, ...range } : [];

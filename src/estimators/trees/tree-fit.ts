@@ -7,6 +7,7 @@ import { badCell, badFeature, finiteNumbers } from '../../data/access.js';
 import { pick, rowsWhere } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { featureName } from '../../linalg/feature-groups.js';
+import { selectionOf } from '../../linalg/selection.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
 import { TREE_DOMAIN, type TreesState } from '../../predictors/trees.js';
 import { UnbinnableValue } from '../../trees/binning.js';
@@ -54,6 +55,12 @@ export function scoredRows({ features, labels, weights }: Instances, keep?: (row
   return { features: features.rows, source, labels: taken(labels), weights: weights && taken(weights) };
 }
 
+/** A fold's rows, as rows of the features that it was selected from. */
+function inPlace(rows: ScoredRows): ScoredRows {
+  const selection = selectionOf(rows.features);
+  return selection ? { ...rows, features: selection.parent, source: pick(selection.picks, rows.source) } : rows;
+}
+
 async function runEngine<G extends Grown>(
   instances: Instances,
   rows: ScoredRows,
@@ -63,16 +70,18 @@ async function runEngine<G extends Grown>(
 ): Promise<G & { state: TreesState }> {
   const { features, featuresCol, totals } = instances;
   requireWeightCount(features.rows.numCols);
+  await run.pause();
   let largest = 1;
   for (let i = 0; i < rows.labels.length; i++) largest = Math.max(largest, Math.abs(rows.labels[i]));
   if (!(Math.max(1, totals.total) * largest * largest < LARGEST_SUM))
     throw new DataError('the labels or weights are so large that their sums of squares overflow. Scale them down.');
   const categories = countCategories(instances, settings.maxBins);
-  const grown = await grow({ ...settings, rows, labels: rows.labels, categories }).catch((error) => {
+  const grown = await grow({ ...settings, rows: inPlace(rows), labels: rows.labels, categories }).catch((error) => {
     if (!(error instanceof UnbinnableValue)) throw error;
     const count = categories[error.entry.column];
     const rule = count ? `It is categorical, and takes the whole numbers 0 to ${count - 1}.` : TREE_DOMAIN.rule;
-    throw badFeature(featuresCol, features, error.entry, rule);
+    const row = selectionOf(features.rows)?.picks.indexOf(error.entry.row) ?? error.entry.row;
+    throw badFeature(featuresCol, features, { ...error.entry, row }, rule);
   });
   run.record({ device: 'WebAssembly SIMD', threads: grown.threads });
   return { ...grown, state: { ...describeFeatures(instances), ...grown.trees } };
@@ -84,11 +93,13 @@ export const ONE_TREE: Forest = { numTrees: 1, bootstrap: false, subsamplingRate
 
 export async function fitForest(frame: DataFrame, params: Settings & Forest, run: FitRun): Promise<TreesState> {
   const instances = readInstances(frame, params);
+  await run.pause();
   const classes = params.impurity === 'variance' ? undefined : classWeights(frame, instances);
   if (classes) {
     checkThresholdCount(params.thresholds, classes.length);
     warnOfOneClass(classes, run);
   }
+  await run.pause();
   const auto = params.numTrees === 1 ? 'all' : classes ? 'sqrt' : 'onethird';
   const settings = {
     ...params,
@@ -101,7 +112,10 @@ export async function fitForest(frame: DataFrame, params: Settings & Forest, run
 
 /** Boosting takes the classes as ±1. */
 export function withTargets(instances: Instances, loss: BoostingLossName): Instances {
-  return loss === 'logistic' ? { ...instances, labels: instances.labels.map((label) => 2 * label - 1) } : instances;
+  if (loss !== 'logistic') return instances;
+  const labels = new Float64Array(instances.labels.length);
+  for (let row = 0; row < labels.length; row++) labels[row] = 2 * instances.labels[row] - 1;
+  return { ...instances, labels };
 }
 
 function splitOffValidation(frame: DataFrame, instances: Instances, name: string | undefined): ScoredRows[] {
@@ -129,11 +143,15 @@ export async function fitBoosted(
 ): Promise<{ state: TreesState; history: number[] }> {
   const { lossType: loss } = params;
   const instances = readInstances(frame, params);
+  await run.pause();
   if (loss === 'logistic') {
     requireBinaryLabels(instances, run);
     checkThresholdCount(params.thresholds, 2);
   }
-  const [rows, validation] = splitOffValidation(frame, withTargets(instances, loss), params.validationIndicatorCol);
+  await run.pause();
+  const targets = withTargets(instances, loss);
+  await run.pause();
+  const [rows, validation] = splitOffValidation(frame, targets, params.validationIndicatorCol);
   const settings = {
     ...params,
     bootstrap: false,
@@ -141,7 +159,7 @@ export async function fitBoosted(
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, rows.features.numCols, 'all'),
   };
   const fit = await runEngine(instances, rows, settings, run, (task) =>
-    boost(task, { ...params, loss, validation }, run),
+    boost(task, { ...params, loss, validation: validation && inPlace(validation) }, run),
   );
   run.record({ stopReason: fit.history.length > params.maxIter ? 'maxIter' : 'converged' });
   checkBoosting(run, rows, fit.history, params);

@@ -12,8 +12,9 @@ export { tileGradient, tileRows, tileScores } from './tiles';
 export { combine, dots } from './vectors';
 
 // The tree engine's kernels take its own records.
-export { binRows, transposeBins } from './trees/bins';
+export { binRows, binSparseRows, transposeBins } from './trees/bins';
 export { addPiece, growSubtree, mergeHistograms, plant, splitNode } from './trees/grow';
 export { clearHistogram, subtractCells } from './trees/histogram';
+export { findThresholds } from './trees/quantiles';
 export { setThread } from './trees/records';
 export { boostRows } from './trees/residuals';
