@@ -4,6 +4,7 @@ import * as tsdown from 'tsdown';
 import { buildCuda } from './build-cuda.mjs';
 import { buildKernels } from './build-kernels.mjs';
 import { buildLosses } from './build-losses.mjs';
+import { buildTasks } from './build-tasks.mjs';
 import { documentParams } from './document-params.mjs';
 import { writeNotices } from './write-notices.mjs';
 
@@ -16,6 +17,7 @@ const alias = { '@stdlib/utils-define-property': resolve('scripts/define-propert
 await buildLosses();
 await buildKernels();
 await buildCuda();
+await buildTasks({ target, alias });
 const bundles = await tsdown.build({
   config: false,
   entry,

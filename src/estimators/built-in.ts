@@ -10,6 +10,7 @@ import { requireRows } from '../data/access.js';
 import { DataFrame, type FrameInput, type Row } from '../data/frame.js';
 import { countingRowsOf } from '../data/row-origins.js';
 import { hasTensors, readTensors } from '../data/tensors.js';
+import { finishOnThreads } from '../kernels/host/on-threads.js';
 import { ColumnPlan } from './column-plan.js';
 import { FitRun } from './fit-info.js';
 import { Estimator, Model, type Stage, Transformer } from './stage.js';
@@ -110,7 +111,7 @@ export abstract class BuiltInTransformer<Table extends ParamTable> extends Trans
   transform<F extends RemoteFrame>(input: F, options?: RunOptions): Promise<F>;
   transform(input: FrameInput, options?: RunOptions): Promise<DataFrame>;
   transform(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<AnyFrame> {
-    return transformWith(this, input, options, (snapshot, frame, run) => run.finish(snapshot.steps(frame)));
+    return transformWith(this, input, options, (snapshot, frame, run) => finishOnThreads(snapshot.steps(frame), run));
   }
 }
 
@@ -141,6 +142,6 @@ export abstract class BuiltInModel<State, Table extends ParamTable> extends Mode
 
   /** @internal */
   protected apply(frame: DataFrame, run: Run): Promise<DataFrame> {
-    return run.finish(this.steps(frame));
+    return finishOnThreads(this.steps(frame), run);
   }
 }

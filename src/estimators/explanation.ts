@@ -2,8 +2,12 @@
 import { DataError } from '../core/errors.js';
 import type { Steps } from '../core/run.js';
 import { formatCount } from '../core/text.js';
-import { MAX_DENSE_VALUES, type Rows, SparseRowsBuilder, toDenseRows } from '../linalg/rows.js';
-import type { LinearState } from '../predictors/predictor.js';
+import type { SavedStage } from '../formats/saved-stage.js';
+import { perRowAndValue, reading, sparseBytes } from '../kernels/host/job.js';
+import { mapBlocks } from '../kernels/host/map-blocks.js';
+import { explaining } from '../kernels/host/model-tasks.js';
+import { MAX_DENSE_VALUES, type Rows } from '../linalg/rows.js';
+import type { LinearState, Predictor } from '../predictors/predictor.js';
 import { type Explainer, linearExplainer } from '../predictors/shapley.js';
 
 export interface Explanation {
@@ -48,23 +52,29 @@ export function byName(
   return Object.fromEntries([...totals].sort(([, a], [, b]) => Math.abs(b) - Math.abs(a)));
 }
 
-/** For each row a share for each feature, and then the base. `scoreOf` says which score a row's shares are of. */
-export function* contributionRows(explainer: Explainer, features: Rows, scoreOf: (row: number) => number): Steps<Rows> {
-  const { used } = explainer;
-  const { numRows, numCols } = features;
+/** For each row a share for each feature, and then the base. */
+export function* contributionRows(
+  features: Rows,
+  predictor: Predictor,
+  explainer: Explainer,
+  saved: () => SavedStage,
+): Steps<Rows> {
+  const { used, rowWork, source } = explainer;
+  const { numRows, numCols, layout } = features;
   if (numRows * used.length > MAX_DENSE_VALUES) {
     throw new DataError(
       `the contributions of ${formatCount(used.length)} features to ${formatCount(numRows)} rows are too many to hold. Transform fewer rows at a time.`,
     );
   }
-  const shares = new Float64Array(used.length + 1);
-  const builder = new SparseRowsBuilder(numRows, numRows * shares.length);
-  for (let row = 0; row < numRows; row++) {
-    explainer.write(features, row, scoreOf(row), shares);
-    for (let i = 0; i < shares.length; i++) if (shares[i] !== 0) builder.add(used[i] ?? numCols, shares[i]);
-    builder.endRow();
-    yield;
-  }
-  const rows = builder.finish(numCols + 1);
-  return features.layout === 'dense' ? toDenseRows(rows) : rows;
+  const rowBytes = layout === 'dense' ? 8 * (numCols + 1) : sparseBytes(1, used.length + 1);
+  const [rows] = yield* mapBlocks(
+    {
+      ...reading([features], perRowAndValue(features, rowBytes, 0)),
+      work: perRowAndValue(features, rowWork, 1),
+      task: explaining(predictor, explainer),
+      recipe: () => ['explain', saved(), source],
+    },
+    numRows * (used.length + 1),
+  );
+  return rows;
 }

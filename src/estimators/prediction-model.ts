@@ -1,9 +1,13 @@
 import { inStage, UnavailableError } from '../core/errors.js';
 import { checkKeys, checkNumber, type Values } from '../core/param.js';
 import type { Run, Steps } from '../core/run.js';
-import { badFeature, finiteNumbers, namingFeatures, vectorsOfWidth } from '../data/access.js';
+import { finiteNumbers, namingFeatures, vectorsOfWidth } from '../data/access.js';
 import { type ColumnData, numericColumn, type VectorColumn, vectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
+import { asColumn, perRowAndValue, reading } from '../kernels/host/job.js';
+import { mapBlocks } from '../kernels/host/map-blocks.js';
+import { explainedLabel, predicting } from '../kernels/host/model-tasks.js';
+import { finishOnThreads } from '../kernels/host/on-threads.js';
 import { withFeatures } from '../kernels/placement.js';
 import { sum } from '../linalg/arrays.js';
 import { type FeatureGroup, featureName, featureNames } from '../linalg/feature-groups.js';
@@ -11,20 +15,20 @@ import { denseRows, type Rows, singleRow } from '../linalg/rows.js';
 import { toVector, type VectorLike } from '../linalg/vector.js';
 import { onShifted } from '../predictors/linear.js';
 import {
-  firstOutside,
   type Predictor,
   type PredictorState,
   allOutputs,
   outputOf,
   requireUsableRow,
 } from '../predictors/predictor.js';
+import { namingFeature } from './blocks.js';
 import { BuiltInModel } from './built-in.js';
 import type { ColumnKind, ColumnPlan } from './column-plan.js';
 import { byName, contributionRows, type Explaining, type ExplainOptions, type Explanation } from './explanation.js';
 import type { predictorParams } from './shared-params.js';
 
-/** A batch is about this many feature values: small enough for the cache, and for a prompt abort. */
-const BATCH_VALUES = 1 << 15;
+/** Writing one output value, which may take an exponential, in multiply-adds. */
+const OUTPUT_WORK = 10;
 
 export type AnyPredictionModel<State = {}> = PredictionModel<PredictorState & State, typeof predictorParams>;
 
@@ -101,7 +105,7 @@ export abstract class PredictionModel<
       const row = this.checkedRow(features);
       const numClasses = this.predictor.outputs.rawPredictionCol?.width;
       checkKeys(options, numClasses ? ['label'] : []);
-      const { label = this.explainedLabel(row, 0) } = options;
+      const { label = explainedLabel(this.predictor, row, 0) } = options;
       if (numClasses) checkNumber(label, 'label', { integer: true, min: 0, below: numClasses });
       const shares = new Float64Array(explainer.used.length + 1);
       explainer.write(row, 0, this.predictor.numScores > 1 ? label! : 0, shares);
@@ -132,16 +136,11 @@ export abstract class PredictionModel<
     return row;
   }
 
-  private explainedLabel(features: Rows, row: number): number | undefined {
-    const numClasses = this.predictor.outputs.rawPredictionCol?.width;
-    return numClasses && (numClasses === 2 ? 1 : outputOf(this.predictor, 'predictionCol', features, row)[0]);
-  }
-
   private *contributions(features: Rows): Steps<ColumnData> {
     const { explainer } = (this.explaining ??= this.createExplaining());
-    const scoreOf = (row: number): number => (this.predictor.numScores > 1 ? this.explainedLabel(features, row)! : 0);
+    const rows = yield* contributionRows(features, this.predictor, explainer, () => this.toSaved());
     const groups = this.featureGroups.map((group) => ({ ...group, categories: undefined }));
-    return vectorColumn(yield* contributionRows(explainer, features, scoreOf), [...groups, { name: '(base)' }]);
+    return vectorColumn(rows, [...groups, { name: '(base)' }]);
   }
 
   /** @internal */
@@ -159,7 +158,7 @@ export abstract class PredictionModel<
       run,
       ({ held }) => held.margins!(onShifted(linear, held.shift), run),
     );
-    return run.finish(this.addOutputs(frame, await namingFeatures(featuresCol, column, scoring)));
+    return finishOnThreads(this.addOutputs(frame, await namingFeatures(featuresCol, column, scoring)), run);
   }
 
   /** @internal */
@@ -185,34 +184,26 @@ export abstract class PredictionModel<
     const offsets =
       count > 0 && this.columnName('offsetCol') ? finiteNumbers(frame, this.columnName('offsetCol')) : undefined;
     const outputs = Object.entries(allOutputs(predictor))
-      .map(([param, output]) => ({ param, name: this.columnName(param), output, width: output.width ?? 1 }))
-      .filter(({ name }) => name !== '')
-      .map((entry) => ({ ...entry, values: new Float64Array(count * entry.width) }));
+      .map(([param, { width }]) => ({ param, name: this.columnName(param), width }))
+      .filter(({ name }) => name !== '');
 
-    const { numScores } = predictor;
-    const batch = Math.ceil(
-      BATCH_VALUES / (column.rows.values.length / Math.max(count, 1) + numScores + (predictor.rowWork ?? 0)),
-    );
-    const scores = new Float64Array(Math.min(batch, count) * numScores);
-    for (let start = 0; start < count; start += batch) {
-      const end = Math.min(count, start + batch);
-      const bad = (!known || predictor.domain) && firstOutside(predictor.domain, column.rows, start, end);
-      if (bad) throw badFeature(featuresCol, column, bad, predictor.domain?.rule);
-      if (known) scores.set(known.subarray(start * numScores, end * numScores));
-      else predictor.score(column.rows, start, end, scores);
-      if (offsets) for (let row = start; row < end; row++) scores[row - start] += offsets[row];
-      for (const { param, values, width } of outputs) {
-        const [fromScores, fromRow] = [predictor.outputs[param], predictor.rowOutputs?.[param]];
-        for (let row = start; row < end; row++) {
-          if (fromRow) fromRow.write(column.rows, row, values, row * width);
-          else fromScores.write(scores, (row - start) * numScores, values, row * width);
-        }
-      }
-      yield;
-    }
-    const columns = outputs.map(({ name, output, values }): [string, ColumnData] => [
+    const { numScores, valueWork = numScores, rowWork = 0 } = predictor;
+    const inputs = [column.rows];
+    if (known) inputs.push(denseRows(count, numScores, known));
+    if (offsets) inputs.push(asColumn(offsets));
+    const prediction = { outputs: outputs.map(({ param }) => param), isScored: !!known, hasOffsets: !!offsets };
+    const written = sum(outputs.map(({ width = 1 }) => width));
+    const scoring = mapBlocks({
+      ...reading(inputs, perRowAndValue(column.rows, 8 * written, 0)),
+      // Each value is also checked.
+      work: perRowAndValue(column.rows, rowWork + numScores + OUTPUT_WORK * written, valueWork + 1),
+      task: predicting(predictor, prediction),
+      recipe: () => ['predict', this.toSaved(), prediction],
+    });
+    const results = yield* namingFeature(featuresCol, column, scoring, predictor.domain?.rule);
+    const columns = outputs.map(({ name, width }, i): [string, ColumnData] => [
       name,
-      output.width === undefined ? numericColumn(values) : vectorColumn(denseRows(count, output.width, values)),
+      width === undefined ? numericColumn(results[i].values) : vectorColumn(results[i]),
     ]);
     const contributionsCol = this.columnName('contributionsCol');
     if (contributionsCol) columns.push([contributionsCol, yield* this.contributions(column.rows)]);

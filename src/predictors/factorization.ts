@@ -15,6 +15,7 @@ export function factorScorer({ numFeatures, intercept, linear, factors }: Factor
   return {
     numFeatures,
     numScores: 1,
+    valueWork: 1 + 2 * size,
     score(features, start, end, scores) {
       const indices = features.layout === 'sparse' ? features.indices : undefined;
       for (let row = start; row < end; row++) {

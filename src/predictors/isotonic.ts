@@ -35,6 +35,7 @@ export function isotonicPredictor(state: IsotonicState): Predictor {
   return {
     numFeatures: 1,
     numScores: 1,
+    rowWork: 4 * Math.log2(1 + state.boundaries.length),
     outputs: { predictionCol: fromScore() },
     score(features, start, end, scores) {
       for (let row = start; row < end; row++) scores[row - start] = interpolate(state, valueAt(features, row, 0));

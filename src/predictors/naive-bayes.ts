@@ -33,7 +33,8 @@ export function bayesDomain(modelType: BayesState['modelType']): Domain | undefi
 const limited = (log: number): number => Math.min(Math.max(log, -HUGE_LOG), HUGE_LOG);
 
 function countScorer({ modelType, numFeatures, pi, theta }: BayesState): Scorer {
-  const coefficients = theta.map(limited);
+  const coefficients = new Float64Array(theta.length);
+  for (let at = 0; at < theta.length; at++) coefficients[at] = limited(theta[at]);
   const intercepts = pi.map((prior) => (modelType === 'complement' && prior > ABSENT ? 0 : prior));
   if (modelType !== 'bernoulli') return linearScorer({ numFeatures, coefficients, intercepts });
   for (let at = 0; at < theta.length; at++) {
@@ -51,6 +52,8 @@ function gaussianScorer({ numFeatures, pi, theta, sigma }: BayesState): Scorer {
   return {
     numFeatures,
     numScores: pi.length,
+    valueWork: 0,
+    rowWork: 2 * theta.length,
     score(features, start, end, scores) {
       for (let row = start, to = 0; row < end; row++) {
         const x = toDenseRows(sliceRows(features, row, row + 1)).values;

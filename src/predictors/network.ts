@@ -1,8 +1,11 @@
+import { sum } from '../linalg/arrays.js';
 import { denseRows } from '../linalg/rows.js';
 import { sigmoid } from '../losses/sigmoid.js';
 import { softmaxOutputs } from './classification.js';
 import { addRowTimes } from './linear.js';
 import type { Predictor, PredictorState } from './predictor.js';
+
+const SIGMOID_WORK = 16;
 
 export interface NetworkState extends PredictorState {
   /** The size of each layer, from the features to the classes. */
@@ -34,6 +37,8 @@ export function networkPredictor(state: NetworkState, thresholds: readonly numbe
   return {
     numFeatures: state.numFeatures,
     numScores: last.length,
+    valueWork: state.layers[1],
+    rowWork: countWeights(state.layers.slice(1)) + SIGMOID_WORK * sum(state.layers.slice(1)),
     outputs: softmaxOutputs(last.length, thresholds),
     score(features, start, end, scores) {
       for (let row = start; row < end; row++) {

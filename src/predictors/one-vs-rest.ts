@@ -10,6 +10,8 @@ export function oneVsRestPredictor(binaries: readonly Predictor[]): Predictor {
     numFeatures,
     domain,
     numScores: binaries.length,
+    valueWork: binaries.reduce((all, { numScores, valueWork = numScores }) => all + valueWork, 0),
+    rowWork: binaries.reduce((all, { rowWork = 0 }) => all + rowWork, 0),
     outputs: { rawPredictionCol: raw, predictionCol: bestClass(raw, raw, undefined) },
     score(features, start, end, scores) {
       binaries.forEach((binary, k) => {

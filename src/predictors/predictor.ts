@@ -41,7 +41,8 @@ export function fromScore(convert = (score: number): number => score): Output {
 export interface Scorer {
   readonly numFeatures: number;
   readonly numScores: number;
-  /** What a row costs beyond its values, in the same units. It keeps a batch short. */
+  /** The multiply-adds for each stored value, by default one for each score, and those for a row beyond them. */
+  readonly valueWork?: number;
   readonly rowWork?: number;
   /** When the scores are linear in the features, which lets a GPU backend compute them. */
   readonly linear?: LinearState;

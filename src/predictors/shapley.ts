@@ -3,7 +3,13 @@ import { type Rows, valueAt } from '../linalg/rows.js';
 import type { LinearState } from './predictor.js';
 import { depthOf, goesLeft, type Trees, valueWidth } from './tree-nodes.js';
 
+/** The arguments that an explainer was made from, so that another thread can make it too. */
+export type ExplainerSource = [LinearState] | Parameters<typeof treeExplainer>;
+
 export interface Explainer {
+  readonly source: ExplainerSource;
+  /** The multiply-adds for a row. */
+  readonly rowWork: number;
   /** The features that can have a share, rising. */
   readonly used: Int32Array;
   /** Writes a share for each of `used`, and then the base. `score` picks among the model's scores. */
@@ -16,6 +22,8 @@ export function linearExplainer({ numFeatures, coefficients, intercepts, means }
     .map((_, j) => j)
     .filter((j) => intercepts.some((_, k) => coefficients[k * numFeatures + j] !== 0));
   return {
+    source: [{ numFeatures, coefficients, intercepts, means }],
+    rowWork: 16 * used.length,
     used,
     write(features, row, score, shares) {
       shares[used.length] = intercepts[score];
@@ -103,6 +111,8 @@ export function treeExplainer(trees: Trees, table: Float64Array, factor: number)
   }
 
   return {
+    source: [trees, table, factor],
+    rowWork: 8 * size * weights.length,
     used,
     write(features, row, score, shares) {
       shares.fill(0);
@@ -113,4 +123,8 @@ export function treeExplainer(trees: Trees, table: Float64Array, factor: number)
       });
     },
   };
+}
+
+export function explainerOf(source: ExplainerSource): Explainer {
+  return source.length === 1 ? linearExplainer(...source) : treeExplainer(...source);
 }

@@ -14,6 +14,9 @@ export type TreesState = PredictorState & Trees;
 /** How the leaves' values become a prediction. */
 export type TreesKind = 'tree' | 'forest' | 'boosted';
 
+/** One row's way down one tree, in multiply-adds. */
+const TREE_WORK = 16;
+
 export const TREE_DOMAIN: Domain = {
   accepts: (x) => Math.abs(x) !== Infinity,
   rule: 'A tree takes finite features, and NaN for a missing one.',
@@ -22,7 +25,10 @@ export const TREE_DOMAIN: Domain = {
 /** Each node's class weights as shares. */
 export function classShares(trees: Trees): Float64Array {
   const width = valueWidth(trees);
-  return trees.values.map((value, at) => value && value / trees.weights[Math.floor(at / width)]);
+  const shares = trees.values.slice();
+  for (let node = 0, at = 0; at < shares.length; node++)
+    for (let k = 0; k < width; k++, at++) shares[at] &&= shares[at] / trees.weights[node];
+  return shares;
 }
 
 function shares(width: number): Output {
@@ -62,7 +68,9 @@ function predictor(state: TreesState, kind: TreesKind, table: Float64Array, outp
   return {
     numFeatures,
     numScores: width,
-    rowWork: Math.min(treeWeights.length, 256),
+    valueWork: 0,
+    // Capped, so that a block has enough rows to repay bringing each tree into the cache.
+    rowWork: TREE_WORK * Math.min(treeWeights.length, 256),
     domain: TREE_DOMAIN,
     outputs,
     rowOutputs: { leafCol: leafNumbers(state, kind) },

@@ -15,11 +15,13 @@ import {
 } from '../predictors/features/encoding.js';
 import { HashedRows, hashPosition, tokenize } from '../predictors/features/hashing.js';
 import {
+  binarizing,
   bucketOf,
-  indexValues,
+  imputing,
+  indexing,
   mapValues,
-  rescale,
-  standardise,
+  rescaling,
+  standardising,
   surrogateOf,
 } from '../predictors/features/map-values.js';
 import { expandRows } from '../predictors/features/polynomial.js';
@@ -165,20 +167,21 @@ export const FEATURE_STEPS: Record<string, StepMaker> = {
   VectorIndexerModel: (params, { categories }) =>
     eachColumn(params, (cells, input) =>
       asVector(
-        indexValues(cells.vector(input, categories.length), categories, (problem) =>
-          cells.invalid(input, params.handleInvalid, problem),
+        mapValues(
+          cells.vector(input, categories.length),
+          indexing(categories, (problem) => cells.invalid(input, params.handleInvalid, problem)),
         ),
       ),
     ),
 
   StandardScalerModel: (params, state) =>
     eachColumn(params, (cells, input) =>
-      asVector(standardise(cells.vector(input, state.mean.length), state as never, params as never)),
+      asVector(mapValues(cells.vector(input, state.mean.length), standardising(state as never, params as never))),
     ),
 
   MinMaxScalerModel: (params, state) =>
     eachColumn(params, (cells, input) =>
-      asVector(rescale(cells.vector(input, state.originalMin.length), state as never, params as never)),
+      asVector(mapValues(cells.vector(input, state.originalMin.length), rescaling(state as never, params as never))),
     ),
 
   ImputerModel(params, state) {
@@ -187,19 +190,18 @@ export const FEATURE_STEPS: Record<string, StepMaker> = {
       pairs.forEach(({ input, output }, i) => {
         const [value, hasIntegers] = [cells.number(input), cells.isInteger(input)];
         const surrogate = surrogateOf(state as never, i, hasIntegers);
-        cells.add(output, Number.isNaN(value) || value === params.missingValue ? surrogate : value);
+        cells.add(output, imputing(surrogate, params.missingValue).map(value, 0, 0));
         if (hasIntegers && Number.isInteger(surrogate)) cells.markInteger(output);
       });
   },
 
   Binarizer: (params) =>
     eachColumn(params, (cells, input, i) => {
-      const threshold = params.thresholds?.[i] ?? params.threshold;
-      const above = (value: number): number => Number(value > threshold);
+      const above = binarizing(params.thresholds?.[i] ?? params.threshold);
       if (cells.get(input) === null) return null;
       return cells.isVector(input)
-        ? asVector(mapValues(cells.vector(input), threshold >= 0, above))
-        : above(cells.number(input));
+        ? asVector(mapValues(cells.vector(input), above))
+        : above.map(cells.number(input), 0, 0);
     }),
 
   Bucketizer: (params) =>

@@ -1,13 +1,14 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
-import { badFeature } from '../../data/access.js';
 import type { DataFrame } from '../../data/frame.js';
+import { finishOnThreads } from '../../kernels/host/on-threads.js';
 import { Matrix } from '../../linalg/matrix.js';
 import { denseRows } from '../../linalg/rows.js';
 import type { Vector } from '../../linalg/vector.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
 import { BAYES_TYPES, bayesDomain, bayesPredictor, type BayesState } from '../../predictors/naive-bayes.js';
-import { firstOutside, type Predictor } from '../../predictors/predictor.js';
+import type { Predictor } from '../../predictors/predictor.js';
+import { namingFeature } from '../blocks.js';
 import type { FitRun } from '../fit-info.js';
 import { classWeights, describeFeatures, readInstances, requireWeightCount, warnOfOneClass } from '../instances.js';
 import { publicMatrix, publicVector } from '../linear-parts.js';
@@ -43,11 +44,10 @@ export class NaiveBayes extends PredictionEstimator<NaiveBayesModel, typeof para
     const classes = classWeights(frame, instances);
     requireWeightCount(classes.length * rows.numCols);
     checkThresholdCount(thresholds, classes.length);
-    const domain = bayesDomain(modelType);
-    const bad = firstOutside(domain, rows);
-    if (bad) throw badFeature(featuresCol, instances.features, bad, domain?.rule);
+    const { rule } = bayesDomain(modelType) ?? {};
+    const fitting = namingFeature(featuresCol, instances.features, fitBayes(instances, classes, this.params), rule);
+    const tables = await finishOnThreads(fitting, run);
     warnOfOneClass(classes, run);
-    const tables = await run.finish(fitBayes(instances, classes, this.params));
     return new NaiveBayesModel({ ...describeFeatures(instances), modelType, ...tables }, this.options).attachSummary(
       frame,
       [0],

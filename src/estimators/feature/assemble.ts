@@ -1,29 +1,46 @@
 import type { Steps } from '../../core/run.js';
 import { numbersOrNaN } from '../../data/access.js';
-import { type ColumnData, isMissing, nullMask } from '../../data/column.js';
+import { type ColumnData, requireReadable } from '../../data/column.js';
+import type { DataFrame } from '../../data/frame.js';
 import type { FeatureGroup } from '../../linalg/feature-groups.js';
 import { denseRows, type Rows, sliceRows, SparseRowsBuilder, toDenseRows } from '../../linalg/rows.js';
 import { checkSize } from '../../linalg/vector.js';
+import { inSlices, mapSteps } from '../blocks.js';
 import type { Invalid } from './columns.js';
 
 const BATCH_VALUES = 1 << 15;
 
-export function missingIn(input: string, column: ColumnData): Invalid {
-  return { input, mask: nullMask(column.length, (row) => isMissing(column, row)), problem: 'The value is missing' };
+/** The rows that are null or NaN. */
+export function* missingIn(input: string, column: ColumnData): Steps<Invalid> {
+  if (column.length > 0) requireReadable(column);
+  let mask = column.nulls?.slice();
+  const values = 'values' in column ? column.values : new Float64Array(0);
+  yield* inSlices(values.length, (start, end) => {
+    for (let row = start; row < end; row++)
+      if (Number.isNaN(values[row])) (mask ??= new Uint8Array(values.length))[row] = 1;
+  });
+  return { input, mask, problem: 'The value is missing' };
+}
+
+export function missingInAll(frame: DataFrame, inputs: readonly string[]): Steps<Invalid[]> {
+  return mapSteps(inputs, (input) => missingIn(input, frame.require(input)));
 }
 
 /** A column as vectors, with NaN in place of what is missing. */
-export function asRows(name: string, column: ColumnData): Rows {
+export function* asRows(name: string, column: ColumnData): Steps<Rows> {
   if (column.type !== 'vector') return denseRows(column.length, 1, numbersOrNaN(name, column));
   if (!column.nulls?.includes(1)) return column.rows;
   const { numCols } = column.rows;
   const unknown = denseRows(1, numCols, new Float64Array(numCols).fill(NaN));
   const builder = new SparseRowsBuilder(column.length);
-  for (let row = 0; row < column.length; row++) {
-    if (column.nulls[row]) builder.addRow(unknown, 0);
-    else builder.addRow(column.rows, row);
-    builder.endRow();
-  }
+  const add = (start: number, end: number): void => {
+    for (let row = start; row < end; row++) {
+      if (column.nulls![row]) builder.addRow(unknown, 0);
+      else builder.addRow(column.rows, row);
+      builder.endRow();
+    }
+  };
+  yield* inSlices(column.length, add, 1 + column.rows.values.length / column.length);
   return builder.finish(numCols);
 }
 

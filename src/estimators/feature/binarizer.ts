@@ -1,13 +1,15 @@
 import type { Accessors } from '../../core/configurable.js';
 import { ParameterError } from '../../core/errors.js';
 import { type Options, param } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
 import { numbersOrNaN } from '../../data/access.js';
 import { type ColumnData, numericColumn, vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
-import { mapValues } from '../../predictors/features/map-values.js';
+import { binarizing } from '../../predictors/features/map-values.js';
 import { columnPairs } from '../../predictors/features/column-pairs.js';
 import { ColumnMapper } from './column-mapper.js';
 import { namesOnly, oneOrMoreColumns } from './columns.js';
+import { mapNumbers, mapRows } from './map-rows.js';
 
 const params = {
   ...oneOrMoreColumns,
@@ -27,7 +29,7 @@ export class Binarizer extends ColumnMapper<typeof params> {
   }
 
   /** @internal */
-  protected mapColumn(frame: DataFrame, input: string, index: number): ColumnData {
+  protected *mapColumn(frame: DataFrame, input: string, index: number): Steps<ColumnData> {
     const { thresholds } = this.params;
     const { length } = columnPairs(this.params);
     if (thresholds && thresholds.length !== length)
@@ -35,12 +37,14 @@ export class Binarizer extends ColumnMapper<typeof params> {
         `thresholds must have a value for each of the ${length} columns, got ${thresholds.length}`,
       );
     const threshold = thresholds?.[index] ?? this.params.threshold;
-    const above = (value: number): number => Number(value > threshold);
+    const recipe = ['binarize', threshold] as const;
     const column = frame.require(input);
-    if (column.type === 'vector')
-      return { ...vectorColumn(mapValues(column.rows, threshold >= 0, above), namesOnly(column)), nulls: column.nulls };
+    if (column.type === 'vector') {
+      const rows = yield* mapRows(column.rows, { recipe, keepsZero: binarizing(threshold).keepsZero, work: 4 });
+      return { ...vectorColumn(rows, namesOnly(column)), nulls: column.nulls };
+    }
     return {
-      ...numericColumn(numbersOrNaN(input, column).map(above), 'double', column.nulls),
+      ...numericColumn(yield* mapNumbers(numbersOrNaN(input, column), recipe, 4), 'double', column.nulls),
       metadata: { categories: ['0.0', '1.0'] },
     };
   }

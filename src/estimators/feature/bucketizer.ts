@@ -7,12 +7,13 @@ import { badCell, numbersOrNaN } from '../../data/access.js';
 import { type ColumnData, numericColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { UNKNOWN } from '../../predictors/features/encoding.js';
-import { bucketOf } from '../../predictors/features/map-values.js';
 import { columnPairs, required } from '../../predictors/features/column-pairs.js';
+import { describingEntry } from '../blocks.js';
 import type { ColumnPlan } from '../column-plan.js';
-import { missingIn } from './assemble.js';
+import { missingInAll } from './assemble.js';
 import { ColumnMapper } from './column-mapper.js';
 import { dealWithInvalid, handleInvalid, oneOrMoreColumns } from './columns.js';
+import { mapNumbers } from './map-rows.js';
 
 function checkSplits(input: unknown, name: string): readonly number[] {
   const splits = checkList(input, name, (value, at) => checkNumber(value, at, { infinite: true }));
@@ -57,25 +58,21 @@ export class Bucketizer extends ColumnMapper<typeof params> {
 
   /** @internal */
   override *steps(frame: DataFrame): Steps<DataFrame> {
-    const missing = columnPairs(this.params).map(({ input }) => missingIn(input, frame.require(input)));
+    const missing = yield* missingInAll(
+      frame,
+      columnPairs(this.params).map(({ input }) => input),
+    );
     return dealWithInvalid(yield* super.steps(frame), this.params.handleInvalid, missing);
   }
 
   /** @internal */
-  protected mapColumn(frame: DataFrame, input: string, index: number): ColumnData {
+  protected *mapColumn(frame: DataFrame, input: string, index: number): Steps<ColumnData> {
     const splits = this.allSplits[index];
-    const count = splits.length - 1;
-    const buckets = numbersOrNaN(input, frame.require(input)).map((value, row) => {
-      if (value < splits[0] || value > splits[count]) {
-        throw badCell(
-          input,
-          row,
-          value,
-          `The splits run from ${splits[0]} to ${splits[count]}; -Infinity and Infinity cover any value.`,
-        );
-      }
-      return Number.isNaN(value) ? count : bucketOf(value, splits);
-    });
+    const advice = `The splits run from ${splits[0]} to ${splits.at(-1)}; -Infinity and Infinity cover any value.`;
+    const buckets = yield* describingEntry(
+      mapNumbers(numbersOrNaN(input, frame.require(input)), ['bucket', splits], 6 * Math.log2(splits.length)),
+      ({ row, value }) => badCell(input, row, value, advice),
+    );
     const categories = splits.slice(1).map((upper, i) => `${formatDouble(splits[i])}, ${formatDouble(upper)}`);
     return {
       ...numericColumn(buckets),

@@ -11,11 +11,11 @@ import { addColumns, planPairs } from './columns.js';
 export function* mapColumns(
   frame: DataFrame,
   params: ColumnParams,
-  map: (input: string, index: number) => ColumnData,
+  map: (input: string, index: number) => Steps<ColumnData>,
 ): Steps<DataFrame> {
   const outputs: [string, ColumnData][] = [];
   for (const [index, { input, output }] of columnPairs(params).entries()) {
-    outputs.push([output, map(input, index)]);
+    outputs.push([output, yield* map(input, index)]);
     yield;
   }
   return addColumns(frame, outputs);
@@ -39,5 +39,5 @@ export abstract class ColumnMapper<Table extends ParamTable> extends BuiltInTran
   }
 
   /** @internal */
-  protected abstract mapColumn(frame: DataFrame, input: string, index: number): ColumnData;
+  protected abstract mapColumn(frame: DataFrame, input: string, index: number): Steps<ColumnData>;
 }

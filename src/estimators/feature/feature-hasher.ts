@@ -4,15 +4,21 @@ import { type Options, param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import { numbersOrNaN } from '../../data/access.js';
-import { type ColumnData, vectorColumn } from '../../data/column.js';
+import { type ColumnData, sliceColumn, vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
-import { HashedRows, hashPosition } from '../../predictors/features/hashing.js';
+import type { SparseRowsBuilder } from '../../linalg/rows.js';
+import { hashPosition } from '../../predictors/features/hashing.js';
+import { inSlices, mapSteps } from '../blocks.js';
 import { BuiltInTransformer } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
 import { asText } from './categories.js';
 import { addColumns, numFeatures } from './columns.js';
+import { hashRows } from './hash-rows.js';
 
-const PAUSE_ROWS = 4096;
+/** Spelling and hashing one category, in simple steps. */
+const TEXT_COST = 16;
+
+type Adder = (row: number, entries: SparseRowsBuilder) => void;
 
 const params = {
   inputCols: param.strings({ default: [], doc: 'The text, boolean and numeric columns to hash.' }),
@@ -42,26 +48,44 @@ export class FeatureHasher extends BuiltInTransformer<typeof params> {
   /** @internal */
   override *steps(frame: DataFrame): Steps<DataFrame> {
     const { inputCols, outputCol } = this.params;
-    const count = frame.count();
-    const rows = new HashedRows(count, count * inputCols.length);
-    const adders = inputCols.map((name) => this.adder(name, frame.require(name), rows));
-    for (let row = 0; row < count; row++) {
-      for (const add of adders) add(row);
-      rows.endRow();
-      if (row % PAUSE_ROWS === 0) yield;
-    }
-    return addColumns(frame, [[outputCol, vectorColumn(rows.finish(this.params.numFeatures))]]);
+    const adders = yield* mapSteps(inputCols, (name) => this.adder(name, frame.require(name)));
+    const rows = yield* hashRows({
+      numRows: frame.count(),
+      numFeatures: this.params.numFeatures,
+      binary: false,
+      count: (start, end) => (end - start) * adders.length,
+      addRow(row, entries) {
+        for (const add of adders) add(row, entries);
+      },
+    });
+    return addColumns(frame, [[outputCol, vectorColumn(rows)]]);
   }
 
-  private adder(name: string, column: ColumnData, rows: HashedRows): (row: number) => void {
+  private *adder(name: string, column: ColumnData): Steps<Adder> {
     const { nulls, type } = column;
     const size = this.params.numFeatures;
     if (type !== 'string' && type !== 'boolean' && !this.params.categoricalCols.includes(name)) {
       const [position, values] = [hashPosition(name, size), numbersOrNaN(name, column)];
-      return (row) => nulls?.[row] || rows.add(position, values[row]);
+      return (row, entries) => nulls?.[row] || entries.add(position, values[row]);
     }
-    const { codes, dictionary } = asText(column);
-    const positions = dictionary.map((text) => hashPosition(`${name}=${text}`, size));
-    return (row) => nulls?.[row] || rows.add(positions[codes[row]], 1);
+    const hash = (text: string): number => hashPosition(`${name}=${text}`, size);
+    if (type === 'string') {
+      const { codes, dictionary } = column;
+      const byCode = new Int32Array(dictionary.length);
+      yield* inSlices(
+        byCode.length,
+        (start, end) => byCode.set(dictionary.slice(start, end).map(hash), start),
+        TEXT_COST,
+      );
+      return (row, entries) => nulls?.[row] || entries.add(byCode[codes[row]], 1);
+    }
+    const byRow = new Int32Array(column.length);
+    const hashSlice = (start: number, end: number): void => {
+      const { codes, dictionary } = asText(sliceColumn(column, start, end));
+      const byCode = dictionary.map(hash);
+      for (let i = 0; i < codes.length; i++) byRow[start + i] = byCode[codes[i]];
+    };
+    yield* inSlices(column.length, hashSlice, TEXT_COST / 4);
+    return (row, entries) => nulls?.[row] || entries.add(byRow[row], 1);
   }
 }

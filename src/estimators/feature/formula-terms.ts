@@ -1,11 +1,15 @@
 // A formula's terms as vectors.
 import { DataError } from '../../core/errors.js';
+import type { Steps } from '../../core/run.js';
 import { formatCount, quote } from '../../core/text.js';
 import type { ColumnData } from '../../data/column.js';
+import { perRowAndValue, reading } from '../../kernels/host/job.js';
+import { mapBlocks } from '../../kernels/host/map-blocks.js';
 import { type FeatureGroup, featureCount, featureNames, INDICATOR } from '../../linalg/feature-groups.js';
 import type { Rows } from '../../linalg/rows.js';
 import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
 import { dropsLast, type FormulaState, interact, oneHot } from '../../predictors/features/encoding.js';
+import { mapSteps } from '../blocks.js';
 import { asRows, groupsOf } from './assemble.js';
 
 const MAX_NAMED = 100_000;
@@ -32,11 +36,6 @@ function factorGroups(factor: Factor, dropLast: boolean): readonly FeatureGroup[
     : groupsOf(name, column);
 }
 
-function factorRows(factor: Factor, dropLast: boolean): Rows {
-  const rows = asRows(factor.name, factor.column);
-  return factor.categories ? oneHot(rows.values, sizeOf(factor, dropLast)) : rows;
-}
-
 export interface Effect {
   readonly factors: readonly Factor[];
   readonly dropLast: boolean;
@@ -53,8 +52,21 @@ export function planEffects(formula: FormulaState, factors: ReadonlyMap<string, 
   });
 }
 
-export function effectRows({ factors, dropLast }: Effect): Rows {
-  return factors.map((factor) => factorRows(factor, dropLast)).reduce(interact);
+export function* effectRows({ factors, dropLast }: Effect): Steps<Rows> {
+  const parts = yield* mapSteps(factors, ({ name, column }) => asRows(name, column));
+  if (parts.length === 1 && !factors[0].categories) return parts[0];
+  const encode = (rows: Rows, i: number): Rows =>
+    factors[i].categories ? oneHot(rows.values, sizeOf(factors[i], dropLast)) : rows;
+  const stored = Math.ceil(parts.reduce((count, rows) => count * (1 + rows.values.length / (rows.numRows || 1)), 1));
+  const [rows] = yield* mapBlocks(
+    {
+      ...reading(parts, () => 0),
+      work: perRowAndValue(parts[0], 4 * stored, 0),
+      task: (block) => [block.map(encode).reduce(interact)],
+    },
+    parts[0].numRows,
+  );
+  return rows;
 }
 
 export function effectGroups({ factors, dropLast }: Effect): readonly FeatureGroup[] {

@@ -1,18 +1,19 @@
 import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
 import { checkNumber, type Options, param } from '../../core/param.js';
-import type { Steps } from '../../core/run.js';
+import type { Run, Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import { numbersOrNaN } from '../../data/access.js';
 import { numericColumn } from '../../data/column.js';
 import { DataFrame } from '../../data/frame.js';
-import { measureValues } from '../../solvers/moments.js';
 import { columnPairs } from '../../predictors/features/column-pairs.js';
 import { surrogateOf, type Surrogates } from '../../predictors/features/map-values.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
 import { mapColumns } from './column-mapper.js';
 import { oneOrMoreColumns, planPairs } from './columns.js';
+import { mapNumbers } from './map-rows.js';
+import { presentValues, STRATEGIES } from './surrogates.js';
 
 const params = {
   ...oneOrMoreColumns,
@@ -33,21 +34,6 @@ const params = {
   }),
 };
 
-const STRATEGIES = {
-  mean: (values: Float64Array): number => measureValues(values).mean,
-  /** The lower of two middle values, as in Spark. */
-  median: (values: Float64Array): number => values.sort()[(values.length - 1) >> 1],
-  /** The least of equally frequent values. */
-  mode(values: Float64Array): number {
-    let [best, longest, start] = [NaN, 0, 0];
-    values.sort().forEach((value, i) => {
-      if (value !== values[start]) start = i;
-      if (i - start >= longest) [best, longest] = [value, i - start + 1];
-    });
-    return best;
-  },
-};
-
 export interface Imputer extends Accessors<typeof params> {}
 
 /** Fills the gaps of numeric columns. */
@@ -62,18 +48,19 @@ export class Imputer extends BuiltInEstimator<ImputerModel, typeof params> {
   }
 
   /** @internal */
-  protected async train(frame: DataFrame): Promise<ImputerModel> {
+  protected async train(frame: DataFrame, run: Run): Promise<ImputerModel> {
     const { strategy, missingValue } = this.params;
-    const surrogates = columnPairs(this.params).map(({ input }) => {
-      const present = numbersOrNaN(input, frame.require(input)).filter(
-        (value) => !Number.isNaN(value) && value !== missingValue,
-      );
-      const surrogate = STRATEGIES[strategy](present);
-      if (Number.isFinite(surrogate)) return surrogate;
-      throw new DataError(
-        `column ${quote(input)} has no ${strategy}: ${present.length ? 'it holds infinity' : 'every value is missing'}`,
-      );
-    });
+    const surrogates: number[] = [];
+    for (const { input } of columnPairs(this.params)) {
+      const present = await run.finish(presentValues(numbersOrNaN(input, frame.require(input)), missingValue));
+      const surrogate = await run.finish(STRATEGIES[strategy](present));
+      if (!Number.isFinite(surrogate)) {
+        throw new DataError(
+          `column ${quote(input)} has no ${strategy}: ${present.length ? 'it holds infinity' : 'every value is missing'}`,
+        );
+      }
+      surrogates.push(surrogate);
+    }
     return new ImputerModel({ surrogates }, this.options);
   }
 }
@@ -102,15 +89,16 @@ export class ImputerModel extends BuiltInModel<Surrogates, typeof params> {
   /** @internal */
   override steps(frame: DataFrame): Steps<DataFrame> {
     const { missingValue } = this.params;
-    return mapColumns(frame, this.params, (input, i) => {
+    const { state } = this;
+    return mapColumns(frame, this.params, function* (input, i) {
       const column = frame.require(input);
       const hasIntegers = column.type === 'integer';
-      const surrogate = surrogateOf(this.state, i, hasIntegers);
-      const fill = (value: number): number => (Number.isNaN(value) || value === missingValue ? surrogate : value);
+      const surrogate = surrogateOf(state, i, hasIntegers);
+      const filled = yield* mapNumbers(numbersOrNaN(input, column), ['impute', surrogate, missingValue], 4);
       // Integers stay integers if they can, since a later stage would spell a float's category otherwise.
       const isWhole = Number.isInteger(surrogate);
       return {
-        ...numericColumn(numbersOrNaN(input, column).map(fill), isWhole && hasIntegers ? 'integer' : 'double'),
+        ...numericColumn(filled, isWhole && hasIntegers ? 'integer' : 'double'),
         spellsWhole: isWhole && (column.type !== 'double' || column.spellsWhole),
       };
     });

@@ -1,10 +1,12 @@
 import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
 import { type Options, param } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import { badCell, numbersOrNaN } from '../../data/access.js';
 import type { ColumnData } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
+import { inSlices } from '../blocks.js';
 import { ColumnMapper } from './column-mapper.js';
 import { oneColumn } from './columns.js';
 
@@ -30,16 +32,21 @@ export class IndexToString extends ColumnMapper<typeof params> {
   }
 
   /** @internal */
-  protected mapColumn(frame: DataFrame, input: string): ColumnData {
+  protected *mapColumn(frame: DataFrame, input: string): Steps<ColumnData> {
     const column = frame.require(input);
     const { length, nulls, metadata } = column;
     const dictionary = this.params.labels ?? metadata?.categories;
     if (!dictionary)
       throw new DataError(`column ${quote(input)} does not know its categories. Set labels to the indexer's.`);
     const values = numbersOrNaN(input, column);
-    const bad = values.findIndex((value, row) => !nulls?.[row] && dictionary[value] === undefined);
-    if (bad >= 0)
-      throw badCell(input, bad, values[bad], `An index must be a whole number from 0 to ${dictionary.length - 1}.`);
-    return { type: 'string', length, nulls, codes: new Int32Array(values), dictionary };
+    const codes = new Int32Array(length);
+    yield* inSlices(length, (start, end) => {
+      for (let row = start; row < end; row++) {
+        if (!nulls?.[row] && dictionary[values[row]] === undefined)
+          throw badCell(input, row, values[row], `An index must be a whole number from 0 to ${dictionary.length - 1}.`);
+        codes[row] = values[row];
+      }
+    });
+    return { type: 'string', length, nulls, codes, dictionary };
   }
 }

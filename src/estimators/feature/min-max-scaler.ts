@@ -1,17 +1,23 @@
 import type { Accessors } from '../../core/configurable.js';
 import { ParameterError } from '../../core/errors.js';
 import { type Options, param, type Values } from '../../core/param.js';
-import type { Steps } from '../../core/run.js';
-import { badFeature, vectors, vectorsOfWidth } from '../../data/access.js';
+import type { Run, Steps } from '../../core/run.js';
+import { vectors, vectorsOfWidth } from '../../data/access.js';
 import { vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
+import { perRowAndValue } from '../../kernels/host/job.js';
+import { finishOnThreads } from '../../kernels/host/on-threads.js';
+import { reduceBlocks } from '../../kernels/host/reduce-blocks.js';
+import { extremes } from '../../kernels/host/reductions.js';
 import { type DenseVector, Vectors } from '../../linalg/vector.js';
-import { eachEntry, type Extremes, rescale } from '../../predictors/features/map-values.js';
+import { type Extremes, rescaling } from '../../predictors/features/map-values.js';
+import { namingFeature } from '../blocks.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
 import { requireWeightCount } from '../instances.js';
 import { mapColumns } from './column-mapper.js';
 import { namesOnly, oneColumn, planPairs } from './columns.js';
+import { mapRows } from './map-rows.js';
 
 const params = {
   ...oneColumn,
@@ -39,17 +45,15 @@ export class MinMaxScaler extends BuiltInEstimator<MinMaxScalerModel, typeof par
   }
 
   /** @internal */
-  protected async train(frame: DataFrame): Promise<MinMaxScalerModel> {
+  protected async train(frame: DataFrame, run: Run): Promise<MinMaxScalerModel> {
     const input = vectors(frame, this.params.inputCol!);
     const { numRows, numCols } = input.rows;
     requireWeightCount(numCols);
-    const [least, most, stored] = [Infinity, -Infinity, 0].map((start) => new Float64Array(numCols).fill(start));
-    eachEntry(input.rows, (value, column, row) => {
-      if (Math.abs(value) === Infinity) throw badFeature(this.params.inputCol!, input, { row, column, value });
-      if (value < least[column]) least[column] = value;
-      if (value > most[column]) most[column] = value;
-      stored[column]++;
-    });
+    const search = reduceBlocks([input.rows], perRowAndValue(input.rows, 4, 3), extremes(numCols), [
+      'extremes',
+      numCols,
+    ]);
+    const [least, most, stored] = await finishOnThreads(namingFeature(this.params.inputCol!, input, search), run);
     const withZeros = (values: Float64Array, pick: typeof Math.min): Float64Array =>
       values.map((value, j) => (stored[j] < numRows ? pick(value, 0) : value));
     return new MinMaxScalerModel(
@@ -82,9 +86,12 @@ export class MinMaxScalerModel extends BuiltInModel<Extremes, typeof params> {
 
   /** @internal */
   override steps(frame: DataFrame): Steps<DataFrame> {
-    return mapColumns(frame, this.params, (input) => {
-      const column = vectorsOfWidth(frame, input, this.state.originalMin.length);
-      return vectorColumn(rescale(column.rows, this.state, this.params), namesOnly(column));
+    const { state, params: values } = this;
+    return mapColumns(frame, values, function* (input) {
+      const column = vectorsOfWidth(frame, input, state.originalMin.length);
+      const { keepsZero } = rescaling(state, values);
+      const rows = yield* mapRows(column.rows, { recipe: ['rescale', state, values], keepsZero, work: 4 });
+      return vectorColumn(rows, namesOnly(column));
     });
   }
 }

@@ -1,14 +1,18 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
-import type { Steps } from '../../core/run.js';
+import type { Run, Steps } from '../../core/run.js';
 import { formatCount } from '../../core/text.js';
 import { badCell, INDEX_ADVICE, numbersOrNaN } from '../../data/access.js';
-import { cellAt, type ColumnData, nullMask, vectorColumn } from '../../data/column.js';
+import { cellAt, type ColumnData, vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
+import { asColumn, perRowAndValue, reading, type Task } from '../../kernels/host/job.js';
+import { mapBlocks } from '../../kernels/host/map-blocks.js';
 import { INDICATOR } from '../../linalg/feature-groups.js';
+import type { Rows } from '../../linalg/rows.js';
 import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
 import { isIndex, oneHot, oneHotSize } from '../../predictors/features/encoding.js';
 import { columnPairs } from '../../predictors/features/column-pairs.js';
+import { inSlices } from '../blocks.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
 import { categoriesOf } from './categories.js';
@@ -34,18 +38,36 @@ interface State {
   readonly labelsArray: readonly (readonly string[])[];
 }
 
-function countCategories(name: string, column: ColumnData): number {
+function* countCategories(name: string, column: ColumnData): Steps<number> {
   const values = numbersOrNaN(name, column);
   const limit = MAX_VECTOR_SIZE - 1;
-  const bad = values.findIndex((value) => !Number.isNaN(value) && !isIndex(value, limit));
-  if (bad >= 0)
-    throw badCell(
-      name,
-      bad,
-      cellAt(column, bad),
-      `An index is a whole number from 0 to ${formatCount(limit - 1)}. ${INDEX_ADVICE}`,
-    );
-  return values.reduce((count, value) => (value >= count ? value + 1 : count), 1);
+  const advice = `An index is a whole number from 0 to ${formatCount(limit - 1)}. ${INDEX_ADVICE}`;
+  let count = 1;
+  yield* inSlices(values.length, (start, end) => {
+    for (let row = start; row < end; row++) {
+      if (!Number.isNaN(values[row]) && !isIndex(values[row], limit))
+        throw badCell(name, row, cellAt(column, row), advice);
+      if (values[row] >= count) count = values[row] + 1;
+    }
+  });
+  return count;
+}
+
+/** What is no index counts as the category after the last, and is marked. */
+function* encode(values: Float64Array, count: number, size: number): Steps<[Rows, Uint8Array]> {
+  const [column, mask] = [asColumn(values), new Uint8Array(values.length)];
+  let row = 0;
+  const task: Task = ([block]) => {
+    const indices = block.values.slice();
+    for (let i = 0; i < indices.length; i++, row++) {
+      if (isIndex(indices[i], count)) continue;
+      indices[i] = count;
+      mask[row] = 1;
+    }
+    return [oneHot(indices, size)];
+  };
+  const job = { ...reading([column], () => 0), work: perRowAndValue(column, 16, 0), task };
+  return [(yield* mapBlocks(job, values.length))[0], mask];
 }
 
 export interface OneHotEncoder extends Accessors<typeof params> {}
@@ -62,12 +84,12 @@ export class OneHotEncoder extends BuiltInEstimator<OneHotEncoderModel, typeof p
   }
 
   /** @internal */
-  protected async train(frame: DataFrame): Promise<OneHotEncoderModel> {
+  protected async train(frame: DataFrame, run: Run): Promise<OneHotEncoderModel> {
     const inputs = columnPairs(this.params).map(({ input }) => input);
     const labelsArray = inputs.map((input) => frame.require(input).metadata?.categories ?? []);
-    const categorySizes = inputs.map(
-      (input, i) => labelsArray[i].length || countCategories(input, frame.require(input)),
-    );
+    const categorySizes: number[] = [];
+    for (const [i, input] of inputs.entries())
+      categorySizes.push(labelsArray[i].length || (await run.finish(countCategories(input, frame.require(input)))));
     return new OneHotEncoderModel({ categorySizes, labelsArray }, this.options);
   }
 }
@@ -93,16 +115,15 @@ export class OneHotEncoderModel extends BuiltInModel<State, typeof params> {
 
   /** @internal */
   override steps(frame: DataFrame): Steps<DataFrame> {
-    const { handleInvalid } = this.params;
-    return mapColumns(frame, this.params, (input, i) => {
-      const [count, labels] = [this.state.categorySizes[i], this.state.labelsArray[i]];
-      const values = numbersOrNaN(input, frame.require(input));
-      const mask = nullMask(values.length, (row) => !isIndex(values[row], count));
+    const { state, params: values } = this;
+    const { handleInvalid } = values;
+    return mapColumns(frame, values, function* (input, i) {
+      const [count, labels] = [state.categorySizes[i], state.labelsArray[i]];
+      const size = oneHotSize(count, values);
+      const [rows, mask] = yield* encode(numbersOrNaN(input, frame.require(input)), count, size);
       dealWithInvalid(frame, handleInvalid, [
         { input, mask, problem: `The training data had the indices 0 to ${count - 1}` },
       ]);
-      const size = oneHotSize(count, this.params);
-      const rows = oneHot(mask ? values.map((value, row) => (mask[row] ? count : value)) : values, size);
       return vectorColumn(rows, [
         {
           name: '',

@@ -9,6 +9,7 @@ import type { DataFrame } from '../../data/frame.js';
 import { type FeatureGroup, featureCount } from '../../linalg/feature-groups.js';
 import type { Formula, FormulaState } from '../../predictors/features/encoding.js';
 import { required } from '../../predictors/features/column-pairs.js';
+import { mapSteps } from '../blocks.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import { ColumnPlan } from '../column-plan.js';
 import { inputTypesOf } from '../input-types.js';
@@ -121,10 +122,12 @@ export class RFormula extends BuiltInEstimator<RFormulaModel, typeof params> {
     const { label, terms } = formula;
     if (terms.length === 0) throw new ParameterError(`the formula ${quote(this.params.formula)} leaves no feature`);
     const isText = (name: string): boolean => frame.require(name).type === 'string';
-    const categories = [...new Set(terms.flat())]
-      .filter(isText)
-      .map((name) => [name, findLabels(frame.require(name), this.params.stringIndexerOrderType)] as const);
-    for (const [name] of categories) warnOfSpoiltNumbers(name, frame.require(name), run);
+    const categories: [string, string[]][] = [];
+    for (const name of [...new Set(terms.flat())].filter(isText)) {
+      categories.push([name, findLabels(frame.require(name), this.params.stringIndexerOrderType)]);
+      warnOfSpoiltNumbers(name, frame.require(name), run);
+      await run.pause();
+    }
     const isIndexed =
       label !== undefined && formula.event === undefined && (this.params.forceIndexLabel || isText(label));
     const labelCategories = isIndexed ? findLabels(frame.require(label), 'frequencyDesc') : undefined;
@@ -176,17 +179,18 @@ export class RFormulaModel extends BuiltInModel<FormulaState, typeof params> {
     const { terms } = this.state;
     const categories = new Map(this.state.categories);
     const invalids: Invalid[] = [];
-    const factorOf = (name: string, labels: readonly string[] | undefined): Factor => {
+    const { handleInvalid: handling } = this.params;
+    function* factorOf(name: string, labels: readonly string[] | undefined): Steps<Factor> {
       const source = frame.require(name);
       const [column, invalid] = labels
-        ? indexColumn(name, source, labels, this.params.handleInvalid)
-        : [source, missingIn(name, source)];
+        ? indexColumn(name, source, labels, handling)
+        : [source, yield* missingIn(name, source)];
       invalids.push(invalid);
       return { name, column, categories: labels && column.metadata!.categories };
-    };
-    const factors = new Map([...new Set(terms.flat())].map((name) => [name, factorOf(name, categories.get(name))]));
-    const effects = planEffects(this.state, factors);
-    const rows = yield* joinRows(effects.map(effectRows), frame.count());
+    }
+    const factors = yield* mapSteps(new Set(terms.flat()), (name) => factorOf(name, categories.get(name)));
+    const effects = planEffects(this.state, new Map(factors.map((factor) => [factor.name, factor])));
+    const rows = yield* joinRows(yield* mapSteps(effects, effectRows), frame.count());
     const key = this.params.handleInvalid;
     if (featureCount(this.groups.get(key) ?? []) !== rows.numCols) this.groups.set(key, effects.flatMap(effectGroups));
     const features = { ...vectorColumn(rows, this.groups.get(key)), takenByDot: this.takenByDot };
@@ -200,7 +204,7 @@ export class RFormulaModel extends BuiltInModel<FormulaState, typeof params> {
       if (input === undefined || !frame.data.has(input) || input === output) continue;
       const source = frame.require(input);
       const column = labelCategories
-        ? factorOf(input, labelCategories).column
+        ? (yield* factorOf(input, labelCategories)).column
         : { ...numericColumn(numbersOrNaN(input, source), 'double', source.nulls), whole: source.whole };
       outputs.push([output, column]);
     }

@@ -1,22 +1,26 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
 import type { Run, Steps } from '../../core/run.js';
-import { badFeature, vectors, vectorsOfWidth } from '../../data/access.js';
+import { vectors, vectorsOfWidth } from '../../data/access.js';
 import { vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
+import type { ColumnSums } from '../../kernels/backend.js';
+import { finishOnThreads } from '../../kernels/host/on-threads.js';
 import { sumColumns } from '../../kernels/host-sums.js';
 import { requireFiniteSquares } from '../../kernels/non-finite.js';
 import { chooseShift } from '../../kernels/shift.js';
-import { firstNonFinite } from '../../linalg/rows.js';
+import type { Rows } from '../../linalg/rows.js';
 import { type DenseVector, Vectors } from '../../linalg/vector.js';
 import { featureMoments } from '../../solvers/moments.js';
-import { type Spread, standardise } from '../../predictors/features/map-values.js';
+import { type Spread, standardising } from '../../predictors/features/map-values.js';
+import { namingFeature } from '../blocks.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
 import { checkSpreads } from '../faint-features.js';
 import { requireWeightCount } from '../instances.js';
 import { mapColumns } from './column-mapper.js';
 import { namesOnly, oneColumn, planPairs } from './columns.js';
+import { mapRows } from './map-rows.js';
 
 const params = {
   ...oneColumn,
@@ -26,6 +30,12 @@ const params = {
     doc: 'Whether to divide by the sample deviation. A constant feature becomes 0.',
   }),
 };
+
+function* finiteSums(rows: Rows, shift: Float64Array): Steps<ColumnSums> {
+  const sums = yield* sumColumns(rows, shift);
+  requireFiniteSquares(sums.squares, rows);
+  return sums;
+}
 
 export interface StandardScaler extends Accessors<typeof params> {}
 
@@ -45,11 +55,8 @@ export class StandardScaler extends BuiltInEstimator<StandardScalerModel, typeof
     const column = vectors(frame, this.params.inputCol!);
     const { rows } = column;
     requireWeightCount(rows.numCols);
-    const bad = firstNonFinite(rows);
-    if (bad) throw badFeature(this.params.inputCol!, column, bad);
     const shift = await run.finish(chooseShift(rows));
-    const sums = await run.finish(sumColumns(rows, shift));
-    requireFiniteSquares(sums.squares, rows);
+    const sums = await finishOnThreads(namingFeature(this.params.inputCol!, column, finiteSums(rows, shift)), run);
     const moments = featureMoments(sums, rows.numRows, { features: rows, shift });
     const { offsets, scatters } = checkSpreads(column, shift, moments, rows.numRows, run);
     const std = scatters.map((scatter) => scatter && Math.sqrt(scatter / (rows.numRows - 1)));
@@ -80,9 +87,12 @@ export class StandardScalerModel extends BuiltInModel<Spread, typeof params> {
 
   /** @internal */
   override steps(frame: DataFrame): Steps<DataFrame> {
-    return mapColumns(frame, this.params, (input) => {
-      const column = vectorsOfWidth(frame, input, this.state.mean.length);
-      return vectorColumn(standardise(column.rows, this.state, this.params), namesOnly(column));
+    const { state, params: values } = this;
+    return mapColumns(frame, values, function* (input) {
+      const column = vectorsOfWidth(frame, input, state.mean.length);
+      const { keepsZero } = standardising(state, values);
+      const rows = yield* mapRows(column.rows, { recipe: ['standardise', state, values], keepsZero, work: 4 });
+      return vectorColumn(rows, namesOnly(column));
     });
   }
 }

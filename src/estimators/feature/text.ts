@@ -1,16 +1,22 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
 import { badCell } from '../../data/access.js';
-import { cellAt, type ColumnData, firstNull, vectorColumn } from '../../data/column.js';
+import { type BoxedColumn, cellAt, type ColumnData, firstNull, vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
-import { HashedRows, hashPosition, tokenize } from '../../predictors/features/hashing.js';
+import { hashPosition, tokenize } from '../../predictors/features/hashing.js';
+import { inSlices } from '../blocks.js';
 import { ColumnMapper } from './column-mapper.js';
 import { numFeatures, oneColumn } from './columns.js';
+import { hashRows } from './hash-rows.js';
 
-function cellsOf<T>(frame: DataFrame, name: string): T[] {
+/** The characters that are split between two pauses. */
+const PAUSE_CHARACTERS = 2 ** 16;
+
+function withoutNulls(frame: DataFrame, name: string): ColumnData {
   const column = frame.require(name);
   if (firstNull(column) >= 0) throw badCell(name, firstNull(column), null, 'Drop the row, or fill it in.');
-  return Array.from({ length: column.length }, (_, row) => cellAt(column, row) as T);
+  return column;
 }
 
 export interface Tokenizer extends Accessors<typeof oneColumn> {}
@@ -27,8 +33,17 @@ export class Tokenizer extends ColumnMapper<typeof oneColumn> {
   }
 
   /** @internal */
-  protected mapColumn(frame: DataFrame, input: string): ColumnData {
-    return { type: 'strings', length: frame.count(), cells: cellsOf<string>(frame, input).map(tokenize) };
+  protected *mapColumn(frame: DataFrame, input: string): Steps<ColumnData> {
+    const column = withoutNulls(frame, input);
+    const cells: string[][] = [];
+    for (let row = 0, characters = 0; row < column.length; row++) {
+      const text = cellAt(column, row) as string;
+      cells.push(tokenize(text));
+      if ((characters += text.length + 1) < PAUSE_CHARACTERS) continue;
+      characters = 0;
+      yield;
+    }
+    return { type: 'strings', length: column.length, cells };
   }
 }
 
@@ -57,12 +72,23 @@ export class HashingTF extends ColumnMapper<typeof params> {
   }
 
   /** @internal */
-  protected mapColumn(frame: DataFrame, input: string): ColumnData {
-    const rows = new HashedRows(frame.count());
-    for (const words of cellsOf<string[]>(frame, input)) {
-      for (const word of words) rows.add(this.indexOf(word), 1);
-      rows.endRow(this.params.binary);
-    }
-    return vectorColumn(rows.finish(this.params.numFeatures));
+  protected *mapColumn(frame: DataFrame, input: string): Steps<ColumnData> {
+    const { numFeatures: size, binary } = this.params;
+    const column = withoutNulls(frame, input);
+    const lists = (column as BoxedColumn).cells as readonly string[][];
+    const before = new Float64Array(column.length + 1);
+    yield* inSlices(column.length, (start, end) => {
+      for (let row = start; row < end; row++) before[row + 1] = before[row] + lists[row].length;
+    });
+    const rows = yield* hashRows({
+      numRows: column.length,
+      numFeatures: size,
+      binary,
+      count: (start, end) => before[end] - before[start],
+      addRow(row, entries) {
+        for (const word of lists[row]) entries.add(hashPosition(word, size), 1);
+      },
+    });
+    return vectorColumn(rows);
   }
 }

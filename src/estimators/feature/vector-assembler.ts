@@ -4,9 +4,10 @@ import { type Options, param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
+import { mapSteps } from '../blocks.js';
 import { BuiltInTransformer } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
-import { asRows, groupsOf, joinRows, missingIn } from './assemble.js';
+import { asRows, groupsOf, joinRows, missingInAll } from './assemble.js';
 import { addColumns, dealWithInvalid, handleInvalid } from './columns.js';
 
 const params = {
@@ -34,12 +35,8 @@ export class VectorAssembler extends BuiltInTransformer<typeof params> {
   /** @internal */
   override *steps(input: DataFrame): Steps<DataFrame> {
     const { inputCols, outputCol } = this.params;
-    const frame = dealWithInvalid(
-      input,
-      this.params.handleInvalid,
-      inputCols.map((name) => missingIn(name, input.require(name))),
-    );
-    const parts = inputCols.map((name) => asRows(name, frame.require(name)));
+    const frame = dealWithInvalid(input, this.params.handleInvalid, yield* missingInAll(input, inputCols));
+    const parts = yield* mapSteps(inputCols, (name) => asRows(name, frame.require(name)));
     const groups = inputCols.flatMap((name) => groupsOf(name, frame.require(name)));
     return addColumns(frame, [[outputCol, vectorColumn(yield* joinRows(parts, frame.count()), groups)]]);
   }

@@ -1,17 +1,23 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
-import type { Steps } from '../../core/run.js';
+import type { Run, Steps } from '../../core/run.js';
 import { formatDouble } from '../../core/text.js';
 import { vectors, vectorsOfWidth } from '../../data/access.js';
 import { vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
+import { blockOf, inBlocks, perRowAndValue, reading } from '../../kernels/host/job.js';
+import { finishOnThreads } from '../../kernels/host/on-threads.js';
+import { following } from '../../kernels/host/tasks.js';
 import { type FeatureGroup, featureNames } from '../../linalg/feature-groups.js';
+import type { Rows } from '../../linalg/rows.js';
 import { UNKNOWN } from '../../predictors/features/encoding.js';
-import { eachEntry, indexValues, type ValueLists } from '../../predictors/features/map-values.js';
+import { indexing, mapValues, type ValueLists } from '../../predictors/features/map-values.js';
+import { inSlices } from '../blocks.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
 import { requireWeightCount } from '../instances.js';
 import { addColumns, dealWithInvalid, handleInvalid, oneColumn, planPairs } from './columns.js';
+import { mapRows } from './map-rows.js';
 
 const params = {
   ...oneColumn,
@@ -29,6 +35,45 @@ interface State {
   readonly features?: readonly FeatureGroup[];
 }
 
+/** Each feature's stored values other than NaN, or some of them once there are more than `limit`. */
+function* distinctValues(rows: Rows, limit: number): Steps<(Set<number> | undefined)[]> {
+  const seen: (Set<number> | undefined)[] = new Array(rows.numCols);
+  yield* inBlocks({
+    ...reading([rows], perRowAndValue(rows, 0, 16)),
+    ...following(['findDistinct', limit]),
+    work: perRowAndValue(rows, 4, 10),
+    collect([{ values: pairs }]) {
+      for (let at = 0; at < pairs.length; at += 2) {
+        const values = (seen[pairs[at]] ??= new Set());
+        if (values.size <= limit) values.add(pairs[at + 1]);
+      }
+    },
+  });
+  return seen;
+}
+
+function* findCategories(rows: Rows, limit: number): Steps<ValueLists> {
+  const seen = yield* distinctValues(rows, limit);
+  const stored = new Uint32Array(rows.numCols);
+  if (rows.layout === 'dense') stored.fill(rows.numRows);
+  else
+    yield* inSlices(rows.indices.length, (start, end) => {
+      for (let at = start; at < end; at++) stored[rows.indices[at]]++;
+    });
+  const categories: (number[] | null)[] = [];
+  const list = (start: number, end: number): void => {
+    for (let j = start; j < end; j++) {
+      const values = seen[j] ?? new Set();
+      if (stored[j] < rows.numRows) values.add(0);
+      categories.push(
+        values.size > limit ? null : [...values].sort((a, b) => Number(b === 0) - Number(a === 0) || a - b),
+      );
+    }
+  };
+  yield* inSlices(rows.numCols, list, limit);
+  return categories;
+}
+
 export interface VectorIndexer extends Accessors<typeof params> {}
 
 /** Finds the categorical features of a vector, and numbers their values from 0. NaN is missing, and stays NaN. */
@@ -43,22 +88,11 @@ export class VectorIndexer extends BuiltInEstimator<VectorIndexerModel, typeof p
   }
 
   /** @internal */
-  protected async train(frame: DataFrame): Promise<VectorIndexerModel> {
+  protected async train(frame: DataFrame, run: Run): Promise<VectorIndexerModel> {
     const { inputCol, maxCategories } = this.params;
     const { rows, metadata } = vectors(frame, inputCol!);
     requireWeightCount(rows.numCols);
-    const seen: (Set<number> | undefined)[] = new Array(rows.numCols);
-    const stored = new Uint32Array(rows.numCols);
-    eachEntry(rows, (value, j) => {
-      stored[j]++;
-      if ((seen[j] ??= new Set()).size <= maxCategories && !Number.isNaN(value)) seen[j].add(value);
-    });
-    const categories = Array.from(seen, (values = new Set(), j) => {
-      if (stored[j] < rows.numRows) values.add(0);
-      return values.size > maxCategories
-        ? null
-        : [...values].sort((a, b) => Number(b === 0) - Number(a === 0) || a - b);
-    });
+    const categories = await finishOnThreads(findCategories(rows, maxCategories), run);
     return new VectorIndexerModel({ categories, features: metadata?.features }, this.options);
   }
 }
@@ -96,12 +130,17 @@ export class VectorIndexerModel extends BuiltInModel<State, typeof params> {
     const { categories } = this.state;
     const input = this.params.inputCol!;
     const mask = new Uint8Array(frame.count());
+    const given = vectorsOfWidth(frame, input, categories.length).rows;
     let problem = '';
-    const rows = indexValues(vectorsOfWidth(frame, input, categories.length).rows, categories, (own, row) => {
-      mask[row] = 1;
-      problem ||= own;
+    const describing = indexing(categories, (own) => (problem ||= own));
+    const rows = yield* mapRows(given, {
+      recipe: ['indexValues', categories],
+      keepsZero: describing.keepsZero,
+      work: 10,
+      onFlags: (flags, start) => mask.set(flags, start),
     });
-    yield;
+    const first = mask.indexOf(1);
+    if (first >= 0) mapValues(blockOf(given, first, first + 1), describing);
     const output = addColumns(frame, [
       [this.params.outputCol!, vectorColumn(rows, this.describe(this.params.handleInvalid === 'keep'))],
     ]);

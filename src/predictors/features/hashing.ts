@@ -3,10 +3,26 @@ import { type SparseRows, SparseRowsBuilder } from '../../linalg/rows.js';
 
 const SPARK_SEED = 42;
 const SHORT_ROW = 64;
+const SHORT_TEXT = 128;
+
+/** A buffer for each length of a short text. */
+const buffers: Uint8Array[] = [];
+
+/** The bytes of a short ASCII text, until the next call; else the text. Encoding one costs many times its hash. */
+function asciiBytes(text: string): Uint8Array | string {
+  if (text.length > SHORT_TEXT) return text;
+  const bytes = (buffers[text.length] ??= new Uint8Array(text.length));
+  for (let i = 0; i < text.length; i++) {
+    const code = text.charCodeAt(i);
+    if (code > 127) return text;
+    bytes[i] = code;
+  }
+  return bytes;
+}
 
 /** MurmurHash3 of the UTF-8 bytes, as a signed number, modulo `size`: Spark's position. */
 export function hashPosition(text: string, size: number): number {
-  return (((murmurhash.v3(text, SPARK_SEED) | 0) % size) + size) % size;
+  return (((murmurhash.v3(asciiBytes(text), SPARK_SEED) | 0) % size) + size) % size;
 }
 
 /** Collects sparse rows from entries in any order, and adds up those that collide. */

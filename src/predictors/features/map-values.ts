@@ -2,30 +2,46 @@ import { DataError } from '../../core/errors.js';
 import { formatCount } from '../../core/text.js';
 import { MAX_DENSE_VALUES, type Rows, rowStart, toDenseRows } from '../../linalg/rows.js';
 
-export function eachEntry(rows: Rows, visit: (value: number, column: number, row: number, at: number) => void): void {
+export function eachEntry(rows: Rows, visit: (value: number, column: number) => void): void {
   const indices = rows.layout === 'sparse' ? rows.indices : undefined;
   for (let row = 0; row < rows.numRows; row++) {
     for (let start = rowStart(rows, row), end = rowStart(rows, row + 1), at = start; at < end; at++) {
-      visit(rows.values[at], indices ? indices[at] : at - start, row, at);
+      visit(rows.values[at], indices ? indices[at] : at - start);
     }
   }
 }
 
-/** Sparse rows stay sparse if `keepsZero`, which says that `map` takes 0 to 0 in every column. */
+export interface ValueMap {
+  /** Whether `map` takes 0 to 0 in every column, so that sparse rows stay sparse. */
+  readonly keepsZero: boolean;
+  map(value: number, column: number, row: number): number;
+}
+
+export function requireRoomToFill({ layout, numRows, numCols }: Rows): void {
+  if (layout === 'dense' || numRows * numCols <= MAX_DENSE_VALUES) return;
+  throw new DataError(
+    `these settings move 0, which would fill a sparse matrix of ${formatCount(numRows)} × ${formatCount(numCols)}. Choose settings that keep 0 at 0.`,
+  );
+}
+
 export function mapValues(
   rows: Rows,
-  keepsZero: boolean,
-  map: (value: number, column: number, row: number) => number,
+  { keepsZero, map }: ValueMap,
+  allocate = (length: number): Float64Array => new Float64Array(length),
 ): Rows {
-  if (rows.layout === 'sparse' && !keepsZero && rows.numRows * rows.numCols > MAX_DENSE_VALUES) {
-    throw new DataError(
-      `these settings move 0, which would fill a sparse matrix of ${formatCount(rows.numRows)} × ${formatCount(rows.numCols)}. Choose settings that keep 0 at 0.`,
-    );
-  }
+  if (!keepsZero) requireRoomToFill(rows);
   const source = keepsZero ? rows : toDenseRows(rows);
-  const values = source === rows ? new Float64Array(rows.values.length) : source.values;
-  eachEntry(source, (value, column, row, at) => (values[at] = map(value, column, row)));
+  const values = source === rows ? allocate(rows.values.length) : source.values;
+  const indices = source.layout === 'sparse' ? source.indices : undefined;
+  for (let row = 0; row < source.numRows; row++) {
+    for (let start = rowStart(source, row), end = rowStart(source, row + 1), at = start; at < end; at++)
+      values[at] = map(source.values[at], indices ? indices[at] : at - start, row);
+  }
   return { ...source, values };
+}
+
+export function binarizing(threshold: number): ValueMap {
+  return { keepsZero: threshold >= 0, map: (value) => Number(value > threshold) };
 }
 
 export function bucketOf(value: number, splits: readonly number[]): number {
@@ -43,15 +59,15 @@ export interface Spread {
   readonly std: Float64Array;
 }
 
-export function standardise(
-  rows: Rows,
+export function standardising(
   { mean, std }: Spread,
   { withMean, withStd }: Record<'withMean' | 'withStd', boolean>,
-): Rows {
-  return mapValues(rows, !withMean, (value, j) => {
+): ValueMap {
+  const map = (value: number, j: number): number => {
     const centred = withMean ? value - mean[j] : value;
     return withStd ? (std[j] > 0 ? centred / std[j] : 0) : centred;
-  });
+  };
+  return { keepsZero: !withMean, map };
 }
 
 export interface Extremes {
@@ -59,37 +75,35 @@ export interface Extremes {
   readonly originalMax: Float64Array;
 }
 
-export function rescale(
-  rows: Rows,
+export function rescaling(
   { originalMin: least, originalMax: most }: Extremes,
   { min, max }: Record<'min' | 'max', number>,
-): Rows {
-  const scale = (value: number, j: number): number => {
+): ValueMap {
+  const map = (value: number, j: number): number => {
     if (most[j] > least[j]) return ((value - least[j]) / (most[j] - least[j])) * (max - min) + min;
     return Number.isNaN(value) ? NaN : (min + max) / 2;
   };
-  return mapValues(
-    rows,
-    least.every((_, j) => scale(0, j) === 0),
-    scale,
-  );
+  return { keepsZero: least.every((_, j) => map(0, j) === 0), map };
 }
 
 /** For each feature its values by index: 0 first, then the others ascending. Null for a continuous one. */
 export type ValueLists = readonly (readonly number[] | null)[];
 
 /** A value that is not listed gets the index after the last, and is reported. */
-export function indexValues(rows: Rows, lists: ValueLists, report: (problem: string, row: number) => void): Rows {
-  return mapValues(
-    rows,
-    lists.every((values) => !values || values[0] === 0),
-    (value, j, row) => {
+export function indexing(lists: ValueLists, report: (problem: string, row: number) => void): ValueMap {
+  return {
+    keepsZero: lists.every((values) => !values || values[0] === 0),
+    map(value, j, row) {
       const index = Number.isNaN(value) ? undefined : lists[j]?.indexOf(value);
       if (index !== -1) return index ?? value;
       report(`The training data had no ${value} in feature ${j}`, row);
       return lists[j]!.length;
     },
-  );
+  };
+}
+
+export function imputing(surrogate: number, missingValue: number): ValueMap {
+  return { keepsZero: false, map: (value) => (Number.isNaN(value) || value === missingValue ? surrogate : value) };
 }
 
 export interface Surrogates {

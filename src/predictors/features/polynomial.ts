@@ -34,18 +34,26 @@ export function expand<T>(
   walk(indices.length, degree, one, 0);
 }
 
-export function expandRows(rows: Rows, degree: number): Rows {
+/** The size of the expanded vectors, and the number of their stored values before a row. */
+export function measureExpansion(rows: Rows, degree: number): { size: number; before: (row: number) => number } {
   const size = countProducts(rows.numCols, degree) - 1;
-  let total = 0;
-  for (let row = 0; row < rows.numRows; row++)
-    total += countProducts(rowStart(rows, row + 1) - rowStart(rows, row), degree) - 1;
+  const sums = new Float64Array(rows.layout === 'dense' ? 0 : rows.numRows + 1);
+  for (let row = 1; row < sums.length; row++)
+    sums[row] = sums[row - 1] + countProducts(rowStart(rows, row) - rowStart(rows, row - 1), degree) - 1;
+  const before = (row: number): number => sums[row] ?? row * size;
+  const total = before(rows.numRows);
   if (size > MAX_VECTOR_SIZE || total > MAX_DENSE_VALUES) {
     throw new DataError(
       `degree ${degree} would give ${size} features and ${total} values. The limits are ${formatCount(MAX_VECTOR_SIZE)} and ${formatCount(MAX_DENSE_VALUES)}.`,
     );
   }
+  return { size, before };
+}
+
+export function expandRows(rows: Rows, degree: number): Rows {
+  const { size, before } = measureExpansion(rows, degree);
   const dense = rows.layout === 'dense' ? denseRows(rows.numRows, size) : undefined;
-  const builder = new SparseRowsBuilder();
+  const builder = new SparseRowsBuilder(rows.numRows, dense ? 0 : before(rows.numRows));
   const everyColumn = new Int32Array(dense ? rows.numCols : 0).map((_, j) => j);
   for (let row = 0; row < rows.numRows; row++) {
     const start = rowStart(rows, row);
