@@ -1,10 +1,12 @@
 // Iteratively reweighted least squares. It solves for the step, not for the next point: that needs no division by a
 // working weight, and rounding in the solve cannot move the fixed point.
 import { DataError } from '../core/errors.js';
-import type { Gram, LinearWeights, WorkingGram } from '../kernels/backend.js';
+import type { LinearWeights } from '../kernels/backend.js';
 import { dot, findNonFinite, plusScaled } from '../linalg/arrays.js';
-import type { LeastSquaresProblem, LeastSquaresSolution } from './least-squares.js';
+import { type LeastSquaresProblem, type LeastSquaresSolution, NormalEquations } from './least-squares.js';
+import type { NormalSums, WorkingSums } from './normal-matrix.js';
 import { PrecisionLimit, type SolverSettings, type StopReason } from './objective.js';
+import type { Penalty } from './penalty.js';
 
 const LEAST_SHARE = 1e-15;
 /** What a step gains, as a share of the loss. */
@@ -27,8 +29,8 @@ export interface IrlsProblem extends Pick<LeastSquaresProblem, 'shift' | 'invers
   readonly isUnitless: boolean;
   /** What a coefficient of 1 is in the user's units, in which Spark applies `tol`. */
   readonly coefficientUnit: number;
-  workingGram(weights: LinearWeights): Promise<WorkingGram | PrecisionLimit>;
-  solve(problem: LeastSquaresProblem): Promise<LeastSquaresSolution | PrecisionLimit>;
+  workingGram(weights: LinearWeights): Promise<WorkingSums | PrecisionLimit>;
+  solve(equations: NormalEquations, penalty: Penalty): Promise<LeastSquaresSolution | PrecisionLimit>;
 }
 
 export interface IrlsSolution extends Pick<LeastSquaresSolution, 'singular' | 'inverseDiagonal'> {
@@ -38,15 +40,19 @@ export interface IrlsSolution extends Pick<LeastSquaresSolution, 'singular' | 'i
   readonly stopReason: StopReason;
 }
 
-function isUsable(gram: WorkingGram): boolean {
-  return gram.weight > 0 && Number.isFinite(gram.loss + gram.z + gram.weight) && findNonFinite(gram.xx) < 0;
+function isUsable(gram: WorkingSums): boolean {
+  return gram.weight > 0 && Number.isFinite(gram.loss + gram.z + gram.weight) && findNonFinite(gram.xx.diagonal) < 0;
+}
+
+interface Step extends LeastSquaresProblem {
+  readonly penalty: Penalty;
 }
 
 /** Spark's penalty is λ·ΣW·β, in the working weights W. */
-function stepProblem(problem: IrlsProblem, gram: Gram, coefficients: Float64Array): LeastSquaresProblem {
+function stepProblem(problem: IrlsProblem, gram: NormalSums, coefficients: Float64Array): Step {
   const { regParam } = problem;
   const offsets = gram.x.map((sum) => sum / gram.weight);
-  const scatters = offsets.map((offset, j) => gram.xx[j * offsets.length + j] - gram.x[j] * offset);
+  const scatters = offsets.map((offset, j) => gram.xx.diagonal[j] - gram.x[j] * offset);
   const inverseStd = problem.inverseStd.map((inverse, j) => (scatters[j] > 0 ? inverse : 0));
   return {
     ...problem,
@@ -60,15 +66,13 @@ function stepProblem(problem: IrlsProblem, gram: Gram, coefficients: Float64Arra
 /** The size against which a step is measured: the root mean square of the working response, or 1 if that has no unit. */
 function responseSize({ isUnitless }: IrlsProblem, { gram, weights: { coefficients, intercept } }: Iterate): number {
   if (isUnitless) return 1;
-  const size = coefficients.length;
-  const pulls = coefficients.map((_, j) => dot(gram.xx.subarray(j * size, (j + 1) * size), coefficients));
-  const squares = gram.zz + dot(coefficients, pulls) + intercept * 2 * dot(coefficients, gram.x);
+  const squares = gram.zz + gram.xx.quadraticForm(coefficients) + intercept * 2 * dot(coefficients, gram.x);
   return Math.sqrt(squares / gram.weight + intercept * intercept);
 }
 
 interface Iterate {
   readonly weights: LinearWeights;
-  readonly gram: WorkingGram;
+  readonly gram: WorkingSums;
 }
 
 /** The first of the candidates that `passes`, and at which every row has a mean that its family allows. */
@@ -116,7 +120,7 @@ async function iterate(
   for (let lastMove = Infinity; history.length <= maxIter;) {
     const { weights, gram } = point;
     const step = stepProblem(problem, gram, weights.coefficients);
-    const solved = await problem.solve(step);
+    const solved = await problem.solve(await run.finish(NormalEquations.from(step)), step.penalty);
     if (solved instanceof PrecisionLimit) return solved;
     const { coefficients, intercept } = (solution = solved);
     const lift = problem.fitIntercept
@@ -177,8 +181,10 @@ export async function irls(
   if (!strayed && (stopReason === 'converged' || !(overshot || stopReason === 'noProgress'))) return bold;
   const plain = (await firstUsable(problem, starts.plain)) ?? start;
   const careful = plain instanceof PrecisionLimit ? plain : await iterate(problem, plain, settings, true);
-  const toBeat = history.at(-1)! * (stopReason === 'converged' ? 1 - SAME_LOSS : 1);
-  return careful instanceof PrecisionLimit || careful.history.at(-1)! < toBeat ? careful : bold;
+  if (careful instanceof PrecisionLimit) return careful;
+  // With few rows both can fit every one, and then their losses are rounding.
+  const lead = stopReason === 'converged' ? SAME_LOSS * history.at(-1)! + FLAT * ROUNDING * careful.history[0] : 0;
+  return careful.history.at(-1)! < history.at(-1)! - lead ? careful : bold;
 }
 
 export function noValidMeans(): DataError {

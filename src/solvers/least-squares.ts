@@ -1,10 +1,17 @@
-// Weighted least squares from a Gram matrix: Cholesky, or OWL-QN when there is an L1 term.
-import type { Steps } from '../core/run.js';
-import type { Gram } from '../kernels/backend.js';
-import { addScaled, dot, norm } from '../linalg/arrays.js';
-import { Cholesky } from '../linalg/cholesky.js';
+// Weighted least squares by the normal equations: a factorisation, or OWL-QN when there is an L1 term.
+import { finishNow, type Run, type Steps } from '../core/run.js';
+import { addScaled, dot, norm, plusScaled } from '../linalg/arrays.js';
 import type { Moments } from './moments.js';
-import type { Objective, SolverSettings, StopReason } from './objective.js';
+import {
+  type Factor,
+  type NormalMatrix,
+  type NormalSums,
+  pick,
+  positionsWhere,
+  SINGULAR_PIVOT,
+  spread,
+} from './normal-matrix.js';
+import type { Evaluation, SolverSettings, StopReason } from './objective.js';
 import { minimize, type Penalty } from './penalty.js';
 
 /** The Gram matrix of more features than this is too large to be worth it. Spark has the same limit. */
@@ -17,16 +24,12 @@ const MAX_REFINEMENTS = 50;
 
 export interface LeastSquaresProblem {
   /** Of the shifted features, and of a label that is centred if there is an intercept. */
-  readonly gram: Gram;
+  readonly gram: NormalSums;
   readonly shift: Float64Array;
   readonly moments: Moments;
   /** The solver sees each feature times this. With 0 the feature is left out. */
   readonly inverseStd: Float64Array;
   readonly fitIntercept: boolean;
-  /** On the scaled coefficients. */
-  readonly penalty: Penalty;
-  /** Scaled coefficients for OWL-QN to begin from. */
-  readonly start?: Float64Array;
   /** The number of rows that have weight. */
   readonly numRows: number;
 }
@@ -38,162 +41,199 @@ export interface LeastSquaresSolution {
   readonly loss: number;
   readonly stopReason: StopReason;
   readonly singular: boolean;
-  /** The diagonal of (XᵀWX + ridge)⁻¹, the intercept last. Only a Cholesky solution has it. */
+  /** The diagonal of (XᵀWX + ridge)⁻¹, the intercept last. Only a solution by a factorisation has it. */
   readonly inverseDiagonal?: () => number[];
 }
 
-/** Minimise ½·wᵀAw − bᵀw + c. */
+/** Minimise ½·wᵀ(A + diag(l2))w − bᵀw + c. */
 interface Quadratic {
-  readonly a: Float64Array;
+  readonly a: NormalMatrix;
+  readonly l2: Float64Array;
   readonly b: Float64Array;
   readonly c: number;
 }
 
-/** Centring eliminates the intercept. A feature that is left out gets a row of the identity, and so the weight 0. */
-function scaledQuadratic({ gram, shift, moments, inverseStd, fitIntercept }: LeastSquaresProblem): Quadratic {
-  const size = shift.length;
+/** The features that are not left out, and the scale and the mean of each. */
+interface UsedFeatures {
+  readonly columns: Int32Array;
+  readonly scales: Float64Array;
+  readonly means: Float64Array;
+}
+
+/** Centring eliminates the intercept. */
+function* scaledQuadratic(problem: LeastSquaresProblem, used: UsedFeatures, isCentred: boolean): Steps<Quadratic> {
+  const { gram } = problem;
+  const { columns, scales } = used;
   const meanZ = gram.z / gram.weight;
-  const means = shift.map((value, j) => (fitIntercept ? 0 : value + moments.offsets[j]));
-  const a = new Float64Array(size * size);
-  const b = new Float64Array(size);
-  for (let i = 0; i < size; i++) {
-    for (let j = 0; j <= i; j++) {
-      const scatter = i === j ? moments.scatters[i] : gram.xx[i * size + j] - gram.x[i] * (gram.x[j] / gram.weight);
-      a[i * size + j] = a[j * size + i] = (scatter / gram.weight + means[i] * means[j]) * inverseStd[i] * inverseStd[j];
-    }
-    if (inverseStd[i] === 0) a[i * size + i] = 1;
-    b[i] = ((gram.xz[i] - gram.x[i] * meanZ) / gram.weight + means[i] * meanZ) * inverseStd[i];
-  }
-  return { a, b, c: (gram.zz / gram.weight - (fitIntercept ? meanZ * meanZ : 0)) / 2 };
-}
-
-function times(matrix: Float64Array, vector: Float64Array): Float64Array {
-  return vector.map((_, i) => dot(matrix.subarray(i * vector.length, (i + 1) * vector.length), vector));
-}
-
-function objectiveOf({ a, b, c }: Quadratic): Objective {
-  return async (weights) => {
-    const gradient = times(a, weights);
-    const loss = dot(weights, gradient) / 2 - dot(b, weights) + c;
-    addScaled(gradient, -1, b);
-    return { loss, gradient };
+  const means = isCentred ? new Float64Array(columns.length) : used.means;
+  const diagonal = pick(problem.moments.scatters, columns).map(
+    (scatter, k) => (scatter / gram.weight + means[k] * means[k]) * scales[k] * scales[k],
+  );
+  const [x, xz] = [pick(gram.x, columns), pick(gram.xz, columns)];
+  return {
+    a: yield* gram.xx.scaled({ columns, means, scales, diagonal }),
+    l2: new Float64Array(columns.length),
+    b: scales.map((scale, k) => ((xz[k] - x[k] * meanZ) / gram.weight + means[k] * meanZ) * scale),
+    c: (gram.zz / gram.weight - (isCentred ? meanZ * meanZ : 0)) / 2,
   };
 }
 
+function evaluate({ a, l2, b, c }: Quadratic, weights: Float64Array): Evaluation {
+  const gradient = a.times(weights);
+  for (let k = 0; k < weights.length; k++) gradient[k] += l2[k] * weights[k];
+  const loss = dot(weights, gradient) / 2 - dot(b, weights) + c;
+  addScaled(gradient, -1, b);
+  return { loss, gradient };
+}
+
+/** Factors the quadratic's matrix plus `ridge` times its diagonal; `undefined` when that is singular. */
+function factorOf({ a, l2 }: Quadratic, run: Run, ridge = 0): Promise<Factor | undefined> {
+  const diagonal = plusScaled(a.diagonal, 1, l2);
+  const leastPivots = diagonal.map((value) => SINGULAR_PIVOT * value);
+  return a.factor(plusScaled(l2, ridge, diagonal), leastPivots, run);
+}
+
 /**
- * For a singular A: solves with a slightly heavier diagonal, and refines until the residual stops falling.
+ * For a singular matrix: solves with a slightly heavier diagonal, and refines until the residual stops falling.
  * That converges to the shortest solution, so that equal columns share their weight.
  */
-function* shortestSolution({ a, b }: Quadratic): Steps<Float64Array> {
-  let factor: Cholesky | undefined;
-  // Rounding can leave A a little indefinite.
-  for (let nudge = NUDGE; !factor; nudge *= 10) factor = yield* Cholesky.factor(a, b.length, nudge);
-  const weights = new Float64Array(b.length);
-  let residual = b;
+async function shortestSolution(quadratic: Quadratic, run: Run): Promise<Float64Array> {
+  let factor: Factor | undefined;
+  // Rounding can leave the matrix a little indefinite.
+  for (let nudge = NUDGE; !factor; nudge *= 10) factor = await factorOf(quadratic, run, nudge);
+  const weights = new Float64Array(quadratic.b.length);
+  let gradient: Float64Array = quadratic.b.map((value) => -value);
   for (let round = 0; round < MAX_REFINEMENTS; round++) {
-    addScaled(weights, 1, factor.solve(residual));
-    const previous = norm(residual);
-    residual = times(a, weights).map((value, i) => b[i] - value);
-    if (norm(residual) >= 0.9 * previous) break;
-    yield;
+    addScaled(weights, -1, await run.finish(factor.solve(gradient)));
+    const previous = norm(gradient);
+    ({ gradient } = evaluate(quadratic, weights));
+    if (norm(gradient) >= 0.9 * previous) break;
   }
-  return weights;
+  // In the null space, rounding has been divided by the nudge.
+  const isUnpenalised = quadratic.l2.every((strength) => strength === 0);
+  return isUnpenalised && factor.withoutNullPart ? run.finish(factor.withoutNullPart(weights)) : weights;
 }
 
-/** Whether A's least eigenvalue, in units of its diagonal, is above the margin: then A less that has a factor. */
-function* hasMargin({ a, b }: Quadratic, margin: number): Steps<boolean> {
-  return (yield* Cholesky.factor(a, b.length, -margin)) !== undefined;
-}
-
-function withRidgeAdded(quadratic: Quadratic, { l2 }: Penalty): Quadratic {
-  l2?.forEach((strength, j) => (quadratic.a[j * l2.length + j] += strength));
-  return quadratic;
-}
-
-/**
- * Without an intercept A = C + m·mᵀ, for the centred C and the scaled means m, and large means drown C in rounding.
- * Sherman and Morrison's formula solves with C alone. It is used only where it does better.
- */
-function* solveAroundMeans(
-  problem: LeastSquaresProblem,
-  uncentred: Quadratic,
-  means: Float64Array,
-): Steps<Float64Array | undefined> {
-  if (problem.fitIntercept || (yield* hasMargin(uncentred, FLOAT64_MARGIN))) return undefined;
-  const centred = withRidgeAdded(scaledQuadratic({ ...problem, fitIntercept: true }), problem.penalty);
-  if (!(yield* hasMargin(centred, FLOAT64_MARGIN))) return undefined;
-  const factor = (yield* Cholesky.factor(centred.a, means.length))!;
-  const m = means.map((mean, j) => mean * problem.inverseStd[j]);
-  const [weights, pull] = [factor.solve(centred.b), factor.solve(m)];
-  addScaled(weights, (problem.gram.z / problem.gram.weight - dot(m, weights)) / (1 + dot(m, pull)), pull);
-  return weights;
-}
-
-/** Normal equations lose twice the digits that the data's condition does, and float32 has only seven. */
-export function suitsFloat32(problem: LeastSquaresProblem): Steps<boolean> {
-  return hasMargin(withRidgeAdded(scaledQuadratic(problem), problem.penalty), FLOAT32_MARGIN);
-}
-
-/** Half the mean squared error of scaled coefficients. */
-export function leastSquaresObjective(problem: LeastSquaresProblem): Objective {
-  return async (weights) => objectiveOf(scaledQuadratic(problem))(weights);
-}
-
-export async function solveLeastSquares(
-  problem: LeastSquaresProblem,
-  settings: SolverSettings,
-): Promise<LeastSquaresSolution> {
-  const { gram, shift, moments, inverseStd, fitIntercept, penalty } = problem;
-  const size = shift.length;
-  const quadratic = scaledQuadratic(problem);
-  const means = shift.map((value, j) => value + moments.offsets[j]);
-  const unscale = (weights: Float64Array): { coefficients: Float64Array; intercept: number } => {
-    const coefficients = weights.map((weight, j) => weight * inverseStd[j] + 0); // −0 + 0 is 0
-    return { coefficients, intercept: fitIntercept ? gram.z / gram.weight - dot(coefficients, means) : 0 };
-  };
-  if (penalty.l1) {
-    const { weights, history, stopReason } = await minimize(
-      objectiveOf(quadratic),
-      penalty,
-      problem.start ?? new Float64Array(size),
-      settings,
-    );
-    return { ...unscale(weights), history, loss: history.at(-1)!, stopReason, singular: false };
-  }
-
-  withRidgeAdded(quadratic, penalty);
-  const tooFewRows = !penalty.l2 && problem.numRows < size + Number(fitIntercept);
-  const factor = tooFewRows ? undefined : await settings.run.finish(Cholesky.factor(quadratic.a, size));
-  const rescued = await settings.run.finish(solveAroundMeans(problem, quadratic, means));
-  const weights = rescued ?? factor?.solve(quadratic.b) ?? (await settings.run.finish(shortestSolution(quadratic)));
-
-  const singular = !(factor ?? rescued) || inverseStd.some((inverse, j) => inverse === 0 && !penalty.l2?.[j]);
-  const inverseDiagonal =
-    singular || !factor
-      ? undefined
-      : diagonalOfInverse(factor, inverseStd, fitIntercept ? means : undefined, gram.weight);
-  return {
-    ...unscale(weights),
-    history: [0],
-    loss: (await objectiveOf(quadratic)(weights)).loss,
-    stopReason: 'exact',
-    singular,
-    inverseDiagonal,
-  };
+/** Whether the least eigenvalue, in units of the diagonal, is above the margin: then the matrix less that has a factor. */
+async function hasMargin(quadratic: Quadratic, margin: number, run: Run): Promise<boolean> {
+  const { a, l2 } = quadratic;
+  const ridgeSuffices = l2.every((strength, k) => strength > 2 * margin * (a.diagonal[k] + strength));
+  return ridgeSuffices || (await factorOf(quadratic, run, -margin)) !== undefined;
 }
 
 /** A function of its own, so that the result keeps only the factor alive. */
 function diagonalOfInverse(
-  factor: Cholesky,
-  inverseStd: Float64Array,
-  means: Float64Array | undefined,
-  weight: number,
+  factor: Factor,
+  { columns, scales, means }: UsedFeatures,
+  { size, weight, fitIntercept }: { size: number; weight: number; fitIntercept: boolean },
 ): () => number[] {
   return () => {
-    const diagonal = Array.from(inverseStd, (inverse, j) =>
-      inverse === 0 ? Infinity : factor.inverseForm(inverseStd.map((_, i) => (i === j ? inverse : 0))) / weight,
-    );
-    if (means) diagonal.push((1 + factor.inverseForm(means.map((mean, j) => mean * inverseStd[j]))) / weight);
+    const diagonal: number[] = new Array(size).fill(Infinity);
+    factor.inverseDiagonal().forEach((value, k) => (diagonal[columns[k]] = (value * scales[k] * scales[k]) / weight));
+    const scaledMeans = means.map((mean, k) => mean * scales[k]);
+    if (fitIntercept) diagonal.push((1 + dot(scaledMeans, finishNow(factor.solve(scaledMeans)))) / weight);
     return diagonal;
   };
+}
+
+/** One problem, to be solved under any number of penalties. Those, and all weights, are on the scaled coefficients. */
+export class NormalEquations {
+  private centred?: Quadratic;
+
+  private constructor(
+    private readonly problem: LeastSquaresProblem,
+    private readonly used: UsedFeatures,
+    private readonly quadratic: Quadratic,
+  ) {}
+
+  static *from(problem: LeastSquaresProblem): Steps<NormalEquations> {
+    const { shift, moments, inverseStd, fitIntercept } = problem;
+    const columns = positionsWhere(inverseStd, (inverse) => inverse !== 0);
+    const means = pick(plusScaled(shift, 1, moments.offsets), columns);
+    const used = { columns, scales: pick(inverseStd, columns), means };
+    return new NormalEquations(problem, used, yield* scaledQuadratic(problem, used, fitIntercept));
+  }
+
+  /** Half the mean squared error. */
+  evaluate(weights: Float64Array): Evaluation {
+    const { columns } = this.used;
+    const { loss, gradient } = evaluate(this.quadratic, pick(weights, columns));
+    return { loss, gradient: spread(gradient, columns, weights.length) };
+  }
+
+  /** Normal equations lose twice the digits that the data's condition does, and float32 has only seven. */
+  suitsFloat32(penalty: Penalty, run: Run): Promise<boolean> {
+    return hasMargin(this.withRidge(penalty), FLOAT32_MARGIN, run);
+  }
+
+  /** OWL-QN begins from `start`. */
+  solve(penalty: Penalty, settings: SolverSettings, start?: Float64Array): Promise<LeastSquaresSolution> {
+    return penalty.l1 ? this.byOwlqn(penalty, settings, start) : this.byFactor(penalty, settings.run);
+  }
+
+  private async byOwlqn(
+    penalty: Penalty,
+    settings: SolverSettings,
+    start?: Float64Array,
+  ): Promise<LeastSquaresSolution> {
+    const { columns } = this.used;
+    const [l1, l2, from] = [penalty.l1, penalty.l2, start].map((values) => values && pick(values, columns));
+    const objective = async (weights: Float64Array): Promise<Evaluation> => {
+      await settings.run.pause();
+      return evaluate(this.quadratic, weights);
+    };
+    const origin = new Float64Array(columns.length);
+    const { weights, history, stopReason } = await minimize(objective, { l1, l2 }, from ?? origin, settings);
+    return { ...this.unscale(weights), history, loss: history.at(-1)!, stopReason, singular: false };
+  }
+
+  private async byFactor(penalty: Penalty, run: Run): Promise<LeastSquaresSolution> {
+    const { gram, inverseStd, fitIntercept, numRows } = this.problem;
+    const size = inverseStd.length;
+    const quadratic = this.withRidge(penalty);
+    const tooFewRows = !penalty.l2 && numRows < size + Number(fitIntercept);
+    const factor = tooFewRows ? undefined : await factorOf(quadratic, run);
+    const rescued = fitIntercept ? undefined : await this.solveAroundMeans(quadratic, run);
+    const weights =
+      rescued ?? (await (factor ? run.finish(factor.solve(quadratic.b)) : shortestSolution(quadratic, run)));
+    const singular = !(factor ?? rescued) || inverseStd.some((inverse, j) => inverse === 0 && !penalty.l2?.[j]);
+    const shape = { size, weight: gram.weight, fitIntercept };
+    return {
+      ...this.unscale(weights),
+      history: [0],
+      loss: evaluate(quadratic, weights).loss,
+      stopReason: 'exact',
+      singular,
+      inverseDiagonal: singular || !factor ? undefined : diagonalOfInverse(factor, this.used, shape),
+    };
+  }
+
+  /**
+   * Without an intercept A = C + m·mᵀ, for the centred C and the scaled means m, and large means drown C in rounding.
+   * Sherman and Morrison's formula solves with C alone. It is used only where it does better.
+   */
+  private async solveAroundMeans(uncentred: Quadratic, run: Run): Promise<Float64Array | undefined> {
+    if (await hasMargin(uncentred, FLOAT64_MARGIN, run)) return undefined;
+    const { problem, used } = this;
+    this.centred ??= await run.finish(scaledQuadratic(problem, used, true));
+    const centred = { ...this.centred, l2: uncentred.l2 };
+    const factor = (await hasMargin(centred, FLOAT64_MARGIN, run)) && (await factorOf(centred, run));
+    if (!factor) return undefined;
+    const m = used.means.map((mean, k) => mean * used.scales[k]);
+    const [weights, pull] = [await run.finish(factor.solve(centred.b)), await run.finish(factor.solve(m))];
+    addScaled(weights, (problem.gram.z / problem.gram.weight - dot(m, weights)) / (1 + dot(m, pull)), pull);
+    return weights;
+  }
+
+  private withRidge({ l2 }: Penalty): Quadratic {
+    return l2 ? { ...this.quadratic, l2: pick(l2, this.used.columns) } : this.quadratic;
+  }
+
+  private unscale(weights: Float64Array): { coefficients: Float64Array; intercept: number } {
+    const { gram, shift, fitIntercept } = this.problem;
+    const { columns, scales, means } = this.used;
+    const own = weights.map((weight, k) => weight * scales[k] + 0); // −0 + 0 is 0
+    const intercept = fitIntercept ? gram.z / gram.weight - dot(own, means) : 0;
+    return { coefficients: spread(own, columns, shift.length), intercept };
+  }
 }

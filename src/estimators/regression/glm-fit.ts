@@ -7,7 +7,7 @@ import { type Distribution, meanRange } from '../../predictors/glm.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
 import { irls, noValidMeans } from '../../solvers/irls.js';
 import { lbfgs } from '../../solvers/lbfgs.js';
-import { MAX_GRAM_FEATURES } from '../../solvers/least-squares.js';
+import { MAX_GRAM_FEATURES, NormalEquations } from '../../solvers/least-squares.js';
 import { inverseDeviations, measureValues } from '../../solvers/moments.js';
 import { type Objective, PrecisionLimit, withRidge } from '../../solvers/objective.js';
 import { elasticNet } from '../../solvers/penalty.js';
@@ -16,6 +16,7 @@ import { type HeldInstances, onBackend } from '../on-backend.js';
 import { checkGlmFit } from './glm-checks.js';
 import type { GlmFit, GlmTask } from './glm-task.js';
 import { inOwnUnits } from './glm-units.js';
+import { gramPasses, type GramSource, gramSource } from './gram-source.js';
 import { fitLinear } from './linear-fit.js';
 import type { LinearParams } from './linear-params.js';
 import { SINGULAR, solveOnHost, warnOfSingular } from './normal-solver.js';
@@ -67,6 +68,7 @@ function plainIntercepts({ instances: { labels, weights }, offsets, distribution
 async function regressionStart(
   task: GlmTask,
   held: HeldInstances,
+  source: GramSource,
   inverseStd: Float64Array,
   labels: Float64Array,
 ): Promise<LinearWeights[] | PrecisionLimit> {
@@ -76,7 +78,7 @@ async function regressionStart(
   if (!Number.isFinite(mean + scatter)) return [];
   const centre = fitIntercept ? mean : 0;
   for (let row = 0; row < labels.length; row++) labels[row] -= centre;
-  const gram = await held.withTargets({ labels, weights }, (data) => data.gram());
+  const gram = await source.gram(labels);
   const moments = await held.moments();
   const ridge = {
     regParam: regParam / (Math.sqrt(scatter / totals.total) || 1),
@@ -85,11 +87,8 @@ async function regressionStart(
   };
   const penalty = elasticNet(ridge, inverseStd, inverseStd.length);
   const { shift } = held;
-  const solution = await solveOnHost(
-    held,
-    { gram, shift, moments, inverseStd, fitIntercept, penalty, numRows: totals.count },
-    task.params,
-  );
+  const problem = { gram, shift, moments, inverseStd, fitIntercept, numRows: totals.count };
+  const solution = await solveOnHost(held, await task.run.finish(NormalEquations.from(problem)), penalty, task.params);
   if (solution instanceof PrecisionLimit) return solution;
   const { coefficients } = solution;
   const intercept = fitIntercept ? centre - dot(coefficients, moments.offsets) : dot(coefficients, shift);
@@ -100,6 +99,7 @@ async function regressionStart(
 async function plainStarts(
   task: GlmTask,
   held: HeldInstances,
+  source: GramSource,
   inverseStd: Float64Array,
 ): Promise<LinearWeights[] | PrecisionLimit> {
   const { instances, offsets, distribution, params } = task;
@@ -108,7 +108,7 @@ async function plainStarts(
   if (params.fitIntercept || !hasUnit(distribution)) return level;
   const target = applyLink(distribution.link, measureValues(instances.labels, instances.weights).mean);
   const targets = instances.labels.map((_, row) => target - (offsets?.[row] ?? 0));
-  const fitted = await regressionStart(task, held, inverseStd, targets);
+  const fitted = await regressionStart(task, held, source, inverseStd, targets);
   return fitted instanceof PrecisionLimit ? fitted : [...level, ...fitted];
 }
 
@@ -120,9 +120,10 @@ async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | Prec
   } = task;
   const { shift } = held;
   const inverseStd = inverseDeviations((await held.moments()).scatters, totals.total);
-  const fitted = await regressionStart(task, held, inverseStd, startingTargets(task));
+  const source = await gramSource(held, task.instances, task.offsets);
+  const fitted = await regressionStart(task, held, source, inverseStd, startingTargets(task));
   if (fitted instanceof PrecisionLimit) return fitted;
-  const plain = await plainStarts(task, held, inverseStd);
+  const plain = await plainStarts(task, held, source, inverseStd);
   if (plain instanceof PrecisionLimit) return plain;
   const solution = await irls(
     {
@@ -134,11 +135,11 @@ async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | Prec
       isUnitless: !hasUnit(task.distribution),
       coefficientUnit: task.units?.unit ?? 1,
       async workingGram(at) {
-        const gram = await held.data.workingGram(lossOf(task.distribution), at);
+        const gram = await source.workingGram(lossOf(task.distribution), at);
         if (held.precision === 'float64' || (Number.isFinite(gram.loss + gram.weight) && gram.weight > 0)) return gram;
         return new PrecisionLimit('a mean left the range of its family, or of float32');
       },
-      solve: (problem) => solveOnHost(held, problem, params),
+      solve: (equations, penalty) => solveOnHost(held, equations, penalty, params),
     },
     { fitted, plain },
     { ...held.settings(params), lossUnit: task.units?.lossUnit },
@@ -209,7 +210,8 @@ export function isWide(numFeatures: number): boolean {
 async function fitIteratively(task: GlmTask): Promise<GlmFit> {
   const { instances, offsets, params, run } = task;
   const wide = isWide(instances.features.rows.numCols);
-  const job = { width: 1, passes: params.maxIter, formsGram: !wide, targets: { extra: offsets } };
+  const passes = wide ? params.maxIter : gramPasses(instances, params.maxIter);
+  const job = { width: 1, passes, formsGram: !wide, targets: { extra: offsets } };
   return onBackend<GlmFit>(instances, job, run, async (held) => {
     if (!params.fitIntercept) await held.warnOfBiasColumn();
     const fit = await (wide ? byLbfgs : byIrls)(task, held);

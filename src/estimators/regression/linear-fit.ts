@@ -9,11 +9,12 @@ import type { FitRun } from '../fit-info.js';
 import { type Instances, requireWeightCount } from '../instances.js';
 import { onBackend } from '../on-backend.js';
 import { initialWeights } from '../path.js';
+import { gramPasses } from './gram-source.js';
 import type { LinearParams } from './linear-params.js';
-import { type LinearFit, type LinearSolver, solveHuber, solveIteratively } from './linear-solvers.js';
+import { type LinearFit, solveHuber, solveIteratively } from './linear-solvers.js';
 import { solveNormal } from './normal-solver.js';
 
-function chooseSolver({ loss, solver, elasticNetParam }: LinearParams, numFeatures: number): LinearSolver {
+function chooseSolver({ loss, solver, elasticNetParam }: LinearParams, numFeatures: number): typeof solveNormal {
   if (loss === 'huber') {
     if (solver !== 'auto' && solver !== 'l-bfgs')
       throw new ParameterError(`solver '${solver}' cannot fit the huber loss. Use 'auto' or 'l-bfgs'.`);
@@ -80,7 +81,12 @@ export function fitLinear(
   const standardised = new Float64Array(labels.length);
   if (unit > 0) for (let row = 0; row < labels.length; row++) standardised[row] = (labels[row] - centre) / unit;
   const formsGram = solve === solveNormal;
-  const job = { width: 1, passes: formsGram ? 1 : params.maxIter, formsGram, targets: { labels: standardised } };
+  const job = {
+    width: 1,
+    passes: formsGram ? gramPasses(instances, 1) : params.maxIter,
+    formsGram,
+    targets: { labels: standardised },
+  };
   const given = initialWeights(params.initialModel, numFeatures, 1);
   const initial = given && {
     coefficients: given.coefficients.map((value) => value / unit),
@@ -98,7 +104,8 @@ export function fitLinear(
       return trivialStrengths(strengths).map((regParam) => ({ ...fit, regParam, stopReason: 'exact' }));
     }
     if (!params.fitIntercept) await held.warnOfBiasColumn();
-    const fits = await solve({ held, totals, params, strengths, unit, initial, run });
+    const scaled = { ...instances, labels: standardised };
+    const fits = await solve({ held, instances: scaled, totals, params, strengths, unit, initial, run });
     if (fits instanceof PrecisionLimit) return fits;
     const { loss, history, stopReason } = fits.at(-1)!;
     run.beginLastFit();

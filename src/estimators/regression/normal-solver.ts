@@ -1,69 +1,73 @@
 // The normal equations, for linear regression and for each step of IRLS.
 import type { Run } from '../../core/run.js';
-import {
-  leastSquaresObjective,
-  type LeastSquaresProblem,
-  type LeastSquaresSolution,
-  solveLeastSquares,
-  suitsFloat32,
-} from '../../solvers/least-squares.js';
+import { type LeastSquaresSolution, NormalEquations } from '../../solvers/least-squares.js';
 import { inverseDeviations } from '../../solvers/moments.js';
 import { PrecisionLimit } from '../../solvers/objective.js';
 import { listStrengths } from '../../solvers/path.js';
 import { elasticNet, type Penalty } from '../../solvers/penalty.js';
+import type { Instances } from '../instances.js';
 import type { HeldInstances } from '../on-backend.js';
-import { type LinearFit, type LinearSolver, NEEDS_CHOLESKY } from './linear-solvers.js';
+import { gramSource } from './gram-source.js';
+import { type LinearFit, type LinearTask, NEEDS_CHOLESKY } from './linear-solvers.js';
 
 export const SINGULAR =
   'the Gram matrix is singular or nearly so: a feature is constant or a combination of others, or there are too few rows';
 
+export interface NormalTask extends LinearTask {
+  /** With the standardised labels. */
+  readonly instances: Instances;
+}
+
 export async function solveOnHost(
   held: HeldInstances,
-  problem: LeastSquaresProblem,
+  equations: NormalEquations,
+  penalty: Penalty,
   limits: { maxIter: number; tol: number },
+  start?: Float64Array,
 ): Promise<LeastSquaresSolution | PrecisionLimit> {
   const settings = { ...held.settings(limits), noise: 0 };
-  if (held.precision === 'float32' && !(await settings.run.finish(suitsFloat32(problem)))) {
+  if (held.precision === 'float32' && !(await equations.suitsFloat32(penalty, settings.run))) {
     return new PrecisionLimit('the features are too nearly dependent for normal equations in float32');
   }
-  return solveLeastSquares(problem, settings);
+  return equations.solve(penalty, settings, start);
 }
 
 export function warnOfSingular(run: Run): void {
   run.warn(`The fit leaves out what the data cannot determine, because ${SINGULAR}.`);
 }
 
-export const solveNormal: LinearSolver = async ({ held, totals, params, strengths, unit, initial, run }) => {
-  const gram = await held.data.gram();
+export async function solveNormal(task: NormalTask): Promise<LinearFit[] | PrecisionLimit> {
+  const { held, instances, totals, params, strengths, unit, initial, run } = task;
+  const gram = await (await gramSource(held, instances)).gram();
   const moments = await held.moments();
   const inverseStd = inverseDeviations(moments.scatters, totals.total);
   const penaltyAt = (regParam: number): Penalty =>
     elasticNet({ ...params, regParam: regParam / unit }, inverseStd, inverseStd.length);
-  const plain = {
+  const problem = {
     gram,
     shift: held.shift,
     moments,
     inverseStd,
     fitIntercept: params.fitIntercept,
-    penalty: {},
     numRows: totals.count,
   };
+  const equations = await run.finish(NormalEquations.from(problem));
   const origin = new Float64Array(inverseStd.length);
 
   const fits: LinearFit[] = [];
   for (const regParam of await listStrengths(strengths, {
-    objective: leastSquaresObjective(plain),
+    objective: async (weights) => equations.evaluate(weights),
     origin,
     penaltyAt,
   })) {
     const start = (fits.at(-1) ?? initial)?.coefficients.map((value, j) => inverseStd[j] && value / inverseStd[j]);
-    const problem = { ...plain, penalty: penaltyAt(regParam), start };
-    const solution = await solveOnHost(held, problem, params);
+    const penalty = penaltyAt(regParam);
+    const solution = await solveOnHost(held, equations, penalty, params, start);
     if (solution instanceof PrecisionLimit) return solution;
     if (solution.stopReason === 'exact') run.report(1, 1, solution.loss);
     if (solution.singular) warnOfSingular(run);
-    const inverseDiagonal = solution.inverseDiagonal ?? (problem.penalty.l1 ? NEEDS_CHOLESKY : SINGULAR);
+    const inverseDiagonal = solution.inverseDiagonal ?? (penalty.l1 ? NEEDS_CHOLESKY : SINGULAR);
     fits.push({ ...solution, regParam, scale: 1, inverseDiagonal });
   }
   return fits;
-};
+}

@@ -1,4 +1,5 @@
 // A row kernel is (shard, start, end, input, output, scratch, …) and adds its results to `output`.
+export { addTileProduct, factorTile, solveTile } from './cholesky';
 export { columnSums } from './columns';
 export { factorization } from './factorization';
 export { gram } from './gram';
