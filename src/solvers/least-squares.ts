@@ -2,21 +2,15 @@
 import { finishNow, type Run, type Steps } from '../core/run.js';
 import { addScaled, dot, norm, plusScaled } from '../linalg/arrays.js';
 import type { Moments } from './moments.js';
-import {
-  type Factor,
-  type NormalMatrix,
-  type NormalSums,
-  pick,
-  positionsWhere,
-  SINGULAR_PIVOT,
-  spread,
-} from './normal-matrix.js';
+import { type Factor, type NormalMatrix, type NormalSums, pick, positionsWhere, spread } from './normal-matrix.js';
 import type { Evaluation, SolverSettings, StopReason } from './objective.js';
 import { minimize, type Penalty } from './penalty.js';
 
 /** The Gram matrix of more features than this is too large to be worth it. Spark has the same limit. */
 export const MAX_GRAM_FEATURES = 4096;
 
+/** A pivot this small beside its diagonal entry is rounding noise: the column depends on earlier ones. */
+const SINGULAR_PIVOT = 1e-12;
 const FLOAT32_MARGIN = 1e-3;
 const FLOAT64_MARGIN = 1e-7;
 const NUDGE = 1e-8;
@@ -106,6 +100,7 @@ async function shortestSolution(quadratic: Quadratic, run: Run): Promise<Float64
   for (let round = 0; round < MAX_REFINEMENTS; round++) {
     addScaled(weights, -1, await run.finish(factor.solve(gradient)));
     const previous = norm(gradient);
+    await run.pause();
     ({ gradient } = evaluate(quadratic, weights));
     if (norm(gradient) >= 0.9 * previous) break;
   }
@@ -197,6 +192,7 @@ export class NormalEquations {
     const weights =
       rescued ?? (await (factor ? run.finish(factor.solve(quadratic.b)) : shortestSolution(quadratic, run)));
     const singular = !(factor ?? rescued) || inverseStd.some((inverse, j) => inverse === 0 && !penalty.l2?.[j]);
+    await run.pause();
     const shape = { size, weight: gram.weight, fitIntercept };
     return {
       ...this.unscale(weights),

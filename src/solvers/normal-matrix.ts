@@ -3,10 +3,7 @@ import type { Run, Steps } from '../core/run.js';
 import type { Gram } from '../kernels/backend.js';
 import { factorSystem } from '../kernels/cpu/cholesky.js';
 import { dot } from '../linalg/arrays.js';
-import { type Cholesky, symmetricTimes, triangleStart } from '../linalg/cholesky.js';
-
-/** A pivot this small beside its diagonal entry is rounding noise: the column depends on earlier ones. */
-export const SINGULAR_PIVOT = 1e-12;
+import { type Cholesky, type SymmetricSystem, symmetricTimes, triangleStart } from '../linalg/cholesky.js';
 
 /** The columns Z that a solver sees: those of X less their weighted means, plus `means`, times `scales`. */
 export interface ScaledColumns {
@@ -73,12 +70,19 @@ class CholeskyFactor implements Factor {
 
   *solve(b: Float64Array): Steps<Float64Array> {
     yield;
-    return this.cholesky.solve(b);
+    const half = this.cholesky.forward(b.slice());
+    yield;
+    return this.cholesky.backward(half);
   }
 
   inverseDiagonal(): Float64Array {
     return this.cholesky.inverseDiagonal();
   }
+}
+
+export async function factorStored(system: SymmetricSystem, run: Run): Promise<Factor | undefined> {
+  const cholesky = await factorSystem(system, run);
+  return cholesky && new CholeskyFactor(cholesky);
 }
 
 function* scaledMatrix(gram: Gram, { columns, means, scales, diagonal }: ScaledColumns): Steps<NormalMatrix> {
@@ -100,10 +104,7 @@ function* scaledMatrix(gram: Gram, { columns, means, scales, diagonal }: ScaledC
   return {
     diagonal,
     times: (vector) => symmetricTimes(triangle, vector),
-    async factor(added, leastPivots, run) {
-      const cholesky = await factorSystem({ triangle, added, leastPivots }, run);
-      return cholesky && new CholeskyFactor(cholesky);
-    },
+    factor: (added, leastPivots, run) => factorStored({ triangle, added, leastPivots }, run),
   };
 }
 

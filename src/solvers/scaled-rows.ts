@@ -92,6 +92,12 @@ export class ScaledRows {
     return target;
   }
 
+  /** ZᵀZ on the columns at `positions`, packed. */
+  columnProducts(positions: Int32Array, run: Run): Promise<Float64Array> {
+    const write = (k: number, target: Float64Array): void => void this.writeColumn(positions[k], target);
+    return allDotProducts({ count: positions.length, length: this.numRows, write }, run);
+  }
+
   /** Z·diag(`factors`)²·Zᵀ, packed. */
   async rowProducts(factors: Float64Array, run: Run): Promise<Float64Array> {
     const { rows, roots, centres } = this;

@@ -34,7 +34,7 @@ function* shiftedCopy(source: Rows, picks: readonly number[], shift: Float64Arra
 }
 
 /** `pulls` are the weights times the labels. */
-function sumRows(rows: Rows, weights: Float64Array, pulls: Float64Array, zz: number): NormalSums {
+function* sumRows(rows: Rows, weights: Float64Array, pulls: Float64Array, zz: number): Steps<NormalSums> {
   const { values, numCols } = rows;
   const indices = rows.layout === 'sparse' ? rows.indices : undefined;
   const [x, xz, diagonal] = [0, 1, 2].map(() => new Float64Array(numCols));
@@ -46,6 +46,7 @@ function sumRows(rows: Rows, weights: Float64Array, pulls: Float64Array, zz: num
       xz[column] += pull * values[at];
       diagonal[column] += weight * values[at] * values[at];
     }
+    if (row % 64 === 0) yield;
   }
   const weight = sum(weights);
   const xx: NormalSums['xx'] = {
@@ -80,14 +81,14 @@ export class WideRows {
     return new WideRows(yield* shiftedCopy(features, picks, shift), picks, own);
   }
 
-  gram(labels: Float64Array): NormalSums {
+  gram(labels: Float64Array): Steps<NormalSums> {
     const { rows, picks, weights } = this;
     const own = Float64Array.from(picks, (row) => labels[row]);
     const pulls = own.map((label, i) => weights[i] * label);
     return sumRows(rows, weights, pulls, dot(pulls, own));
   }
 
-  workingGram({ name, settings }: PointwiseLoss, at: LinearWeights, { labels, extra }: Targets): WorkingSums {
+  *workingGram({ name, settings }: PointwiseLoss, at: LinearWeights, { labels, extra }: Targets): Steps<WorkingSums> {
     const { rows, picks, weights } = this;
     const products = rowsTimes(rows, at.coefficients);
     const points = picks.map((row, i) =>
@@ -95,6 +96,7 @@ export class WideRows {
     );
     const curvatures = weights.map((weight, i) => weight * points[i].curvature!);
     const pulls = weights.map((weight, i) => -weight * points[i].slope);
-    return { ...sumRows(rows, curvatures, pulls, 0), loss: sum(weights.map((weight, i) => weight * points[i].value)) };
+    const loss = sum(weights.map((weight, i) => weight * points[i].value));
+    return { ...(yield* sumRows(rows, curvatures, pulls, 0)), loss };
   }
 }

@@ -2,11 +2,12 @@
 // Woodbury's identity gives x = C·(b − Zᵀt), where M·t = Z·C·b.
 // A column that D barely touches, such as one in large units, would drown the others in M. Such columns F are left out
 // of C, and are solved from their Schur complement, Z_Fᵀ·M⁻¹·Z_F + D_F.
+// Close to singular, where this could lose digits or judge otherwise than Cholesky would, the whole matrix is factored.
 import type { Run, Steps } from '../core/run.js';
 import { allDotProducts, factorSystem } from '../kernels/cpu/cholesky.js';
 import { addScaled, dot, norm, plusScaled, sum } from '../linalg/arrays.js';
 import type { Cholesky, SymmetricSystem } from '../linalg/cholesky.js';
-import { type Factor, type NormalMatrix, pick, positionsWhere, SINGULAR_PIVOT } from './normal-matrix.js';
+import { type Factor, factorStored, type NormalMatrix, pick, positionsWhere } from './normal-matrix.js';
 import type { ScaledRows } from './scaled-rows.js';
 
 /** A column is in F if its square is this many times its entry of D, and stands out from all but n of the others. */
@@ -14,13 +15,14 @@ const [FREE_RATIO, STANDS_OUT] = [1e5, 16];
 /** Refinement is sure to converge while M's trace is below this. */
 const SAFE_TRACE = 1e12;
 const MAX_REFINEMENTS = 40;
-/** A residual that needs no refinement, as a share of b; and the largest backward error that a refined one may have. */
-const [ROUNDING, CONVERGED] = [1e-15, 1e-11];
-
+/** A residual that needs no refinement, as a share of b. */
+const ROUNDING = 1e-15;
+/** A trial solve must reach this residual in this many rounds. Slower refinement can stall on another b. */
+const [TRIAL_RESIDUAL, TRIAL_ROUNDS] = [1e-13, 8];
 /** The most that Z·x may move, as a share, when x loses its part in Z's null space. */
 const REFITTED = 1e-14;
-/** In the columns' own order, which is not followed here, a pivot may be about this many times larger. */
-const ORDER_GAIN = 30;
+
+type Diagonals = Omit<SymmetricSystem, 'triangle'>;
 
 /** The columns F. */
 interface FreeColumns {
@@ -48,16 +50,14 @@ class WoodburyFactor implements Factor {
   }
 
   *solve(b: Float64Array): Steps<Float64Array> {
-    return (yield* this.refine(b)).x;
+    return (yield* this.refine(b, MAX_REFINEMENTS)).x;
   }
 
   /** Whether a trial solve reaches rounding. */
   *converges(): Steps<boolean> {
     const { rows } = this;
     const b = rows.transposeTimes(new Float64Array(rows.numRows).map((_, row) => Math.sin(row * row + 1)));
-    const { x, residual } = yield* this.refine(b);
-    const size = norm(times(b, this.units));
-    return residual * size <= CONVERGED * (size + this.lengthOf(x));
+    return (yield* this.refine(b, TRIAL_ROUNDS)).residual <= TRIAL_RESIDUAL;
   }
 
   /** Fits Z·x again by steps of the form C·Zᵀt, in which nothing cancels. */
@@ -108,20 +108,34 @@ class WoodburyFactor implements Factor {
   }
 
   /** b − Zᵀt cancels as D shrinks. Iterative refinement wins those digits back. */
-  private *refine(b: Float64Array): Steps<{ x: Float64Array; residual: number }> {
+  private *refine(b: Float64Array, rounds: number): Steps<{ x: Float64Array; residual: number }> {
     const { rows, added, units } = this;
     const size = norm(times(b, units));
     let [x, rest, residual] = [new Float64Array(b.length) as Float64Array, b, Infinity];
-    for (let round = 0; round < MAX_REFINEMENTS && residual > ROUNDING; round++) {
+    for (let round = 0; round < rounds && residual > ROUNDING; round++) {
       const next = plusScaled(x, 1, yield* this.solveOnce(rest));
       rest = rows.transposeTimes(rows.times(next)).map((value, j) => b[j] - value - added[j] * next[j]);
       const [previous, share] = [residual, size && norm(times(rest, units)) / size];
       if (round === 0 || share < previous) [x, residual] = [next, share];
-      if (!(share < previous / 2)) break;
       yield;
+      if (!(share < previous / 2)) break;
     }
     return { x, residual };
   }
+}
+
+function systemOn(positions: Int32Array, triangle: Float64Array, { added, leastPivots }: Diagonals): SymmetricSystem {
+  return { triangle, added: pick(added, positions), leastPivots: pick(leastPivots, positions) };
+}
+
+/** Of the part of ZᵀZ + D on some of the columns. */
+async function factorColumns(
+  rows: ScaledRows,
+  positions: Int32Array,
+  diagonals: Diagonals,
+  run: Run,
+): Promise<Factor | undefined> {
+  return factorStored(systemOn(positions, await rows.columnProducts(positions, run), diagonals), run);
 }
 
 /** `undefined` when the columns at `positions` depend on each other, or on the rest. */
@@ -129,27 +143,18 @@ async function eliminate(
   rows: ScaledRows,
   kernel: Cholesky,
   positions: Int32Array,
-  { added, leastPivots }: Omit<SymmetricSystem, 'triangle'>,
+  diagonals: Diagonals,
   run: Run,
 ): Promise<FreeColumns | undefined> {
-  const columns: Float64Array[] = [];
-  async function factorProducts(leeway: number): Promise<Cholesky | undefined> {
-    const write = (f: number, target: Float64Array): void => target.set(columns[f]);
-    const triangle = await allDotProducts({ count: columns.length, length: rows.numRows, write }, run);
-    const least = pick(leastPivots, positions).map((pivot) => pivot / leeway);
-    return factorSystem({ triangle, added: pick(added, positions), leastPivots: least }, run);
-  }
+  const reduced: Float64Array[] = [];
   for (const j of positions) {
-    columns.push(rows.writeColumn(j, new Float64Array(rows.numRows)));
+    reduced.push(kernel.forward(rows.writeColumn(j, new Float64Array(rows.numRows))));
     await run.pause();
   }
-  if (!(await factorProducts(1))) return undefined;
-  for (const column of columns) {
-    kernel.forward(column);
-    await run.pause();
-  }
-  const schur = await factorProducts(ORDER_GAIN);
-  return schur && { positions, reduced: columns, schur };
+  const write = (f: number, target: Float64Array): void => target.set(reduced[f]);
+  const triangle = await allDotProducts({ count: reduced.length, length: rows.numRows, write }, run);
+  const schur = await factorSystem(systemOn(positions, triangle, diagonals), run);
+  return schur && { positions, reduced, schur };
 }
 
 /** The number by which `before` becomes `after`, if there is one. */
@@ -170,25 +175,37 @@ export function woodburyMatrix(rows: ScaledRows): NormalMatrix {
     return last.products;
   }
 
-  async function factor(added: Float64Array, leastPivots: Float64Array, run: Run): Promise<Factor | undefined> {
-    const ratios = diagonal.map((square, j) => (added[j] > 0 ? square / added[j] : Infinity));
-    // Any n + 1 columns are dependent, and of 2n, one has little more than its entry of D for a pivot.
-    const falling = ratios.slice().sort().reverse();
-    const [typical = 0, low = 0] = [falling[numRows], falling[2 * numRows]];
-    if (!(typical * SINGULAR_PIVOT < ORDER_GAIN && low * SINGULAR_PIVOT < 1)) return undefined;
-    const limit = Math.max(FREE_RATIO, STANDS_OUT * typical);
-    const inverses = added.map((own, j) => (ratios[j] > limit ? 0 : 1 / own));
+  /** The factor, if it is accurate and every pivot is sure to pass. Those of F are least when F comes last, as here. */
+  async function throughRows(diagonals: Diagonals, isFree: boolean[], run: Run): Promise<Factor | undefined> {
+    const { added, leastPivots } = diagonals;
+    if (added.some((own, j) => !isFree[j] && own <= leastPivots[j])) return undefined;
+    const inverses = added.map((own, j) => (isFree[j] ? 0 : 1 / own));
     const ones = new Float64Array(numRows).fill(1);
     // M's pivots are at least 1, but for rounding.
     const system = { triangle: await rowProducts(inverses, run), added: ones, leastPivots: ones.map(() => 0.5) };
     const kernel = await factorSystem(system, run);
-    if (!kernel) return undefined;
-
-    const positions = positionsWhere(ratios, (ratio) => ratio > limit);
-    const free = await eliminate(rows, kernel, positions, { added, leastPivots }, run);
+    const positions = positionsWhere(inverses, (inverse) => inverse === 0);
+    const free = kernel && (await eliminate(rows, kernel, positions, diagonals, run));
     if (!free) return undefined;
     const result = new WoodburyFactor(rows, added, inverses, kernel, free);
     return dot(diagonal, inverses) < SAFE_TRACE || (await run.finish(result.converges())) ? result : undefined;
+  }
+
+  async function factor(added: Float64Array, leastPivots: Float64Array, run: Run): Promise<Factor | undefined> {
+    const diagonals = { added, leastPivots };
+    const ratios = diagonal.map((square, j) => (added[j] > 0 ? square / added[j] : Infinity));
+    const falling = Int32Array.from(ratios.keys()).sort((i, j) => ratios[j] - ratios[i] || i - j);
+    const typical = ratios[falling[numRows]] ?? 0;
+    // Any n + 1 columns are dependent.
+    if (typical === Infinity) return undefined;
+    const limit = Math.max(FREE_RATIO, STANDS_OUT * typical);
+    const isFree = Array.from(ratios, (ratio) => ratio > limit);
+    const cheap = await throughRows(diagonals, isFree, run);
+    // A negative D asks only whether the matrix is definite, which no order of the columns changes.
+    if (cheap || added.some((own) => own < 0)) return cheap;
+    // A pivot only falls as more columns come before it, so a few columns can show that the whole is singular.
+    const suspects = falling.slice(0, 2 * numRows + 1).sort();
+    return (await factorColumns(rows, suspects, diagonals, run)) && factorColumns(rows, falling.sort(), diagonals, run);
   }
 
   return { diagonal, times: (vector) => rows.transposeTimes(rows.times(vector)), factor };

@@ -35,7 +35,8 @@ function makeRows(kind, seed = 1) {
   });
 }
 
-const repeated = (rows) => rows.flatMap((row) => Array(COPIES).fill({ ...row, weight: row.weight / COPIES }));
+const repeated = (rows) =>
+  rows.flatMap((row) => Array.from({ length: COPIES }, () => ({ ...row, weight: row.weight / COPIES })));
 
 /** What `fit` gives from the rows, and from the Gram matrix. */
 async function byBothRoutes(fit, rows) {
@@ -73,7 +74,7 @@ describe.each(Object.keys(FEATURES))('the two routes agree: %s', (kind) => {
 
   test('a ridge path', async () => {
     const estimator = new LinearRegression({ weightCol: 'weight' });
-    const [dual, primal] = await byBothRoutes((data) => estimator.fitPath(data), rows);
+    const [dual, primal] = await byBothRoutes((data) => estimator.fitPath(data, { count: 6 }), rows);
     dual.forEach((model, i) => expectSameFit(model, primal[i], rows, 1e-10));
   });
 
@@ -93,6 +94,23 @@ describe.each(Object.keys(FEATURES))('the two routes agree: %s', (kind) => {
     expectClose(ratios, Array(own.length).fill(1), 1e-6);
   });
 });
+
+test.each(['dense', 'all in other units', 'a few in huge units'])(
+  'both routes call the same ridges singular: %s',
+  async (kind) => {
+    const rows = makeRows(kind);
+    const verdicts = new Set();
+    for (let regParam = 1e-13; regParam < 1e-5; regParam *= 2) {
+      const estimator = new LinearRegression({ regParam, standardization: false, weightCol: 'weight' });
+      const [dual, primal] = await byBothRoutes((data) => estimator.fit(data), rows);
+      expect(dual.fitInfo.warnings).toEqual(primal.fitInfo.warnings);
+      const predictions = (model) => rows.filter((row) => row.weight).map((row) => model.predict(row.features));
+      expectClose(predictions(dual), predictions(primal), 1e-7);
+      verdicts.add(dual.fitInfo.warnings.length);
+    }
+    expect(verdicts.size).toBe(2);
+  },
+);
 
 test('without a penalty the solution is the shortest, to the last digits', async () => {
   // A mix of the standardised rows is the shortest solution for the labels that it gives.

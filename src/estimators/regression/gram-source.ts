@@ -36,13 +36,7 @@ export async function gramSource(
   }
   const rows = await held.run.finish(WideRows.from(features.rows, held.shift, weights));
   return {
-    async gram(others) {
-      await held.run.pause();
-      return rows.gram(others ?? labels);
-    },
-    async workingGram(loss, at) {
-      await held.run.pause();
-      return rows.workingGram(loss, at, { labels, extra: offsets });
-    },
+    gram: (others) => held.run.finish(rows.gram(others ?? labels)),
+    workingGram: (loss, at) => held.run.finish(rows.workingGram(loss, at, { labels, extra: offsets })),
   };
 }
