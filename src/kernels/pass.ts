@@ -1,4 +1,5 @@
 // What a pass over the rows can be asked for, and how every backend lays out its input and its sums.
+import type { Steps } from '../core/run.js';
 import { sum } from '../linalg/arrays.js';
 import { lossNumber, type PointwiseLoss } from '../losses/pointwise.js';
 import type { AffineWeights, ColumnSums, LinearWeights, WorkingGram } from './backend.js';
@@ -136,12 +137,13 @@ export class SumsLayout {
     return { sums, squares };
   }
 
-  readGram(sums: Float64Array): WorkingGram {
+  *readGram(sums: Float64Array): Steps<WorkingGram> {
     const { numCols, gramLine } = this;
     const xx = new Float64Array(numCols * numCols);
     for (let i = 0; i < numCols; i++) {
       const line = GRAM_TOTALS + i * gramLine;
       for (let j = i; j < numCols; j++) xx[i * numCols + j] = xx[j * numCols + i] = sums[line + j];
+      if (i % 32 === 31) yield;
     }
     const fromEnd = (offset: number): Float64Array =>
       Float64Array.from({ length: numCols }, (_, j) => sums[GRAM_TOTALS + (j + 1) * gramLine - offset]);

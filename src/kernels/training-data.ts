@@ -17,6 +17,7 @@ export class TrainingData {
     readonly layout: SumsLayout,
     private readonly runner: PassRunner<RowRange, unknown>,
     private readonly parts: readonly Part<RowRange, unknown>[],
+    private readonly run: Run,
     /** Absent until the first pass has found them. */
     private readonly unweightedSums?: ColumnSums,
   ) {}
@@ -40,7 +41,7 @@ export class TrainingData {
         parts.push({ block, start: block.start, end: block.end, targets: columns });
         await run.pause();
       }
-      return new TrainingData(store.layout, runner, parts, unweightedSums);
+      return new TrainingData(store.layout, runner, parts, run, unweightedSums);
     } catch (error) {
       runner.dispose();
       throw error;
@@ -90,13 +91,14 @@ export class TrainingData {
 
   /** For a job that asked for Gram matrices. */
   async gram(): Promise<Gram> {
-    const { loss: _, ...gram } = this.layout.readGram(await this.sum({ kind: 'gram' }));
+    const { loss: _, ...gram } = await this.run.finish(this.layout.readGram(await this.sum({ kind: 'gram' })));
     return gram;
   }
 
   /** The least-squares problem whose solution is IRLS's step from `weights`. Its `zz` is 0. */
   async workingGram(loss: PointwiseLoss, weights: LinearWeights): Promise<WorkingGram> {
-    return this.layout.readGram(await this.sum({ kind: 'gram', loss }, this.layout.linearInput(loss, weights)));
+    const sums = await this.sum({ kind: 'gram', loss }, this.layout.linearInput(loss, weights));
+    return this.run.finish(this.layout.readGram(sums));
   }
 
   dispose(): void {

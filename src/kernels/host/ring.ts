@@ -87,7 +87,7 @@ export class Ring {
   }
 
   /** An error is not passed on. The calling thread runs that block again in its turn, and so meets the first one. */
-  runTask(block: number, task: Task): void {
+  runOffered(block: number, task: Task): void {
     let outcome = DONE;
     try {
       const cursor = this.cursor(block);

@@ -54,7 +54,7 @@ async function serveRing(blocks: Blocks, ring: Ring, windows: number, lease: Lea
   for (let offered = 0, own; blocks.next < blocks.count;) {
     if (blocks.next < offered && ring.isFinished(blocks.next)) blocks.advance(ring.outputs(blocks.next));
     else if (offered < Math.min(blocks.count, blocks.next + windows)) ring.offer(offered, blocks.input(offered++));
-    else if ((own = ring.take(false)) !== undefined) ring.runTask(own, blocks.job.task);
+    else if ((own = ring.take(false)) !== undefined) ring.runOffered(own, blocks.job.task);
     else await awaitWorkers(ring, blocks.next, lease);
     await run.pause();
     lease.throwIfLost();

@@ -15,7 +15,7 @@ export function serve(wake: (nothing: null) => void): (request: Request) => void
     for (let block; (block = ring.take(true)) !== undefined;) {
       // Only now: a worker that comes too late would find another job's numbers in the recipe's arrays.
       task ??= taskFrom(recipe);
-      ring.runTask(block, task);
+      ring.runOffered(block, task);
       if (ring.mustWake()) wake(null);
     }
   };

@@ -1,5 +1,4 @@
-import { at } from '../memory';
-import { wordAt } from './records';
+import { at, wordAt } from '../memory';
 
 /** As `binOf` in trees/binning.ts. `first` is the address of the thresholds, or 0 for categories. */
 function binOf(x: f64, numBins: u32, first: usize): u32 {

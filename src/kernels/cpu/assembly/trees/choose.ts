@@ -1,5 +1,6 @@
 // The columns that a node may split on.
-import { columnAt, Desk, deskOf, Grower, Node, scramble, wordAt } from './records';
+import { wordAt } from '../memory';
+import { columnAt, Desk, deskOf, Grower, Node, scramble } from './records';
 
 function choose(grower: Grower, end: usize, column: u32): usize {
   store<u32>(end, column);

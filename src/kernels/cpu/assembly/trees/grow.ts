@@ -1,7 +1,8 @@
 import { addCells, addToHistogram, clearHistogram, subtractCells } from './histogram';
 import { measureLeaf } from './leaves';
 import { partition } from './partition';
-import { deskOf, Grower, Node, scramble, thread, wordAt } from './records';
+import { wordAt } from '../memory';
+import { deskOf, Grower, Node, scramble, thread } from './records';
 import { examine, roundRows } from './rounding';
 import { search } from './search';
 

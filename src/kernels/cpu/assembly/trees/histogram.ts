@@ -1,6 +1,6 @@
-import { addPairTo, at, keepLoads } from '../memory';
+import { addPairTo, at, keepLoads, wordAt } from '../memory';
 import { chooseColumns, hasFewEntries } from './choose';
-import { columnAt, deskOf, Grower, Node, wordAt } from './records';
+import { columnAt, deskOf, Grower, Node } from './records';
 
 const BLOCK_ROWS: usize = 32;
 

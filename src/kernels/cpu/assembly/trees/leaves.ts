@@ -1,5 +1,5 @@
-import { at } from '../memory';
-import { Grower, Leaf, Node, wordAt } from './records';
+import { at, wordAt } from '../memory';
+import { Grower, Leaf, Node } from './records';
 
 /** A regression leaf's figures, from its rows as they are. They are measured about one of the labels, to keep digits. */
 export function measureLeaf(grower: Grower, node: Node): void {

@@ -1,4 +1,5 @@
-import { Column, columnAt, deskOf, Grower, Node, setWord, wordAt } from './records';
+import { wordAt } from '../memory';
+import { Column, columnAt, deskOf, Grower, Node, setWord } from './records';
 
 function sparseBin(grower: Grower, column: Column, row: usize): u32 {
   let low = wordAt(grower.starts, row);

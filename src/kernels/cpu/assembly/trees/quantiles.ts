@@ -1,6 +1,5 @@
 // Where a continuous feature may be split: Spark's quantiles. A pair is a value and its weight, in 16 bytes.
-import { at } from '../memory';
-import { wordAt } from './records';
+import { at, wordAt } from '../memory';
 
 const SHORT_COLUMN: usize = 64;
 

@@ -140,10 +140,6 @@ export function columnAt(grower: Grower, index: u32): Column {
   return changetype<Column>(grower.columns + index * offsetof<Column>());
 }
 
-export function wordAt(array: usize, index: usize): u32 {
-  return load<u32>(array + (index << 2));
-}
-
 export function setWord(array: usize, index: usize, value: u32): void {
   store<u32>(array + (index << 2), value);
 }

@@ -1,6 +1,6 @@
 // Rows as whole numbers whose sum stays under 2⁵³.
-import { at, sumOf } from '../memory';
-import { Grower, Node, SIGNS, wordAt } from './records';
+import { at, sumOf, wordAt } from '../memory';
+import { Grower, Node, SIGNS } from './records';
 
 /** A node whose differences all round to fewer units than this is rounded again, on its own scale. */
 const FINE: f64 = 0x100000;

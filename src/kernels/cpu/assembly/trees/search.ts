@@ -1,5 +1,5 @@
 // The best split of a node. Of equal gains, the first column's first split wins.
-import { at } from '../memory';
+import { at, wordAt } from '../memory';
 import { chooseColumns } from './choose';
 import { gainOf, impurityOf, weightIn } from './gain';
 import { addCells, clearCells, subtractCells } from './histogram';
@@ -15,7 +15,6 @@ import {
   setWord,
   SUBSETS,
   VARIANCE,
-  wordAt,
 } from './records';
 
 /** Where NaN goes. A node that saw none sends it to its heavier side. */
