@@ -23,6 +23,11 @@ export interface ScoredFrame {
   readonly scores?: Float64Array;
 }
 
+function once<T>(compute: () => T): () => T {
+  let result: T | undefined;
+  return () => (result ??= compute());
+}
+
 /** A model with figures for its training data, and through `evaluate` for other data. */
 export abstract class SummarizedModel<
   State extends PredictorState,
@@ -59,23 +64,28 @@ export abstract class SummarizedModel<
       requireRows(frame);
       const model = snapshot.withAllOutputs(frame);
       model.checkLabels(finiteNumbers(frame, model.columnName('labelCol')));
+      await run.pause();
       rowWeights(frame, model.columnName('weightCol'));
+      await run.pause();
       const reason = oneLabel(
         labelFacts(frame, { labelCol: model.columnName('labelCol'), weightCol: model.columnName('weightCol') }),
       );
       if (reason) run.warn(`Figures such as r² and the areas under curves are undefined, because ${reason}.`);
-      const predictions = await model.apply(frame, run);
-      return model.createSummary(model.summarySource(() => predictions));
+      const narrow = model.withoutWideOutputs();
+      const predictions = await narrow.apply(frame, run);
+      return model.createSummary(
+        model.summarySource((own) => (own === narrow ? predictions : finishNow(own.steps(frame))), narrow),
+      );
     });
   }
 
   /** @internal */
   attachSummary(frame: DataFrame, history: readonly number[], extra?: Extra): this {
     const model = this.withAllOutputs(frame);
-    const source = model.summarySource(() => finishNow(model.steps(frame)));
-    const heldOut = model.summarySource(() => {
-      const scored = model.holdOut(frame);
-      return finishNow(model.addOutputs(scored.frame, scored.scores));
+    const source = model.summarySource((own) => finishNow(own.steps(frame)));
+    const heldOut = model.summarySource((own) => {
+      const scored = own.holdOut(frame);
+      return finishNow(own.addOutputs(scored.frame, scored.scores));
     });
     this.training = {
       summary: withHistory(model.createSummary({ ...source, warnings: () => this.fitInfo.warnings }, extra), history),
@@ -127,11 +137,21 @@ export abstract class SummarizedModel<
     return this.copy(names as Options<Table>).releaseTrainingData();
   }
 
-  /** @internal */
-  protected summarySource(predictions: () => DataFrame): SummarySource {
+  /** @internal A snapshot whose outputs take a few numbers a row, however many classes or trees there are. */
+  private withoutWideOutputs(): this {
+    const wide = Object.entries(allOutputs(this.predictor)).filter(
+      ([param, { width = 1 }]) => width > 2 && this.columnName(param),
+    );
+    return wide.length > 0 ? this.copy(Object.fromEntries(wide.map(([param]) => [param, ''])) as Options<Table>) : this;
+  }
+
+  /** @internal `predict` gives the data with the outputs of a snapshot: this one, or the `narrow` one. */
+  protected summarySource(predict: (model: this) => DataFrame, narrow = this.withoutWideOutputs()): SummarySource {
+    const predictions = once(() => predict(this));
     return {
       stage: this.definition.type,
       predictions,
+      narrowPredictions: narrow === this ? predictions : () => predict(narrow),
       labelCol: this.columnName('labelCol'),
       featuresCol: this.columnName('featuresCol'),
       predictionCol: this.columnName('predictionCol'),

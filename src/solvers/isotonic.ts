@@ -1,3 +1,4 @@
+import { inBlocks, NUMBERS_PER_BLOCK } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
 import { Growable } from '../core/growable.js';
 import { dealByKey } from '../linalg/deal.js';
@@ -18,13 +19,15 @@ class FlatRuns {
 
   constructor(private readonly sign: number) {}
 
-  /** Takes rows whose features are above all earlier ones. */
-  add({ keys, order }: Sorted, labels: Float64Array, weights: Float64Array | undefined): void {
+  /** Takes a block of rows from `start`, whose features are above all earlier ones. Returns where the next begins. */
+  add({ keys, order }: Sorted, start: number, labels: Float64Array, weights: Float64Array | undefined): number {
     const { sign, stack } = this;
-    stack.reserve(RUN_SIZE * keys.length);
+    const stop = Math.min(keys.length, start + NUMBERS_PER_BLOCK);
+    stack.reserve(RUN_SIZE * (stop - start));
     const runs = stack.items;
     let end = stack.length;
-    for (let i = 0; i < keys.length;) {
+    let i = start;
+    while (i < stop) {
       const last = keys[i];
       let first = last;
       let sum = 0;
@@ -48,19 +51,25 @@ class FlatRuns {
       end += RUN_SIZE;
     }
     stack.length = end;
+    return i;
   }
 
-  staircase(): Staircase {
+  *staircase(): Steps<Staircase> {
     const [runs, sign] = [this.stack.finish(), this.sign];
-    const [boundaries, predictions] = [new Growable(Float64Array), new Growable(Float64Array)];
-    for (let at = 0; at < runs.length; at += RUN_SIZE) {
-      const [first, last] = [runs[at + FIRST], runs[at + LAST]];
-      for (const boundary of first < last ? [first, last] : [first]) {
-        boundaries.push(boundary);
-        predictions.push((sign * runs[at + SUM]) / runs[at + WEIGHT] + 0); // −0 + 0 is 0
+    const numRuns = runs.length / RUN_SIZE;
+    const [boundaries, predictions] = [new Float64Array(2 * numRuns), new Float64Array(2 * numRuns)];
+    let count = 0;
+    yield* inBlocks(numRuns, (start, end) => {
+      for (let at = RUN_SIZE * start; at < RUN_SIZE * end; at += RUN_SIZE) {
+        const prediction = (sign * runs[at + SUM]) / runs[at + WEIGHT] + 0; // −0 + 0 is 0
+        boundaries[count] = runs[at + FIRST];
+        predictions[count++] = prediction;
+        if (runs[at + FIRST] === runs[at + LAST]) continue;
+        boundaries[count] = runs[at + LAST];
+        predictions[count++] = prediction;
       }
-    }
-    return { boundaries: boundaries.finish(), predictions: predictions.finish() };
+    });
+    return { boundaries: boundaries.subarray(0, count), predictions: predictions.subarray(0, count) };
   }
 }
 
@@ -74,6 +83,9 @@ export function* fitMonotone(
   const runs = new FlatRuns(isRising ? 1 : -1);
   const piles = yield* dealByKey(weights ? [features, labels, weights] : [features, labels]);
   const room = sortingRoom(Math.max(...piles.map(([keys]) => keys.length)));
-  for (const [keys, ownLabels, ownWeights] of piles) runs.add(yield* sortWithOrder(keys, room), ownLabels, ownWeights);
-  return runs.staircase();
+  for (const [keys, ownLabels, ownWeights] of piles) {
+    const sorted = yield* sortWithOrder(keys, room);
+    for (let start = 0; start < keys.length; yield) start = runs.add(sorted, start, ownLabels, ownWeights);
+  }
+  return yield* runs.staircase();
 }

@@ -43,7 +43,7 @@ export class ClassificationSummary extends Summary {
     this.hasProbabilities = source.hasProbabilities;
     this.numClasses = source.numClasses;
     this.labelCategories = () =>
-      source.known ? undefined : this.predictions.require(this.labelCol).metadata?.categories;
+      source.known ? undefined : this.narrowPredictions.require(this.labelCol).metadata?.categories;
   }
 
   /** The labels that occur in the data, ascending. */
@@ -182,7 +182,7 @@ export class ClassificationSummary extends Summary {
 
   private get counts(): ThresholdCounts {
     return this.once('counts', () => {
-      const { rows } = vectors(this.asBinary.predictions, this.scoreCol);
+      const { rows } = vectors(this.asBinary.narrowPredictions, this.scoreCol);
       const scores = this.observed.labels.map((_, row) => valueAt(rows, row, 1));
       return new ThresholdCounts(scores, this.observed.labels, this.observed.weights, CURVE_BINS);
     });

@@ -1,3 +1,5 @@
+import { inBlocks } from '../core/in-blocks.js';
+import type { Steps } from '../core/run.js';
 import { fMeasure } from './curves.js';
 
 interface Tally {
@@ -11,24 +13,31 @@ interface Tally {
 
 /** Weighted hits and misses by label, and the rates that follow from them. */
 export class Confusion {
-  /** The labels that occur, ascending. */
-  readonly labels: readonly number[];
   private readonly tallies = new Map<number, Tally>();
-  private readonly total: number;
+  private total = 0;
+  private sortedLabels?: readonly number[];
 
   constructor(predictions: Float64Array, labels: Float64Array, weights: Float64Array | undefined) {
-    let total = 0;
-    for (let row = 0; row < labels.length; row++) {
-      const weight = weights ? weights[row] : 1;
-      const tally = this.tally(labels[row]);
-      tally.present = true;
-      tally.actual += weight;
-      total += weight;
-      if (predictions[row] === labels[row]) tally.hits += weight;
-      else this.tally(predictions[row]).falseAlarms += weight;
-    }
-    this.total = total;
-    this.labels = [...this.tallies.keys()].filter((label) => this.tally(label).present).sort((a, b) => a - b);
+    this.add(predictions, labels, weights);
+  }
+
+  static *inBlocks(
+    predictions: Float64Array,
+    labels: Float64Array,
+    weights: Float64Array | undefined,
+  ): Steps<Confusion> {
+    const confusion = new Confusion(new Float64Array(), new Float64Array(), undefined);
+    yield* inBlocks(labels.length, (start, end) =>
+      confusion.add(predictions.subarray(start, end), labels.subarray(start, end), weights?.subarray(start, end)),
+    );
+    return confusion;
+  }
+
+  /** The labels that occur, ascending. */
+  get labels(): readonly number[] {
+    return (this.sortedLabels ??= [...this.tallies.keys()]
+      .filter((label) => this.tally(label).present)
+      .sort((a, b) => a - b));
   }
 
   get accuracy(): number {
@@ -55,6 +64,20 @@ export class Confusion {
   /** The mean of a rate over the labels, by their share of the weight. */
   weighted(rate: (label: number) => number): number {
     return this.labels.reduce((mean, label) => mean + (rate(label) * this.tally(label).actual) / this.total, 0);
+  }
+
+  private add(predictions: Float64Array, labels: Float64Array, weights: Float64Array | undefined): void {
+    let { total } = this;
+    for (let row = 0; row < labels.length; row++) {
+      const weight = weights ? weights[row] : 1;
+      const tally = this.tally(labels[row]);
+      tally.present = true;
+      tally.actual += weight;
+      total += weight;
+      if (predictions[row] === labels[row]) tally.hits += weight;
+      else this.tally(predictions[row]).falseAlarms += weight;
+    }
+    this.total = total;
   }
 
   private tally(label: number): Tally {

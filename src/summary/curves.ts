@@ -1,4 +1,6 @@
-import { findSorted } from '../linalg/arrays.js';
+import { inBlocks, numbersInBlocks } from '../core/in-blocks.js';
+import { finishNow, type Steps } from '../core/run.js';
+import { sortingRoom, sortWithOrder } from '../linalg/sort.js';
 
 export interface Curve {
   readonly x: Float64Array;
@@ -11,55 +13,107 @@ export function areaUnder({ x, y }: Curve): number {
   return area;
 }
 
-function framed(first: number, values: Float64Array, ...last: number[]): Float64Array {
-  const result = new Float64Array(1 + values.length + last.length);
-  result[0] = first;
-  result.set(values, 1);
-  result.set(last, 1 + values.length);
-  return result;
-}
-
 export function fMeasure(precision: number, recall: number, beta = 1): number {
   return precision + recall === 0 ? 0 : ((1 + beta * beta) * precision * recall) / (beta * beta * precision + recall);
 }
 
 /** A binary classifier's hits and false alarms when each score in turn, from the top, is the least that counts as 1. */
-export class ThresholdCounts {
+export interface Counts {
   readonly thresholds: Float64Array;
-  private readonly truePositives: Float64Array;
-  private readonly falsePositives: Float64Array;
+  readonly truePositives: Float64Array;
+  readonly falsePositives: Float64Array;
+}
 
-  /** With `numBins` above 0, neighbouring scores are merged until about that many are left, as in Spark. */
-  constructor(scores: Float64Array, labels: Float64Array, weights: Float64Array | undefined, numBins: number) {
-    const distinct = scores
-      .slice()
-      .sort()
-      .filter((score, i, sorted) => i === 0 || score !== sorted[i - 1]);
-    const perBin = numBins > 0 ? Math.max(1, Math.floor(distinct.length / numBins)) : 1;
-    const bins = Math.ceil(distinct.length / perBin);
-    const positives = new Float64Array(bins);
-    const negatives = new Float64Array(bins);
-    for (let row = 0; row < scores.length; row++) {
-      const bin = Math.floor((distinct.length - 1 - findSorted(distinct, scores[row])) / perBin);
+/** The different scores, ascending, and the place of each row's among them. */
+function* rankScores(scores: Float64Array): Steps<{ distinct: Float64Array; ranks: Uint32Array }> {
+  const room = sortingRoom(scores.length);
+  const { keys, order } = yield* sortWithOrder(scores, room);
+  const ranks = room.spare.order;
+  let count = 0;
+  yield* inBlocks(keys.length, (start, end) => {
+    for (let i = start; i < end; i++) {
+      if (count === 0 || keys[i] !== keys[count - 1]) keys[count++] = keys[i];
+      ranks[order[i]] = count - 1;
+    }
+  });
+  return { distinct: keys.subarray(0, count), ranks };
+}
+
+/** With `numBins` above 0, neighbouring scores are merged until about that many are left, as in Spark. */
+export function* countByThreshold(
+  scores: Float64Array,
+  labels: Float64Array,
+  weights: Float64Array | undefined,
+  numBins: number,
+): Steps<Counts> {
+  const { distinct, ranks } = yield* rankScores(scores);
+  const perBin = numBins > 0 ? Math.max(1, Math.floor(distinct.length / numBins)) : 1;
+  const bins = Math.ceil(distinct.length / perBin);
+  const [positives, negatives] = [new Float64Array(bins), new Float64Array(bins)];
+  // The rows fall anywhere in the bins. Touching those in order first spreads the cost of fresh memory over the steps.
+  for (const counts of [positives, negatives]) yield* inBlocks(bins, (start, end) => counts.fill(0, start, end));
+  yield* inBlocks(scores.length, (start, end) => {
+    for (let row = start; row < end; row++) {
+      const bin = Math.floor((distinct.length - 1 - ranks[row]) / perBin);
       (labels[row] > 0.5 ? positives : negatives)[bin] += weights ? weights[row] : 1;
     }
-    for (let bin = 1; bin < bins; bin++) {
+  });
+  yield* inBlocks(bins, (start, end) => {
+    for (let bin = Math.max(1, start); bin < end; bin++) {
       positives[bin] += positives[bin - 1];
       negatives[bin] += negatives[bin - 1];
     }
-    this.thresholds = positives.map((_, bin) => distinct[Math.max(0, distinct.length - (bin + 1) * perBin)]);
-    this.truePositives = positives;
-    this.falsePositives = negatives;
+  });
+  const thresholds = yield* numbersInBlocks(bins, (bin) => distinct[Math.max(0, distinct.length - (bin + 1) * perBin)]);
+  return { thresholds, truePositives: positives, falsePositives: negatives };
+}
+
+function precisionAt({ truePositives, falsePositives }: Counts, bin: number): number {
+  const flagged = truePositives[bin] + falsePositives[bin];
+  return flagged === 0 ? 1 : truePositives[bin] / flagged;
+}
+
+/** 0 before the first bin, and 1 after the last. */
+function shareAt(cumulative: Float64Array, bin: number): number {
+  if (bin < 0 || bin === cumulative.length) return bin < 0 ? 0 : 1;
+  const total = cumulative[cumulative.length - 1];
+  return total === 0 ? 0 : cumulative[bin] / total;
+}
+
+export function* rocCurve({ truePositives, falsePositives }: Counts): Steps<Curve> {
+  const points = truePositives.length + 2;
+  return {
+    x: yield* numbersInBlocks(points, (i) => shareAt(falsePositives, i - 1)),
+    y: yield* numbersInBlocks(points, (i) => shareAt(truePositives, i - 1)),
+  };
+}
+
+export function* prCurve(counts: Counts): Steps<Curve> {
+  const points = counts.truePositives.length + 1;
+  return {
+    x: yield* numbersInBlocks(points, (i) => shareAt(counts.truePositives, i - 1)),
+    y: yield* numbersInBlocks(points, (i) => precisionAt(counts, Math.max(0, i - 1))),
+  };
+}
+
+/** The counts and their curves for a summary, whose getters cannot wait. */
+export class ThresholdCounts {
+  private readonly counts: Counts;
+
+  constructor(...rows: Parameters<typeof countByThreshold>) {
+    this.counts = finishNow(countByThreshold(...rows));
+  }
+
+  get thresholds(): Float64Array {
+    return this.counts.thresholds;
   }
 
   get precision(): Float64Array {
-    return this.truePositives.map((hits, i) =>
-      hits + this.falsePositives[i] === 0 ? 1 : hits / (hits + this.falsePositives[i]),
-    );
+    return this.thresholds.map((_, bin) => precisionAt(this.counts, bin));
   }
 
   get recall(): Float64Array {
-    return shares(this.truePositives);
+    return this.thresholds.map((_, bin) => shareAt(this.counts.truePositives, bin));
   }
 
   get fMeasure(): Float64Array {
@@ -68,16 +122,10 @@ export class ThresholdCounts {
   }
 
   get roc(): Curve {
-    return { x: framed(0, shares(this.falsePositives), 1), y: framed(0, this.recall, 1) };
+    return finishNow(rocCurve(this.counts));
   }
 
   get pr(): Curve {
-    const { precision } = this;
-    return { x: framed(0, this.recall), y: framed(precision[0], precision) };
+    return finishNow(prCurve(this.counts));
   }
-}
-
-function shares(cumulative: Float64Array): Float64Array {
-  const total = cumulative[cumulative.length - 1];
-  return cumulative.map((count) => (total === 0 ? 0 : count / total));
 }

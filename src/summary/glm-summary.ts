@@ -77,7 +77,7 @@ export class GeneralizedLinearRegressionSummary extends Summary {
   /** The deviance of a model with only the intercept and the offset. */
   get nullDeviance(): number {
     return this.once('nullDeviance', () => {
-      const offsets = this.fit.offsetCol ? finiteNumbers(this.predictions, this.fit.offsetCol) : undefined;
+      const offsets = this.fit.offsetCol ? finiteNumbers(this.narrowPredictions, this.fit.offsetCol) : undefined;
       const intercept = this.fit.intercept === undefined ? 0 : this.nullIntercept(offsets);
       const meanAt = (row: number): number => inverseLink(this.fit.link, intercept + (offsets?.[row] ?? 0));
       return this.sum((label, _, weight, row) => weight * unitDeviance(this.fit, label, meanAt(row)));

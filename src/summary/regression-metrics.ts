@@ -1,3 +1,5 @@
+import { inBlocks } from '../core/in-blocks.js';
+import type { Steps } from '../core/run.js';
 import { measureValues, weightTotals } from '../solvers/moments.js';
 
 export interface RegressionMetrics {
@@ -23,23 +25,29 @@ export interface ErrorSums {
   readonly squaredLabels: number;
 }
 
-export function errorSums(
+export function* errorSums(
   predictions: Float64Array,
   labels: Float64Array,
   weights: Float64Array | undefined,
-): ErrorSums {
+): Steps<ErrorSums> {
   const { total, freedom } = weightTotals(weights, labels.length);
+  yield;
   const { mean, scatter } = measureValues(labels, weights);
-  let [squaredError, absoluteError, explained, squaredLabels] = [0, 0, 0, 0];
-  for (let row = 0; row < labels.length; row++) {
-    const weight = weights ? weights[row] : 1;
-    const residual = labels[row] - predictions[row];
-    squaredError += weight * residual * residual;
-    absoluteError += weight * Math.abs(residual);
-    explained += weight * (predictions[row] - mean) ** 2;
-    squaredLabels += weight * labels[row] ** 2;
-  }
-  return { total, freedom, scatter, explained, squaredError, absoluteError, squaredLabels };
+  yield;
+  const sums = { total, freedom, scatter, explained: 0, squaredError: 0, absoluteError: 0, squaredLabels: 0 };
+  yield* inBlocks(labels.length, (start, end) => {
+    let { squaredError, absoluteError, explained, squaredLabels } = sums;
+    for (let row = start; row < end; row++) {
+      const weight = weights ? weights[row] : 1;
+      const residual = labels[row] - predictions[row];
+      squaredError += weight * residual * residual;
+      absoluteError += weight * Math.abs(residual);
+      explained += weight * (predictions[row] - mean) ** 2;
+      squaredLabels += weight * labels[row] ** 2;
+    }
+    Object.assign(sums, { squaredError, absoluteError, explained, squaredLabels });
+  });
+  return sums;
 }
 
 /** `throughOrigin` compares with predicting 0 instead of the mean, as befits a model without an intercept. */

@@ -1,3 +1,4 @@
+import { finishNow } from '../core/run.js';
 import { numericColumn } from '../data/column.js';
 import { DataFrame } from '../data/frame.js';
 import { errorSums, regressionMetrics, type RegressionMetrics } from './regression-metrics.js';
@@ -46,7 +47,7 @@ export class RegressionSummary extends Summary {
   protected get metrics(): RegressionMetrics {
     const sums = this.once('errorSums', () => {
       const { predicted, labels, weights } = this.observed;
-      return errorSums(predicted, labels, weights);
+      return finishNow(errorSums(predicted, labels, weights));
     });
     return regressionMetrics(sums, this.isThroughOrigin);
   }

@@ -27,6 +27,8 @@ export interface SummarySource {
   readonly stage: string;
   /** The data with the model's outputs. Called at most once. */
   readonly predictions: () => DataFrame;
+  /** The same without the outputs that have a value for each class or tree, which no figure needs. Called at most once. */
+  readonly narrowPredictions: () => DataFrame;
   readonly labelCol: string;
   readonly featuresCol: string;
   readonly predictionCol: string;
@@ -76,7 +78,7 @@ export abstract class Summary extends Printable {
   }
 
   get numInstances(): number {
-    return this.once('rows', () => this.predictions.count());
+    return this.once('rows', () => this.narrowPredictions.count());
   }
 
   toString(): string {
@@ -108,6 +110,11 @@ export abstract class Summary extends Printable {
     return this.remembered.get(key) as T;
   }
 
+  /** @internal */
+  protected get narrowPredictions(): DataFrame {
+    return this.once('narrowPredictions', this.source.narrowPredictions);
+  }
+
   /** The number of rows that have weight. */
   protected get countedRows(): number {
     return this.once('count', () => this.observed.weights?.filter(Boolean).length ?? this.observed.labels.length);
@@ -116,9 +123,9 @@ export abstract class Summary extends Printable {
   /** @internal */
   get observed(): { predicted: Float64Array; labels: Float64Array; weights: Float64Array | undefined } {
     return this.once('observed', () => ({
-      predicted: finiteNumbers(this.predictions, this.predictionCol),
-      labels: finiteNumbers(this.predictions, this.labelCol),
-      weights: rowWeights(this.predictions, this.weightCol),
+      predicted: finiteNumbers(this.narrowPredictions, this.predictionCol),
+      labels: finiteNumbers(this.narrowPredictions, this.labelCol),
+      weights: rowWeights(this.narrowPredictions, this.weightCol),
     }));
   }
 }

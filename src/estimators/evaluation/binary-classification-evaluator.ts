@@ -1,11 +1,13 @@
 import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
+import { findInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
 import { type Options, param } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import { badCell, finiteNumbers, INDEX_ADVICE, rowWeights, vectors } from '../../data/access.js';
 import type { DataFrame } from '../../data/frame.js';
 import { valueAt } from '../../linalg/rows.js';
-import { areaUnder, ThresholdCounts } from '../../summary/curves.js';
+import { areaUnder, countByThreshold, prCurve, rocCurve } from '../../summary/curves.js';
 import { BuiltInEvaluator, truthParams } from './evaluator.js';
 import { type LabelFacts, oneLabel } from './label-facts.js';
 
@@ -24,15 +26,15 @@ const params = {
   }),
 };
 
-function readScores(frame: DataFrame, name: string): Float64Array {
+function* readScores(frame: DataFrame, name: string): Steps<Float64Array> {
   if (frame.require(name).type !== 'vector') return finiteNumbers(frame, name);
   const { rows } = vectors(frame, name);
   if (rows.numCols !== 2)
     throw new DataError(
       `column ${quote(name)} has scores for ${rows.numCols} classes. Use MulticlassClassificationEvaluator.`,
     );
-  const scores = new Float64Array(rows.numRows).map((_, row) => valueAt(rows, row, 1));
-  const bad = scores.findIndex(Number.isNaN);
+  const scores = yield* numbersInBlocks(rows.numRows, (row) => valueAt(rows, row, 1));
+  const bad = yield* findInBlocks(scores.length, (row) => Number.isNaN(scores[row]));
   if (bad >= 0) throw badCell(name, bad, NaN, 'A score must be a number.');
   return scores;
 }
@@ -51,13 +53,13 @@ export class BinaryClassificationEvaluator extends BuiltInEvaluator<typeof param
   }
 
   /** @internal */
-  protected score(frame: DataFrame): number {
+  protected *score(frame: DataFrame): Steps<number> {
     const { labelCol, weightCol, rawPredictionCol, metricName, numBins } = this.params;
-    const scores = readScores(frame, rawPredictionCol);
+    const scores = yield* readScores(frame, rawPredictionCol);
     const labels = finiteNumbers(frame, labelCol);
-    const bad = labels.findIndex((label) => label !== 0 && label !== 1);
+    const bad = yield* findInBlocks(labels.length, (row) => labels[row] !== 0 && labels[row] !== 1);
     if (bad >= 0) throw badCell(labelCol, bad, labels[bad], `A binary label is 0 or 1. ${INDEX_ADVICE}`);
-    const counts = new ThresholdCounts(scores, labels, rowWeights(frame, weightCol), numBins);
-    return areaUnder(metricName === 'areaUnderROC' ? counts.roc : counts.pr);
+    const counts = yield* countByThreshold(scores, labels, rowWeights(frame, weightCol), numBins);
+    return areaUnder(yield* (metricName === 'areaUnderROC' ? rocCurve : prCurve)(counts));
   }
 }

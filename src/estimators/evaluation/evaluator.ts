@@ -1,7 +1,7 @@
 import { inStage } from '../../core/errors.js';
 import { param, type ParamTable } from '../../core/param.js';
 import type { RemoteFrame } from '../../core/remote.js';
-import { Run, type RunOptions } from '../../core/run.js';
+import { finishNow, Run, type RunOptions, type Steps } from '../../core/run.js';
 import { warningListener, type WarningOptions } from '../../core/warnings.js';
 import { requireRows } from '../../data/access.js';
 import { DataFrame, type FrameInput } from '../../data/frame.js';
@@ -23,7 +23,7 @@ export abstract class Evaluator<Table extends ParamTable = {}> extends Stage<Tab
   evaluateAsync(predictions: FrameInput | RemoteFrame, options?: RunOptions): Promise<number> {
     const remotely = this.isBuiltIn ? 'evaluate' : undefined;
     return runStage(this, { input: predictions, options, kind: Run, remotely }, async (snapshot, frame, run) =>
-      snapshot instanceof BuiltInEvaluator ? snapshot.evaluate(frame, run.options) : this.evaluate(frame),
+      snapshot instanceof BuiltInEvaluator ? snapshot.evaluateWith(frame, run) : this.evaluate(frame),
     );
   }
 }
@@ -40,13 +40,23 @@ export abstract class BuiltInEvaluator<Table extends typeof truthParams> extends
   override evaluate(predictions: FrameInput, options: WarningOptions = {}): number {
     return inStage(this.typeName, () => {
       const warn = warningListener(options);
-      const frame = DataFrame.from(predictions);
-      requireRows(frame);
-      const score = this.score(frame);
-      const reason = this.whyUndefined(labelFacts(frame, this.truthColumns));
-      if (reason) warn(`The metric ${this.get('metricName' as never)} is undefined, because ${reason}.`);
-      return score;
+      return finishNow(this.steps(DataFrame.from(predictions), warn));
     });
+  }
+
+  /** @internal With pauses, unless a subclass has an `evaluate` of its own. */
+  async evaluateWith(frame: DataFrame, run: Run): Promise<number> {
+    if (this.evaluate !== BuiltInEvaluator.prototype.evaluate) return this.evaluate(frame, run.options);
+    return run.finish(this.steps(frame, (message) => run.warn(message)));
+  }
+
+  private *steps(frame: DataFrame, warn: (message: string) => void): Steps<number> {
+    requireRows(frame);
+    const score = yield* this.score(frame);
+    yield;
+    const reason = this.whyUndefined(labelFacts(frame, this.truthColumns));
+    if (reason) warn(`The metric ${this.get('metricName' as never)} is undefined, because ${reason}.`);
+    return score;
   }
 
   /** @internal */
@@ -58,5 +68,5 @@ export abstract class BuiltInEvaluator<Table extends typeof truthParams> extends
   abstract whyUndefined(labels: LabelFacts): string | undefined;
 
   /** @internal */
-  protected abstract score(frame: DataFrame): number;
+  protected abstract score(frame: DataFrame): Steps<number>;
 }

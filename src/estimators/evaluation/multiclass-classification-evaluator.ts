@@ -1,6 +1,8 @@
 import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
+import { inBlocks } from '../../core/in-blocks.js';
 import { type Options, param } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
 import { badCell, finiteNumbers, rowWeights, vectors } from '../../data/access.js';
 import type { DataFrame } from '../../data/frame.js';
 import { valueAt } from '../../linalg/rows.js';
@@ -79,28 +81,34 @@ export class MulticlassClassificationEvaluator extends BuiltInEvaluator<typeof p
   }
 
   /** @internal */
-  protected score(frame: DataFrame): number {
+  protected *score(frame: DataFrame): Steps<number> {
     const { metricName, metricLabel, beta } = this.params;
-    const [labels, weights] = [finiteNumbers(frame, this.params.labelCol), rowWeights(frame, this.params.weightCol)];
-    if (metricName === 'logLoss') return this.logLoss(frame, labels, weights);
-    const confusion = new Confusion(finiteNumbers(frame, this.params.predictionCol), labels, weights);
+    const labels = finiteNumbers(frame, this.params.labelCol);
+    yield;
+    const weights = rowWeights(frame, this.params.weightCol);
+    yield;
+    if (metricName === 'logLoss') return yield* this.logLoss(frame, labels, weights);
+    const confusion = yield* Confusion.inBlocks(finiteNumbers(frame, this.params.predictionCol), labels, weights);
     if (metricName.endsWith('ByLabel') && !confusion.labels.includes(metricLabel))
       throw new DataError(`no row has the label ${metricLabel}, which metricLabel names`);
     return METRICS[metricName](confusion, metricLabel, beta);
   }
 
-  private logLoss(frame: DataFrame, labels: Float64Array, weights: Float64Array | undefined): number {
+  private *logLoss(frame: DataFrame, labels: Float64Array, weights: Float64Array | undefined): Steps<number> {
     const { labelCol, probabilityCol, eps } = this.params;
     const { rows } = vectors(frame, probabilityCol);
     let [loss, total] = [0, 0];
-    labels.forEach((label, row) => {
-      if (!Number.isInteger(label) || label < 0 || label >= rows.numCols)
-        throw badCell(labelCol, row, label, `The probabilities are for the labels 0 to ${rows.numCols - 1}.`);
-      const probability = valueAt(rows, row, label);
-      if (!(probability >= 0 && probability <= 1))
-        throw badCell(probabilityCol, row, probability, 'A probability is from 0 to 1.');
-      loss -= (weights?.[row] ?? 1) * Math.log(Math.min(Math.max(probability, eps), 1 - eps));
-      total += weights?.[row] ?? 1;
+    yield* inBlocks(labels.length, (start, end) => {
+      for (let row = start; row < end; row++) {
+        const label = labels[row];
+        if (!Number.isInteger(label) || label < 0 || label >= rows.numCols)
+          throw badCell(labelCol, row, label, `The probabilities are for the labels 0 to ${rows.numCols - 1}.`);
+        const probability = valueAt(rows, row, label);
+        if (!(probability >= 0 && probability <= 1))
+          throw badCell(probabilityCol, row, probability, 'A probability is from 0 to 1.');
+        loss -= (weights?.[row] ?? 1) * Math.log(Math.min(Math.max(probability, eps), 1 - eps));
+        total += weights?.[row] ?? 1;
+      }
     });
     return loss / total;
   }

@@ -1,5 +1,6 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
 import { finiteNumbers, rowWeights } from '../../data/access.js';
 import type { DataFrame } from '../../data/frame.js';
 import { errorSums, regressionMetrics } from '../../summary/regression-metrics.js';
@@ -36,13 +37,13 @@ export class RegressionEvaluator extends BuiltInEvaluator<typeof params> {
   }
 
   /** @internal */
-  protected score(frame: DataFrame): number {
+  protected *score(frame: DataFrame): Steps<number> {
     const { labelCol, weightCol, metricName, throughOrigin } = this.params;
-    const sums = errorSums(
-      finiteNumbers(frame, this.params.predictionCol),
-      finiteNumbers(frame, labelCol),
-      rowWeights(frame, weightCol),
-    );
+    const [predictions, labels] = [finiteNumbers(frame, this.params.predictionCol), finiteNumbers(frame, labelCol)];
+    yield;
+    const weights = rowWeights(frame, weightCol);
+    yield;
+    const sums = yield* errorSums(predictions, labels, weights);
     const metrics = regressionMetrics(sums, throughOrigin);
     return { ...metrics, rmse: Math.sqrt(metrics.mse), var: metrics.explainedVariance }[metricName];
   }

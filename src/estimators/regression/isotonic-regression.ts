@@ -58,7 +58,9 @@ export class IsotonicRegression extends PredictionEstimator<IsotonicRegressionMo
   protected async train(frame: DataFrame, run: FitRun): Promise<IsotonicRegressionModel> {
     const { featuresCol, featureIndex, labelCol, isotonic } = this.params;
     const feature = readFeature(frame, featuresCol, featureIndex);
+    await run.pause();
     const [labels, weights] = [finiteNumbers(frame, labelCol), rowWeights(frame, this.params.weightCol)];
+    await run.pause();
     const staircase = await run.finish(fitMonotone(feature, labels, weights, isotonic));
     if (findNonFinite(staircase.predictions) >= 0)
       throw new DataError('the labels or weights overflow. Scale them down.');
