@@ -1,97 +1,112 @@
+import { CELLS_PER_BLOCK, inBlocks, joinInBlocks } from '../core/in-blocks.js';
+import type { Steps } from '../core/run.js';
 import { joinBytes } from '../core/source.js';
 import { denseRows, type Rows, SparseRowsBuilder } from '../linalg/rows.js';
-import { cellAt, type ColumnData, type NumericColumn, type StringColumn, type VectorColumn } from './column.js';
-import { Dictionary } from './dictionary.js';
+import {
+  type BoxedColumn,
+  cellAt,
+  type ColumnData,
+  type NumericColumn,
+  type StringColumn,
+  type VectorColumn,
+} from './column.js';
+import { Dictionary, eachText } from './dictionary.js';
 import { columnFromCells } from './from-cells.js';
 
 const LONG_PIECE = 4096;
-
-function join<T extends Float64Array | Int32Array>(into: T, parts: readonly ArrayLike<number>[]): T {
-  let at = 0;
-  for (const part of parts) {
-    into.set(part, at);
-    at += part.length;
-  }
-  return into;
-}
 
 export function joinNulls(parts: readonly Pick<ColumnData, 'length' | 'nulls'>[]): Uint8Array | undefined {
   if (!parts.some((part) => part.nulls)) return undefined;
   return joinBytes(parts.map((part) => part.nulls ?? new Uint8Array(part.length)));
 }
 
-function stackRows(parts: readonly Rows[], numRows: number): Rows {
+function* stackRows(parts: readonly Rows[], numRows: number): Steps<Rows> {
   const { numCols } = parts[0];
   const values = parts.map((part) => part.values);
-  if (parts.every((part) => part.layout === 'dense')) {
-    return denseRows(numRows, numCols, join(new Float64Array(numRows * numCols), values));
-  }
-  const builder = new SparseRowsBuilder(numRows);
+  if (parts.every((part) => part.layout === 'dense'))
+    return denseRows(numRows, numCols, yield* joinInBlocks(Float64Array, values));
+  const builder = new SparseRowsBuilder(
+    numRows,
+    parts.reduce((total, part) => total + (part.layout === 'sparse' ? part.values.length : 0), 1),
+  );
   for (const part of parts) {
-    for (let row = 0; row < part.numRows; row++) {
-      builder.addRow(part, row);
-      builder.endRow();
-    }
+    const add = (start: number, end: number): void => {
+      for (let row = start; row < end; row++) {
+        builder.addRow(part, row);
+        builder.endRow();
+      }
+    };
+    yield* inBlocks(part.numRows, add, CELLS_PER_BLOCK);
+    yield;
   }
   return builder.finish(numCols);
 }
 
-function joinStrings(parts: readonly StringColumn[], length: number): Pick<StringColumn, 'codes' | 'dictionary'> {
-  const dictionary = new Dictionary();
+function* joinStrings(
+  parts: readonly StringColumn[],
+  length: number,
+): Steps<Pick<StringColumn, 'codes' | 'dictionary'>> {
+  const [dictionary, codes] = [new Dictionary(), new Int32Array(length)];
   // Arrow's batches often share one dictionary.
   const recodings = new Map<readonly string[], Int32Array>();
-  const codes = parts.map((part) => {
+  let at = 0;
+  for (const part of parts) {
+    const texts = part.dictionary;
+    const recoded = recodings.get(texts) ?? new Int32Array(texts.length);
     // Where a long piece hardly repeats a text, looking for it in the other pieces would cost more than it saves.
-    const isUnique = part.length >= LONG_PIECE && part.dictionary.length > 0.9 * part.length;
-    const codeOf = (text: string): number => (isUnique ? dictionary.texts.push(text) - 1 : dictionary.codeOf(text));
-    const recoded = recodings.get(part.dictionary) ?? Int32Array.from(part.dictionary, codeOf);
-    recodings.set(part.dictionary, recoded);
-    return part.codes.map((code) => recoded[code]);
-  });
-  return { codes: join(new Int32Array(length), codes), dictionary: dictionary.texts };
+    const isUnique = part.length >= LONG_PIECE && texts.length > 0.9 * part.length;
+    yield* eachText(recodings.has(texts) ? 0 : texts.length, (code) => {
+      recoded[code] = isUnique ? dictionary.texts.push(texts[code]) - 1 : dictionary.codeOf(texts[code]);
+      return texts[code].length;
+    });
+    recodings.set(texts, recoded);
+    yield* inBlocks(part.length, (start, end) => {
+      for (let row = start; row < end; row++) codes[at + row] = recoded[part.codes[row]];
+    });
+    at += part.length;
+    yield;
+  }
+  return { codes, dictionary: dictionary.texts };
 }
 
-function cellsOf(column: ColumnData): unknown[] {
-  return Array.from({ length: column.length }, (_, row) => cellAt(column, row));
+function* joinCells(
+  parts: readonly ColumnData[],
+  cellOf: (part: ColumnData, row: number) => unknown,
+): Steps<unknown[]> {
+  const cells: unknown[] = [];
+  for (const part of parts) {
+    const add = (start: number, end: number): void => {
+      for (let row = start; row < end; row++) cells.push(cellOf(part, row));
+    };
+    yield* inBlocks(part.length, add, CELLS_PER_BLOCK);
+    yield;
+  }
+  return cells;
 }
 
 /** One column from its pieces, of which there is at least one. */
-export function concatColumns(name: string, pieces: readonly ColumnData[]): ColumnData {
+export function* concatColumns(name: string, pieces: readonly ColumnData[]): Steps<ColumnData> {
   const parts = pieces.some((part) => part.length > 0) ? pieces.filter((part) => part.length > 0) : [pieces[0]];
   const [first] = parts;
   if (parts.length === 1) return first;
-  const width = (part: ColumnData): number => (part.type === 'vector' ? part.rows.numCols : 0);
-  if (parts.some((part) => part.type === 'object') && parts.some((part) => part.type !== 'object')) {
-    return concatColumns(
-      name,
-      parts.map(({ length, nulls }, i) => ({ type: 'object', length, nulls, cells: cellsOf(parts[i]) })),
-    );
-  }
-  if (parts.some((part) => part.type !== first.type || width(part) !== width(first))) {
-    return columnFromCells(name, parts.flatMap(cellsOf));
-  }
-
   const length = parts.reduce((total, part) => total + part.length, 0);
   const common = { length, nulls: joinNulls(parts) };
+  const width = (part: ColumnData): number => (part.type === 'vector' ? part.rows.numCols : 0);
+  if (parts.some((part) => part.type !== first.type || width(part) !== width(first))) {
+    const cells = yield* joinCells(parts, cellAt);
+    return parts.some((part) => part.type === 'object')
+      ? { type: 'object', ...common, cells }
+      : columnFromCells(name, cells);
+  }
+
   if ('values' in first) {
     const values = (parts as NumericColumn[]).map((part) => part.values);
-    return { ...first, ...common, values: join(new Float64Array(length), values) };
+    return { ...first, ...common, values: yield* joinInBlocks(Float64Array, values) };
   }
-  if ('codes' in first) return { ...first, ...common, ...joinStrings(parts as StringColumn[], length) };
+  if ('codes' in first) return { ...first, ...common, ...(yield* joinStrings(parts as StringColumn[], length)) };
   if ('rows' in first) {
     const rows = (parts as VectorColumn[]).map((part) => part.rows);
-    return { ...first, ...common, rows: stackRows(rows, length) };
+    return { ...first, ...common, rows: yield* stackRows(rows, length) };
   }
-  return { ...first, ...common, cells: parts.flatMap((part) => ('cells' in part ? part.cells : [])) };
-}
-
-/** The rows of several tables, one under the other. A column that a table lacks is null there. */
-export function stackFrames(tables: readonly ReadonlyMap<string, ColumnData>[]): [string, ColumnData][] {
-  const names = new Set(tables.flatMap((table) => [...table.keys()]));
-  return Array.from(names, (name) => {
-    const pieces = tables.map(
-      (table) => table.get(name) ?? columnFromCells(name, new Array(table.values().next().value?.length ?? 0)),
-    );
-    return [name, concatColumns(name, pieces)];
-  });
+  return { ...first, ...common, cells: yield* joinCells(parts, (part, row) => (part as BoxedColumn).cells[row]) };
 }

@@ -1,7 +1,8 @@
 // How a text file spelt the cells that were read as numbers, booleans or dates. A column's type is a guess from one
 // file's rows, so a model that was trained on another file may need the text after all.
+import { finishNow, type Steps } from '../core/run.js';
 import type { ColumnData, NumericColumn, StringColumn } from './column.js';
-import { textColumn } from './dictionary.js';
+import { collectTexts } from './dictionary.js';
 
 export type DecimalMark = '.' | ',';
 export type DateOrder = 'dmy' | 'mdy';
@@ -79,9 +80,11 @@ export function dictionarySpelling(codes: Int32Array, dictionary: readonly strin
 }
 
 /** The cells as their file spelt them, if that is known. */
-export function speltText(column: ColumnData): StringColumn | undefined {
+export function* collectSpellings(column: ColumnData): Steps<StringColumn | undefined> {
   const { spelling, nulls, length } = column;
   if (!spelling) return undefined;
   const { values } = column as Partial<NumericColumn>;
-  return textColumn(length, (row) => spelling.text(spelling.codes[row], values?.[row] ?? 0), nulls);
+  return yield* collectTexts(length, (row) => spelling.text(spelling.codes[row], values?.[row] ?? 0), nulls);
 }
+
+export const speltText = (column: ColumnData): StringColumn | undefined => finishNow(collectSpellings(column));

@@ -1,11 +1,11 @@
 import { Configurable, type Definition } from '../core/configurable.js';
 import { blameStage, inStage, ModelFormatError, UnavailableError } from '../core/errors.js';
 import { checkBoolean, checkChoice, checkKeys, type Options, type ParamTable } from '../core/param.js';
-import type { RunOptions, Steps } from '../core/run.js';
+import { Run, type RunOptions, type Steps } from '../core/run.js';
 import type { WarningOptions } from '../core/warnings.js';
 import { targetPath } from '../core/write-file.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
-import { encodeModel } from '../formats/model-file.js';
+import { encodeInSteps, encodeModel } from '../formats/model-file.js';
 import type { ModelSource } from '../formats/open.js';
 import { saveModel } from '../formats/save.js';
 import { mapTree, type SavedStage } from '../formats/saved-stage.js';
@@ -77,8 +77,8 @@ export abstract class Stage<Table extends ParamTable = {}> extends Configurable<
       const overwrite = checkBoolean(options.overwrite ?? false, 'overwrite');
       const format = checkChoice(options.format ?? 'orthant', 'format', ['orthant', 'spark']);
       const saved = this.toSaved();
-      const content =
-        format === 'spark' ? (await import('../formats/spark/write.js')).sparkFiles(saved) : encodeModel(saved);
+      const encode = format === 'spark' ? (await import('../formats/spark/write.js')).sparkFilesInSteps : encodeInSteps;
+      const content = await new Run(this.definition.type).finish<Uint8Array | Map<string, Uint8Array>>(encode(saved));
       await saveModel(await targetPath(path), content, overwrite);
     } catch (error) {
       throw blameStage(this.definition.type, error);

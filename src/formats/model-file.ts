@@ -1,7 +1,8 @@
 // Our model file: safetensors, with the stage as JSON in the metadata. docs/saving.md describes it.
 import CRC32 from 'crc-32';
 import { ModelFormatError } from '../core/errors.js';
-import { joinBytes } from '../core/source.js';
+import { inBlocks, joinInBlocks } from '../core/in-blocks.js';
+import { finishNow, type Steps } from '../core/run.js';
 import { mapTree, type SavedStage } from './saved-stage.js';
 
 const FORMAT = 'orthant';
@@ -26,12 +27,14 @@ const encode = (text: string): Uint8Array => new TextEncoder().encode(text);
 const decode = (bytes: Uint8Array): string => new TextDecoder().decode(bytes);
 
 /** CRC-32 of the whole file. */
-function checksumOf(file: Uint8Array): string {
-  const parts = [file.subarray(0, CHECKSUM_AT), encode(BLANK_CHECKSUM), file.subarray(CHECKSUM_AT + 8)];
-  return (parts.reduce((crc, part) => CRC32.buf(part, crc), 0) >>> 0).toString(16).padStart(8, '0');
+function* checksumOf(file: Uint8Array): Steps<string> {
+  let crc = CRC32.buf(encode(BLANK_CHECKSUM), CRC32.buf(file.subarray(0, CHECKSUM_AT)));
+  const rest = file.subarray(CHECKSUM_AT + 8);
+  yield* inBlocks(rest.length, (start, end) => (crc = CRC32.buf(rest.subarray(start, end), crc)), 2 ** 21);
+  return (crc >>> 0).toString(16).padStart(8, '0');
 }
 
-export function encodeModel(stage: SavedStage): Uint8Array {
+export function* encodeInSteps(stage: SavedStage): Steps<Uint8Array> {
   const tensors: Tensor[] = [];
   const tree = mapTree(stage, (node) => {
     if (ArrayBuffer.isView(node)) return { $tensor: `t${tensors.push(node as Tensor) - 1}` };
@@ -39,6 +42,7 @@ export function encodeModel(stage: SavedStage): Uint8Array {
     if (Object.is(node, -0)) return { $number: '-0' };
     return typeof node === 'number' && !Number.isFinite(node) ? { $number: String(node) } : undefined;
   });
+  yield;
   const metadata = {
     checksum: BLANK_CHECKSUM,
     format: FORMAT,
@@ -55,11 +59,12 @@ export function encodeModel(stage: SavedStage): Uint8Array {
       data.push(new Uint8Array(tensor.buffer, tensor.byteOffset, tensor.byteLength));
     });
   }
+  yield;
   const json = encode(JSON.stringify(header));
   const padding = encode(' '.repeat(-json.length & 7));
-  const file = joinBytes([new Uint8Array(8), json, padding, ...data]);
+  const file = yield* joinInBlocks(Uint8Array, [new Uint8Array(8), json, padding, ...data]);
   new DataView(file.buffer).setBigUint64(0, BigInt(json.length + padding.length), true);
-  file.set(encode(checksumOf(file)), CHECKSUM_AT);
+  file.set(encode(yield* checksumOf(file)), CHECKSUM_AT);
   return file;
 }
 
@@ -75,8 +80,12 @@ function parse(text: string): unknown {
   }
 }
 
-/** Copies each array once, so that a file cannot ask for more memory than its own size. */
-function tensorReader(header: Record<string, TensorEntry>, data: Uint8Array): (name: string) => Tensor {
+/** Each array is read once, so that a file cannot ask for more memory than its own size. `copies` are to fill them. */
+function tensorReader(
+  header: Record<string, TensorEntry>,
+  data: Uint8Array,
+  copies: Steps<void>[],
+): (name: string) => Tensor {
   let left = data.length;
   return (name) => {
     const entry = Object.hasOwn(header, name) ? header[name] : undefined;
@@ -87,7 +96,11 @@ function tensorReader(header: Record<string, TensorEntry>, data: Uint8Array): (n
     if (!inside || end - start !== entry.shape?.[0] * kind.BYTES_PER_ELEMENT)
       throw damaged('a tensor lies outside the file');
     if ((left -= end - start) < 0) throw damaged('its tensors overlap');
-    return new kind(new Uint8Array(data.subarray(start, end)).buffer);
+    const bytes = new Uint8Array(end - start);
+    copies.push(
+      inBlocks(bytes.length, (from, to) => bytes.set(data.subarray(start + from, start + to), from), 2 ** 21),
+    );
+    return new kind(bytes.buffer);
   };
 }
 
@@ -96,7 +109,7 @@ export function looksLikeModel(opening: Uint8Array): boolean {
   return decode(opening.subarray(8, CHECKSUM_AT)) === CHECKSUM_PREFIX;
 }
 
-export function decodeModel(file: Uint8Array): SavedStage {
+export function* decodeInSteps(file: Uint8Array): Steps<SavedStage> {
   // First, since a later version may differ in anything else.
   const version = /"format_version":"(\d+)"/.exec(decode(file.subarray(8, 256)))?.[1];
   if (Number(version) > VERSION) {
@@ -109,17 +122,25 @@ export function decodeModel(file: Uint8Array): SavedStage {
   if (file.length < CHECKSUM_AT + 8) throw damaged(`it has only ${file.length} bytes`);
   const dataStart = 8 + Number(new DataView(file.buffer, file.byteOffset).getBigUint64(0, true));
   if (dataStart > file.length) throw damaged('it ends within its header');
-  if (checksumOf(file) !== decode(file.subarray(CHECKSUM_AT, CHECKSUM_AT + 8)))
+  if ((yield* checksumOf(file)) !== decode(file.subarray(CHECKSUM_AT, CHECKSUM_AT + 8)))
     throw damaged('its checksum does not match');
 
   const header = parse(decode(file.subarray(8, dataStart))) as Record<string, TensorEntry>;
   const metadata = header['__metadata__'] as unknown as Record<string, string>;
   if (metadata.format !== FORMAT || metadata.format_version !== String(VERSION)) throw damaged('its format is unknown');
-  const readTensor = tensorReader(header, file.subarray(dataStart));
-  return mapTree(parse(metadata.stage), (node) => {
+  yield;
+  const copies: Steps<void>[] = [];
+  const readTensor = tensorReader(header, file.subarray(dataStart), copies);
+  const stage = mapTree(parse(metadata.stage), (node) => {
     const { $tensor, $bigint, $number } = (node ?? {}) as Record<string, string | undefined>;
     if ($tensor !== undefined) return readTensor($tensor);
     if ($bigint !== undefined) return BigInt($bigint);
     return $number === undefined ? undefined : Number($number);
   }) as SavedStage;
+  for (const copy of copies) yield* copy;
+  yield;
+  return stage;
 }
+
+export const encodeModel = (stage: SavedStage): Uint8Array => finishNow(encodeInSteps(stage));
+export const decodeModel = (file: Uint8Array): SavedStage => finishNow(decodeInSteps(file));

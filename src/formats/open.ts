@@ -1,8 +1,10 @@
 import { messageOf, ModelFormatError, OrthantError } from '../core/errors.js';
-import { nodeModule } from '../core/platform.js';
-import { gatherBytes, localPath, readChunks, type Source, sourceName } from '../core/source.js';
+import { finishInTurns } from '../core/in-blocks.js';
+import { nextTurn, nodeModule } from '../core/platform.js';
+import { localPath, type Source, sourceName } from '../core/source.js';
 import { checkStage } from './check-stage.js';
-import { decodeModel } from './model-file.js';
+import { decodeInSteps } from './model-file.js';
+import { readBytes } from './read-bytes.js';
 import type { SavedStage } from './saved-stage.js';
 import type { Codecs } from './spark/compression.js';
 
@@ -23,10 +25,13 @@ async function folderOf(source: ModelSource): Promise<string | ReadonlyMap<strin
 /** Reads our file or Spark's folder, checks it, and hands it to `build`. `codecs` add to the few that are built in. */
 export async function openModel<T>(source: ModelSource, build: (stage: SavedStage) => T, codecs?: Codecs): Promise<T> {
   const folder = await folderOf(source);
-  const bytes = folder ? undefined : await gatherBytes(readChunks(source as Source));
+  const bytes = folder ? undefined : await readBytes(source as Source);
   const spark = folder && (await import('./spark/read.js'));
   try {
-    return build(checkStage(spark ? await spark.readSparkModel(folder, codecs) : decodeModel(bytes!)));
+    const stage = await (spark ? spark.readSparkModel(folder, codecs) : finishInTurns(decodeInSteps(bytes!)));
+    checkStage(stage);
+    await nextTurn();
+    return build(stage);
   } catch (cause) {
     if (cause instanceof OrthantError && cause.code === 'FILE_ERROR') throw cause;
     const name = folder instanceof Map ? 'the files' : sourceName(source as Source);

@@ -17,8 +17,9 @@ export function isNestedStage(value: unknown): value is NestedStage {
   return typeof value === 'object' && value !== null && '$stage' in value;
 }
 
-/** Rebuilds arrays and plain objects, with `change` applied from the top. It returns `undefined` to go deeper. */
+/** Rebuilds arrays and plain objects, with `change` applied from the top. It returns `undefined` to go deeper. Texts stay. */
 export function mapTree(value: unknown, change: (node: unknown) => unknown): unknown {
+  if (typeof value === 'string') return value;
   const changed = change(value);
   if (changed !== undefined) return changed;
   if (Array.isArray(value)) return value.map((item) => mapTree(item, change));

@@ -18,19 +18,20 @@ import {
   TimestampMillisecond,
   Uint64,
   Utf8,
-  util,
   vectorFromArray,
 } from 'apache-arrow';
 import { DataError, messageOf } from '../../core/errors.js';
 import { Growable } from '../../core/growable.js';
+import { CELLS_PER_BLOCK, findInBlocks, inBlocks, joinInBlocks, listInBlocks } from '../../core/in-blocks.js';
+import { finishNow, type Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import type { Rows } from '../../linalg/rows.js';
 import { isArrayLike, Vector } from '../../linalg/vector.js';
 import { cellAt, type ColumnData, type StringColumn } from '../column.js';
 import { columnFromCells } from '../from-cells.js';
 import { METADATA_KEY, SPARK_VECTOR_FIELDS } from '../interchange.js';
-import { textColumn } from '../dictionary.js';
-import { objectColumn } from '../nested/values.js';
+import { collectTexts, eachText } from '../dictionary.js';
+import { hasValue, objectColumn } from '../nested/values.js';
 
 interface Validity {
   readonly length: number;
@@ -38,33 +39,54 @@ interface Validity {
   readonly nullBitmap?: Uint8Array;
 }
 
-function validity({ length, nulls }: ColumnData): Validity {
-  const nullCount = nulls?.reduce((count, flag) => count + flag, 0) ?? 0;
-  return { length, nullCount, nullBitmap: nullCount ? util.packBools(nulls!.map((flag) => 1 - flag)) : undefined };
+function* packBits(length: number, isSet: (row: number) => unknown): Steps<Uint8Array> {
+  const bits = new Uint8Array(8 * Math.ceil(length / 64) || 8);
+  yield* inBlocks(length, (start, end) => {
+    for (let row = start; row < end; row++) if (isSet(row)) bits[row >> 3] |= 1 << (row & 7);
+  });
+  return bits;
 }
 
-function utf8({ codes, dictionary, length, nulls }: StringColumn, valid: Validity): Data {
+function* validity({ length, nulls }: ColumnData): Steps<Validity> {
+  if (!nulls?.includes(1)) return { length, nullCount: 0 };
+  let nullCount = 0;
+  const nullBitmap = yield* packBits(length, (row) => {
+    nullCount += nulls[row];
+    return !nulls[row];
+  });
+  return { length, nullCount, nullBitmap };
+}
+
+function* utf8({ codes, dictionary, length, nulls }: StringColumn, valid: Validity): Steps<Data> {
   const encoder = new TextEncoder();
-  const encoded: Uint8Array[] = new Array(dictionary.length);
   const bytes = new Growable(Uint8Array);
   const valueOffsets = new Int32Array(length + 1);
-  for (let row = 0; row < length; row++) {
-    if (!nulls?.[row]) {
-      const text = (encoded[codes[row]] ??= encoder.encode(dictionary[codes[row]]));
-      bytes.reserve(text.length);
-      bytes.items.set(text, bytes.length);
-      bytes.length += text.length;
+  // A text is encoded once, and then copied from the first row that has it, counted from 1.
+  const firstRows = new Uint32Array(dictionary.length);
+  yield* eachText(length, (row) => {
+    const [text, first] = nulls?.[row] ? ['', 0] : [dictionary[codes[row]], firstRows[codes[row]]];
+    bytes.reserve(3 * text.length);
+    if (first > 0) {
+      bytes.items.copyWithin(bytes.length, valueOffsets[first - 1], valueOffsets[first]);
+      bytes.length += valueOffsets[first] - valueOffsets[first - 1];
+    } else if (text) {
+      bytes.length += encoder.encodeInto(
+        text,
+        bytes.items.subarray(bytes.length, bytes.length + 3 * text.length),
+      ).written;
+      firstRows[codes[row]] = row + 1;
     }
+    if (bytes.length >= 2 ** 31) throw new Error('it holds more than 2 GB of text. Convert it in slices');
     valueOffsets[row + 1] = bytes.length;
-  }
-  if (bytes.length >= 2 ** 31) throw new Error('it holds more than 2 GB of text. Convert it in slices');
+    return text.length;
+  });
   return makeData({ type: new Utf8(), ...valid, valueOffsets, data: bytes.finish() });
 }
 
 const item = (child: Data): Field => new Field('item', child.type, true);
 
 function list(child: Data, starts: ArrayLike<number>, valid: Partial<Validity> = {}): Data {
-  const valueOffsets = Int32Array.from(starts);
+  const valueOffsets = new Int32Array(starts);
   return makeData({ type: new List(item(child)), length: starts.length - 1, ...valid, valueOffsets, child });
 }
 
@@ -82,27 +104,61 @@ function vectors(rows: Rows, valid: Validity): Data {
   return makeData({ type: new Struct(fields), ...valid, children });
 }
 
-function int64(values: Float64Array): BigInt64Array {
-  return BigInt64Array.from(values, (value) => BigInt(Number.isFinite(value) ? Math.floor(value) : 0));
+function* int64(length: number, valueAt: (row: number) => bigint): Steps<BigInt64Array> {
+  const longs = new BigInt64Array(length);
+  const fill = (start: number, end: number): void => {
+    for (let row = start; row < end; row++) longs[row] = valueAt(row);
+  };
+  yield* inBlocks(length, fill, CELLS_PER_BLOCK);
+  return longs;
 }
 
-function lists(
+const floored = (values: Float64Array): Steps<BigInt64Array> =>
+  int64(values.length, (row) => BigInt(Number.isFinite(values[row]) ? Math.floor(values[row]) : 0));
+
+function* bigints(cells: readonly bigint[], valid: Validity): Steps<Data> {
+  const data = yield* int64(cells.length, (row) => cells[row]);
+  const findChanged = (stored: ArrayLike<bigint>): Steps<number> =>
+    findInBlocks(cells.length, (row) => stored[row] !== cells[row]);
+  if ((yield* findChanged(data)) < 0) return makeData({ type: new Int64(), ...valid, data });
+  const unsigned = new BigUint64Array(data.buffer);
+  if ((yield* findChanged(unsigned)) >= 0) throw new Error('its numbers need more than 64 bits');
+  return makeData({ type: new Uint64(), ...valid, data: unsigned });
+}
+
+function* lists(
   cells: readonly (ArrayLike<unknown> | null)[],
   valid: Validity,
-  convert: (items: unknown[]) => Data,
-): Data {
-  const starts = [0];
-  for (const cell of cells) starts.push(starts.at(-1)! + (cell?.length ?? 0));
-  return list(convert(cells.flatMap((cell) => Array.from(cell ?? []))), starts, valid);
+  convert: (items: unknown[]) => Steps<Data>,
+): Steps<Data> {
+  const starts = new Uint32Array(cells.length + 1);
+  for (let row = 0; row < cells.length; row++) starts[row + 1] = starts[row] + (cells[row]?.length ?? 0);
+  let row = 0;
+  const items = yield* listInBlocks(starts[cells.length], (at) => {
+    while (at >= starts[row + 1]) row++;
+    return cells[row]![at - starts[row]];
+  });
+  return list(yield* convert(items), starts, valid);
+}
+
+function* words(items: readonly unknown[]): Steps<Data> {
+  return yield* exportColumn(yield* collectTexts(items.length, (row) => items[row] as string));
 }
 
 /** A field that an object lacks is null there. */
-function structs(cells: readonly (Record<string, unknown> | null)[], valid: Validity): Data {
-  const names = [...new Set(cells.flatMap((cell) => Object.keys(cell ?? {})))];
-  const children = names.map((name) =>
-    cellsToArrow(cells.map((cell) => (cell && Object.hasOwn(cell, name) ? cell[name] : null))),
-  );
-  const fields = children.map((child, i) => new Field(names[i], child.type, true));
+function* structs(cells: readonly (Record<string, unknown> | null)[], valid: Validity): Steps<Data> {
+  const names = new Set<string>();
+  const addNames = (start: number, end: number): void => {
+    for (let row = start; row < end; row++) for (const name of Object.keys(cells[row] ?? {})) names.add(name);
+  };
+  yield* inBlocks(cells.length, addNames, CELLS_PER_BLOCK);
+  const [fields, children] = [[] as Field[], [] as Data[]];
+  for (const name of names) {
+    const valueAt = (row: number): unknown => (cells[row] && Object.hasOwn(cells[row], name) ? cells[row][name] : null);
+    const child = yield* cellsToArrow(yield* listInBlocks(cells.length, valueAt));
+    children.push(child);
+    fields.push(new Field(name, child.type, true));
+  }
   return makeData({ type: new Struct(fields), ...valid, children });
 }
 
@@ -110,68 +166,78 @@ const isRecord = (cell: unknown): boolean =>
   typeof cell === 'object' && !(cell instanceof Date || Symbol.iterator in cell! || cell instanceof Vector);
 
 /** Each level takes its type from all of its values. Arrow's own guess looks at the first, and garbles the others. */
-function cellsToArrow(cells: readonly unknown[]): Data {
-  const present = cells.filter((cell) => cell != null);
+function* cellsToArrow(cells: readonly unknown[]): Steps<Data> {
+  function* all(test: (cell: unknown) => boolean): Steps<boolean> {
+    return (yield* findInBlocks(cells.length, (row) => cells[row] != null && !test(cells[row]))) < 0;
+  }
   const boxed = objectColumn(cells);
-  if (present.length === 0) return makeData({ type: new Null(), length: cells.length });
-  if (present.every((cell) => cell instanceof Uint8Array)) return vectorFromArray([...cells], new Binary()).data[0];
-  if (present.every(isArrayLike)) return lists(cells as unknown[][], validity(boxed), cellsToArrow);
-  if (present.every(isRecord)) return structs(cells as Record<string, unknown>[], validity(boxed));
-  if (present.every((cell) => typeof cell === 'bigint'))
-    return columnToArrow({ ...boxed, type: 'bigint', cells: cells.map((cell) => cell ?? 0n) });
+  if (!hasValue(boxed)) return makeData({ type: new Null(), length: cells.length });
+  if (yield* all((cell) => cell instanceof Uint8Array)) return vectorFromArray([...cells], new Binary()).data[0];
+  if (yield* all(isArrayLike)) return yield* lists(cells as unknown[][], yield* validity(boxed), cellsToArrow);
+  if (yield* all(isRecord)) return yield* structs(cells as Record<string, unknown>[], yield* validity(boxed));
+  if (yield* all((cell) => typeof cell === 'bigint'))
+    return yield* bigints(
+      cells.map((cell) => (cell ?? 0n) as bigint),
+      yield* validity(boxed),
+    );
+  if (yield* all((cell) => typeof cell === 'string'))
+    return yield* exportColumn(yield* collectTexts(cells.length, (row) => cells[row] as string, boxed.nulls));
   const column = columnFromCells('(nested)', cells);
   if (column.type === 'object') throw new Error('it mixes lists and objects, or has objects that are not plain');
-  return columnToArrow(column);
+  return yield* exportColumn(column);
 }
 
-export function columnToArrow(column: ColumnData): Data {
-  const valid = validity(column);
+function* exportColumn(column: ColumnData): Steps<Data> {
+  const valid = yield* validity(column);
   switch (column.type) {
     case 'double':
       return makeData({ type: new Float64(), ...valid, data: column.values });
     case 'integer':
-      return column.values.every((value) => value === (value | 0))
-        ? makeData({ type: new Int32(), ...valid, data: Int32Array.from(column.values) })
-        : makeData({ type: new Int64(), ...valid, data: int64(column.values) });
+      return (yield* fitsInt32(column.values))
+        ? makeData({ type: new Int32(), ...valid, data: yield* joinInBlocks(Int32Array, [column.values]) })
+        : makeData({ type: new Int64(), ...valid, data: yield* floored(column.values) });
     case 'boolean':
-      return makeData({ type: new Bool(), ...valid, data: util.packBools(column.values) });
+      return makeData({
+        type: new Bool(),
+        ...valid,
+        data: yield* packBits(column.length, (row) => column.values[row]),
+      });
     case 'date':
-      return makeData({ type: new TimestampMillisecond('UTC'), ...valid, data: int64(column.values) });
+      return makeData({ type: new TimestampMillisecond('UTC'), ...valid, data: yield* floored(column.values) });
     case 'string':
-      return utf8(column, valid);
+      return yield* utf8(column, valid);
     case 'vector':
       return vectors(column.rows, valid);
-    case 'bigint': {
-      const cells = column.cells as bigint[];
-      if (cells.every((cell) => cell === BigInt.asIntN(64, cell))) {
-        return makeData({ type: new Int64(), ...valid, data: BigInt64Array.from(cells) });
-      }
-      if (cells.some((cell) => cell !== BigInt.asUintN(64, cell)))
-        throw new Error('its numbers need more than 64 bits');
-      return makeData({ type: new Uint64(), ...valid, data: BigUint64Array.from(cells) });
-    }
+    case 'bigint':
+      return yield* bigints(column.cells as bigint[], valid);
     case 'strings':
-      return lists(column.cells as string[][], valid, (words) =>
-        columnToArrow(textColumn(words.length, (row) => words[row] as string)),
-      );
+      return yield* lists(column.cells as string[][], valid, words);
     case 'object':
-      return cellsToArrow(Array.from(column.cells, (_, row) => cellAt(column, row)));
+      return yield* cellsToArrow(yield* listInBlocks(column.length, (row) => cellAt(column, row)));
   }
 }
 
-export function columnsToArrow(columns: ReadonlyMap<string, ColumnData>, length: number): Table {
-  const fields: Field[] = [];
-  const children = Array.from(columns, ([name, column]) => {
-    let data: Data;
+export function* fitsInt32(values: Float64Array): Steps<boolean> {
+  return (yield* findInBlocks(values.length, (row) => values[row] !== (values[row] | 0))) < 0;
+}
+
+export function* exportTable(columns: ReadonlyMap<string, ColumnData>, length: number): Steps<Table> {
+  const [fields, children] = [[] as Field[], [] as Data[]];
+  for (const [name, column] of columns) {
     try {
-      data = columnToArrow(column);
+      children.push(yield* exportColumn(column));
     } catch (cause) {
       throw new DataError(`column ${quote(name)} has no Arrow form: ${messageOf(cause)}`, { cause });
     }
     const metadata = new Map(column.metadata ? [[METADATA_KEY, JSON.stringify(column.metadata)]] : []);
-    fields.push(new Field(name, data.type, true, metadata));
-    return data;
-  });
+    fields.push(new Field(name, children.at(-1)!.type, true, metadata));
+    yield;
+  }
   const schema = new Schema(fields);
   return new Table(schema, new RecordBatch(schema, makeData({ type: new Struct(fields), length, children })));
 }
+
+export const columnToArrow = (column: ColumnData): Data => finishNow(exportColumn(column));
+
+export const columnsToArrow = (columns: ReadonlyMap<string, ColumnData>, length: number): Table =>
+  finishNow(exportTable(columns, length));

@@ -1,8 +1,10 @@
 // Reads Arrow's buffers and never asks for its classes, because a table may come from another copy of the library.
 import { type Field, type Table, Type, UnionMode } from 'apache-arrow';
 import { DataError } from '../../core/errors.js';
+import { inBlocks, listInBlocks } from '../../core/in-blocks.js';
+import { finishNow, type Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
-import { type ColumnData, nullMask } from '../column.js';
+import type { ColumnData } from '../column.js';
 import { METADATA_KEY, parseJson, parseMetadata } from '../interchange.js';
 import { cellReader } from '../nested/cells.js';
 import { joinValues } from '../nested/join.js';
@@ -27,6 +29,15 @@ export function isArrowTable(value: unknown): value is ArrowTableLike {
   return Array.isArray(table?.schema?.fields) && typeof table.getChildAt === 'function' && 'data' in table;
 }
 
+function* nullsOf({ length, offset, nullCount, nullBitmap }: Chunk): Steps<Uint8Array | undefined> {
+  let nulls: Uint8Array | undefined;
+  yield* inBlocks(nullCount > 0 ? length : 0, (start, end) => {
+    for (let row = start; row < end; row++)
+      if (!bitAt(nullBitmap!, offset + row)) (nulls ??= new Uint8Array(length))[row] = 1;
+  });
+  return nulls;
+}
+
 /** Decodes one column's chunks. */
 class ChunkReader {
   /** Batches often share a dictionary. */
@@ -34,22 +45,25 @@ class ChunkReader {
 
   constructor(private readonly name: string) {}
 
-  join(type: ChunkType, chunks: readonly Chunk[] = []): Values {
-    const pieces = (chunks.length > 0 ? chunks : [emptyChunk(type)]).map((chunk) => this.read(chunk));
-    return joinValues(this.name, pieces);
+  *join(type: ChunkType, chunks: readonly Chunk[] = []): Steps<Values> {
+    const pieces: Values[] = [];
+    for (const chunk of chunks.length > 0 ? chunks : [emptyChunk(type)]) {
+      pieces.push(yield* this.read(chunk));
+      yield;
+    }
+    return yield* joinValues(this.name, pieces);
   }
 
-  private read(chunk: Chunk): Values {
+  private *read(chunk: Chunk): Steps<Values> {
     const { type, length, valueOffsets } = chunk;
     if (type.typeId === Type.Null) return nullColumn(length);
-    if (type.typeId === Type.Union) return this.union(chunk);
-    if (type.typeId === RUN_END_ENCODED) return this.runs(chunk);
-    const nulls =
-      chunk.nullCount > 0 ? nullMask(length, (row) => !bitAt(chunk.nullBitmap!, chunk.offset + row)) : undefined;
+    if (type.typeId === Type.Union) return yield* this.union(chunk);
+    if (type.typeId === RUN_END_ENCODED) return yield* this.runs(chunk);
+    const nulls = yield* nullsOf(chunk);
     const startOf = (row: number): number => Number(valueOffsets[row]);
     switch (type.typeId) {
       case Type.Dictionary:
-        return lookUp(this.entries(chunk), integers(chunk, type.indices!.bitWidth!), nulls);
+        return lookUp(yield* this.entries(chunk), integers(chunk, type.indices!.bitWidth!), nulls);
       case Type.Struct: {
         // A field may be longer than its struct.
         const cut = (field: Values): Values =>
@@ -59,7 +73,8 @@ class ChunkReader {
                 field,
                 new Uint32Array(length).map((_, row) => row),
               );
-        const fields = type.children!.map(({ name }, index) => [name, cut(this.child(chunk, index))] as const);
+        const fields: [string, Values][] = [];
+        for (const { name } of type.children!) fields.push([name, cut(yield* this.child(chunk, fields.length))]);
         return { type: 'struct', length, nulls, fields };
       }
       case Type.FixedSizeList: {
@@ -67,7 +82,7 @@ class ChunkReader {
         const shape = { type: 'list', length, nulls, size } as const;
         return listsOf(
           shape,
-          this.child(chunk, 0),
+          yield* this.child(chunk, 0),
           (row) => row * size,
           () => size,
         );
@@ -80,47 +95,49 @@ class ChunkReader {
         const shape = { type: type.typeId === Type.Map ? 'map' : 'list', length, nulls } as const;
         const { sizes } = chunk;
         const sizeOf = (row: number): number => (sizes ? Number(sizes[row]) : startOf(row + 1) - startOf(row));
-        return listsOf(shape, this.child(chunk, 0), startOf, sizeOf);
+        return listsOf(shape, yield* this.child(chunk, 0), startOf, sizeOf);
       }
       default:
-        return leafFromArrow(chunk, nulls);
+        return yield* leafFromArrow(chunk, nulls);
     }
   }
 
   /** A table without rows may have no arrays for the children. */
-  private child({ type, children }: Chunk, index: number): Values {
+  private child({ type, children }: Chunk, index: number): Steps<Values> {
     return this.read(children[index] ?? emptyChunk(type.children![index].type));
   }
 
-  private entries({ type, dictionary }: Chunk): Values {
-    const entries = this.dictionaries.get(dictionary) ?? this.join(type.dictionary!, dictionary?.data);
+  private *entries({ type, dictionary }: Chunk): Steps<Values> {
+    const entries = this.dictionaries.get(dictionary) ?? (yield* this.join(type.dictionary!, dictionary?.data));
     this.dictionaries.set(dictionary, entries);
     return entries;
   }
 
-  private runs(chunk: Chunk): Values {
-    const [ends, runOfRow] = [this.child(chunk, 0), new Int32Array(chunk.length).fill(-1)];
+  private *runs(chunk: Chunk): Steps<Values> {
+    const [ends, runOfRow] = [yield* this.child(chunk, 0), new Int32Array(chunk.length).fill(-1)];
     const endAt = cellReader(ends);
     for (let run = 0, start = 0; run < ends.length; run++) runOfRow.fill(run, start, (start = Number(endAt(run))));
-    return lookUp(this.child(chunk, 1), runOfRow);
+    return lookUp(yield* this.child(chunk, 1), runOfRow);
   }
 
-  private union(chunk: Chunk): Values {
+  private *union(chunk: Chunk): Steps<Values> {
     const { type, length, typeIds, valueOffsets } = chunk;
-    const readers = new Map(Array.from(type.typeIds!, (id, index) => [id, cellReader(this.child(chunk, index))]));
-    const cells = Array.from({ length }, (_, row) =>
+    const readers = new Map<number, (row: number) => unknown>();
+    for (const [index, id] of Array.from(type.typeIds!).entries())
+      readers.set(id, cellReader(yield* this.child(chunk, index)));
+    const cells = yield* listInBlocks(length, (row) =>
       readers.get(typeIds![row])!(type.mode === UnionMode.Dense ? Number(valueOffsets[row]) : row),
     );
     return objectColumn(cells);
   }
 }
 
-export function columnFromArrow(
+export function* columnFromArrow(
   { name, type, metadata }: { name: string; type: ChunkType; metadata?: ReadonlyMap<string, string> | null },
   chunks: readonly Chunk[],
-): ColumnData {
+): Steps<ColumnData> {
   try {
-    const column = toColumn(name, new ChunkReader(name).join(type, chunks));
+    const column = yield* toColumn(name, yield* new ChunkReader(name).join(type, chunks));
     const notes = { own: metadata?.get(METADATA_KEY), spark: parseJson(metadata?.get(SPARK_METADATA_KEY)) };
     return { ...column, metadata: parseMetadata(name, notes, column) };
   } catch (error) {
@@ -129,10 +146,14 @@ export function columnFromArrow(
   }
 }
 
-export function columnsFromArrow(table: ArrowTableLike): [string, ColumnData][] {
-  return (table.schema.fields as Field[]).map((field, index) => {
-    const vector = table.getChildAt(index) as { data: Chunk[] } | null;
+export function* importColumns(table: ArrowTableLike): Steps<[string, ColumnData][]> {
+  const columns: [string, ColumnData][] = [];
+  for (const field of table.schema.fields as Field[]) {
+    const vector = table.getChildAt(columns.length) as { data: Chunk[] } | null;
     if (!vector) throw new DataError(`the Arrow table has no data for column ${quote(field.name)}`);
-    return [field.name, columnFromArrow(field, vector.data)];
-  });
+    columns.push([field.name, yield* columnFromArrow(field, vector.data)]);
+  }
+  return columns;
 }
+
+export const columnsFromArrow = (table: ArrowTableLike): [string, ColumnData][] => finishNow(importColumns(table));

@@ -1,7 +1,10 @@
 // The true values of Arrow's flat types, read from their buffers.
 import { DateUnit, IntervalUnit, Precision, Type, util } from 'apache-arrow';
+import { joinInBlocks, listInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
+import type { Steps } from '../../core/run.js';
 import { type ColumnData, numericColumn } from '../column.js';
-import { textColumn } from '../dictionary.js';
+import { collectTexts } from '../dictionary.js';
+import { joinValues } from '../nested/join.js';
 import {
   dayColumn,
   decimalColumn,
@@ -11,24 +14,26 @@ import {
   timestampColumn,
   wordsOf,
 } from '../nested/scalars.js';
-import type { Leaf } from '../nested/values.js';
+import type { Leaf, Values } from '../nested/values.js';
 import { Unreadable } from '../unreadable.js';
 import { bitAt, type Chunk } from './chunk.js';
 
+const WORD_BLOCK_ROWS = 1 << 14;
 const VIEW_BYTES = 16;
 const MAX_INLINE_BYTES = 12;
 
 /** The stored numbers, without the padding after them. */
-const stored = ({ values, length }: Chunk): ArrayLike<number> => (values as Int32Array).subarray(0, length);
+const stored = ({ values, length }: Chunk): Int32Array => (values as Int32Array).subarray(0, length);
 
 export function integers(chunk: Chunk, bitWidth: number): ArrayLike<number> {
   return bitWidth < 64 ? stored(chunk) : roundedLongs(wordsOf(chunk.values, 2 * chunk.length));
 }
 
-function floats(chunk: Chunk): Float64Array {
-  if (chunk.type.precision === Precision.HALF) return Float64Array.from(stored(chunk), util.uint16ToFloat64);
-  const values = stored(chunk);
-  return values instanceof Float64Array ? values : new Float64Array(values);
+function* floats(chunk: Chunk): Steps<Float64Array> {
+  const values = stored(chunk) as Int32Array | Float64Array;
+  if (chunk.type.precision === Precision.HALF)
+    return yield* numbersInBlocks(values.length, (row) => util.uint16ToFloat64(values[row]));
+  return values instanceof Float64Array ? values : yield* joinInBlocks(Float64Array, [values]);
 }
 
 function bytesReader({ type, length, values, valueOffsets, variadicBuffers }: Chunk): (row: number) => Uint8Array {
@@ -46,10 +51,10 @@ function bytesReader({ type, length, values, valueOffsets, variadicBuffers }: Ch
   };
 }
 
-function strings(chunk: Chunk, nulls: Uint8Array | undefined): ColumnData {
+function strings(chunk: Chunk, nulls: Uint8Array | undefined): Steps<ColumnData> {
   const decoder = new TextDecoder('utf-8', { ignoreBOM: true });
   const bytesAt = bytesReader(chunk);
-  return textColumn(chunk.length, (row) => decoder.decode(bytesAt(row)), nulls);
+  return collectTexts(chunk.length, (row) => decoder.decode(bytesAt(row)), nulls);
 }
 
 function intervalReader({ type, length, values }: Chunk): (row: number) => object {
@@ -64,47 +69,74 @@ function intervalReader({ type, length, values }: Chunk): (row: number) => objec
   });
 }
 
+/** Values of several words each, which `convert` turns into a column a block at a time. */
+function* fromWords(
+  { length, values }: Chunk,
+  nulls: Uint8Array | undefined,
+  perValue: number,
+  convert: (words: Uint32Array, nulls: Uint8Array | undefined) => Leaf,
+): Steps<Values> {
+  const [words, pieces] = [wordsOf(values, perValue * length), [] as Leaf[]];
+  for (let start = 0; start === 0 || start < length; start += WORD_BLOCK_ROWS) {
+    const end = start + WORD_BLOCK_ROWS;
+    pieces.push(convert(words.subarray(perValue * start, perValue * end), nulls?.subarray(start, end)));
+    yield;
+  }
+  return yield* joinValues('', pieces);
+}
+
 /** Times of day and durations are integers in their own unit. */
-export function leafFromArrow(chunk: Chunk, nulls: Uint8Array | undefined): Leaf {
+export function* leafFromArrow(chunk: Chunk, nulls: Uint8Array | undefined): Steps<Values> {
   const { type, length, values } = chunk;
-  const objects = (read: (row: number) => unknown): ColumnData => {
-    const cells = Array.from({ length }, (_, row) => (nulls?.[row] ? null : read(row)));
+  function* objects(read: (row: number) => unknown): Steps<ColumnData> {
+    const cells = yield* listInBlocks(length, (row) => (nulls?.[row] ? null : read(row)));
     return { type: 'object', length, nulls, cells };
-  };
+  }
+  const timestamps = (perSecond: number): Steps<Values> =>
+    fromWords(chunk, nulls, 2, (words, own) => timestampColumn(words, perSecond, own));
   switch (type.typeId) {
     case Type.Float:
-      return numericColumn(floats(chunk), 'double', nulls);
+      return numericColumn(yield* floats(chunk), 'double', nulls);
     case Type.Int:
     case Type.Time:
     case Type.Duration:
-      if ((type.bitWidth ?? 64) < 64) return numericColumn(new Float64Array(stored(chunk)), 'integer', nulls);
-      return { ...longColumn(wordsOf(values, 2 * length), type.isSigned ?? true, nulls), isLong: true };
+      if ((type.bitWidth ?? 64) < 64)
+        return numericColumn(yield* joinInBlocks(Float64Array, [stored(chunk)]), 'integer', nulls);
+      return yield* fromWords(chunk, nulls, 2, (words, own) => ({
+        ...longColumn(words, type.isSigned ?? true, own),
+        isLong: true,
+      }));
     case Type.Decimal: {
       const perValue = (type.bitWidth ?? 128) / 32;
-      const words = wordsOf(values, perValue * length);
-      const digits = Array.from({ length }, (_, row) => exactInteger(words, row, perValue, true));
-      return decimalColumn(digits, type.scale!, nulls);
+      return yield* fromWords(chunk, nulls, perValue, (words, own) => {
+        const digits = Array.from({ length: words.length / perValue }, (_, row) =>
+          exactInteger(words, row, perValue, true),
+        );
+        return decimalColumn(digits, type.scale!, own);
+      });
     }
-    case Type.Bool: {
-      const bits = new Float64Array(length).map((_, row) => bitAt(values, chunk.offset + row));
-      return numericColumn(bits, 'boolean', nulls);
-    }
+    case Type.Bool:
+      return numericColumn(
+        yield* numbersInBlocks(length, (row) => bitAt(values, chunk.offset + row)),
+        'boolean',
+        nulls,
+      );
     case Type.Date:
-      if (type.unit === DateUnit.DAY) return dayColumn(stored(chunk), nulls);
-      return timestampColumn(wordsOf(values, 2 * length), 1000, nulls);
+      if (type.unit !== DateUnit.DAY) return yield* timestamps(1000);
+      return yield* fromWords(chunk, nulls, 1, (days, own) => dayColumn(new Int32Array(days), own));
     case Type.Timestamp:
-      return timestampColumn(wordsOf(values, 2 * length), 1000 ** type.unit!, nulls);
+      return yield* timestamps(1000 ** type.unit!);
     case Type.Utf8:
     case Type.LargeUtf8:
     case Type.Utf8View:
-      return strings(chunk, nulls);
+      return yield* strings(chunk, nulls);
     case Type.Binary:
     case Type.LargeBinary:
     case Type.BinaryView:
     case Type.FixedSizeBinary:
-      return objects(bytesReader(chunk));
+      return yield* objects(bytesReader(chunk));
     case Type.Interval:
-      return objects(intervalReader(chunk));
+      return yield* objects(intervalReader(chunk));
     default:
       throw new Unreadable(`Arrow's type number ${type.typeId} is not supported`);
   }

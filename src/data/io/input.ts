@@ -1,4 +1,6 @@
 import { FileError, messageOf, OrthantError } from '../../core/errors.js';
+import { joinInBlocks } from '../../core/in-blocks.js';
+import type { Run } from '../../core/run.js';
 import { joinBytes, readChunks, type Source, sourceName, streamChunks } from '../../core/source.js';
 
 const OPENING_BYTES = 1024;
@@ -42,4 +44,14 @@ export async function* readUnpacked(source: Source): AsyncGenerator<Uint8Array> 
   } finally {
     await chunks.return(undefined);
   }
+}
+
+/** All of a source's bytes, unpacked, in memory that nobody else holds. */
+export async function readWhole(source: Source, run: Run): Promise<Uint8Array> {
+  const chunks: Uint8Array[] = [];
+  for await (const chunk of readUnpacked(source)) {
+    chunks.push(chunk);
+    await run.pause();
+  }
+  return run.finish(joinInBlocks(Uint8Array, chunks));
 }

@@ -24,12 +24,20 @@ export function* encodeLines(count: number, lineAt: (index: number) => string): 
   }
 }
 
+/** An empty piece is only a chance to pause. */
+async function* withPauses(chunks: Iterable<Uint8Array>): AsyncGenerator<Uint8Array> {
+  const run = new Run('write');
+  for (const chunk of chunks) {
+    if (chunk.length > 0) yield chunk;
+    await run.pause();
+  }
+}
+
 function toStream(chunks: Iterable<Uint8Array>): ReadableStream<Uint8Array> {
-  const [iterator, run] = [chunks[Symbol.iterator](), new Run('write')];
+  const iterator = withPauses(chunks);
   return new ReadableStream({
     async pull(controller) {
-      await run.pause();
-      const next = iterator.next();
+      const next = await iterator.next();
       if (next.done) controller.close();
       else controller.enqueue(next.value);
     },
@@ -44,7 +52,7 @@ export async function writeTo(
   checkBoolean(overwrite, 'overwrite');
   if (target instanceof WritableStream) return toStream(chunks).pipeTo(target);
   const path = await targetPath(target);
-  if (!(await followLinks(path)).endsWith('.gz')) return writeWhole(path, chunks, overwrite);
+  if (!(await followLinks(path)).endsWith('.gz')) return writeWhole(path, withPauses(chunks), overwrite);
   const packer = new CompressionStream('gzip') as ReadableWritablePair<Uint8Array, Uint8Array>;
   return writeWhole(path, streamChunks(toStream(chunks).pipeThrough(packer)), overwrite);
 }

@@ -1,20 +1,31 @@
-import { tableFromIPC } from 'apache-arrow';
+import { type RecordBatch, RecordBatchReader, Table } from 'apache-arrow';
 import { messageOf } from '../../core/errors.js';
-import { gatherBytes, type Source } from '../../core/source.js';
+import { Run, type Steps } from '../../core/run.js';
+import type { Source } from '../../core/source.js';
 import { warningListener, type WarningOptions } from '../../core/warnings.js';
 import { registerCodecs } from '../arrow/codecs.js';
-import { columnsFromArrow } from '../arrow/import.js';
+import { importColumns } from '../arrow/import.js';
 import type { ColumnData } from '../column.js';
 import { DataFrame } from '../frame.js';
-import { fileError, readUnpacked } from './input.js';
+import { fileError, readWhole } from './input.js';
 
-async function readColumns(bytes: Uint8Array): Promise<[string, ColumnData][]> {
+/** A batch at a time, since each may have to be decompressed. */
+function* readTable(bytes: Uint8Array): Steps<Table> {
+  const batches: RecordBatch[] = [];
+  for (const batch of RecordBatchReader.from(bytes)) {
+    batches.push(batch);
+    yield;
+  }
+  return new Table(batches);
+}
+
+async function readColumns(bytes: Uint8Array, run: Run): Promise<[string, ColumnData][]> {
   try {
-    return columnsFromArrow(tableFromIPC(bytes));
+    return await run.finish(importColumns(await run.finish(readTable(bytes))));
   } catch (error) {
     // Arrow's errors have nothing but their text to tell them apart.
     if (!messageOf(error).startsWith('Unrecognized type')) throw error;
-    return (await import('../arrow/newer-layouts.js')).readNewerLayouts(bytes);
+    return run.finish((await import('../arrow/newer-layouts.js')).readNewerLayouts(bytes));
   }
 }
 
@@ -28,15 +39,16 @@ function hasEnd(bytes: Uint8Array): boolean {
 
 /** Reads an Arrow file (Feather 2) or stream. Vectors are lists of one length, or Spark's struct. */
 export async function readArrow(source: Source, options: WarningOptions = {}): Promise<DataFrame> {
-  const warn = warningListener(options);
-  const [bytes] = await Promise.all([gatherBytes(readUnpacked(source)), registerCodecs()]);
+  const run = new Run('readArrow', { onWarning: warningListener(options) });
+  const [bytes] = await Promise.all([readWhole(source, run), registerCodecs()]);
   let frame: DataFrame;
   try {
-    frame = new DataFrame(await readColumns(bytes));
+    frame = new DataFrame(await readColumns(bytes, run));
     if (frame.data.size === 0) throw new Error('it has no columns');
   } catch (cause) {
     throw fileError(source, `it is not a readable Arrow file: ${messageOf(cause)}`);
   }
-  if (!hasEnd(bytes)) warn(fileError(source, 'the Arrow stream has no end marker, so it may be cut short.').message);
+  if (!hasEnd(bytes))
+    run.warn(fileError(source, 'the Arrow stream has no end marker, so it may be cut short.').message);
   return frame;
 }

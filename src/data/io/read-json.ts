@@ -1,18 +1,23 @@
 import { messageOf, OrthantError } from '../../core/errors.js';
+import { inBlocks } from '../../core/in-blocks.js';
 import { parseExactly } from '../../core/json.js';
-import { Run } from '../../core/run.js';
+import { Run, type Steps } from '../../core/run.js';
 import { joinBytes, type Source } from '../../core/source.js';
 import { quote } from '../../core/text.js';
 import { warningListener, type WarningOptions } from '../../core/warnings.js';
 import { isNumeric } from '../access.js';
-import { stackFrames } from '../concat.js';
+import type { ColumnData } from '../column.js';
 import { DataFrame } from '../frame.js';
+import { columnFromCells } from '../from-cells.js';
 import { fromStruct } from '../interchange.js';
+import { joinValues } from '../nested/join.js';
+import { type Leaf, nullColumn } from '../nested/values.js';
 import { fileError } from './input.js';
 import { LF, MAX_RECORD_BYTES, readText } from './lines.js';
 
 const MAX_DEPTH = 64;
-const BATCH_ROWS = 65_536;
+/** Rows become columns a batch at a time, which ends at either limit. */
+const [BATCH_ROWS, BATCH_BYTES] = [16_384, 1 << 21];
 const [QUOTE, COMMA, OPEN_LIST, BACKSLASH, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [34, 44, 91, 92, 93, 123, 125];
 
 /** Finds the outermost objects in a stream, whether they stand in an array or one after another. */
@@ -80,6 +85,26 @@ class ObjectFinder {
 const spelt = (value: unknown): unknown =>
   ['number', 'bigint', 'boolean'].includes(typeof value) ? String(value) : value;
 
+/** The batches' rows, one under the other. A column that a batch lacks is null there. */
+function* stackBatches(batches: readonly DataFrame[], textual: ReadonlySet<string>): Steps<DataFrame> {
+  const names = new Set<string>();
+  for (const batch of batches) for (const name of batch.data.keys()) names.add(name);
+  const columns: [string, ColumnData][] = [];
+  for (const name of names) {
+    const pieces: ColumnData[] = [];
+    for (const batch of batches) {
+      const piece = batch.data.get(name) ?? nullColumn(batch.count());
+      const isSpelt = textual.has(name) && isNumeric(piece);
+      pieces.push(isSpelt ? columnFromCells(name, Array.from(batch.column(name), spelt)) : piece);
+      if (isSpelt) yield;
+    }
+    const { isLong: _, ...column } = (yield* joinValues(name, pieces)) as Leaf;
+    columns.push([name, column]);
+    yield;
+  }
+  return new DataFrame(columns);
+}
+
 /** Reads an array of row objects, JSON Lines, or one object of columns. It is read as a stream. */
 export async function readJson(source: Source, options: WarningOptions = {}): Promise<DataFrame> {
   const [decoder, run] = [
@@ -88,24 +113,27 @@ export async function readJson(source: Source, options: WarningOptions = {}): Pr
   ];
   const frames: DataFrame[] = [];
   let rows: Record<string, unknown>[] = [];
-  let firstLine = 1;
+  let [firstLine, batchBytes] = [1, 0];
   // As in Spark, a column with any text is all text: a film may be called 1776.
   const textual = new Set<string>();
-  const toFrame = (make: () => DataFrame, place = ''): DataFrame => {
+  const inFile = (error: unknown, place = ''): unknown =>
+    error instanceof OrthantError ? fileError(source, place + error.message) : error;
+  const toFrame = (make: () => DataFrame, place?: string): DataFrame => {
     try {
       return make();
     } catch (error) {
-      throw error instanceof OrthantError ? fileError(source, place + error.message) : error;
+      throw inFile(error, place);
     }
   };
   const flush = (): void => {
     for (const name of textual) for (const row of rows) if (Object.hasOwn(row, name)) row[name] = spelt(row[name]);
     frames.push(toFrame(() => DataFrame.from(rows), frames.length ? `counting rows from line ${firstLine}, ` : ''));
-    rows = [];
+    [rows, batchBytes] = [[], 0];
   };
 
   const finder = new ObjectFinder(source, (bytes, line) => {
-    if (rows.length === BATCH_ROWS) flush();
+    if (rows.length === BATCH_ROWS || batchBytes >= BATCH_BYTES) flush();
+    batchBytes += bytes.length;
     if (rows.length === 0) firstLine = line;
     try {
       const row = parseExactly(decoder.decode(bytes));
@@ -119,7 +147,7 @@ export async function readJson(source: Source, options: WarningOptions = {}): Pr
     }
   });
   for await (const bytes of readText(source)) {
-    finder.add(bytes);
+    await run.finish(inBlocks(bytes.length, (start, end) => finder.add(bytes.subarray(start, end))));
     await run.pause();
   }
   finder.finish();
@@ -129,9 +157,7 @@ export async function readJson(source: Source, options: WarningOptions = {}): Pr
     !finder.isArray && frames.length === 0 && rows.length === 1 && Object.values(rows[0]).every(Array.isArray);
   if (isColumns) return toFrame(() => DataFrame.from(rows[0] as Record<string, unknown[]>));
   flush();
-  const asText = (frame: DataFrame, name: string): DataFrame =>
-    frame.data.has(name) && isNumeric(frame.require(name))
-      ? frame.withColumn(name, Array.from(frame.column(name), spelt))
-      : frame;
-  return toFrame(() => new DataFrame(stackFrames(frames.map((frame) => [...textual].reduce(asText, frame).data))));
+  return run.finish(stackBatches(frames, textual)).catch((error) => {
+    throw inFile(error);
+  });
 }

@@ -1,18 +1,19 @@
 import { DataError, messageOf } from '../../core/errors.js';
+import { findInBlocks } from '../../core/in-blocks.js';
 import { checkKeys, checkList, checkString } from '../../core/param.js';
-import { Run } from '../../core/run.js';
-import { gatherBytes, type Source } from '../../core/source.js';
+import { Run, type Steps } from '../../core/run.js';
+import type { Source } from '../../core/source.js';
 import { quote, suggest } from '../../core/text.js';
 import type { WarningOptions } from '../../core/warnings.js';
 import type { ColumnData, ColumnMetadata } from '../column.js';
+import { collectTexts } from '../dictionary.js';
 import { DataFrame } from '../frame.js';
-import { columnFromCells } from '../from-cells.js';
 import { type Notes, parseMetadata } from '../interchange.js';
 import { joinValues } from '../nested/join.js';
 import { toColumn } from '../nested/to-column.js';
 import { nullColumn, takeValues, type Values } from '../nested/values.js';
 import { Unreadable, unreadableColumn } from '../unreadable.js';
-import { fileError, readUnpacked } from './input.js';
+import { fileError, readWhole } from './input.js';
 import type { FileColumn, ParquetFile } from './parquet/file.js';
 import { findParts, partitionColumns } from './parquet/parts.js';
 
@@ -22,23 +23,23 @@ export interface ParquetOptions extends WarningOptions {
 }
 
 async function readFile(source: Source, wanted: readonly string[] | undefined, run: Run): Promise<ParquetFile> {
-  const [bytes, { decodeParquet }] = await Promise.all([
-    gatherBytes(readUnpacked(source)),
-    import('./parquet/file.js'),
-  ]);
+  const [bytes, { decodeParquet }] = await Promise.all([readWhole(source, run), import('./parquet/file.js')]);
   return decodeParquet(bytes, wanted, run).catch((cause) => {
     throw fileError(source, `it is not a readable Parquet file: ${messageOf(cause)}`);
   });
 }
 
 /** Older writers do not mark text, so a column of bytes is text if all of it is UTF-8. */
-function textOrBytes(name: string, column: ColumnData): ColumnData {
-  if (column.type !== 'object' || !column.cells.some((cell) => cell instanceof Uint8Array)) return column;
+function* textOrBytes(column: ColumnData): Steps<ColumnData> {
+  if (column.type !== 'object') return column;
+  const { length, nulls, cells } = column;
+  const findCell = (test: (cell: unknown) => boolean): Steps<number> =>
+    findInBlocks(length, (row) => !nulls?.[row] && test(cells[row]));
+  if ((yield* findCell((cell) => cell instanceof Uint8Array)) < 0) return column;
   const decoder = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
-  const decode = (cell: unknown, row: number): unknown =>
-    column.nulls?.[row] ? null : cell instanceof Uint8Array ? decoder.decode(cell) : cell;
+  const decode = (cell: unknown): string => (typeof cell === 'string' ? cell : decoder.decode(cell as Uint8Array));
   try {
-    return columnFromCells(name, column.cells.map(decode));
+    return yield* collectTexts(length, (row) => decode(cells[row]), nulls);
   } catch {
     return column;
   }
@@ -53,18 +54,18 @@ function commonMetadata(name: string, notes: Notes[], column: ColumnData, run: R
   return undefined;
 }
 
-function joinParts(name: string, parts: readonly FileColumn[], run: Run): ColumnData {
+function* joinParts(name: string, parts: readonly FileColumn[], run: Run): Steps<ColumnData> {
   const pieces = parts.flatMap((part) => {
     if (part.pieces instanceof Unreadable) throw part.pieces;
     return part.pieces;
   });
   let values: Values;
   try {
-    values = joinValues(name, pieces);
+    values = yield* joinValues(name, pieces);
   } catch (error) {
     throw error instanceof DataError ? new Unreadable('its type differs from part to part') : error;
   }
-  const column = textOrBytes(name, toColumn(name, values));
+  const column = yield* textOrBytes(yield* toColumn(name, values));
   const notes = parts.map((part) => part.notes);
   return { ...column, metadata: commonMetadata(name, notes, column, run) };
 }
@@ -99,7 +100,7 @@ export async function readParquet(source: Source, options: ParquetOptions = {}):
     // The pieces are copied as they are joined, and need not stay in memory beside the result.
     for (const file of files) file.columns.delete(name);
     try {
-      columns.push([name, joinParts(name, own, run)]);
+      columns.push([name, await run.finish(joinParts(name, own, run))]);
     } catch (error) {
       columns.push([name, unreadableColumn(name, count, error)]);
     }

@@ -1,9 +1,11 @@
 import { DataError } from '../../core/errors.js';
+import { findInBlocks, listInBlocks } from '../../core/in-blocks.js';
 import { checkKeys } from '../../core/param.js';
-import { Run } from '../../core/run.js';
+import { Run, type Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
-import { parquetLayout, type SqlType } from '../../formats/spark/schema.js';
-import { SparseVector, Vector } from '../../linalg/vector.js';
+import type { SqlType } from '../../formats/spark/schema.js';
+import { type Rows, rowStart } from '../../linalg/rows.js';
+import { fitsInt32 } from '../arrow/export.js';
 import { attributeOf } from '../attributes.js';
 import { cellAt, type ColumnData } from '../column.js';
 import { DataFrame, type FrameInput } from '../frame.js';
@@ -20,12 +22,14 @@ interface Field {
   toCell(row: number): unknown;
 }
 
-function toStruct(vector: unknown): unknown {
-  if (vector instanceof SparseVector) return { type: 0, ...vector.toJSON() };
-  return vector instanceof Vector ? { type: 1, values: vector.toArray() } : null;
+function toStruct(rows: Rows, row: number): unknown {
+  const [start, end] = [rowStart(rows, row), rowStart(rows, row + 1)];
+  const values = rows.values.subarray(start, end);
+  if (rows.layout === 'dense') return { type: 1, values };
+  return { type: 0, size: rows.numCols, indices: rows.indices.subarray(start, end), values };
 }
 
-function fieldOf(name: string, column: ColumnData): Field {
+function* fieldOf(name: string, column: ColumnData): Steps<Field> {
   const toCell = (row: number): unknown => cellAt(column, row);
   const long: Field = { type: 'long', toCell: (row) => (column.nulls?.[row] ? null : BigInt(toCell(row) as number)) };
   switch (column.type) {
@@ -34,51 +38,57 @@ function fieldOf(name: string, column: ColumnData): Field {
     case 'string':
       return { type: column.type, toCell };
     case 'integer':
-      return column.values.every((value) => value === (value | 0)) ? { type: 'integer', toCell } : long;
-    case 'bigint':
-      if ((column.cells as bigint[]).every((value) => value === BigInt.asIntN(64, value))) return long;
+      return (yield* fitsInt32(column.values)) ? { type: 'integer', toCell } : long;
+    case 'bigint': {
+      const cells = column.cells as bigint[];
+      if ((yield* findInBlocks(cells.length, (row) => cells[row] !== BigInt.asIntN(64, cells[row]))) < 0) return long;
       throw new DataError(`column ${quote(name)} has numbers beyond a signed 64-bit integer. Turn them into strings.`);
-    case 'date':
-      return { type: 'timestamp', toCell: (row) => (Number.isNaN(column.values[row]) ? null : toCell(row)) };
+    }
+    case 'date': {
+      const isMissing = (row: number): unknown => column.nulls?.[row] || Number.isNaN(column.values[row]);
+      return { type: 'timestamp', toCell: (row) => (isMissing(row) ? null : BigInt(Math.trunc(column.values[row]))) };
+    }
     case 'object':
       return { type: 'string', toCell: (row) => (column.nulls?.[row] ? null : cellText(column, row)) };
     case 'strings':
       return { type: { array: 'string' }, toCell };
     case 'vector':
-      return { type: 'Vector', toCell: (row) => toStruct(toCell(row)) };
+      return { type: 'Vector', toCell: (row) => (column.nulls?.[row] ? null : toStruct(column.rows, row)) };
   }
+}
+
+function groupRowsOf(frame: DataFrame): number {
+  const count = frame.count();
+  let values = count;
+  for (const column of frame.data.values()) values += column.type === 'vector' ? column.rows.values.length : count;
+  return Math.ceil((GROUP_VALUES * count) / values);
 }
 
 /** Writes one Snappy-compressed file, whose vector columns Spark reads as vectors. Nested objects become JSON text. */
 export async function writeParquet(input: FrameInput, target: Target, options: WriteOptions = {}): Promise<void> {
   checkKeys(options, ['overwrite', 'onWarning']);
   const frame = DataFrame.from(input);
-  const columns = Array.from(frame.data, ([name, column]) => ({ name, column, ...fieldOf(name, column) }));
-  const { ByteWriter, ParquetWriter } = await import('hyparquet-writer');
-  const { schema, kvMetadata } = parquetLayout(
-    columns.map(({ name, type, column }) => [name, type, { ml_attr: attributeOf(column) }]),
-  );
+  const run = new Run('writeParquet');
+  const columns: (Field & { name: string; column: ColumnData })[] = [];
+  for (const [name, column] of frame.data) {
+    columns.push({ name, column, ...(await run.finish(fieldOf(name, column))) });
+    await run.pause();
+  }
+  const { ParquetOutput } = await import('../../formats/spark/parquet-output.js');
   const notes = columns
     .filter(({ column }) => column.metadata)
     .map(({ name, column }) => ({ key: `${METADATA_KEY}:${name}`, value: JSON.stringify(column.metadata) }));
-  const writer = new ByteWriter();
-  const file = new ParquetWriter({ writer, schema, kvMetadata: [...kvMetadata, ...notes] });
-
-  const [count, run] = [frame.count(), new Run('writeParquet')];
-  const values = columns.reduce(
-    (total, { column }) => total + (column.type === 'vector' ? column.rows.values.length : count),
-    count,
+  const output = new ParquetOutput(
+    columns.map(({ name, type, column }) => [name, type, { ml_attr: attributeOf(column) }]),
+    { notes, statistics: true },
   );
-  const groupRows = Math.ceil((GROUP_VALUES * count) / values);
-  for (let start = 0; start < count; start += groupRows) {
-    const length = Math.min(groupRows, count - start);
-    const columnData = columns.map(({ name, toCell }) => ({
-      name,
-      data: Array.from({ length }, (_, i) => toCell(start + i)),
-    }));
-    await file.write({ columnData, rowGroupSize: length });
-    await run.pause();
+
+  function* writeGroups(): Steps<void> {
+    const [count, groupRows] = [frame.count(), groupRowsOf(frame)];
+    for (let start = 0; start < count; start += groupRows) {
+      const length = Math.min(groupRows, count - start);
+      yield* output.writeGroup(length, (j) => listInBlocks(length, (i) => columns[j].toCell(start + i)));
+    }
   }
-  await file.finish();
-  return writeTo(target, [new Uint8Array(writer.getBuffer())], options);
+  return writeTo(target, output.pieces(writeGroups()), options);
 }

@@ -1,4 +1,6 @@
 // Nested values as plain arrays and objects.
+import { listInBlocks } from '../../core/in-blocks.js';
+import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import { cellAt } from '../column.js';
 import { Unreadable } from '../unreadable.js';
@@ -6,6 +8,7 @@ import type { Lists, Structs, Values } from './values.js';
 
 type CellReader = (row: number) => unknown;
 
+const BLOCK_LEAVES = 1 << 14;
 const KEY_TYPES: readonly Values['type'][] = ['string', 'integer', 'bigint', 'double', 'boolean'];
 
 function listReader({ starts }: Lists, itemAt: CellReader): (row: number) => unknown[] {
@@ -58,7 +61,16 @@ export function cellReader(values: Values): CellReader {
   return nulls ? (row) => (nulls[row] ? null : read(row)) : read;
 }
 
-export function plainCells(values: Values): unknown[] {
-  const read = cellReader(values);
-  return Array.from({ length: values.length }, (_, row) => read(row));
+/** The numbers and texts in all rows. */
+function countLeaves(values: Values): number {
+  if ('fields' in values) return values.fields.reduce((count, [, field]) => count + countLeaves(field), values.length);
+  return values.length + ('items' in values ? countLeaves(values.items) : 0);
+}
+
+/** How many rows make a step. */
+export const blockRows = (values: Values): number =>
+  Math.ceil((BLOCK_LEAVES * values.length) / countLeaves(values)) || 1;
+
+export function plainCells(values: Values): Steps<unknown[]> {
+  return listInBlocks(values.length, cellReader(values), blockRows(values));
 }

@@ -1,54 +1,63 @@
 // One tree of values from those of batches, row groups or files.
-import { nullMask } from '../column.js';
+import type { Steps } from '../../core/run.js';
+import { type ColumnData, nullMask } from '../column.js';
 import { concatColumns, joinNulls } from '../concat.js';
 import { toColumn } from './to-column.js';
 import { hasValue, isLeaf, type Lists, nullColumn, type Structs, takeValues, type Values } from './values.js';
 
-function joinLists(name: string, parts: readonly Lists[], length: number): Lists {
+function* joinLists(name: string, parts: readonly Lists[], length: number): Steps<Lists> {
   const starts = new Uint32Array(length + 1);
   let at = 0;
   for (const part of parts) {
     const before = starts[at];
     for (let row = 1; row <= part.length; row++) starts[++at] = before + part.starts[row];
+    yield;
   }
   const [{ type, size }] = parts;
   const items = parts.map((part) => part.items);
   const common = parts.every((part) => part.size === size) ? size : undefined;
-  return { type, length, nulls: joinNulls(parts), starts, items: joinValues(name, items), size: common };
+  return { type, length, nulls: joinNulls(parts), starts, items: yield* joinValues(name, items), size: common };
 }
 
 /** A field that a part lacks is null there. */
-function joinStructs(name: string, parts: readonly Structs[], length: number): Structs {
+function* joinStructs(name: string, parts: readonly Structs[], length: number): Steps<Structs> {
   const names = parts.reduce<string[]>(
     (known, { fields }) => [...known, ...fields.map(([own]) => own).filter((own) => !known.includes(own))],
     [],
   );
-  const fields = names.map((field) => {
+  const fields: [string, Values][] = [];
+  for (const field of names) {
     const pieces = parts.map((part) => part.fields.find(([own]) => own === field)?.[1] ?? nullColumn(part.length));
-    return [field, joinValues(name, pieces)] as const;
-  });
+    fields.push([field, yield* joinValues(name, pieces)]);
+  }
   return { type: 'struct', length, nulls: joinNulls(parts), fields };
 }
 
 /** There is at least one piece. A piece without values has no say in the type. */
-export function joinValues(name: string, pieces: readonly Values[]): Values {
+export function* joinValues(name: string, pieces: readonly Values[]): Steps<Values> {
   if (pieces.length === 1) return pieces[0];
   const typical = pieces.find(hasValue) ?? pieces.find(({ type }) => type !== 'object') ?? pieces[0];
-  const parts = pieces.map((piece) =>
-    hasValue(piece)
-      ? piece
-      : takeValues(
-          typical,
-          new Uint32Array(piece.length),
-          nullMask(piece.length, () => true),
-        ),
-  );
+  const parts: Values[] = [];
+  for (const piece of pieces) {
+    const isBlank = !hasValue(piece);
+    parts.push(
+      isBlank
+        ? takeValues(
+            typical,
+            new Uint32Array(piece.length),
+            nullMask(piece.length, () => true),
+          )
+        : piece,
+    );
+    if (isBlank) yield;
+  }
   const length = parts.reduce((total, part) => total + part.length, 0);
   if (!isLeaf(typical) && parts.every((part) => part.type === typical.type)) {
     return 'items' in typical
-      ? joinLists(name, parts as Lists[], length)
-      : joinStructs(name, parts as Structs[], length);
+      ? yield* joinLists(name, parts as Lists[], length)
+      : yield* joinStructs(name, parts as Structs[], length);
   }
-  const columns = parts.map((part) => (isLeaf(part) ? part : toColumn(name, part)));
-  return { ...concatColumns(name, columns), isLong: parts.some((part) => isLeaf(part) && part.isLong) };
+  const columns: ColumnData[] = [];
+  for (const part of parts) columns.push(isLeaf(part) ? part : yield* toColumn(name, part));
+  return { ...(yield* concatColumns(name, columns)), isLong: parts.some((part) => isLeaf(part) && part.isLong) };
 }

@@ -1,13 +1,13 @@
 import type { Accessors } from '../../core/configurable.js';
 import { inStage, UnavailableError } from '../../core/errors.js';
 import { checkList, checkString, invalid, type Options } from '../../core/param.js';
-import type { Steps } from '../../core/run.js';
+import type { Run, Steps } from '../../core/run.js';
 import type { ColumnData } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
 import { columnPairs } from '../../predictors/features/column-pairs.js';
 import { BuiltInEstimator, BuiltInModel } from '../built-in.js';
 import type { ColumnPlan } from '../column-plan.js';
-import { findLabels, indexColumn, stringOrderType } from './categories.js';
+import { indexCells, rankLabels, stringOrderType } from './categories.js';
 import { addColumns, dealWithInvalid, handleInvalid, type Invalid, oneOrMoreColumns, planPairs } from './columns.js';
 
 const params = { ...oneOrMoreColumns, handleInvalid, stringOrderType };
@@ -31,10 +31,12 @@ export class StringIndexer extends BuiltInEstimator<StringIndexerModel, typeof p
   }
 
   /** @internal */
-  protected async train(frame: DataFrame): Promise<StringIndexerModel> {
-    const labelsArray = columnPairs(this.params).map(({ input }) =>
-      findLabels(frame.require(input), this.params.stringOrderType),
-    );
+  protected async train(frame: DataFrame, run: Run): Promise<StringIndexerModel> {
+    const labelsArray: string[][] = [];
+    for (const { input } of columnPairs(this.params)) {
+      labelsArray.push(await run.finish(rankLabels(frame.require(input), this.params.stringOrderType)));
+      await run.pause();
+    }
     return new StringIndexerModel({ labelsArray }, this.options);
   }
 }
@@ -83,7 +85,7 @@ export class StringIndexerModel extends BuiltInModel<State, typeof params> {
     const invalids: Invalid[] = [];
     for (const [i, { input, output }] of columnPairs(this.params).entries()) {
       if (!frame.data.has(input)) continue;
-      const [column, unseen] = indexColumn(
+      const [column, unseen] = yield* indexCells(
         input,
         frame.require(input),
         this.state.labelsArray[i],

@@ -1,6 +1,6 @@
 // The files of a folder that is being written for Spark.
 import { ModelFormatError } from '../../core/errors.js';
-import type { SavedParams } from '../saved-stage.js';
+import type { SavedParams, SavedStage } from '../saved-stage.js';
 import type { Fields } from './schema.js';
 import { paramJson } from './values.js';
 
@@ -9,7 +9,8 @@ const SPARK_VERSION = '3.5.3';
 
 export interface Table {
   readonly struct: Fields;
-  readonly rows: readonly SavedParams[];
+  /** Read once. */
+  readonly rows: Iterable<SavedParams>;
 }
 
 export function inexpressible(type: string, what: string): ModelFormatError {
@@ -43,8 +44,8 @@ export function metadataJson({ className, uid, params = {}, defaults = {}, facts
   return objectJson({ ...members, paramMap: objectJson(params), defaultParamMap: objectJson(defaults), ...facts });
 }
 
-/** By path: a file's bytes, a `metadata` folder's line of JSON, or a folder's table. */
-type Entries = Map<string, Uint8Array | string | Table>;
+/** By path: the content of a model file of ours, a `metadata` folder's line of JSON, or a folder's table. */
+type Entries = Map<string, SavedStage | string | Table>;
 
 export class Output {
   constructor(
@@ -61,8 +62,8 @@ export class Output {
     return this.within(`stages/${String(position).padStart(String(count).length, '0')}_${uid}`);
   }
 
-  file(name: string, bytes: Uint8Array): void {
-    this.entries.set(this.path + name, bytes);
+  modelFile(name: string, stage: SavedStage): void {
+    this.entries.set(this.path + name, stage);
   }
 
   metadata(metadata: Metadata): void {

@@ -1,4 +1,6 @@
 import { ModelFormatError } from '../../core/errors.js';
+import { finishInTurns, inBlocks } from '../../core/in-blocks.js';
+import { nextTurn } from '../../core/platform.js';
 import { sum } from '../../linalg/arrays.js';
 import { classImpurity, MAX_DEPTH, type Trees } from '../../predictors/tree-nodes.js';
 import { type NodeFacts, type Split, TreesBuilder } from '../../predictors/trees-builder.js';
@@ -19,7 +21,7 @@ function factsOf({ prediction, impurityStats, rawCount }: SavedParams, impurity:
       impurity: weight && Math.max(0, (squares - (total * total) / weight) / weight),
     };
   }
-  const values = Array.from({ length: width }, (_, k) => stats[k] ?? 0);
+  const values = stats.length === width ? stats : Array.from({ length: width }, (_, k) => stats[k] ?? 0);
   return { values, weight: sum(values), count, impurity: classImpurity(values, impurity === 'entropy') };
 }
 
@@ -33,7 +35,14 @@ export async function readTrees(
   const rows = await folder.table();
   // Spark 4 calls these columns _1, _2 and _3.
   const members = isSingle ? [[0, '', 1]] : (await folder.table('treesMetadata')).map(Object.values);
-  const nodes = new Map(rows.map((row) => [`${row.treeID ?? 0} ${(row.nodeData ?? row).id}`, row.nodeData ?? row]));
+  const trees = new Map<number, Map<number, SavedParams>>();
+  const index = (start: number, end: number): void => {
+    for (const row of rows.slice(start, end)) {
+      const [tree, data] = [row.treeID ?? 0, row.nodeData ?? row];
+      trees.set(tree, (trees.get(tree) ?? new Map()).set(data.id, data));
+    }
+  };
+  await finishInTurns(inBlocks(rows.length, index, 2 ** 15));
   const width = numClasses && Math.max(2, numClasses);
   checkCount((width * rows.length) / 4);
   const builder = new TreesBuilder(width || 1);
@@ -49,9 +58,9 @@ export async function readTrees(
   }
 
   function add(tree: number, id: number, depth: number): void {
-    const data = nodes.get(`${tree} ${id}`);
+    const data = trees.get(tree)?.get(id) as SavedParams;
     // Taking each node out makes a loop or a shared child fail here too.
-    if (!nodes.delete(`${tree} ${id}`) || depth > MAX_DEPTH || (data.leftChild >= 0 && !(data.split.featureIndex >= 0)))
+    if (!trees.get(tree)?.delete(id) || depth > MAX_DEPTH || (data.leftChild >= 0 && !(data.split.featureIndex >= 0)))
       throw new ModelFormatError(`tree ${tree} is malformed at node ${id}`);
     const node = builder.open();
     if (data.leftChild >= 0) {
@@ -66,7 +75,8 @@ export async function readTrees(
   for (const [tree, , weight] of members.sort((a, b) => a[0] - b[0])) {
     add(tree, 0, 0);
     builder.endTree(weight);
+    await nextTurn();
   }
-  if (nodes.size > 0) throw new ModelFormatError('some nodes belong to no tree');
+  if ([...trees.values()].some((nodes) => nodes.size > 0)) throw new ModelFormatError('some nodes belong to no tree');
   return builder.finish();
 }

@@ -1,10 +1,11 @@
 // The folder that Spark 3 or 4 saves, as our plain stages.
 import { ModelFormatError } from '../../core/errors.js';
+import { finishInTurns } from '../../core/in-blocks.js';
 import { parseExactly } from '../../core/json.js';
 import type { Source } from '../../core/source.js';
 import { quote } from '../../core/text.js';
 import type { FormulaState } from '../../predictors/features/encoding.js';
-import { decodeModel } from '../model-file.js';
+import { decodeInSteps } from '../model-file.js';
 import { TREE_TYPES } from '../saved-predictor.js';
 import {
   allSavedStages,
@@ -80,7 +81,7 @@ class Reader {
     const defaults = paramsIn(metadata.defaultParamMap);
     const given = withOtherDefaults(paramsIn(metadata.paramMap), defaults);
     const hasExtras = (await folder.names()).includes(EXTRAS_FILE);
-    const extras = hasExtras ? decodeModel(await folder.bytes(EXTRAS_FILE)) : undefined;
+    const extras = hasExtras ? await finishInTurns(decodeInSteps(await folder.bytes(EXTRAS_FILE))) : undefined;
     const { gridExtras, ...ownState } = (extras?.state ?? {}) as SavedParams;
     const { params, state } = await this.contents(folder, type, metadata, { ...defaults, ...given }, gridExtras);
     const stage = {

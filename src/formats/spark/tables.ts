@@ -1,11 +1,14 @@
 // One stage's folder, on disk or in memory.
-import { parquetMetadata, parquetReadObjects } from 'hyparquet';
+import { parquetMetadata } from 'hyparquet';
 import { messageOf, ModelFormatError } from '../../core/errors.js';
+import { finishInTurns } from '../../core/in-blocks.js';
 import { parseExactly } from '../../core/json.js';
 import { nodeModule } from '../../core/platform.js';
-import { gatherBytes, readChunks, type Source } from '../../core/source.js';
+import type { Source } from '../../core/source.js';
+import { readBytes } from '../read-bytes.js';
 import type { SavedParams } from '../saved-stage.js';
 import { type Codecs, readText } from './compression.js';
+import { readTable } from './read-table.js';
 
 const MAX_NESTING = 64;
 
@@ -58,7 +61,7 @@ export class Folder {
   }
 
   bytes(name: string): Promise<Uint8Array> {
-    return gatherBytes(readChunks(this.files.source(this.path + name)));
+    return readBytes(this.files.source(this.path + name));
   }
 
   async metadata(): Promise<SavedParams> {
@@ -73,25 +76,20 @@ export class Folder {
 
   /** The rows of all the Parquet parts in a folder. */
   async table(name = 'data'): Promise<SavedParams[]> {
-    const tables: SavedParams[][] = [];
+    const rows: SavedParams[] = [];
     for (const [, part] of await this.parts(name)) {
       try {
         const file = part.buffer as ArrayBuffer;
         const metadata = parquetMetadata(file);
         const isSnappy = /SNAPPY|UNCOMPRESSED/.test(metadata.row_groups[0]?.columns[0].meta_data?.codec ?? 'SNAPPY');
         if (!isSnappy && !this.codecs) throw new Error("only the main entry's loadModel reads this compression");
-        tables.push(
-          await parquetReadObjects({
-            file,
-            metadata,
-            compressors: isSnappy ? undefined : (await this.codecs!()).parquet,
-          }),
-        );
+        const compressors = isSnappy ? undefined : (await this.codecs!()).parquet;
+        await finishInTurns(readTable(file, metadata, rows, compressors));
       } catch (cause) {
         throw new ModelFormatError(`${this.path}${name} is not readable Parquet: ${messageOf(cause)}`, { cause });
       }
     }
-    return tables.flat();
+    return rows;
   }
 
   private async parts(name: string): Promise<[path: string, bytes: Uint8Array][]> {

@@ -14,14 +14,16 @@ export function checkCount(count: number): number {
   );
 }
 
+const numbersIn = (values: ArrayLike<number> | undefined): Float64Array => new Float64Array(values ?? []);
+
 /** `type` is 0 for the sparse form, and 1 for the dense one. */
 export function readVector({ type, size, indices, values }: SavedParams): Float64Array {
-  const numbers = Float64Array.from(values ?? [], Number);
+  const numbers = numbersIn(values);
   return type === 0 ? new SparseVector(checkCount(size), indices ?? [], numbers).toDense().values : numbers;
 }
 
 function toMatrix({ type, numRows, numCols, colPtrs, rowIndices, values, isTransposed }: SavedParams): Matrix {
-  const numbers = Float64Array.from(values ?? [], Number);
+  const numbers = numbersIn(values);
   checkCount(Math.max(numRows, numCols, numRows * numCols));
   if (type === 0)
     return (isTransposed ? Matrices.csr : Matrices.sparse)(numRows, numCols, colPtrs, rowIndices ?? [], numbers);
@@ -31,14 +33,14 @@ function toMatrix({ type, numRows, numCols, colPtrs, rowIndices, values, isTrans
 /** Row by row. */
 export const readMatrix = (struct: SavedParams): Float64Array => toDenseRows(toMatrix(struct).storage).values;
 
-export const vectorStruct = (values: ArrayLike<number>): object => ({ type: 1, values: Array.from(values) });
+export const vectorStruct = (values: ArrayLike<number>): object => ({ type: 1, values });
 
 export function matrixStruct(values: ArrayLike<number>, numRows: number): object {
   return {
     type: 1,
     numRows,
     numCols: numRows && values.length / numRows,
-    values: Array.from(values),
+    values,
     isTransposed: true,
   };
 }

@@ -36,19 +36,19 @@ function splitOf(state: TreesState, node: number): object {
   };
 }
 
-function nodesOf(state: TreesState, tree: number): object[] {
+function* nodesOf(state: TreesState, tree: number): Generator<object> {
   const [root, width] = [state.roots[tree], valueWidth(state)];
-  return Array.from({ length: state.roots[tree + 1] - root }, (_, id) => {
+  for (let id = 0; id < state.roots[tree + 1] - root; id++) {
     const node = root + id;
     const [prediction, weight, impurity] = [predictionAt(state, node), state.weights[node], state.impurities[node]];
     const isLeaf = state.splitFeatures[node] < 0;
-    return {
+    yield {
       id,
       prediction,
       impurity,
       impurityStats:
         width > 1
-          ? Array.from(state.values.subarray(node * width, (node + 1) * width))
+          ? state.values.subarray(node * width, (node + 1) * width)
           : [weight, weight * prediction, weight * (impurity + prediction ** 2)],
       rawCount: BigInt(state.counts[node]),
       gain: isLeaf ? -1 : state.gains[node],
@@ -56,7 +56,12 @@ function nodesOf(state: TreesState, tree: number): object[] {
       rightChild: isLeaf ? -1 : id + state.rightSteps[node],
       split: splitOf(state, node),
     };
-  });
+  }
+}
+
+function* forestRows(state: TreesState): Generator<object> {
+  for (let treeID = 0; treeID < state.treeWeights.length; treeID++)
+    for (const nodeData of nodesOf(state, treeID)) yield { treeID, nodeData };
 }
 
 /** Returns what the model's metadata must say. */
@@ -91,8 +96,7 @@ export function writeTrees(
       params: paramsJson({ impurity: params.impurity, maxDepth: params.maxDepth }),
     }),
   }));
-  const rows = members.flatMap(({ treeID }) => nodesOf(state, treeID).map((nodeData) => ({ treeID, nodeData })));
-  out.table('data', { ...struct({ treeID: 'integer', nodeData: NODE }), rows });
+  out.table('data', { ...struct({ treeID: 'integer', nodeData: NODE }), rows: forestRows(state) });
   out.table('treesMetadata', {
     ...struct({ treeID: 'integer', metadata: 'string', weights: 'double' }),
     rows: members,

@@ -1,6 +1,6 @@
 // Our plain stages as the folder that Spark 3.5 saves.
-import { parquetWriteBuffer } from 'hyparquet-writer';
-import { encodeModel } from '../model-file.js';
+import { finishNow, type Steps } from '../../core/run.js';
+import { encodeInSteps } from '../model-file.js';
 import { TREE_TYPES } from '../saved-predictor.js';
 import {
   allSavedStages,
@@ -14,10 +14,10 @@ import {
 import { disagreementWithSpark } from './disagreements.js';
 import { EXTRAS_FILE, isOurOwn, sparkClassOf, withOtherDefaults } from './names.js';
 import { inexpressible, Output, paramsJson } from './output.js';
-import { parquetLayout } from './schema.js';
 import { doubleJson, paramJson } from './values.js';
 import { writeFormula } from './write-formula.js';
 import { STATE_WRITERS } from './write-states.js';
+import { writeTable } from './write-table.js';
 import { writeTrees } from './write-trees.js';
 
 /** Parameters that become folders. */
@@ -68,7 +68,7 @@ class Writer {
       state: { ...keep(state, (name) => OWN_STATE.includes(name)), ...ownState },
     };
     if (Object.keys({ ...extras.params, ...extras.state }).length > 0)
-      out.file(EXTRAS_FILE, encodeModel({ type, defaults: {}, ...extras }));
+      out.modelFile(EXTRAS_FILE, { type, defaults: {}, ...extras });
   }
 
   private setsAside(type: string, name: string, value: unknown): boolean {
@@ -151,17 +151,19 @@ class Writer {
 }
 
 /** Each file's bytes, by its path within the folder. */
-export function sparkFiles(stage: SavedStage): Map<string, Uint8Array> {
+export function* sparkFilesInSteps(stage: SavedStage): Steps<Map<string, Uint8Array>> {
   const problem = stage.state ? disagreementWithSpark(stage) : undefined;
   if (problem) throw inexpressible(stage.type, problem);
   const out = new Output();
   new Writer(stage.state !== undefined).stage(out, stage);
-  const files = Array.from(out.entries, ([path, entry]): [string, Uint8Array] => {
-    if (entry instanceof Uint8Array) return [path, entry];
-    if (typeof entry === 'string') return [`${path}/part-00000`, new TextEncoder().encode(`${entry}\n`)];
-    const columnData = entry.struct.map(([name]) => ({ name, data: entry.rows.map((row) => row[name]) }));
-    const bytes = parquetWriteBuffer({ ...parquetLayout(entry.struct), columnData, statistics: false });
-    return [`${path}/part-00000.snappy.parquet`, new Uint8Array(bytes)];
-  });
-  return new Map(files);
+  const files = new Map<string, Uint8Array>();
+  for (const [path, entry] of out.entries) {
+    yield;
+    if (typeof entry === 'string') files.set(`${path}/part-00000`, new TextEncoder().encode(`${entry}\n`));
+    else if ('rows' in entry) files.set(`${path}/part-00000.snappy.parquet`, yield* writeTable(entry));
+    else files.set(path, yield* encodeInSteps(entry));
+  }
+  return files;
 }
+
+export const sparkFiles = (stage: SavedStage): Map<string, Uint8Array> => finishNow(sparkFilesInSteps(stage));

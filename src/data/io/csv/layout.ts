@@ -1,5 +1,6 @@
 // A file's delimiter, title and header, from its first rows.
-import type { Run } from '../../../core/run.js';
+import { listInBlocks } from '../../../core/in-blocks.js';
+import type { Run, Steps } from '../../../core/run.js';
 import type { Source } from '../../../core/source.js';
 import { formatCount, suggest, quote } from '../../../core/text.js';
 import { fileError } from '../input.js';
@@ -45,13 +46,14 @@ function usualWidth(rows: readonly string[][]): { width: number; share: number }
   return { width, share: count && count / rows.length };
 }
 
-function findDelimiter(pieces: readonly Piece[], skip: number): string {
-  const fits = DELIMITERS.map((delimiter) => {
+function* findDelimiter(pieces: readonly Piece[], skip: number): Steps<string> {
+  const fitOf = (delimiter: string) => {
     const rows = sampleRows(pieces, delimiter, skip);
     const cells = rows.at(-1)?.slice(0, SAMPLE_ROWS) ?? [];
     const cutsQuotes = rows.some((row) => row.some((cell) => /^"[^"]*$/.test(cell)));
     return { delimiter, cutsQuotes, ...usualWidth(rows), values: cells.filter(isValue).length / cells.length };
-  });
+  };
+  const fits = yield* listInBlocks(DELIMITERS.length, (i) => fitOf(DELIMITERS[i]), 1);
   // A delimiter with a space must split as much as the bare one does, unless that one cuts quoted cells apart.
   const serious = fits.filter(
     ({ delimiter, width }, i) =>
@@ -83,15 +85,16 @@ function uniqueNames(names: readonly string[]): string[] {
   });
 }
 
-export function findLayout(source: Source, pieces: readonly Piece[], options: CsvOptions, run: Run): Layout {
+export function* findLayout(source: Source, pieces: readonly Piece[], options: CsvOptions, run: Run): Steps<Layout> {
   const text = pieces.map(([, own]) => own).join('');
   if (text.includes('\0')) throw fileError(source, 'it has zero bytes, and so is not text');
   // Excel's way to name the delimiter.
   const declared = /^"?sep=([^"\r\n])"?[\r\n]/i.exec(text)?.[1];
   let skip = options.skipRows ?? (declared ? 1 : 0);
-  const delimiter = options.delimiter ?? declared ?? findDelimiter(pieces, skip);
+  const delimiter = options.delimiter ?? declared ?? (yield* findDelimiter(pieces, skip));
   const nulls = new Set(options.nullValues ?? NULL_VALUES);
   let rows = sampleRows(pieces, delimiter, skip);
+  yield;
   if (rows.length === 0)
     throw fileError(source, `it has no rows${text.includes('"') ? ', or a quote in its first is not closed' : ''}`);
   const { width } = usualWidth(rows);

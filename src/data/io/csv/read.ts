@@ -1,3 +1,4 @@
+import { listInBlocks } from '../../../core/in-blocks.js';
 import { Run } from '../../../core/run.js';
 import type { Source } from '../../../core/source.js';
 import { DataFrame } from '../../frame.js';
@@ -29,8 +30,9 @@ function requireUtf8(bytes: Uint8Array): void {
 /** One pass. The layout comes from the first pieces, unless an `earlier` pass found it. */
 async function collect(source: Source, options: CsvOptions, run: Run, earlier?: TableBuilder): Promise<TableBuilder> {
   const [decoder, waiting] = [new TextDecoder('utf-8', { ignoreBOM: true }), [] as Piece[]];
-  const start = (): TableBuilder => {
-    const layout = earlier?.layout ?? findLayout(source, waiting, options, run);
+  const start = async (): Promise<TableBuilder> => {
+    const layout = earlier?.layout ?? (await run.finish(findLayout(source, waiting, options, run)));
+    await run.pause();
     const asText = layout.names.map((name, j) => {
       const isNumber = /^(number|double)$/.test(declaredType(options, name) ?? 'number');
       return !isNumber || options.decimal === ',' || Boolean(earlier?.columns[j].needsText);
@@ -45,11 +47,11 @@ async function collect(source: Source, options: CsvOptions, run: Run, earlier?: 
     if (text.includes('\ufffd')) requireUtf8(bytes);
     if (builder) builder.add([bytes, text]);
     else waiting.push([bytes, text]);
-    if ((size += bytes.length) >= SAMPLE_BYTES) builder ??= start();
+    if ((size += bytes.length) >= SAMPLE_BYTES) builder ??= await start();
     if (builder?.isFull) break;
     await run.pause();
   }
-  return (builder ?? start()).finish();
+  return (builder ?? (await start())).finish();
 }
 
 async function read(source: Source, options: CsvOptions, expected: Dialect, run: Run): Promise<DataFrame> {
@@ -57,8 +59,8 @@ async function read(source: Source, options: CsvOptions, expected: Dialect, run:
   if (builder.columns.some((column) => column.needsText)) builder = await collect(source, options, run, builder);
   const { layout } = builder;
   try {
-    const collected = builder.columns.map((column) => column.finish());
-    const columns = resolveColumns(layout, collected, options, expected);
+    const collected = await run.finish(listInBlocks(builder.columns.length, (j) => builder.columns[j].finish(), 1));
+    const columns = await run.finish(resolveColumns(layout, collected, options, expected));
     refuseStrayRows(layout, columns[0], options);
     // Delimiters at the ends of the rows make columns without a name or a value.
     const last = columns.findLastIndex(({ nulls }, j) => layout.named[j] || nulls?.includes(0) !== false);

@@ -1,6 +1,8 @@
 // Lists, maps and structs from their leaves' levels, by the format's rules for current and legacy layouts.
 import type { SchemaTree } from 'hyparquet';
 import { decodeVariantColumn } from 'hyparquet/src/variant.js';
+import { inBlocks, listInBlocks } from '../../../core/in-blocks.js';
+import type { Steps } from '../../../core/run.js';
 import { plainCells } from '../../nested/cells.js';
 import { isLeaf, type Lists, objectColumn, type Structs, takeValues, type Values } from '../../nested/values.js';
 import { annotationOf } from './leaves.js';
@@ -28,21 +30,25 @@ function isItem(repeated: SchemaTree, list: SchemaTree): boolean {
 }
 
 /** The definition level of each of a node's slots. */
-function slotLevels({ count, definitions, repetitions }: LeafChunk, place: Place): Uint8Array {
+function* slotLevels({ count, definitions, repetitions }: LeafChunk, place: Place): Steps<Uint8Array> {
   if (repetitions.length === 0) return definitions.length > 0 ? definitions : new Uint8Array(count);
   const levels = new Uint8Array(count);
   let length = 0;
-  for (let i = 0; i < count; i++)
-    if (repetitions[i] <= place.itemRepetition && definitions[i] >= place.itemDefinition)
-      levels[length++] = definitions[i];
+  yield* inBlocks(count, (start, end) => {
+    for (let i = start; i < end; i++)
+      if (repetitions[i] <= place.itemRepetition && definitions[i] >= place.itemDefinition)
+        levels[length++] = definitions[i];
+  });
   return levels.subarray(0, length);
 }
 
-function slotsOf(chunk: LeafChunk, place: Place): Pick<Values, 'length' | 'nulls'> {
-  const levels = slotLevels(chunk, place);
+function* slotsOf(chunk: LeafChunk, place: Place): Steps<Pick<Values, 'length' | 'nulls'>> {
+  const levels = yield* slotLevels(chunk, place);
   let nulls: Uint8Array | undefined;
-  for (let slot = 0; slot < levels.length; slot++)
-    if (levels[slot] < place.definition) (nulls ??= new Uint8Array(levels.length))[slot] = 1;
+  yield* inBlocks(levels.length, (start, end) => {
+    for (let slot = start; slot < end; slot++)
+      if (levels[slot] < place.definition) (nulls ??= new Uint8Array(levels.length))[slot] = 1;
+  });
   return { length: levels.length, nulls };
 }
 
@@ -54,20 +60,17 @@ class Assembler {
   constructor(private readonly chunks: ReadonlyMap<SchemaTree, LeafChunk>) {}
 
   /** A repeated field that no list or map claims is a list of itself. */
-  field(node: SchemaTree, parent: Place): Values {
+  field(node: SchemaTree, parent: Place): Steps<Values> {
     if (isRepeated(node)) return this.lists('list', node, parent, (place) => this.value(node, place));
     const isOptional = node.element.repetition_type !== 'REQUIRED';
     return this.value(node, { ...parent, definition: parent.definition + Number(isOptional) });
   }
 
-  private value(node: SchemaTree, place: Place): Values {
+  private value(node: SchemaTree, place: Place): Steps<Values> {
     const [inner] = node.children;
     if (!inner) return this.leaf(node, place);
     const annotation = annotationOf(node.element);
-    if (annotation === 'VARIANT') {
-      const cells = plainCells(this.structs(node, place));
-      return objectColumn(cells.map((cell) => cell && decodeVariantColumn(cell)));
-    }
+    if (annotation === 'VARIANT') return this.variants(node, place);
     if (node.children.length > 1 || !isRepeated(inner)) return this.structs(node, place);
     const isMap = annotation === 'MAP' || annotation === 'MAP_KEY_VALUE';
     if (isMap && inner.children.length === 2) return this.lists('map', inner, place, (own) => this.structs(inner, own));
@@ -78,14 +81,19 @@ class Assembler {
     );
   }
 
+  private *variants(node: SchemaTree, place: Place): Steps<Values> {
+    const cells = yield* plainCells(yield* this.structs(node, place));
+    return objectColumn(yield* listInBlocks(cells.length, (row) => cells[row] && decodeVariantColumn(cells[row])));
+  }
+
   /** Any leaf under a node tells that node's shape. */
   private chunkUnder(node: SchemaTree): LeafChunk {
     return this.chunks.get(node) ?? this.chunkUnder(node.children[0]);
   }
 
-  private leaf(node: SchemaTree, place: Place): Values {
+  private *leaf(node: SchemaTree, place: Place): Steps<Values> {
     const chunk = this.chunkUnder(node);
-    const { length, nulls } = slotsOf(chunk, place);
+    const { length, nulls } = yield* slotsOf(chunk, place);
     const picks = new Uint32Array(nulls ? length : 0);
     let present = length - picks.length;
     for (let slot = 0; slot < picks.length; slot++) if (!nulls![slot]) picks[slot] = present++;
@@ -95,34 +103,42 @@ class Assembler {
     return { ...values, isLong } as Values;
   }
 
-  private structs(node: SchemaTree, place: Place): Structs {
-    const slots = slotsOf(this.chunkUnder(node), place);
-    const fields = node.children.map((child) => [child.element.name, this.field(child, place)] as const);
+  private *structs(node: SchemaTree, place: Place): Steps<Structs> {
+    const slots = yield* slotsOf(this.chunkUnder(node), place);
+    const fields: [string, Values][] = [];
+    for (const child of node.children) fields.push([child.element.name, yield* this.field(child, place)]);
     for (const [, field] of fields) requireLength(field, slots.length);
     return { type: 'struct', ...slots, fields };
   }
 
-  private lists(type: Lists['type'], repeated: SchemaTree, place: Place, itemsAt: (place: Place) => Values): Lists {
+  private *lists(
+    type: Lists['type'],
+    repeated: SchemaTree,
+    place: Place,
+    itemsAt: (place: Place) => Steps<Values>,
+  ): Steps<Lists> {
     const chunk = this.chunkUnder(repeated);
     const { count, definitions, repetitions } = chunk;
-    const slots = slotsOf(chunk, place);
+    const slots = yield* slotsOf(chunk, place);
     const [repetition, definition] = [place.itemRepetition + 1, place.definition + 1];
     const starts = new Uint32Array(slots.length + 1);
     let [slot, item] = [0, 0];
-    for (let i = 0; i < count; i++) {
-      if (repetitions[i] < repetition && definitions[i] >= place.itemDefinition) starts[slot++] = item;
-      if (repetitions[i] <= repetition && definitions[i] >= definition) item++;
-    }
+    yield* inBlocks(count, (start, end) => {
+      for (let i = start; i < end; i++) {
+        if (repetitions[i] < repetition && definitions[i] >= place.itemDefinition) starts[slot++] = item;
+        if (repetitions[i] <= repetition && definitions[i] >= definition) item++;
+      }
+    });
     starts[slot] = item;
     if (starts[0] > 0) throw new Error('its first list has no beginning');
-    const items = itemsAt({ itemRepetition: repetition, itemDefinition: definition, definition });
+    const items = yield* itemsAt({ itemRepetition: repetition, itemDefinition: definition, definition });
     return { type, ...slots, starts, items };
   }
 }
 
 /** One row group of a column, from the chunk of each of its leaves. */
-export function assemble(column: SchemaTree, chunks: ReadonlyMap<SchemaTree, LeafChunk>): Values {
-  const values = new Assembler(chunks).field(column, ROOT);
+export function* assemble(column: SchemaTree, chunks: ReadonlyMap<SchemaTree, LeafChunk>): Steps<Values> {
+  const values = yield* new Assembler(chunks).field(column, ROOT);
   // A plain list's integers are numbers whether or not the lists make vectors.
   const isPlainList = values.type === 'list' && isLeaf(values.items);
   return isPlainList ? { ...values, items: { ...values.items, isLong: false } as Values } : values;

@@ -1,14 +1,14 @@
 // One Parquet file's columns, as a piece for each row group.
 import { type ColumnChunk, type FileMetaData, parquetMetadata, parquetSchema, type SchemaTree } from 'hyparquet';
 import { messageOf } from '../../../core/errors.js';
-import type { Run } from '../../../core/run.js';
+import type { Run, Steps } from '../../../core/run.js';
 import { quote } from '../../../core/text.js';
 import { SPARK_SCHEMA_KEY } from '../../../formats/spark/schema.js';
 import { METADATA_KEY, type Notes, parseJson } from '../../interchange.js';
 import type { Values } from '../../nested/values.js';
 import { Unreadable } from '../../unreadable.js';
 import { assemble } from './assemble.js';
-import { readLeafChunk } from './pages.js';
+import { type LeafChunk, readLeafChunk } from './pages.js';
 
 export interface FileColumn {
   readonly pieces: readonly Values[] | Unreadable;
@@ -46,13 +46,19 @@ function rowGroupsOf({ row_groups, num_rows }: FileMetaData): RowGroup[] {
   return length > 0 ? groups.filter((group) => group.length > 0) : [{ length, chunks: new Map() }];
 }
 
-function readPiece(bytes: Uint8Array, root: SchemaTree, column: SchemaTree, { length, chunks }: RowGroup): Values {
-  const leaves = leafPaths([root, column]).map((path) => {
+function* readPiece(
+  bytes: Uint8Array,
+  root: SchemaTree,
+  column: SchemaTree,
+  { length, chunks }: RowGroup,
+): Steps<Values> {
+  const leaves = new Map<SchemaTree, LeafChunk>();
+  for (const path of leafPaths([root, column])) {
     const leaf = path.at(-1)!;
     if (!leaf.element.type) throw new Unreadable('its type is unknown');
-    return [leaf, readLeafChunk(bytes, path, chunks.get(JSON.stringify(leaf.path)))] as const;
-  });
-  const values = assemble(column, new Map(leaves));
+    leaves.set(leaf, yield* readLeafChunk(bytes, path, chunks.get(JSON.stringify(leaf.path))));
+  }
+  const values = yield* assemble(column, leaves);
   if (values.length !== length) throw new Error(`it has ${values.length} of a row group's ${length} rows`);
   return values;
 }
@@ -77,7 +83,7 @@ export async function decodeParquet(
     const pieces: Values[] = [];
     for (const group of groups) {
       try {
-        pieces.push(readPiece(bytes, root, column, group));
+        pieces.push(await run.finish(readPiece(bytes, root, column, group)));
       } catch (cause) {
         if (cause instanceof Unreadable) return cause;
         throw new Error(`column ${quote(column.element.name)}: ${messageOf(cause)}`, { cause });

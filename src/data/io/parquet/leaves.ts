@@ -1,8 +1,10 @@
 // The true values of Parquet's physical types, by what the schema says they stand for.
 import type { DecodedArray, SchemaElement } from 'hyparquet';
 import { DEFAULT_PARSERS, parseFloat16 } from 'hyparquet/src/convert.js';
+import { listInBlocks } from '../../../core/in-blocks.js';
+import type { Steps } from '../../../core/run.js';
 import { type ColumnData, numericColumn } from '../../column.js';
-import { textColumn } from '../../dictionary.js';
+import { collectTexts } from '../../dictionary.js';
 import {
   dayColumn,
   decimalColumn,
@@ -44,15 +46,15 @@ function textOf(bytes: Uint8Array): string {
   return DEFAULT_PARSERS.stringFromBytes(bytes);
 }
 
-function fromBytes(element: SchemaElement, cells: Uint8Array[]): ColumnData {
+function* fromBytes(element: SchemaElement, cells: Uint8Array[]): Steps<ColumnData> {
   switch (annotationOf(element)) {
     case 'STRING':
     case 'UTF8':
     case 'ENUM':
     case 'JSON':
-      return textColumn(cells.length, (row) => textOf(cells[row]));
+      return yield* collectTexts(cells.length, (row) => textOf(cells[row]));
     case 'UUID':
-      return textColumn(cells.length, (row) => DEFAULT_PARSERS.uuidFromBytes(cells[row]));
+      return yield* collectTexts(cells.length, (row) => DEFAULT_PARSERS.uuidFromBytes(cells[row]));
     case 'FLOAT16':
       return numericColumn(Float64Array.from(cells, (bytes) => parseFloat16(bytes)!));
     case 'GEOMETRY':
@@ -71,12 +73,12 @@ function fromBytes(element: SchemaElement, cells: Uint8Array[]): ColumnData {
 }
 
 /** `stored` has no nulls. Times of day are integers in their own unit. */
-export function leafFromParquet(element: SchemaElement, stored: DecodedArray): ColumnData {
+export function* leafFromParquet(element: SchemaElement, stored: DecodedArray): Steps<ColumnData> {
   const { type, logical_type: logical, converted_type: converted = '' } = element;
   if (annotationOf(element) === 'NULL') return nullColumn(stored.length);
   if (annotationOf(element) === 'DECIMAL') {
-    const digits = Array.from(stored as ArrayLike<number | bigint | Uint8Array>, (value) =>
-      typeof value === 'object' ? bytesToBigInt(value) : BigInt(value),
+    const digits = yield* listInBlocks(stored.length, (row) =>
+      typeof stored[row] === 'object' ? bytesToBigInt(stored[row]) : BigInt(stored[row]),
     );
     return decimalColumn(digits, (logical?.type === 'DECIMAL' ? logical.scale : element.scale) ?? 0);
   }
@@ -97,8 +99,11 @@ export function leafFromParquet(element: SchemaElement, stored: DecodedArray): C
       return unit ? timestampColumn(words, TICKS_PER_SECOND[unit]) : longColumn(words, isSigned);
     }
     case 'INT96':
-      return numericColumn(Float64Array.from(stored as Uint8Array[], int96Time), 'date');
+      return numericColumn(
+        new Float64Array(yield* listInBlocks(stored.length, (row) => int96Time(stored[row]))),
+        'date',
+      );
     default:
-      return fromBytes(element, stored as Uint8Array[]);
+      return yield* fromBytes(element, stored as Uint8Array[]);
   }
 }

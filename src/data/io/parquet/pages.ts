@@ -5,7 +5,8 @@ import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/data
 import { readPlain } from 'hyparquet/src/plain.js';
 import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
 import { compressors } from 'hyparquet-compressors';
-import { joinBytes } from '../../../core/source.js';
+import { joinInBlocks } from '../../../core/in-blocks.js';
+import type { Steps } from '../../../core/run.js';
 import { joinValues } from '../../nested/join.js';
 import { lookUp, type Values } from '../../nested/values.js';
 import { Unreadable } from '../../unreadable.js';
@@ -54,10 +55,10 @@ function unpack(bytes: Uint8Array, { uncompressed_page_size: size }: PageHeader,
 }
 
 /** `schemaPath` leads from the root to the leaf. Without a chunk, the result has a type and no rows. */
-export function readLeafChunk(file: Uint8Array, schemaPath: SchemaTree[], chunk?: ColumnChunk): LeafChunk {
+export function* readLeafChunk(file: Uint8Array, schemaPath: SchemaTree[], chunk?: ColumnChunk): Steps<LeafChunk> {
   const { element, path } = schemaPath.at(-1)!;
-  const convert = (stored: DecodedArray): Values => leafFromParquet(element, stored);
-  const [pieces, definitions, repetitions] = [[convert([])], [] as Uint8Array[], [] as Uint8Array[]];
+  const convert = (stored: DecodedArray): Steps<Values> => leafFromParquet(element, stored);
+  const [pieces, definitions, repetitions] = [[yield* convert([])], [] as Uint8Array[], [] as Uint8Array[]];
   const count = Number(chunk?.meta_data!.num_values ?? 0);
   if (chunk && count > 0) {
     const decoder = decoderFor(schemaPath, chunk);
@@ -74,7 +75,7 @@ export function readLeafChunk(file: Uint8Array, schemaPath: SchemaTree[], chunk?
         const { buffer, byteOffset, length } = unpack(bytes, header, decoder);
         const entries = { view: new DataView(buffer, byteOffset, length), offset: 0 };
         const { num_values } = header.dictionary_page_header!;
-        dictionary = convert(readPlain(entries, decoder.type, num_values, decoder.element.type_length));
+        dictionary = yield* convert(readPlain(entries, decoder.type, num_values, decoder.element.type_length));
       } else if (header.type !== 'INDEX_PAGE') {
         checkEncodings(header, schemaPath);
         const first = header.data_page_header;
@@ -84,17 +85,21 @@ export function readLeafChunk(file: Uint8Array, schemaPath: SchemaTree[], chunk?
         const page = first
           ? readDataPage(unpack(bytes, header, decoder), first, decoder)
           : readDataPageV2(bytes, header, decoder);
+        yield;
         const { dataPage } = page;
-        pieces.push(encoding.endsWith('DICTIONARY') ? lookUp(dictionary, dataPage as number[]) : convert(dataPage));
-        definitions.push(page.definitionLevels as Uint8Array);
-        repetitions.push(page.repetitionLevels as Uint8Array);
+        pieces.push(
+          encoding.endsWith('DICTIONARY') ? lookUp(dictionary, dataPage as number[]) : yield* convert(dataPage),
+        );
+        definitions.push(new Uint8Array(page.definitionLevels ?? []));
+        repetitions.push(new Uint8Array(page.repetitionLevels));
       }
+      yield;
     }
   }
   return {
     count,
-    definitions: joinBytes(definitions),
-    repetitions: joinBytes(repetitions),
-    values: joinValues(path[0], pieces),
+    definitions: yield* joinInBlocks(Uint8Array, definitions),
+    repetitions: yield* joinInBlocks(Uint8Array, repetitions),
+    values: yield* joinValues(path[0], pieces),
   };
 }
