@@ -1,4 +1,5 @@
-import type { Run } from '../core/run.js';
+import { inBlocks } from '../core/in-blocks.js';
+import { finishNow, type Run, type Steps } from '../core/run.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { sum } from '../linalg/arrays.js';
 import { lossNumber, pointwiseLosses, type PointwiseLossName } from '../losses/pointwise.js';
@@ -36,19 +37,28 @@ export interface Boosting {
 }
 
 /** Returns a function that adds a tree to the rows' margins, and gives their mean loss. */
-export function lossTracker(rows: ScoredRows, loss: BoostingLossName): (trees: Trees, tree: number) => number {
+function trackLoss(rows: ScoredRows, loss: BoostingLossName): (trees: Trees, tree: number) => Steps<number> {
   const { features, source, labels, weights } = rows;
   const lossAt = pointwiseLosses[LOSSES[loss]];
   const margins = new Float64Array(labels.length);
   const totalWeight = weights ? sum(weights) : labels.length;
-  return (trees, tree) => {
+  return function* (trees, tree) {
     let total = 0;
-    for (let i = 0; i < labels.length; i++) {
-      margins[i] += trees.treeWeights[tree] * trees.values[findLeaf(trees, trees.roots[tree], features, source[i])];
-      total += (weights ? weights[i] : 1) * lossAt({ margin: margins[i], label: labels[i] }).value;
-    }
+    const add = (start: number, end: number): void => {
+      for (let i = start; i < end; i++) {
+        margins[i] += trees.treeWeights[tree] * trees.values[findLeaf(trees, trees.roots[tree], features, source[i])];
+        total += (weights ? weights[i] : 1) * lossAt({ margin: margins[i], label: labels[i] }).value;
+      }
+    };
+    yield* inBlocks(labels.length, add, PIECE_ROWS);
     return total / totalWeight;
   };
+}
+
+/** `trackLoss` for a caller that cannot wait. */
+export function lossTracker(rows: ScoredRows, loss: BoostingLossName): (trees: Trees, tree: number) => number {
+  const addTree = trackLoss(rows, loss);
+  return (trees, tree) => finishNow(addTree(trees, tree));
 }
 
 /** The training rows' margins, beside the bins. */
@@ -99,7 +109,8 @@ export function boost(task: TreeTask, boosting: Boosting, run: Run): Promise<Gro
     const builder = new TreesBuilder(1);
     const [plot] = shop.createPlots(1);
     const [growth, margins] = [new Growth(shop), new Margins(shop, loss)];
-    const validate = validation && lossTracker(validation, loss);
+    await run.pause();
+    const validate = validation && trackLoss(validation, loss);
     const history = [await margins.advance(0)];
     // The first tree fits the labels themselves.
     shop.arena.float64(shop.labels, shop.numRows).set(task.labels);
@@ -107,18 +118,22 @@ export function boost(task: TreeTask, boosting: Boosting, run: Run): Promise<Gro
     for (let tree = 0, best = Infinity; tree < maxIter; tree++) {
       const rate = tree === 0 ? 1 : stepSize;
       shop.chooseImpurity();
-      shop.sow(plot, tree);
+      await run.pause();
+      await run.finish(shop.sow(plot, tree));
       await growth.grow([plot]);
       await run.finish(harvest(shop, plot, builder));
       builder.endTree(rate);
       if (!takesAllRows(task)) {
         const { fitted } = margins;
         const [trees, copies] = [builder.finish(), shop.arena.bytes(plot.copies, shop.numRows)];
-        for (let i = 0; i < copies.length; i++)
-          if (copies[i] === 0) fitted[i] = trees.values[findLeaf(trees, trees.roots[tree], features, source[i])];
+        const predictLeftOut = (start: number, end: number): void => {
+          for (let i = start; i < end; i++)
+            if (copies[i] === 0) fitted[i] = trees.values[findLeaf(trees, trees.roots[tree], features, source[i])];
+        };
+        await run.finish(inBlocks(copies.length, predictLeftOut, PIECE_ROWS));
       }
       if (validate) {
-        const error = validate(builder.finish(), tree);
+        const error = await run.finish(validate(builder.finish(), tree));
         if (best - error < validationTol * Math.max(error, 0.01)) break;
         if (error < best) [best, kept] = [error, tree + 1];
       }

@@ -22,7 +22,7 @@ export function growForest(task: TreeTask, numTrees: number, run: Run): Promise<
     async function sow(batch: readonly Plot[]): Promise<Plot[]> {
       const needed = batch.slice(0, numTrees - sown);
       for (const plot of needed) {
-        shop.sow(plot, sown++);
+        await run.finish(shop.sow(plot, sown++));
         await run.pause();
       }
       return needed;

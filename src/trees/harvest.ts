@@ -5,6 +5,9 @@ import { classImpurity } from '../predictors/tree-nodes.js';
 import type { NodeFacts, Split, TreesBuilder } from '../predictors/trees-builder.js';
 import { NODE, type Plot, type Workshop } from './workshop.js';
 
+/** Work is counted in rows and class weights. */
+const [STEP_WORK, NODE_WORK] = [1 << 17, 128];
+
 /** With the gain of its split, or 0. */
 type Facts = NodeFacts & { readonly values: number[]; gain: number };
 
@@ -22,9 +25,11 @@ export function* harvest(shop: Workshop, plot: Plot, builder: TreesBuilder): Ste
   const [order, copies] = [arena.uint32(plot.order, numRows), arena.bytes(plot.copies, numRows)];
   const { classes } = shop;
   const totals = new Float64Array(numClasses);
+  let work = 0;
 
   function countClasses(start: number, end: number): Facts {
     totals.fill(0);
+    work += end - start;
     let count = 0;
     for (let i = start; i < end; i++) {
       const row = order[i];
@@ -102,7 +107,7 @@ export function* harvest(shop: Workshop, plot: Plot, builder: TreesBuilder): Ste
   }
 
   let done = descend(plot.root);
-  for (let steps = 1; path.length > 0; steps++) {
+  while (path.length > 0) {
     const above = path[path.length - 1];
     if (above.left) {
       done = closeSplit(done);
@@ -110,7 +115,9 @@ export function* harvest(shop: Workshop, plot: Plot, builder: TreesBuilder): Ste
       [above.left, above.rightNode] = [done, builder.size];
       done = descend(words[above.at + NODE.right]);
     }
-    if (steps % 1024 === 0) yield;
+    if ((work += NODE_WORK + numClasses) < STEP_WORK) continue;
+    work = 0;
+    yield;
   }
   return Math.max(0, done.impurity - gained / done.weight);
 }

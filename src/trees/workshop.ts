@@ -1,12 +1,12 @@
 // A tree fit's WebAssembly memory. The records are those of kernels/cpu/assembly/trees/records.ts.
-import type { Run } from '../core/run.js';
+import type { Run, Steps } from '../core/run.js';
 import type { Arena } from '../kernels/cpu/arena.js';
 import { leaseArena, returnArena } from '../kernels/cpu/lease.js';
 import { threadsFor } from '../kernels/cpu/lanes.js';
 import { hireWorkers, runTasks } from '../kernels/cpu/pool.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { sum } from '../linalg/arrays.js';
-import { type Bagging, drawBag, takesAllRows } from './bagging.js';
+import { type Bagging, drawInSteps, takesAllRows } from './bagging.js';
 import { storeDense, storeSparse } from './bin-storage.js';
 import { binOf, type Bins, chooseBins } from './binning.js';
 import type { TrainingRows } from './thresholds.js';
@@ -62,6 +62,23 @@ export interface Plot {
   readonly root: number;
 }
 
+/** Writes the rows that have copies, and returns their number. */
+function listDrawn(copies: Uint8Array, rows: Uint32Array): number {
+  let count = 0;
+  for (let row = 0; row < copies.length; row++) {
+    rows[count] = row;
+    // 1 for any copies, without a branch.
+    count += (copies[row] + 255) >> 8;
+  }
+  return count;
+}
+
+function countUp(length: number): Uint32Array {
+  const rows = new Uint32Array(length);
+  for (let row = 0; row < length; row++) rows[row] = row;
+  return rows;
+}
+
 export class Workshop {
   readonly numRows: number;
   readonly labels: number;
@@ -90,7 +107,7 @@ export class Workshop {
   ) {
     const { features, source, weights } = task.rows;
     this.numRows = source.length;
-    this.allRows = takesAllRows(task) ? source.map((_, row) => row) : undefined;
+    this.allRows = takesAllRows(task) ? countUp(source.length) : undefined;
     this.labels = this.store(task.labels);
     this.classes = new Uint16Array(task.numClasses > 0 ? task.labels : []);
     this.weights = weights ? this.store(weights) : 0;
@@ -116,6 +133,7 @@ export class Workshop {
     const arena = await leaseArena(values.length);
     try {
       const shop = new Workshop(task, bins, arena, threads, run);
+      await run.pause();
       await shop.equip();
       return await use(shop);
     } finally {
@@ -192,18 +210,13 @@ export class Workshop {
   }
 
   /** Draws a tree's rows, and makes its root of them. */
-  sow({ bag, order, copies, root }: Plot, tree: number): void {
+  *sow({ bag, order, copies, root }: Plot, tree: number): Steps<void> {
     const drawn = this.arena.bytes(copies, this.numRows);
-    const seed = drawBag(this.task, tree, drawn);
+    const seed = yield* drawInSteps(this.task, tree, drawn);
     const rows = this.arena.uint32(order, this.numRows);
     // Copying is far quicker than counting, and the other threads are waiting.
     if (this.allRows) rows.set(this.allRows);
-    let count = this.allRows?.length ?? 0;
-    for (let row = count; row < drawn.length; row++) {
-      rows[count] = row;
-      // 1 for any copies, without a branch.
-      count += (drawn[row] + 255) >> 8;
-    }
+    const count = this.allRows?.length ?? listDrawn(drawn, rows);
     this.words().set([bag, 0, count, 0, seed], root / 4 + NODE.bag);
   }
 
