@@ -126,3 +126,10 @@ test.each([
 test('an empty column takes the type that it is given', async () => {
   expect((await readCsv(bytesOf('a,b\n1,\n'), { types: { b: 'date' } })).column('b').type).toBe('date');
 });
+
+test('a quoted cell may lack the space that follows the other delimiters', async () => {
+  expect(await read('id, city, price\n1,"New York, NY", 2.5\n2, Oslo, 4\n')).toEqual([
+    { id: 1, city: 'New York, NY', price: 2.5 },
+    { id: 2, city: 'Oslo', price: 4 },
+  ]);
+});

@@ -51,13 +51,21 @@ function* findDelimiter(pieces: readonly Piece[], skip: number): Steps<string> {
     const rows = sampleRows(pieces, delimiter, skip);
     const cells = rows.at(-1)?.slice(0, SAMPLE_ROWS) ?? [];
     const cutsQuotes = rows.some((row) => row.some((cell) => /^"[^"]*$/.test(cell)));
-    return { delimiter, cutsQuotes, ...usualWidth(rows), values: cells.filter(isValue).length / cells.length };
+    const missesQuotes = rows.some((row) => row.some((cell) => /[,;]"[^"]*$/.test(cell)));
+    return {
+      delimiter,
+      cutsQuotes,
+      missesQuotes,
+      ...usualWidth(rows),
+      values: cells.filter(isValue).length / cells.length,
+    };
   };
   const fits = yield* listInBlocks(DELIMITERS.length, (i) => fitOf(DELIMITERS[i]), 1);
-  // A delimiter with a space must split as much as the bare one does, unless that one cuts quoted cells apart.
+  // A delimiter with a space must split as much as the bare one does, and miss no quote that follows a bare one,
+  // unless that one cuts quoted cells apart.
   const serious = fits.filter(
-    ({ delimiter, width }, i) =>
-      width > 1 && (delimiter.length === 1 || width >= fits[i + 1].width || fits[i + 1].cutsQuotes),
+    ({ delimiter, width, missesQuotes }, i) =>
+      width > 1 && (delimiter.length === 1 || (width >= fits[i + 1].width && !missesQuotes) || fits[i + 1].cutsQuotes),
   );
   return serious.sort((a, b) => b.share - a.share || b.values - a.values)[0]?.delimiter ?? ',';
 }
