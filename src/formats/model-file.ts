@@ -143,4 +143,3 @@ export function* decodeInSteps(file: Uint8Array): Steps<SavedStage> {
 }
 
 export const encodeModel = (stage: SavedStage): Uint8Array => finishNow(encodeInSteps(stage));
-export const decodeModel = (file: Uint8Array): SavedStage => finishNow(decodeInSteps(file));

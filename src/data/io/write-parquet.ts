@@ -13,8 +13,8 @@ import { METADATA_KEY } from '../interchange.js';
 import { cellText } from '../show.js';
 import { type Target, type WriteOptions, writeTo } from './output.js';
 
-/** Cells are JavaScript values while a row group is written, so a group holds about this many numbers. */
-const GROUP_VALUES = 1 << 21;
+/** A column of a row group is written without a pause, so it has at most about this many rows and numbers. */
+const [GROUP_ROWS, GROUP_VALUES] = [2 ** 16, 2 ** 17];
 
 /** A column's type in Spark, and its cells as the writer takes them. */
 interface Field {
@@ -24,9 +24,9 @@ interface Field {
 
 function toStruct(rows: Rows, row: number): unknown {
   const [start, end] = [rowStart(rows, row), rowStart(rows, row + 1)];
-  const values = rows.values.subarray(start, end);
+  const values = Array.from(rows.values.subarray(start, end));
   if (rows.layout === 'dense') return { type: 1, values };
-  return { type: 0, size: rows.numCols, indices: rows.indices.subarray(start, end), values };
+  return { type: 0, size: rows.numCols, indices: Array.from(rows.indices.subarray(start, end)), values };
 }
 
 function* fieldOf(name: string, column: ColumnData): Steps<Field> {
@@ -59,9 +59,12 @@ function* fieldOf(name: string, column: ColumnData): Steps<Field> {
 
 function groupRowsOf(frame: DataFrame): number {
   const count = frame.count();
-  let values = count;
-  for (const column of frame.data.values()) values += column.type === 'vector' ? column.rows.values.length : count;
-  return Math.ceil((GROUP_VALUES * count) / values);
+  let most = 1;
+  for (const column of frame.data.values()) {
+    if (column.type === 'vector')
+      most = Math.max(most, column.rows.values.length * (column.rows.layout === 'dense' ? 1 : 2));
+  }
+  return Math.min(GROUP_ROWS, Math.ceil((GROUP_VALUES * count) / most));
 }
 
 /** Writes one Snappy-compressed file, whose vector columns Spark reads as vectors. Nested objects become JSON text. */

@@ -33,14 +33,14 @@ function toMatrix({ type, numRows, numCols, colPtrs, rowIndices, values, isTrans
 /** Row by row. */
 export const readMatrix = (struct: SavedParams): Float64Array => toDenseRows(toMatrix(struct).storage).values;
 
-export const vectorStruct = (values: ArrayLike<number>): object => ({ type: 1, values });
+export const vectorStruct = (values: ArrayLike<number>): object => ({ type: 1, values: Array.from(values) });
 
 export function matrixStruct(values: ArrayLike<number>, numRows: number): object {
   return {
     type: 1,
     numRows,
     numCols: numRows && values.length / numRows,
-    values,
+    values: Array.from(values),
     isTransposed: true,
   };
 }

@@ -75,8 +75,8 @@ export const STATE_WRITERS: Record<string, (state: SavedParams, params: SavedPar
   },
   IsotonicRegressionModel: (state, params) =>
     oneRow({
-      boundaries: [{ array: 'double' }, state.boundaries],
-      predictions: [{ array: 'double' }, state.predictions],
+      boundaries: [{ array: 'double' }, Array.from(state.boundaries)],
+      predictions: [{ array: 'double' }, Array.from(state.predictions)],
       isotonic: ['boolean', params.isotonic],
     }),
   StringIndexerModel: (state) => oneRow({ labelsArray: [{ array: { array: 'string' } }, state.labelsArray] }),

@@ -4,21 +4,14 @@ import type { SavedParams } from '../saved-stage.js';
 import type { Table } from './output.js';
 import { ParquetOutput } from './parquet-output.js';
 
-/** As hyparquet's writer groups them. */
-const [FIRST_GROUP_ROWS, GROUP_ROWS] = [1000, 100_000];
-const STEP_ROWS = 1024;
-
-function* take(rows: Iterator<SavedParams>, count: number): Steps<SavedParams[]> {
-  const taken: SavedParams[] = [];
-  for (let next; taken.length < count && !(next = rows.next()).done;)
-    if (taken.push(next.value) % STEP_ROWS === 0) yield;
-  return taken;
-}
+/** A row group of this many nodes takes some tens of milliseconds. */
+const GROUP_ROWS = 4096;
 
 function* writeGroups(output: ParquetOutput, { struct, rows }: Table): Steps<void> {
   const iterator = rows[Symbol.iterator]();
-  for (let count = FIRST_GROUP_ROWS; ; count = GROUP_ROWS) {
-    const group = yield* take(iterator, count);
+  for (;;) {
+    const group: SavedParams[] = [];
+    for (let next; group.length < GROUP_ROWS && !(next = iterator.next()).done;) group.push(next.value);
     if (group.length === 0) return;
     yield* output.writeGroup(group.length, (j) => listInBlocks(group.length, (i) => group[i][struct[j][0]]));
   }

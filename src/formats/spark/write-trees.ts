@@ -48,7 +48,7 @@ function* nodesOf(state: TreesState, tree: number): Generator<object> {
       impurity,
       impurityStats:
         width > 1
-          ? state.values.subarray(node * width, (node + 1) * width)
+          ? Array.from(state.values.subarray(node * width, (node + 1) * width))
           : [weight, weight * prediction, weight * (impurity + prediction ** 2)],
       rawCount: BigInt(state.counts[node]),
       gain: isLeaf ? -1 : state.gains[node],
