@@ -1,7 +1,8 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { decodeModel, encodeModel } from '../../src/formats/model-file.js';
+import { finishNow } from '../../src/core/run.js';
+import { decodeInSteps, encodeModel } from '../../src/formats/model-file.js';
 import { LinearRegressionModel, loadModel, LogisticRegression } from '../../src/index.js';
 import { makeColumns } from '../support/data.js';
 import { bytesOf, scratchFolder } from '../support/files.js';
@@ -16,7 +17,7 @@ test('every kind of value comes back', () => {
     floats: Float64Array.of(0.1),
   };
   const stage = { type: 'T', params: { nested: { $stage: { type: 'U' } } }, defaults: {}, state };
-  expect(decodeModel(encodeModel(stage))).toEqual(stage);
+  expect(finishNow(decodeInSteps(encodeModel(stage)))).toEqual(stage);
 });
 
 test('the file has the safetensors layout', () => {

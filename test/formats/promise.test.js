@@ -5,7 +5,8 @@ import { mkdirSync, readdirSync, readFileSync, watch, symlinkSync, writeFileSync
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
-import { decodeModel, encodeModel } from '../../src/formats/model-file.js';
+import { finishNow } from '../../src/core/run.js';
+import { decodeInSteps, encodeModel } from '../../src/formats/model-file.js';
 import { allSavedStages } from '../../src/formats/saved-stage.js';
 import { loadModel, OrthantError } from '../../src/index.js';
 import { loadModel as loadServed } from '../../src/predict.js';
@@ -40,7 +41,9 @@ test.each(fixtures)('$name opens, and predicts what it did when it was saved', a
 });
 
 test('every model and transformer has a fixture', () => {
-  const kept = new Set(fixtures.flatMap(({ bytes }) => allSavedStages(decodeModel(bytes)).map(({ type }) => type)));
+  const kept = new Set(
+    fixtures.flatMap(({ bytes }) => allSavedStages(finishNow(decodeInSteps(bytes))).map(({ type }) => type)),
+  );
   expect(Object.keys(stages).filter((type) => stages[type].prototype.transform && !kept.has(type))).toEqual([]);
 });
 
@@ -88,7 +91,7 @@ test.each(fixtures)(
     const random = new Random(bytes.length);
     let refused = 0;
     for (let round = 0; round < 120; round++) {
-      const saved = decodeModel(bytes);
+      const saved = finishNow(decodeInSteps(bytes));
       const all = [...places(saved)];
       const [container, key] = all[random.below(all.length)];
       const odd = ODD[random.below(ODD.length)];
@@ -118,13 +121,13 @@ test.each([
   ['nodes that no path reaches', (trees) => (trees.splitFeatures[0] = -1)],
   ['more categories than bits', (trees) => (trees.categorySets[0] = 2 ** 31)],
 ])('a tree with %s is rejected', async (_, alter) => {
-  const forest = decodeModel(fixture('forest-classifier').bytes).state.stages[2].$stage;
+  const forest = finishNow(decodeInSteps(fixture('forest-classifier').bytes)).state.stages[2].$stage;
   alter(forest.state);
   await expect(loadModel(encodeModel(forest))).rejects.toThrow(/malformed, in its tree \d/);
 });
 
 test('sizes are checked before memory is taken', async () => {
-  const network = decodeModel(fixture('network').bytes).state.stages[1].$stage;
+  const network = finishNow(decodeInSteps(fixture('network').bytes)).state.stages[1].$stage;
   await expect(
     loadModel(encodeModel({ ...network, state: { ...network.state, layers: [3, 2 ** 26, 2 ** 26] } })),
   ).rejects.toThrow(/its weights/);
