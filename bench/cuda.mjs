@@ -19,10 +19,20 @@ const frame = ml.DataFrame.from({
 });
 
 let evaluations = [];
-const { linear } = ml.TrainingData.prototype;
-ml.TrainingData.prototype.linear = async function (...args) {
+// A pass is only queued, so this waits for the card before and after it.
+const { evaluate, openSpace } = ml.TrainingData.prototype;
+let store;
+ml.TrainingData.prototype.openSpace = async function (size) {
+  const space = await openSpace.call(this, size);
+  ({ store } = space);
+  return space;
+};
+ml.TrainingData.prototype.evaluate = async function (pass, input, sums, batch) {
+  await store.read(store.part(input.place, 0, 1), 1);
   const start = performance.now();
-  return linear.apply(this, args).finally(() => evaluations.push(performance.now() - start));
+  await evaluate.call(this, pass, input, sums, batch);
+  await store.read(store.part(sums.place, 0, 1), 1);
+  evaluations.push(performance.now() - start);
 };
 
 async function timeFit() {

@@ -1,13 +1,30 @@
 // Our entrant, in a process of its own like the peers: node bench/entrant.mjs FOLDER RUNS BACKEND
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { serve } from '../scripts/serve.mjs';
 import { readData } from './data.mjs';
 import { benchFile } from './peers.mjs';
+import { serialProfile } from './profile.mjs';
+import { bestOf } from './report.mjs';
+
+/** How far the fit can scale, which few cores cannot show by its time. */
+async function examineThreads(fit) {
+  const alone = await bestOf(1, () => fit({ threads: 1 }));
+  const { time, parts } = await serialProfile(() => fit({ threads: Math.max(2, availableParallelism()) }));
+  const { threads } = (await fit({ threads: 16 })).fitInfo;
+  return { serial: { share: Math.min(1, time / alone), parts: parts.slice(0, 3), alone, threads } };
+}
 
 async function inNode(folder, runs, backend) {
   const { spec, data } = readData(folder);
-  return (await import('./frames.mjs')).timeFits(spec, data, runs, backend);
+  return (await import('./frames.mjs')).timeFits(
+    spec,
+    data,
+    runs,
+    backend,
+    backend === 'cpu' ? examineThreads : undefined,
+  );
 }
 
 async function inBrowser(folder, runs, backend) {

@@ -22,15 +22,18 @@ async function heldOutScore(model, frame) {
   return Math.sqrt(mean((row) => (row.prediction - row.label) ** 2));
 }
 
-export async function timeFits(spec, data, runs, backend) {
+/** `examine` may add to the result, from more fits. */
+export async function timeFits(spec, data, runs, backend, examine) {
   const [training, heldOut] = toFrames(spec, data);
+  const fit = (options) => new orthant[spec.estimator](spec.params).fit(training, { backend, ...options });
   const times = [];
   let model;
   for (let run = 0; run < runs; run++) {
     const start = performance.now();
-    model = await new orthant[spec.estimator](spec.params).fit(training, { backend });
+    model = await fit();
     times.push((performance.now() - start) / 1000);
   }
   const iterations = model.hasSummary ? model.summary.totalIterations : undefined;
-  return { times, iterations, device: model.fitInfo.device, score: await heldOutScore(model, heldOut) };
+  const more = await examine?.(fit);
+  return { times, iterations, device: model.fitInfo.device, score: await heldOutScore(model, heldOut), ...more };
 }

@@ -4,7 +4,7 @@ import { parseArgs } from 'node:util';
 import { availableBackends } from 'orthant';
 import { withDataFiles } from './data.mjs';
 import { benchFile, runForJson, runPeer } from './peers.mjs';
-import { printMeasurements, printTable, verdict } from './report.mjs';
+import { median, printMeasurements, printTable, verdict } from './report.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
 const { values: options, positionals: wanted } = parseArgs({
@@ -19,6 +19,7 @@ const { values: options, positionals: wanted } = parseArgs({
 
 /** Our time on a GPU may be at most this share of the fastest CPU library's. */
 const CUDA_TARGET = 0.2;
+const [SERIAL_TARGET, FIRST_FIT_TARGET] = [0.05, 1.5];
 
 const card = options.backend === 'cuda' ? (await availableBackends()).find(({ name }) => name === 'cuda') : undefined;
 if (card?.available === false) throw new Error(`The cuda backend cannot run here, because ${card.reason}`);
@@ -43,6 +44,20 @@ function runEntrants(spec) {
   });
 }
 
+const scaling = [];
+
+function noteScaling(name, { times, serial }) {
+  const first = times[0] / median(times.slice(1));
+  scaling.push([
+    name,
+    (serial.alone / 1000).toFixed(2),
+    serial.threads,
+    `${(100 * serial.share).toFixed(1)}% ${verdict(serial.share <= SERIAL_TARGET)}`,
+    serial.parts.map(([part, time]) => `${part} ${time.toFixed(0)}`).join(', '),
+    times.length > 1 ? `${first.toFixed(2)} ${verdict(first <= FIRST_FIT_TARGET)}` : '',
+  ]);
+}
+
 function compare(spec) {
   const entrants = runEntrants(spec);
   console.log(`${spec.name}\n`);
@@ -57,6 +72,7 @@ function compare(spec) {
     ]),
   );
   const [ours, ...peers] = entrants;
+  if (ours.serial) noteScaling(spec.name, ours);
   const beside = (rivals, target) => {
     if (rivals.length === 0) return [];
     const fastest = rivals.reduce((a, b) => (b.best < a.best ? b : a));
@@ -74,7 +90,19 @@ function compare(spec) {
 const MEASUREMENTS = [
   { name: 'evaluation', backends: ['tensorflow', 'webgpu', 'tfjs'] },
   ...['cuda', 'auto'].map((name) => ({ name, backends: ['cuda'] })),
-  ...['bandwidth', 'threads', 'growth', 'start-up', 'reading', 'path', 'serving', 'cluster'].map((name) => ({ name })),
+  ...[
+    'bandwidth',
+    'threads',
+    'growth',
+    'start-up',
+    'wide-short',
+    'transform',
+    'tuning',
+    'reading',
+    'path',
+    'serving',
+    'cluster',
+  ].map((name) => ({ name })),
 ];
 
 function measure({ name, backends = ['cpu'] }) {
@@ -98,5 +126,10 @@ const ratios = WORKLOADS.filter((spec) => isWanted(spec) && (!card || spec.cuda)
 );
 if (ratios.length)
   printTable(['workload', 'fastest peer', 'our time ÷ its', 'target', 'our score above its', ''], ratios);
+if (scaling.length)
+  printTable(
+    ['workload', 'one thread, s', 'threads used of 16', 'serial share', 'most of it, ms', 'first fit ÷ later'],
+    scaling,
+  );
 const measured = MEASUREMENTS.filter(isWanted).flatMap(measure);
 if (measured.length) printMeasurements(onStandIn ? measured.map((own) => ({ ...own, target: undefined })) : measured);

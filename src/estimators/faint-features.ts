@@ -12,6 +12,14 @@ const ROUNDING = 1e-15;
 /** Only values below this can differ by so little that the square underflows. */
 const TINY = 1e-130;
 
+/** Of sparse rows, where a look at the values alone costs less than a table of all columns. */
+function mayHaveTiny(rows: Rows): boolean {
+  if (rows.layout === 'dense') return true;
+  const { values } = selectionOf(rows)?.parent ?? rows;
+  for (let at = 0; at < values.length; at++) if (Math.abs(values[at]) < TINY) return true;
+  return false;
+}
+
 /** The first of the `flat` columns that is not truly constant. */
 function firstUnderflow(rows: Rows, shift: Float64Array, flat: Float64Array): number | undefined {
   // A fold's rows are copied only if their parent has such a value.
@@ -51,9 +59,10 @@ export function checkSpreads(
       `Feature ${featureLabel(features, columns.original(noisy))} varies only in its last digits, too little to be told from a constant. Drop it, or subtract its mean at the source.`,
     );
   }
-  const tiny = flat.includes(1)
-    ? firstUnderflow(features.rows, columns.spread(shift), columns.spread(flat))
-    : undefined;
+  const tiny =
+    flat.includes(1) && mayHaveTiny(features.rows)
+      ? firstUnderflow(features.rows, columns.spread(shift), columns.spread(flat))
+      : undefined;
   if (tiny === undefined) return { offsets, scatters };
   run.warn(
     `Feature ${featureLabel(features, tiny)} is too small to be told from a constant, and is treated as one. Scale it up.`,

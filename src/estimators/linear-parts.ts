@@ -14,8 +14,9 @@ const PRINTED_CLASSES = 10;
 
 export function linearState(instances: Instances, { coefficients, intercepts }: Affine, run: FitRun): LinearState {
   const input = describeFeatures(instances);
-  const byOutput = transposeRows(denseRows(input.numFeatures, intercepts.length, coefficients));
-  return { ...input, coefficients: byOutput.values, intercepts, means: run.featureMeans };
+  const byFeature = denseRows(input.numFeatures, intercepts.length, coefficients);
+  const { values } = intercepts.length > 1 ? transposeRows(byFeature) : byFeature;
+  return { ...input, coefficients: values, intercepts, means: run.featureMeans };
 }
 
 export function fittedCoefficients(

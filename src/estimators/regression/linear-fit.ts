@@ -50,6 +50,12 @@ function measureLabels(labels: Float64Array, weights?: Float64Array): Record<'me
   };
 }
 
+function standardise(labels: Float64Array, centre: number, unit: number): Float64Array {
+  const standardised = new Float64Array(labels.length);
+  if (unit > 0) for (let row = 0; row < labels.length; row++) standardised[row] = (labels[row] - centre) / unit;
+  return standardised;
+}
+
 export function fitLinear(
   instances: Instances,
   params: LinearParams,
@@ -78,8 +84,7 @@ export function fitLinear(
     run.warn(`Every row has the label ${mean}, so there is nothing to explain.`);
   }
 
-  const standardised = new Float64Array(labels.length);
-  if (unit > 0) for (let row = 0; row < labels.length; row++) standardised[row] = (labels[row] - centre) / unit;
+  const standardised = standardise(labels, centre, unit);
   const formsGram = solve === solveNormal;
   const job = {
     width: 1,

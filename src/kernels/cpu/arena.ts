@@ -10,7 +10,7 @@ const FIRST_ADDRESS = 16384;
 /** Blocks never share a cache line, or the line that is fetched along with it. */
 const ALIGNMENT = 128;
 /** The zeros after each block, which a kernel may read. */
-const GUARD_BYTES = 32;
+const GUARD_BYTES = 64;
 /** Numbers that are copied between two pauses. */
 const COPY_LENGTH = 2 ** 19;
 

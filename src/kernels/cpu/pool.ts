@@ -15,9 +15,9 @@ export type { ArenaTask };
 /** Less work than this does not repay a worker's start. */
 const THREADED_WORK = 1.5e6;
 /** Less than this does not repay handing it to a worker that runs already. */
-const HANDED_WORK = 1e5;
+const HANDED_WORK = 3e4;
 /** A fit that has done this much in smaller jobs will likely do as much again. */
-const LONG_WORK = 2e7;
+const LONG_WORK = 1e7;
 /** Waiting this long for a worker's last task costs less than being woken by its answer. */
 const SPIN_MILLISECONDS = 1;
 

@@ -64,7 +64,8 @@ export function createShard(
   if (rows.layout === 'sparse') {
     starts = arena.allocate(4 * (end - start + 1));
     const pointers = arena.uint32(starts, end - start + 1);
-    for (let i = 0; i < pointers.length; i++) pointers[i] = rows.starts[start + i] - from;
+    pointers.set(rows.starts.subarray(start, end + 1));
+    if (from > 0) for (let i = 0; i < pointers.length; i++) pointers[i] -= from;
   }
   function* copyIn(range: RowRange): Steps<void> {
     const [first, last] = [rowStart(rows, range.start), rowStart(rows, range.end)];

@@ -22,7 +22,7 @@ export function shareCount(work: number): number {
 export function laneCount(work: number, outputLength: number): number {
   const bytes = 8 * outputLength;
   const affordable = Math.min(work / bytes, Math.max(2, LANES_BYTES / bytes));
-  const cheap = Math.max(FEW_SHARES, affordable / 8);
+  const cheap = Math.max(FEW_SHARES, work / bytes / 64);
   return Math.min(shareCount(work), powerOfTwo(Math.min(affordable, cheap)));
 }
 

@@ -38,7 +38,7 @@ function networkSweep(places: readonly LayerPlace[]): Sweep {
   const [{ width }] = places;
   return {
     plan: { length: 2 * places.length + hidden + 1, write },
-    scratchLength: 64 * sum(places.map((place) => place.width)),
+    scratchLength: 128 * sum(places.map((place) => place.width)),
     workPerEntry: 2 * width,
     workPerRow: ROW_WORK + 3 * hidden + 8 * sum(places.map((place) => place.width)),
     lines: { width, start: TOTALS + width },
@@ -66,7 +66,7 @@ export function sweepFor(pass: Pass, rows: Rows, layout: SumsLayout): Sweep {
     }
     case 'gram':
       return {
-        scratchLength: 8 + 130 * (8 + (rows.layout === 'dense' ? rows.numCols : 0)),
+        scratchLength: 8 + 130 * (12 + (rows.layout === 'dense' ? rows.numCols : 0)),
         workPerEntry: 2 + rows.values.length / rows.numRows / 2,
         workPerRow,
       };

@@ -6,7 +6,7 @@ import { planBlocks, type RowRange, splitRows } from '../blocks.js';
 import { paddedSize } from './arena.js';
 import { type ArenaTask, runTasks, threadsFor } from './pool.js';
 import { claimTasks, type Shard, writeRecord } from './shard.js';
-import { lacksLanes, ROW_WORK, shareCount } from './shares.js';
+import { ROW_WORK, shareCount } from './shares.js';
 
 /** A band's lines of scores or of weights stay in a core's own cache if they have at most this many numbers. */
 const BAND_NUMBERS = 2 ** 15;
@@ -17,8 +17,7 @@ const TILE_ENTRIES = 64;
 const BAND_ENTRIES = 2 ** 19;
 const COPIES_BYTES = 2 ** 26;
 const SAMPLES_PER_BAND = 64;
-/** A smaller gradient stays in cache, and gives every thread a lane when there is the work for one. */
-const NARROW = 2 ** 12;
+/** A smaller gradient stays in cache, and a millisecond's work repays a lane of its own. */
 const CACHED = 2 ** 16;
 /** Tiles that were cut for one width serve passes up to this many times as wide. */
 export const WIDER = 16;
@@ -35,9 +34,7 @@ const workOf = ({ starts }: SparseRows, { start, end }: RowRange, width: number)
   2 * width * (starts[end] - starts[start]) + ROW_WORK * (end - start);
 
 export function suitsTiles(rows: Rows, { width, formsGram }: Job): rows is SparseRows {
-  const size = rows.numCols * width;
-  if (rows.layout === 'dense' || formsGram || size <= NARROW) return false;
-  return size > CACHED || lacksLanes(workOf(rows, { start: 0, end: rows.numRows }, width), size);
+  return rows.layout === 'sparse' && !formsGram && rows.numCols * width > CACHED;
 }
 
 function cutRows(rows: SparseRows, range: RowRange, count: number, longest: number): Uint32Array {

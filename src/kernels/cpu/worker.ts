@@ -35,7 +35,7 @@ export interface Letter {
 }
 
 /** Being woken takes longer than the calling thread does between most jobs. */
-const SPIN_MILLISECONDS = 0.2;
+const SPIN_MILLISECONDS = 0.5;
 
 export const SERVE = `(reply) => {
   let module, own, thread, letters = 0;

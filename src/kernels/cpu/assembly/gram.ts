@@ -9,21 +9,23 @@ import { multiply } from './multiply';
 import { entryValue } from './products';
 
 const TILE: usize = 128;
-/** Four columns of a tile, row after row. At a power of two, all panels would compete for one set of the cache. */
-const PANEL_BYTES: usize = (TILE << 5) + 64;
+/** Eight columns of a tile, row after row. At a power of two, all panels would compete for one set of the cache. */
+const PANEL_BYTES: usize = (TILE << 6) + 64;
 
 /** Copies a tile's weighted rows, each followed by its targets, into panels that the products read straight through. */
 function pack(x: usize, numCols: usize, count: usize, targets: usize, panels: usize): void {
   const stride = numCols << 3;
   const even = roundUpToEven(numCols);
-  const last = panels + (even >> 2) * PANEL_BYTES + ((even & 2) << 3);
+  const last = panels + (even >> 3) * PANEL_BYTES + ((even & 6) << 3);
   for (let i: usize = 0; i < count; i++, x += stride) {
     const weight = v128.load_splat<f64>(targets + (i << 4), 8);
-    for (let j: usize = 0, to = panels + (i << 5); j < stride; j += 32, to += PANEL_BYTES) {
+    for (let j: usize = 0, to = panels + (i << 6); j < stride; j += 64, to += PANEL_BYTES) {
       v128.store(to, f64x2.mul(weight, v128.load(x + j)));
       v128.store(to, f64x2.mul(weight, v128.load(x + j, 16)), 16);
+      v128.store(to, f64x2.mul(weight, v128.load(x + j, 32)), 32);
+      v128.store(to, f64x2.mul(weight, v128.load(x + j, 48)), 48);
     }
-    v128.store(last + (i << 5), v128.load(targets + (i << 4)));
+    v128.store(last + (i << 6), v128.load(targets + (i << 4)));
   }
 }
 
@@ -41,14 +43,14 @@ function tileProducts(
 
   let ahead = x + count * stride;
   const aheadEnd = shard.values + min(row + count + TILE, end) * stride;
-  const share = (TILE << 8) / numCols + 64;
+  const share = (TILE << 9) / numCols + 64;
   let touched: u32 = 0;
   for (let i = stripe << 2; i < numCols; i += stripes << 2) {
     const height = min<usize>(4, numCols - i);
-    for (let j = i; j < width; j += 4) {
+    for (let j = i; j < width; j = (j | 7) + 1) {
       for (const stop = min(ahead + share, aheadEnd); ahead < stop; ahead += 64) touched |= load<u8>(ahead);
-      const panel = panels + (j >> 2) * PANEL_BYTES;
-      multiply(height, min<usize>(4, width - j), count, at(x, i), 8, stride, panel, 32, at(matrix, i * width + j), width << 3);
+      const panel = panels + (j >> 3) * PANEL_BYTES + ((j & 7) << 3);
+      multiply(height, min<usize>((j | 7) + 1, width) - j, count, at(x, i), 8, stride, panel, 64, at(matrix, i * width + j), width << 3);
     }
   }
   keepLoads(touched);
@@ -91,7 +93,7 @@ function workingTargets(shard: Shard, row: usize, count: usize, targets: usize, 
   }
 }
 
-/** Scratch: 8 + 130 × 8 numbers, and for dense rows 130 × d more. `stripes` is a power of two. */
+/** Scratch: 8 + 130 × 12 numbers, and for dense rows 130 × d more. `stripes` is a power of two. */
 // prettier-ignore
 export function gram(
   shard: Shard, start: usize, end: usize, input: usize, output: usize, scratch: usize, stripe: usize, stripes: usize,

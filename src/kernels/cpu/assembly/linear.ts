@@ -143,12 +143,14 @@ function patternProducts(shard: Shard, row: usize, count: usize, coefficients: u
   }
 }
 
+/** A row that is held out, or beyond the hinge's margin, has the slope 0. */
 function patternGradient(shard: Shard, row: usize, count: usize, gradient: usize, tile: usize): void {
   const indices = shard.indices;
   let entry = indices + (entryStart(shard, row) << 2);
   for (let i: usize = 0; i < count; i++) {
     const end = indices + (entryStart(shard, row + i + 1) << 2);
     const slope = load<f64>(at(tile, i));
+    if (slope == 0) entry = end;
     for (; entry + 12 < end; entry += 16) {
       addTo(at(gradient, load<u32>(entry)), slope);
       addTo(at(gradient, load<u32>(entry, 4)), slope);
@@ -184,6 +186,7 @@ function sparseGradient(shard: Shard, row: usize, count: usize, gradient: usize,
   for (let i: usize = 0; i < count; i++) {
     const end = entryStart(shard, row + i + 1);
     const slope = load<f64>(at(tile, i));
+    if (slope == 0) entry = end;
     for (; entry < end; entry++) addTo(at(gradient, columnOf(indices, entry)), slope * load<f64>(at(values, entry)));
   }
 }

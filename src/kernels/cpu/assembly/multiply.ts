@@ -8,6 +8,72 @@ function fused(sum: v128, a: v128, b: v128): v128 {
   return ASC_FEATURE_RELAXED_SIMD ? f64x2.relaxed_madd(a, b, sum) : mulAdd(sum, a, b);
 }
 
+/** The quickest shape: it has the fewest addresses to work out, and a larger one runs out of registers. */
+// prettier-ignore
+function twoByEight(depth: usize, a: usize, aRow: usize, aStep: usize, b: usize, bRow: usize, c: usize, cRow: usize): void {
+  let top0 = zero();
+  let top1 = zero();
+  let top2 = zero();
+  let top3 = zero();
+  let bottom0 = zero();
+  let bottom1 = zero();
+  let bottom2 = zero();
+  let bottom3 = zero();
+  for (const end = b + depth * bRow; b != end; a += aStep, b += bRow) {
+    const pair0 = v128.load(b);
+    const pair1 = v128.load(b, 16);
+    const pair2 = v128.load(b, 32);
+    const pair3 = v128.load(b, 48);
+    let factor = splatAt(a);
+    top0 = fused(top0, factor, pair0);
+    top1 = fused(top1, factor, pair1);
+    top2 = fused(top2, factor, pair2);
+    top3 = fused(top3, factor, pair3);
+    factor = splatAt(a + aRow);
+    bottom0 = fused(bottom0, factor, pair0);
+    bottom1 = fused(bottom1, factor, pair1);
+    bottom2 = fused(bottom2, factor, pair2);
+    bottom3 = fused(bottom3, factor, pair3);
+  }
+  addPairTo(c, top0);
+  addPairTo(c + 16, top1);
+  addPairTo(c + 32, top2);
+  addPairTo(c + 48, top3);
+  addPairTo((c += cRow), bottom0);
+  addPairTo(c + 16, bottom1);
+  addPairTo(c + 32, bottom2);
+  addPairTo(c + 48, bottom3);
+}
+
+// prettier-ignore
+function twoBySix(depth: usize, a: usize, aRow: usize, aStep: usize, b: usize, bRow: usize, c: usize, cRow: usize): void {
+  let top0 = zero();
+  let top1 = zero();
+  let top2 = zero();
+  let bottom0 = zero();
+  let bottom1 = zero();
+  let bottom2 = zero();
+  for (const end = b + depth * bRow; b != end; a += aStep, b += bRow) {
+    const pair0 = v128.load(b);
+    const pair1 = v128.load(b, 16);
+    const pair2 = v128.load(b, 32);
+    let factor = splatAt(a);
+    top0 = fused(top0, factor, pair0);
+    top1 = fused(top1, factor, pair1);
+    top2 = fused(top2, factor, pair2);
+    factor = splatAt(a + aRow);
+    bottom0 = fused(bottom0, factor, pair0);
+    bottom1 = fused(bottom1, factor, pair1);
+    bottom2 = fused(bottom2, factor, pair2);
+  }
+  addPairTo(c, top0);
+  addPairTo(c + 16, top1);
+  addPairTo(c + 32, top2);
+  addPairTo((c += cRow), bottom0);
+  addPairTo(c + 16, bottom1);
+  addPairTo(c + 32, bottom2);
+}
+
 function fourByFour(
   depth: usize,
   a: usize,
@@ -97,14 +163,23 @@ export function multiply(
   b: usize, bRow: usize,
   c: usize, cRow: usize,
 ): void {
-  const bytes = width << 3;
-  let i: usize = 0;
-  for (; i + 4 <= height; i += 4, a += aRow << 2, c += cRow << 2) {
-    let j: usize = 0;
-    for (; j + 16 < bytes; j += 32) fourByFour(depth, a, aRow, aStep, b + j, bRow, c + j, cRow);
-    if (j < bytes) fourByTwo(depth, a, aRow, aStep, b + j, bRow, c + j, cRow);
+  const bytes = ((width + 1) & ~1) << 3;
+  const even = height & ~1;
+  const fours = height & ~3;
+  let j: usize = 0;
+  // Ten columns go as six and four, which is quicker than eight and two.
+  for (; j + 64 <= bytes && j + 80 != bytes; j += 64) {
+    for (let i: usize = 0; i < even; i += 2) twoByEight(depth, a + i * aRow, aRow, aStep, b + j, bRow, c + i * cRow + j, cRow);
   }
-  for (; i < height; i++, a += aRow, c += cRow) {
-    for (let j: usize = 0; j < bytes; j += 16) oneByTwo(depth, a, aStep, b + j, bRow, c + j);
+  if (j + 48 <= bytes) {
+    for (let i: usize = 0; i < even; i += 2) twoBySix(depth, a + i * aRow, aRow, aStep, b + j, bRow, c + i * cRow + j, cRow);
+    j += 48;
+  }
+  for (let i: usize = 0; i < fours; i += 4) {
+    if (j + 32 == bytes) fourByFour(depth, a + i * aRow, aRow, aStep, b + j, bRow, c + i * cRow + j, cRow);
+    else if (j < bytes) fourByTwo(depth, a + i * aRow, aRow, aStep, b + j, bRow, c + i * cRow + j, cRow);
+  }
+  for (let i = fours; i < height; i++) {
+    for (let k = i < even ? j : 0; k < bytes; k += 16) oneByTwo(depth, a + i * aRow, aStep, b + k, bRow, c + i * cRow + k);
   }
 }

@@ -8,7 +8,7 @@ import { addTo, at, clear, Shard, sumOf, weightOf } from './memory';
 import { multiply } from './multiply';
 import { repeatRow, rowsTimes, sumRows, transposeTimes } from './products';
 
-const TILE: usize = 32;
+const TILE: usize = 64;
 
 /** Turns one row's scores into weighted slopes in place, and returns its weighted loss. */
 function crossEntropy(scores: usize, width: usize, label: usize, weight: f64): f64 {
@@ -83,7 +83,7 @@ function backpropagate(
   return loss;
 }
 
-/** Scratch: 32 × twice the sum of the widths. */
+/** Scratch: 64 × twice the sum of the widths. */
 // prettier-ignore
 export function network(
   shard: Shard, start: usize, end: usize, input: usize, output: usize, tile: usize, plan: usize,

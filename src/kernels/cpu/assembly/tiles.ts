@@ -90,9 +90,28 @@ function addOnes(to: usize, from: usize, count: usize, target: usize, source: us
   for (; to < end; to += 4, from += 4) addTo(at(target, indexAt(to)), load<f64>(at(source, indexAt(from))));
 }
 
+function termOf(from: usize, source: usize, value: usize): f64 {
+  return load<f64>(value) * load<f64>(at(source, indexAt(from)));
+}
+
+/** In text, neighbours add to one row, and each would wait for the last. So four stretches are walked side by side. */
 function addValues(to: usize, from: usize, count: usize, target: usize, source: usize, values: usize): void {
-  for (const end = to + (count << 2); to < end; to += 4, from += 4, values += 8)
-    addTo(at(target, indexAt(to)), load<f64>(values) * load<f64>(at(source, indexAt(from))));
+  const apart = count & ~3;
+  const apart2 = apart << 1;
+  const apart3 = apart2 + apart;
+  const end = to + (count << 2);
+  for (const stop = to + apart; to < stop; to += 4, from += 4, values += 8) {
+    const a = termOf(from, source, values);
+    const b = termOf(from + apart, source, values + (apart << 1));
+    const c = termOf(from + apart2, source, values + (apart2 << 1));
+    const d = termOf(from + apart3, source, values + (apart3 << 1));
+    addTo(at(target, indexAt(to)), a);
+    addTo(at(target, indexAt(to + apart)), b);
+    addTo(at(target, indexAt(to + apart2)), c);
+    addTo(at(target, indexAt(to + apart3)), d);
+  }
+  for (to += apart3, from += apart3, values += apart3 << 1; to < end; to += 4, from += 4, values += 8)
+    addTo(at(target, indexAt(to)), termOf(from, source, values));
 }
 
 function addLines(to: usize, from: usize, count: usize, target: usize, source: usize, bytes: usize): void {
