@@ -123,6 +123,21 @@ describe.runIf(onStandIn)('on the stand-in', () => {
     expect(await counter('liveBytes')).toBe(0);
   });
 
+  test.each([
+    ['L-BFGS', new ml.LogisticRegression({ regParam: 0.01 })],
+    ['OWL-QN', new ml.LogisticRegression({ regParam: 0.001, elasticNetParam: 0.5 })],
+    ['AdamW', new ml.FMClassifier({ factorSize: 2, stepSize: 0.001 })],
+  ])("%s's vectors stay on the card: an iteration moves less than one of them", async (_, estimator) => {
+    const wide = makeColumns({ rows: 8, cols: 1000 });
+    const fit = (maxIter) => () => estimator.copy({ maxIter, tol: 0 }).fit(wide, cuda);
+    await fit(1)();
+    for (const name of ['uploadedBytes', 'downloadedBytes']) {
+      const more = (await growthOf(name, fit(6))) - (await growthOf(name, fit(2)));
+      expect(more).toBeLessThan(8 * 1000);
+      if (name === 'downloadedBytes') expect(more).toBeGreaterThan(0);
+    }
+  });
+
   test('a cache that is forgotten is freed with its frame', async () => {
     await ml.DataFrame.from(makeColumns()).cache(cuda);
     await vi.waitFor(async () => (gc(), expect(await counter('liveBytes')).toBe(0)), 20_000);

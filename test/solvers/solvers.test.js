@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { dot } from '../../src/linalg/arrays.js';
 import { hostObjective } from '../../src/solvers/objective.js';
@@ -102,4 +102,28 @@ test('L-BFGS-B finds the minimum of the curved valley on a wall', async () => {
   const { weights, history } = await minimize(rosenbrock, { bounds }, Float64Array.of(-1.2, 1), settings());
   expectClose(weights, [0.5, 0.25], 1e-7);
   expect(history.length).toBeLessThan(60);
+});
+
+test.each([
+  ['L-BFGS', () => ({})],
+  ['OWL-QN', (size) => ({ l1: draw(size, () => 0.01) })],
+  ['L-BFGS-B', (size) => ({ bounds: { lower: draw(size, () => -0.5), upper: draw(size, () => 0.5) } })],
+])('%s takes no more vectors once its history is full', async (_, restraintFor) => {
+  const [size, counts] = [60, []];
+  const own = settings({
+    maxIter: 25,
+    tol: 0,
+    run: newRun({ onProgress: () => counts.push(taken.mock.calls.length) }),
+  });
+  const objective = hostObjective(leastSquares(new Random(1), size), size, own.run);
+  const taken = vi.spyOn(objective.space.store, 'allocate');
+  await minimizeObjective(objective, restraintFor(size), new Float64Array(size), own);
+  expect([counts.length, counts.at(-1)]).toEqual([25, counts[14]]);
+  expect(counts[14]).toBeLessThanOrEqual(44);
+});
+
+test('an L1 penalty together with bounds is refused', async () => {
+  const ones = Float64Array.of(1, 1);
+  const restraint = { l1: ones, bounds: { lower: new Float64Array(2), upper: ones } };
+  await expect(minimize(rosenbrock, restraint, ones, settings())).rejects.toThrow(/both an L1 penalty and bounds/);
 });

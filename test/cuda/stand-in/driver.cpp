@@ -172,7 +172,7 @@ int cuMemcpyHtoD_v2(void* to, const void* from, size_t bytes) {
 
 int cuMemcpyDtoH_v2(void* to, const void* from, size_t bytes) {
   ENTER(CONTEXT);
-  numbers["downloads"]++;
+  numbers["downloads"]++, numbers["downloadedBytes"] += bytes;
   return isWithinBuffer(from, bytes) ? (memcpy(to, from, bytes), 0) : INVALID_VALUE;
 }
 
