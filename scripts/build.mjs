@@ -38,6 +38,8 @@ const bundles = await tsdown.build({
       conditionNames: ['browser', 'import', 'default'],
     },
     checks: { pluginTimings: false, ineffectiveDynamicImport: false },
+    // An inlined constant can leave a bare import of its chunk behind, of which users' bundlers warn.
+    optimization: { inlineConst: false },
     // The usual stand-in for it requires one of Node's modules, which a bundler for browsers would not find.
     transform: { ...options.transform, define: format === 'cjs' ? { 'import.meta.url': 'undefined' } : {} },
   }),

@@ -27,14 +27,14 @@ export interface Bins {
   readonly firstCells: Uint32Array;
 }
 
-/** Without a branch: 0 times a value is NaN unless the value is finite. */
-function allFinite(values: Float64Array, start: number, end: number): boolean {
+/** Without a branch: a sum is finite only if every value is. */
+function hasFiniteSum(values: Float64Array, start: number, end: number): boolean {
   let [even, odd, at] = [0, 0, start];
   for (; at + 3 < end; at += 4) {
-    even += 0 * (values[at] + values[at + 1]);
-    odd += 0 * (values[at + 2] + values[at + 3]);
+    even += values[at] + values[at + 1];
+    odd += values[at + 2] + values[at + 3];
   }
-  return even + odd === 0 && findNonFinite(values, at, end) < 0;
+  return Number.isFinite(even + odd) && findNonFinite(values, at, end) < 0;
 }
 
 /** Which features have NaN. `categories` has the number for each feature, and 0 for a continuous one. */
@@ -46,7 +46,7 @@ function* findMissing(rows: TrainingRows, categories: Uint32Array): Steps<Uint8A
   const hasCategories = categories.some(Boolean);
   yield* inRanges(source.length, values.length / features.numRows, (start, end) => {
     // The rows in between may have no say, but a clean range is the usual case and the quickest to check.
-    if (!hasCategories && allFinite(values, rowStart(features, source[start]), rowStart(features, source[end - 1] + 1)))
+    if (!hasCategories && hasFiniteSum(values, rowStart(features, source[start]), rowStart(features, source[end - 1] + 1)))
       return;
     for (let i = start; i < end; i++) {
       const [first, last] = [rowStart(features, source[i]), rowStart(features, source[i] + 1)];
