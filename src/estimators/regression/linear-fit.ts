@@ -99,6 +99,8 @@ export function fitLinear(
   };
   return onBackend(instances, job, run, async (held): Promise<LinearFit[] | PrecisionLimit> => {
     if (unit === 0) {
+      // Streamed rows are checked by their first pass.
+      await held.data.columnSums();
       const fit = {
         coefficients: new Float64Array(numFeatures),
         intercept: centre,
