@@ -1,6 +1,7 @@
 import type { BackendName } from '../core/run.js';
 import { namingFeatures } from '../data/access.js';
 import type { Backend, HeldFeatures, Job, Targets, TrainingData } from '../kernels/backend.js';
+import { requireFiniteSquares } from '../kernels/non-finite.js';
 import { moveToCpu, type Placement } from '../kernels/placement.js';
 import type { UsedColumns } from '../kernels/used-columns.js';
 import { plusScaled } from '../linalg/arrays.js';
@@ -54,12 +55,10 @@ export class HeldInstances {
   private async measure(): Promise<Moments> {
     const { features, weights, totals } = this.instances;
     const { shift, columns } = this;
-    const moments = featureMoments(await this.data.columnSums(), totals.total, {
-      features: features.rows,
-      columns,
-      weights,
-      shift,
-    });
+    const sums = await this.data.columnSums();
+    // Holding the rows checked their squares without the weights.
+    if (weights && this.precision === 'float64') requireFiniteSquares(columns.spread(sums.squares), features.rows);
+    const moments = featureMoments(sums, totals.total, { features: features.rows, columns, weights, shift });
     this.run.featureMeans = columns.spread(plusScaled(shift, 1, moments.offsets));
     return checkSpreads(features, shift, moments, totals.total, this.run, columns);
   }

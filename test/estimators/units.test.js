@@ -191,3 +191,11 @@ test.each([
       expect((await stage.fit({ features, label })).fitInfo.warnings).toEqual([expect.stringMatching(message)]);
   }
 });
+
+test.each(['normal', 'l-bfgs'])('squares that overflow only with their weights stop the %s solver', async (solver) => {
+  const features = Array.from({ length: 40 }, (_, i) => [Math.sin(i), 1e8 * (i % 3)]);
+  const frame = { features, label: features.map((_, i) => i % 7), weight: features.map(() => 1e300) };
+  await expect(new LinearRegression({ solver, weightCol: 'weight' }).fit(frame)).rejects.toThrow(
+    /feature 1 is so large that its square overflows/,
+  );
+});
