@@ -11,7 +11,7 @@ import { hireWorkers, threadsFor } from './pool.js';
 import { CpuRunner } from './runner.js';
 import { chooseLayout, createShard, entryBytes, type Shard, shardLimit } from './shard.js';
 import { streamRows, suitsStreaming } from './streamed.js';
-import { fillTiles, suitsTiles, WIDER } from './tiling.js';
+import { fillTiles, suitsTiles, tilesServe } from './tiling.js';
 
 /** Leaves most of an arena's 4 GiB to targets, weights and partial sums. */
 const SHARD_BYTES = 2 ** 30;
@@ -41,7 +41,7 @@ async function hold(rows: Rows, run: Run, shardBytes: number, job: Job): Promise
       const shard = createShard(arenas.at(-1)!, rows, storage, range);
       return isTiled ? fillTiles(shard, rows, held.shift, job.width, run) : shard;
     },
-    serves: (_, next) => suitsTiles(rows, next) === isTiled && (!isTiled || next.width <= WIDER * job.width),
+    serves: (_, next) => suitsTiles(rows, next) === isTiled && (!isTiled || tilesServe(job.width, next.width)),
     createRunner: (_, ownRun) => new CpuRunner(held, ownRun),
     dispose: () => arenas.splice(0).forEach(returnArena),
   };

@@ -20,7 +20,7 @@ const SAMPLES_PER_BAND = 64;
 /** A smaller gradient stays in cache, and a millisecond's work repays a lane of its own. */
 const CACHED = 2 ** 16;
 /** Tiles that were cut for one width serve passes up to this many times as wide. */
-export const WIDER = 16;
+const WIDER = 16;
 
 export interface Tiling {
   /** Where each band begins, and the last ends. Rows count from the shard's first. */
@@ -35,6 +35,11 @@ const workOf = ({ starts }: SparseRows, { start, end }: RowRange, width: number)
 
 export function suitsTiles(rows: Rows, { width, formsGram }: Job): rows is SparseRows {
   return rows.layout === 'sparse' && !formsGram && rows.numCols * width > CACHED;
+}
+
+/** At width 1 the order of the additions follows the tiles, so any others would change the last bits. */
+export function tilesServe(cutFor: number, width: number): boolean {
+  return width === 1 ? cutFor === 1 : width <= WIDER * cutFor;
 }
 
 function cutRows(rows: SparseRows, range: RowRange, count: number, longest: number): Uint32Array {
