@@ -31,7 +31,9 @@ export interface Bins {
 function allFinite(values: Float64Array, start: number, end: number): boolean {
   let [even, odd, at] = [0, 0, start];
   for (; at + 3 < end; at += 4) {
+    // oxlint-disable-next-line erasing-op
     even += 0 * (values[at] + values[at + 1]);
+    // oxlint-disable-next-line erasing-op
     odd += 0 * (values[at + 2] + values[at + 3]);
   }
   return even + odd === 0 && findNonFinite(values, at, end) < 0;
