@@ -106,12 +106,15 @@ export class TrainingData {
     this.runner.dispose();
   }
 
-  private partsIn(batch?: RowRange): Part<RowRange, unknown>[] {
-    if (batch && this.picks) batch = { start: this.picks[batch.start], end: this.picks[batch.end] ?? Infinity };
-    return this.parts.flatMap((part) => {
+  private partsIn(batch?: RowRange): readonly Part<RowRange, unknown>[] {
+    if (!batch) return this.parts;
+    if (this.picks) batch = { start: this.picks[batch.start], end: this.picks[batch.end] ?? Infinity };
+    const parts = [];
+    for (const part of this.parts) {
       const range = overlap(part, batch);
-      return range ? { ...part, ...range } : [];
-    });
+      if (range) parts.push({ block: part.block, start: range.start, end: range.end, targets: part.targets });
+    }
+    return parts;
   }
 
   private async sum(pass: Pass, input?: Float64Array, batch?: RowRange): Promise<Float64Array> {

@@ -46,7 +46,10 @@ function* findMissing(rows: TrainingRows, categories: Uint32Array): Steps<Uint8A
   const hasCategories = categories.some(Boolean);
   yield* inRanges(source.length, values.length / features.numRows, (start, end) => {
     // The rows in between may have no say, but a clean range is the usual case and the quickest to check.
-    if (!hasCategories && hasFiniteSum(values, rowStart(features, source[start]), rowStart(features, source[end - 1] + 1)))
+    if (
+      !hasCategories &&
+      hasFiniteSum(values, rowStart(features, source[start]), rowStart(features, source[end - 1] + 1))
+    )
       return;
     for (let i = start; i < end; i++) {
       const [first, last] = [rowStart(features, source[i]), rowStart(features, source[i] + 1)];

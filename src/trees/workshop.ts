@@ -152,7 +152,7 @@ export class Workshop {
 
   /** All of the memory. It goes stale at the next allocation. */
   words(): Uint32Array {
-    return new Uint32Array(this.arena.memory.buffer);
+    return this.arena.words;
   }
 
   store(values: Float64Array): number {

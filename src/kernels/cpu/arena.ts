@@ -35,10 +35,17 @@ export class Arena {
   /** Blocks in use, by rising address. */
   private blocks: { start: number; end: number }[] = [];
 
+  /** The whole memory, as of the last `allocate`. Asking for its buffer costs more than a short kernel does. */
+  buffer!: ArrayBufferLike;
+  numbers!: Float64Array;
+  words!: Uint32Array;
+
   private constructor(
     readonly memory: WebAssembly.Memory,
     readonly kernels: Kernels,
-  ) {}
+  ) {
+    this.look();
+  }
 
   static async create(): Promise<Arena> {
     const module = await kernelModule();
@@ -56,7 +63,7 @@ export class Arena {
   }
 
   get byteLength(): number {
-    return this.memory.buffer.byteLength;
+    return this.buffer.byteLength;
   }
 
   /** The block's content is whatever was there before. */
@@ -73,6 +80,7 @@ export class Arena {
     } catch (cause) {
       throw outOfMemory(start + size, cause);
     }
+    if (missing > 0) this.look();
     this.blocks.splice(position, 0, { start, end: start + size });
     this.bytes(start + bytes, GUARD_BYTES).fill(0);
     return start;
@@ -90,7 +98,7 @@ export class Arena {
     const view = source.constructor as Float64ArrayConstructor;
     for (let at = 0; at < source.length; at += COPY_LENGTH) {
       const piece = source.subarray(at, at + COPY_LENGTH);
-      new view(this.memory.buffer, address + at * source.BYTES_PER_ELEMENT, piece.length).set(piece);
+      new view(this.buffer, address + at * source.BYTES_PER_ELEMENT, piece.length).set(piece);
       yield;
     }
   }
@@ -114,14 +122,19 @@ export class Arena {
 
   /** A view goes stale at the next `allocate`. */
   float64(address: number, length: number): Float64Array {
-    return new Float64Array(this.memory.buffer, address, length);
+    return new Float64Array(this.buffer, address, length);
   }
 
   bytes(address: number, length: number): Uint8Array {
-    return new Uint8Array(this.memory.buffer, address, length);
+    return new Uint8Array(this.buffer, address, length);
   }
 
   uint32(address: number, length: number): Uint32Array {
-    return new Uint32Array(this.memory.buffer, address, length);
+    return new Uint32Array(this.buffer, address, length);
+  }
+
+  private look(): void {
+    this.buffer = this.memory.buffer;
+    [this.numbers, this.words] = [new Float64Array(this.buffer), new Uint32Array(this.buffer)];
   }
 }

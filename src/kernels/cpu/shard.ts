@@ -85,12 +85,12 @@ export function writeRecord(
 ): number {
   const record = allocate(4 * RECORD_WORDS);
   const { labels = 0, weights = 0, extra = 0 } = targets;
-  arena.uint32(record, RECORD_WORDS).set([...fields, ...(tiling?.fields ?? [0, 0, 0, 0]), labels, weights, extra, 0]);
+  arena.words.set([...fields, ...(tiling?.fields ?? [0, 0, 0, 0]), labels, weights, extra, 0], record / 4);
   return record;
 }
 
 export function setScores(arena: Arena, record: number, address: number): void {
-  arena.uint32(record, RECORD_WORDS)[RECORD_WORDS - 1] = address;
+  arena.words[record / 4 + RECORD_WORDS - 1] = address;
 }
 
 /** A page's first write costs several times the copy. Workers make those from the far end, while the rows come in. */

@@ -112,7 +112,7 @@ export async function fillTiles(
       allocate(threads * deskBytes),
     ];
     const heldShift = shift ? await stored(shift, allocate(shift.byteLength)) : 0;
-    const table = new Uint16Array(arena.memory.buffer, bandOf, rows.numCols);
+    const table = new Uint16Array(arena.buffer, bandOf, rows.numCols);
     for (let band = 0; band < numColumnBands; band++) table.fill(band, columnBands[band], columnBands[band + 1]);
     const tasks = bands.map((band, i): ArenaTask => ({
       arena,

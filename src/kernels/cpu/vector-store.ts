@@ -26,6 +26,11 @@ export interface ArenaPlace {
   readonly address: number;
 }
 
+/** Its place among the arena's numbers. */
+function firstIntercept(map: LayerMap<ArenaPlace>, { address }: ArenaPlace): number {
+  return address / 8 + countMapped(map) - countIntercepts(map);
+}
+
 /** Vectors are cut into chunks by their length alone, and the chunks' sums are added in order, whatever the threads. */
 class ArenaStore implements VectorStore<ArenaPlace> {
   threads = 1;
@@ -57,13 +62,14 @@ class ArenaStore implements VectorStore<ArenaPlace> {
   }
 
   async read({ address }: ArenaPlace, length: number): Promise<Float64Array> {
+    if (length <= SHORT) return this.arena.numbers.slice(address / 8, address / 8 + length);
     const values = new Float64Array(length);
     await this.run.finish(this.arena.copyOut(address, values));
     return values;
   }
 
   async pick(vectors: readonly ArenaPlace[], places: Int32Array): Promise<Float64Array> {
-    const views = vectors.map(({ address }) => new Float64Array(this.arena.memory.buffer, address));
+    const views = vectors.map(({ address }) => this.arena.numbers.subarray(address / 8));
     return pickFrom(views, places);
   }
 
@@ -105,8 +111,9 @@ class ArenaStore implements VectorStore<ArenaPlace> {
     this.writeMap(map, weights, layer);
     const call: Call = [map.kind === 'scaled' ? 'toScaled' : 'toFactors', this.list];
     const sums = await this.inChunks(inputs, 2 * outputs + 2, call, outputs);
-    this.interceptsIn(map, weights).forEach((intercept, k) => (sums[k] += intercept));
-    this.arena.float64(layer.intercepts.address, outputs).set(sums);
+    const first = firstIntercept(map, weights);
+    for (let k = 0; k < countIntercepts(map); k++) sums[k] += this.arena.numbers[first + k];
+    this.arena.numbers.set(sums, layer.intercepts.address / 8);
   }
 
   async fromLayer(
@@ -119,8 +126,8 @@ class ArenaStore implements VectorStore<ArenaPlace> {
     this.writeMap(map, weights, layer, gradient);
     const call: Call = [map.kind === 'scaled' ? 'fromScaled' : 'fromFactors', this.list, factor];
     await this.inChunks(map.inputs, 2 * map.outputs + 2, call);
-    const own = this.interceptsIn(map, gradient);
-    this.arena.float64(layer.intercepts.address, own.length).forEach((slope, k) => (own[k] = slope * factor));
+    const [{ numbers }, from, to] = [this.arena, layer.intercepts.address / 8, firstIntercept(map, gradient)];
+    for (let k = 0; k < countIntercepts(map); k++) numbers[to + k] = numbers[from + k] * factor;
   }
 
   dispose(): void {
@@ -129,14 +136,10 @@ class ArenaStore implements VectorStore<ArenaPlace> {
     this.onDispose?.();
   }
 
-  private interceptsIn(map: LayerMap<ArenaPlace>, { address }: ArenaPlace): Float64Array {
-    const count = countIntercepts(map);
-    return this.arena.float64(address + 8 * (countMapped(map) - count), count);
-  }
-
   private writeList(vectors: readonly ArenaPlace[], scalars: readonly number[]): void {
-    this.arena.uint32(this.list, LIST_LENGTH).set(vectors.map(({ address }) => address));
-    if (scalars.length > 0) this.arena.float64(this.scalars, LIST_LENGTH).set(scalars);
+    const { words, numbers } = this.arena;
+    for (let k = 0; k < vectors.length; k++) words[this.list / 4 + k] = vectors[k].address;
+    for (let k = 0; k < scalars.length; k++) numbers[this.scalars / 8 + k] = scalars[k];
   }
 
   private writeMap(map: LayerMap<ArenaPlace>, weights: ArenaPlace, layer: Layer<ArenaPlace>, gradient = weights): void {
@@ -144,7 +147,7 @@ class ArenaStore implements VectorStore<ArenaPlace> {
     const places = [origins, map.kind === 'scaled' ? map.scales : origins, weights, layer.intercepts, layer.matrix];
     const addresses = [...places, gradient].map(({ address }) => address);
     const firstLinear = map.kind === 'factors' && map.hasLinear ? inputs * (outputs - 2) : 0;
-    this.arena.uint32(this.list, LIST_LENGTH).set([outputs, layer.width, ...addresses, firstLinear]);
+    this.arena.words.set([outputs, layer.width, ...addresses, firstLinear], this.list / 4);
   }
 
   /** Calls a kernel (from, to, sums, …) on each chunk of `count` items, and puts their sums together. */
@@ -162,18 +165,24 @@ class ArenaStore implements VectorStore<ArenaPlace> {
     const line = 16 * Math.ceil(numSums / 16);
     const length = Math.ceil(count / step) * line;
     if (this.partials.length < length) this.partials = { address: this.allocate(length).address, length };
-    const tasks: ArenaTask[] = [];
-    for (let from = 0, sums = this.partials.address; from < count; from += step, sums += 8 * line)
-      tasks.push({ arena, calls: [[kernel, from, Math.min(count, from + step), sums, ...args]] });
-    const threads = await threadsFor(work, this.run, (this.work += work));
-    this.threads = Math.max(this.threads, Math.min(threads, tasks.length));
-    await runTasks(tasks, threads, this.run);
+    const { address } = this.partials;
+    // Making a job of a short vector would cost many times its work.
+    if (count <= step) arena.kernels[kernel](0, count, address, ...args);
+    else {
+      const tasks: ArenaTask[] = [];
+      for (let from = 0, sums = address; from < count; from += step, sums += 8 * line)
+        tasks.push({ arena, calls: [[kernel, from, Math.min(count, from + step), sums, ...args]] });
+      const threads = await threadsFor(work, this.run, (this.work += work));
+      this.threads = Math.max(this.threads, Math.min(threads, tasks.length));
+      await runTasks(tasks, threads, this.run);
+    }
 
-    const totals: number[] = new Array(numSums).fill(takesLeast ? Infinity : 0);
-    const partials = arena.float64(this.partials.address, length);
-    for (let at = 0; at < length; at += line) {
-      for (let k = 0; k < numSums; k++)
-        totals[k] = takesLeast ? Math.min(totals[k], partials[at + k]) : totals[k] + partials[at + k];
+    const [totals, { numbers }] = [[] as number[], arena];
+    for (let k = 0; k < numSums; k++) {
+      let total = takesLeast ? Infinity : 0;
+      for (let at = address / 8 + k, end = at + length; at < end; at += line)
+        total = takesLeast ? Math.min(total, numbers[at]) : total + numbers[at];
+      totals.push(total);
     }
     return totals;
   }

@@ -9,7 +9,6 @@ type Results<Name extends OperationName> = Record<keyof Operations[Name]['made']
 export type Term = readonly [factor: number, vector: DeviceVector];
 
 const placesOf = (vectors: readonly DeviceVector[]): unknown[] => vectors.map(({ place }) => place);
-const vectorsIn = (holder: unknown): unknown[] => [holder, ...Object.values(holder ?? {})];
 
 /**
  * A solver's vectors of `size` numbers. None is ever changed: each result is a new one, in the memory of one that was
@@ -35,10 +34,9 @@ export class VectorSpace {
 
   /** Each holder is a vector, or an object or a list of them. Using a released vector throws. */
   release(...holders: unknown[]): void {
-    for (const vector of holders.flatMap(vectorsIn) as { place: unknown }[]) {
-      if (!this.live.delete(vector)) continue;
-      this.spare.push(vector.place);
-      vector.place = undefined;
+    for (const holder of holders) {
+      if (this.live.has(holder)) this.free(holder);
+      else if (holder) for (const part of Object.values(holder)) this.free(part);
     }
   }
 
@@ -46,10 +44,10 @@ export class VectorSpace {
   async scoped<T>(work: () => Promise<T>): Promise<T> {
     const first = this.taken;
     const result = await work();
-    const kept = vectorsIn(result);
-    const own = [];
-    for (const [vector, order] of this.live) if (order >= first && !kept.includes(vector)) own.push(vector);
-    this.release(own);
+    const kept = Object.values(result ?? {});
+    this.live.forEach((order, vector) => {
+      if (order >= first && vector !== result && !kept.includes(vector)) this.free(vector);
+    });
     return result;
   }
 
@@ -104,5 +102,12 @@ export class VectorSpace {
 
   async norm(a: DeviceVector): Promise<number> {
     return Math.sqrt(await this.dot(a, a));
+  }
+
+  private free(vector: unknown): void {
+    if (!this.live.delete(vector)) return;
+    const own = vector as { place: unknown };
+    this.spare.push(own.place);
+    own.place = undefined;
   }
 }
