@@ -135,6 +135,16 @@ export const INPUTS = {
     await saveAndLoad(bench, model);
   },
 
+  async 'wide sparse rows'(bench) {
+    const [rows, cols] = [bench.scaled(2e5), 2 ** 22];
+    const indices = new Int32Array(32 * rows).map((_, at) => Math.floor((((at % 32) + uniform()) * cols) / 32));
+    const starts = new Uint32Array(rows + 1).map((_, row) => 32 * row);
+    const features = Matrices.csr(rows, cols, starts, indices, numbers(indices.length));
+    const frame = DataFrame.from({ features, label: numbers(rows, (row) => row % 2) });
+    for (const type of ['LogisticRegression', 'LinearSVC', 'FMClassifier'])
+      await fit(bench, type, { maxIter: 3, ...(type === 'FMClassifier' && { factorSize: 2 }) }, frame);
+  },
+
   async 'wide model'(bench) {
     const size = bench.scaled(2 ** 20);
     const features = times(4, (row) => Vectors.sparse(size, [row], [1]));

@@ -57,14 +57,16 @@ function* fieldOf(name: string, column: ColumnData): Steps<Field> {
   }
 }
 
+/** In numbers. A word costs the writer as much as several do. */
+function sizeOf(column: ColumnData): number {
+  if (column.type === 'vector') return column.rows.values.length * (column.rows.layout === 'dense' ? 1 : 2);
+  if (column.type !== 'strings') return column.length;
+  return 4 * column.cells.reduce((words: number, cell) => words + ((cell as string[] | null)?.length ?? 0), 0);
+}
+
 function groupRowsOf(frame: DataFrame): number {
-  const count = frame.count();
-  let most = 1;
-  for (const column of frame.data.values()) {
-    if (column.type === 'vector')
-      most = Math.max(most, column.rows.values.length * (column.rows.layout === 'dense' ? 1 : 2));
-  }
-  return Math.min(GROUP_ROWS, Math.ceil((GROUP_VALUES * count) / most));
+  const most = [...frame.data.values()].reduce((size, column) => Math.max(size, sizeOf(column)), 1);
+  return Math.min(GROUP_ROWS, Math.ceil((GROUP_VALUES * frame.count()) / most));
 }
 
 /** Writes one Snappy-compressed file, whose vector columns Spark reads as vectors. Nested objects become JSON text. */

@@ -9,7 +9,7 @@ import { sortEntries } from '../../data/order.js';
 import { cellText } from '../../data/show.js';
 import { collectSpellings } from '../../data/spelling.js';
 import { sortingRoom, sortWithOrder } from '../../linalg/sort.js';
-import { categoryIndex, UNKNOWN } from '../../predictors/features/encoding.js';
+import { categoryIndex, learnPositions, UNKNOWN } from '../../predictors/features/encoding.js';
 import { type Invalid, type InvalidHandling } from './columns.js';
 
 export const stringOrderType = param.choice({
@@ -103,6 +103,7 @@ export function* indexCells(
     column.type === 'string'
       ? Boolean(column.wasNumbers || (column.dialect && labels.every(isPlainNumber)))
       : column.type !== 'boolean';
+  yield* learnPositions(labels);
   const indices = yield* listInBlocks(dictionary.length, (code) => categoryIndex(labels, dictionary[code], isNumber));
   // In training, a word among them may have kept 007 from becoming 7.
   const spelt = yield* collectSpellings(column);

@@ -1,5 +1,6 @@
 // Categories as numbers and as vectors.
 import { formatDouble } from '../../core/text.js';
+import { finishNow, type Steps } from '../../core/run.js';
 import { type Rows, SparseRowsBuilder, toSparseRows } from '../../linalg/rows.js';
 
 /** Spark's name for the extra category that `keep` adds. */
@@ -23,9 +24,20 @@ function indexOfValue(labels: readonly string[], value: number): number | undefi
   return Math.abs(value) < 2 ** 53 ? positionsByValue.get(labels)!.get(value) : undefined;
 }
 
+/** `categoryIndex` does this itself, but cannot pause. */
+export function* learnPositions(labels: readonly string[]): Steps<void> {
+  if (positions.has(labels)) return;
+  const known = new Map<string, number>();
+  for (let i = 0; i < labels.length; i++) {
+    known.set(labels[i], i);
+    if (i % 4096 === 4095) yield;
+  }
+  positions.set(labels, known);
+}
+
 /** An unseen text gets the index after the last. A number matches `9` or `9.0`, and failing those, `009`. */
 export function categoryIndex(labels: readonly string[], text: string, isNumber: boolean): number {
-  if (!positions.has(labels)) positions.set(labels, new Map(labels.map((label, i) => [label, i])));
+  if (!positions.has(labels)) finishNow(learnPositions(labels));
   const known = positions.get(labels)!;
   const index = known.get(text);
   if (index !== undefined || !isNumber) return index ?? labels.length;
