@@ -76,6 +76,7 @@ export async function fitFactors(
     run,
     async (held) => {
       const used = new UsedWeights(held.columns, hasLinear ? [factorSize, 1] : [factorSize], start);
+      await run.pause();
       const [inputs, outputs] = [held.columns.count, job.width];
       const whole = await dataObjective(
         held.data,
@@ -104,14 +105,15 @@ export async function fitFactors(
           : [entropy(sumByLabel(instances, 2)), 'the features'];
       const penalty = params.regParam > 0 ? ' A lower regParam may help too.' : '';
       warnUnlessBetter(run, final, constant, stepAdvice(solution.history, scaled) + penalty);
+      await run.pause();
       return { ...solution, weights: used.restore(solution.weights) };
     },
   );
   run.record({ stopReason });
   const state = {
     ...describeFeatures(instances),
-    factors: weights.slice(0, numFactors),
-    linear: hasLinear ? weights.slice(numFactors, numFactors + numCols) : new Float64Array(numCols),
+    factors: weights.subarray(0, numFactors),
+    linear: hasLinear ? weights.subarray(numFactors, numFactors + numCols) : new Float64Array(numCols),
     intercept: hasIntercept ? weights.at(-1)! : 0,
   };
   return { state, history };

@@ -98,7 +98,7 @@ export async function warnIfSeparated(
   held: Float64Array,
   advice = 'Set regParam above 0.',
 ): Promise<boolean> {
-  const { scaling, weights: fitted } = problem.scaling.widen(held);
+  const { scaling, weights: fitted } = await run.finish(problem.scaling.widen(held));
   const feature = await run.finish(
     findSeparation(onParentRows({ ...problem, scaling, rows: features.rows, weights }), fitted),
   );

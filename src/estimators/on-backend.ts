@@ -59,7 +59,9 @@ export class HeldInstances {
     // Holding the rows checked their squares without the weights.
     if (weights && this.precision === 'float64') requireFiniteSquares(columns.spread(sums.squares), features.rows);
     const moments = featureMoments(sums, totals.total, { features: features.rows, columns, weights, shift });
+    await this.run.pause();
     this.run.featureMeans = columns.spread(plusScaled(shift, 1, moments.offsets));
+    await this.run.pause();
     return checkSpreads(features, shift, moments, totals.total, this.run, columns);
   }
 
@@ -76,7 +78,9 @@ export class HeldInstances {
   /** Standardises by the sample deviation, as Spark does for its iterative solvers. */
   async scaling(shape: { centred: boolean; hasIntercept: boolean; outputs?: number }): Promise<Scaling> {
     const { offsets, scatters } = await this.moments();
+    await this.run.pause();
     const inverseStd = inverseDeviations(scatters, this.instances.totals.freedom);
+    await this.run.pause();
     const { centred, hasIntercept, outputs = 1 } = shape;
     const meanOffsets = centred ? offsets : undefined;
     return new Scaling(inverseStd, this.shift, this.columns, { outputs, hasIntercept, meanOffsets });

@@ -90,7 +90,7 @@ function* withoutEmpty(rows: SparseRows): Steps<{ rows: Rows; columns: UsedColum
   for (let word = 0, next = 0; word < bits.length; word++) {
     before[word] = next;
     for (let left = bits[word]; left !== 0; left &= left - 1) used[next++] = 32 * word + 31 - Math.clz32(left & -left);
-    if (word % STEP === 0) yield;
+    if ((32 * word) % STEP === 0) yield;
   }
   const renumbered = new Int32Array(indices.length);
   for (let at = 0; at < indices.length; at += STEP) {

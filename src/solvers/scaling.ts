@@ -1,3 +1,4 @@
+import type { Steps } from '../core/run.js';
 import type { AffineWeights } from '../kernels/backend.js';
 import { fromLines, toLines } from '../kernels/vectors/layer-maps.js';
 import type { LayerMap } from '../kernels/vectors/store.js';
@@ -41,18 +42,22 @@ export class Scaling {
   }
 
   /** The same, and the same `weights`, as if the empty columns were held too. */
-  widen(weights: Float64Array): { scaling: Scaling; weights: Float64Array } {
+  *widen(weights: Float64Array): Steps<{ scaling: Scaling; weights: Float64Array }> {
     const { columns, outputs, hasIntercept, numCoefficients } = this;
     if (columns.count === columns.numCols) return { scaling: this, weights };
-    const [inverseStd, shift, meanOffsets] = [this.inverseStd, this.shift, this.map.origins].map((values) =>
-      columns.spread(values),
-    );
+    const wide = [];
+    for (const values of [this.inverseStd, this.shift, this.map.origins]) {
+      yield;
+      wide.push(columns.spread(values));
+    }
+    const [inverseStd, shift, meanOffsets] = wide;
     scale(meanOffsets, -1);
     const scaling = new Scaling(inverseStd, shift, new UsedColumns(columns.numCols), {
       outputs,
       hasIntercept,
       meanOffsets,
     });
+    yield;
     const all = columns.spread(weights, outputs, new Float64Array(scaling.size));
     all.set(weights.subarray(numCoefficients), scaling.numCoefficients);
     return { scaling, weights: all };

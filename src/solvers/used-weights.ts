@@ -35,10 +35,10 @@ export class UsedWeights {
     this.start[this.start.length - 1] = Math.sqrt(squares);
   }
 
+  /** It writes over `all`. */
   restore(weights: Float64Array): Float64Array {
     if (!this.hasExtra) return weights;
-    const { columns } = this;
-    const all = this.all.slice();
+    const { columns, all } = this;
     if (this.start.at(-1)! > 0) scale(all, weights.at(-1)! / this.start.at(-1)!);
     const [from, to] = [this.partsOf(weights.subarray(0, -1), columns.count), this.partsOf(all, columns.numCols)];
     this.widths.forEach((width, i) => columns.spread(from[i], width, to[i]));

@@ -146,6 +146,7 @@ export function fitLogistic(
     }
     // Bounds may rule the constant model out.
     if (!bounds) checkConvexFit(held, last, params, () => entropy(classWeights));
+    await run.pause();
     return points.map((point) => toFit(point, scaling, bounds));
   });
 }

@@ -9,8 +9,8 @@ import { setScores } from './shard.js';
 import { shareCount, TASK_WORK } from './shares.js';
 import type { Call } from './worker.js';
 
-/** The numbers in a slice's scores, and the work that its products may take. */
-const SLICE_SCORES = 2 ** 22;
+/** Every band of columns reads a slice's scores, so those must stay in cache. */
+const SLICE_SCORES = 2 ** 20;
 const SLICE_WORK = 256 * TASK_WORK;
 /** A strip of dense columns reads at least this many neighbours from each row. */
 const STRIP_COLUMNS = 64;
