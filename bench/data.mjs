@@ -123,10 +123,10 @@ function writeData(folder, spec, data) {
 }
 
 /** Makes a workload's files for the length of `use`, which gets their folder. */
-export function withDataFiles(spec, use) {
+export function withDataFiles(spec, use, data = makeData(spec)) {
   const folder = mkdtempSync(join(tmpdir(), 'orthant-bench-'));
   try {
-    writeData(folder, spec, makeData(spec));
+    writeData(folder, spec, data);
     return use(folder);
   } finally {
     rmSync(folder, { recursive: true });
