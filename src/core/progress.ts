@@ -6,6 +6,8 @@ import { formatShort } from './text.js';
 const BAR_WIDTH = 24;
 /** The least milliseconds between two plain lines, and between two updates of a notebook. */
 const [LINE_GAP, NOTEBOOK_GAP] = [1000, 100];
+/** So many updates go to a notebook without a gap, well within Jupyter's limit of 1,000 messages a second. */
+const NOTEBOOK_BURST = 200;
 
 /** The part of a Node stream that is used. */
 export interface ProgressStream {
@@ -37,16 +39,18 @@ function asLines(write: (text: string) => void): Show {
   };
 }
 
+/** A fit may end at any iteration, and an update that comes after its cell has ended may be dropped. So few of them wait. */
 function inNotebook(output: NotebookOutput): Show {
   let [latest, timer]: [string, ReturnType<typeof setTimeout>?] = [''];
+  let [shown, last] = [0, -Infinity];
   const flush = (): void => {
     clearTimeout(timer);
-    timer = undefined;
+    [timer, shown, last] = [undefined, shown + 1, performance.now()];
     output.text(latest);
   };
   return (line, isMilestone) => {
     latest = line(true);
-    if (isMilestone) flush();
+    if (isMilestone || shown < NOTEBOOK_BURST || performance.now() - last >= NOTEBOOK_GAP) flush();
     else timer ??= setTimeout(flush, NOTEBOOK_GAP);
   };
 }

@@ -71,6 +71,26 @@ test('progress is one line in a terminal, and a few plain ones elsewhere', () =>
   vi.unstubAllEnvs();
 });
 
+test('a notebook shows the last iteration of a quick fit at once, and is not flooded by a long one', () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'performance'] });
+  const lines = [];
+  vi.stubGlobal('__tslab__', { require: () => ({ newDisplay: () => ({ text: (line) => lines.push(line) }) }) });
+  const show = progressBar();
+  const report = (from, to) => {
+    for (let iteration = from; iteration <= to; iteration++) show({ stage: 'Fit', iteration, maxIter: 9000, loss: 1 });
+  };
+  report(1, 17);
+  expect(lines.at(-1)).toContain(' 17/9000');
+  report(18, 5000);
+  expect(lines.length).toBeLessThan(300);
+  vi.advanceTimersByTime(500);
+  expect(lines.at(-1)).toContain(' 5000/9000');
+  report(5001, 5001);
+  expect(lines.at(-1)).toContain(' 5001/9000');
+  vi.unstubAllGlobals();
+  vi.useRealTimers();
+});
+
 test('a tree shows the digits that tell its numbers apart', async () => {
   const days = [1, 2, 3, 4].map((day) => ({ features: [20_240_100 + day], label: 2001 + day / 10 }));
   const texts = textsOf(plot.plotTree(await new DecisionTreeRegressor().fit(days)));
