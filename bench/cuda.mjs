@@ -28,10 +28,14 @@ ml.TrainingData.prototype.openSpace = async function (size) {
   return space;
 };
 ml.TrainingData.prototype.evaluate = async function (pass, input, sums, batch) {
-  await store.read(store.part(input.place, 0, 1), 1);
+  await (
+    await store.read(input.place, 1)
+  )();
   const start = performance.now();
   await evaluate.call(this, pass, input, sums, batch);
-  await store.read(store.part(sums.place, 0, 1), 1);
+  await (
+    await store.read(sums.place, 1)
+  )();
   evaluations.push(performance.now() - start);
 };
 

@@ -14,7 +14,7 @@ function signatures({ constants, kernels, structs }) {
   };
   const layout = '{ size: number; fields: { name: string; type: string; offset: number; count?: number }[] }';
   return [
-    "import type { Pointer } from './protocol.js';",
+    "import type { Pointer } from '../gpu/operands.js';",
     ...Object.entries(constants).map(([name, value]) => `export const ${name}: number = ${value};`),
     ...Object.entries(structs).map(
       ([name, { fields }]) => `export interface ${name} { ${fields.map(member).join(' ')} }`,

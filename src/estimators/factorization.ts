@@ -95,7 +95,7 @@ export async function fitFactors(
       const isKnown = isWhole && params.regParam === 0 && solution.stopReason === 'maxIter';
       const final = isKnown
         ? solution.history.at(-1)!
-        : (await whole.at(await whole.space.from(solution.weights))).loss;
+        : await (await whole.at(await whole.space.from(solution.weights))).loss();
       const [constant, scaled] =
         loss === 'squared'
           ? [

@@ -18,6 +18,7 @@ let cudaIsStarted = false;
 
 export async function openBackend(name: Exclude<BackendName, 'auto'>): Promise<Backend> {
   if (name === 'cpu') return cpuBackend();
+  if (name === 'webgpu') return (await import('./webgpu/open.js')).openWebgpu();
   if (name !== 'cuda') return (await import('./tfjs/open.js')).openTfjs(name);
   const backend = await (await import('./cuda/open.js')).openCuda();
   cudaIsStarted = true;

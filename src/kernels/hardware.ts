@@ -17,27 +17,26 @@ export function describeAdapter(info: GPUAdapterInfo | undefined): string {
   return info?.isFallbackAdapter ? `${name} (software)` : name;
 }
 
-/** In Node, WebGPU comes from the `webgpu` package, and tfjs looks for it where a browser has it. */
-async function installWebgpu(): Promise<void> {
-  let dawn: { create(flags: string[]): GPU; globals: object };
+/** Dawn must stay referenced for as long as its devices are in use. */
+let dawn: GPU | undefined;
+
+/** In Node, WebGPU comes from the `webgpu` package. */
+async function startDawn(): Promise<GPU> {
   try {
-    dawn = await importOptional('webgpu');
+    const { create } = await importOptional<{ create(flags: string[]): GPU }>('webgpu');
+    // Our kernels write their workgroup memory before they read it.
+    return (dawn ??= create(['enable-dawn-features=disable_workgroup_init']));
   } catch (cause) {
     const missing = (cause as { code?: string }).code === 'ERR_MODULE_NOT_FOUND';
     const problem = missing ? 'is not installed. Run: npm install webgpu' : `did not load: ${messageOf(cause)}`;
     throw new BackendError(`WebGPU in Node needs the webgpu package, which ${problem}`, { cause });
   }
-  Object.assign(globalThis, dawn.globals);
-  const { navigator } = globalThis as { navigator?: object };
-  if (!navigator) Object.assign(globalThis, { navigator: { userAgent: 'Node.js' } });
-  (globalThis.navigator as { gpu?: GPU }).gpu ??= dawn.create([]);
 }
 
 export async function findAdapter(): Promise<GPUAdapter> {
-  if (!globalThis.navigator?.gpu && isNode()) await installWebgpu();
-  if (!navigator.gpu)
-    throw new BackendError('this browser lacks WebGPU, or the page is not served over HTTPS or from localhost');
-  const adapter = await navigator.gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
+  const gpu = globalThis.navigator?.gpu ?? (isNode() ? await startDawn() : undefined);
+  if (!gpu) throw new BackendError('this browser lacks WebGPU, or the page is not served over HTTPS or from localhost');
+  const adapter = await gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
   if (!adapter)
     throw new BackendError('WebGPU found no adapter. It needs a GPU with a driver for Vulkan, Metal or Direct3D 12.');
   return adapter;

@@ -5,7 +5,7 @@ import { asColumn, perRowAndValue } from './host/job.js';
 import { reduceBlocks } from './host/reduce-blocks.js';
 import { columnSums } from './host/reductions.js';
 
-/** In float64 and in JavaScript, for whoever has no cpu backend at hand: the tfjs backends and the scaler. */
+/** In float64 and in JavaScript, for whoever has no cpu backend at hand: the float32 backends and the scaler. */
 export function* sumColumns(rows: Rows, shift: Float64Array, weights?: Float64Array): Steps<ColumnSums> {
   const inputs = weights ? [rows, asColumn(weights)] : [rows];
   const work = perRowAndValue(rows, 4, 2);

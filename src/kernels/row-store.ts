@@ -4,7 +4,7 @@ import type { Rows } from '../linalg/rows.js';
 import type { AffineWeights, Job, Targets } from './backend.js';
 import type { BlockLimit, RowRange } from './blocks.js';
 import type { Pass, SumsLayout } from './pass.js';
-import type { DeviceVector, VectorStore } from './vectors/store.js';
+import type { DeviceVector, LayerMap, VectorStore } from './vectors/store.js';
 
 /** One matrix of features on a device, as blocks of rows. A `Column` holds one number for each row of a block. */
 export interface RowStore<Block extends RowRange = RowRange, Column = unknown> {
@@ -34,7 +34,7 @@ export interface PassRunner<Block, Column> {
   readonly threads: number;
   upload(block: Block, name: keyof Targets, values: Float64Array): Promise<Column>;
   /** For vectors of about `length` numbers. It must be disposed before the runner is. */
-  openVectors(length: number, blocks: readonly Block[]): Promise<VectorStore>;
+  openVectors(length: number, blocks: readonly Block[], map?: LayerMap<Float64Array>): Promise<VectorStore>;
   /** Overwrites the `sums`. They and the `input` are on the host, or in a store of this runner's. */
   sum(pass: Pass, parts: readonly Part<Block, Column>[], sums: DeviceVector, input?: DeviceVector): Promise<void>;
   dispose(): void;

@@ -5,7 +5,7 @@ import { overlap, type RowRange } from './blocks.js';
 import { type GradientPass, INTERCEPT, type Pass, SCALAR, type SumsLayout, TOTALS } from './pass.js';
 import type { Part, PassRunner, RowStore } from './row-store.js';
 import { VectorSpace } from './vectors/space.js';
-import { type DeviceVector, onHost, type VectorStore } from './vectors/store.js';
+import { type DeviceVector, type LayerMap, onHost, type VectorStore } from './vectors/store.js';
 
 /** Held features with their targets, on any backend. One call at a time. */
 export class TrainingData {
@@ -59,10 +59,10 @@ export class TrainingData {
     return this.layout.readColumnSums(await this.sum({ kind: 'columnSums', isFirst: !unweightedSums }));
   }
 
-  /** Room for a solver's vectors, beside the rows. It lasts as long as this does. */
-  async openSpace(size: number): Promise<VectorSpace> {
+  /** Room for a solver's vectors, beside the rows. It lasts as long as this does. The `map` is that onto the features. */
+  async openSpace(size: number, map?: LayerMap<Float64Array>): Promise<VectorSpace> {
     const blocks = this.parts.map(({ block }) => block);
-    this.stores.push(await this.runner.openVectors(size, blocks));
+    this.stores.push(await this.runner.openVectors(size, blocks, map));
     return new VectorSpace(this.stores.at(-1)!, size);
   }
 

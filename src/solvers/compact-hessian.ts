@@ -75,7 +75,8 @@ export class CompactHessian {
 
   /** Wᵀ·vector */
   async project(vector: DeviceVector): Promise<Float64Array> {
-    return (await this.space.dots([vector], this.columns)).map((product, k) => product * this.scales[k]);
+    const products = await this.space.dots([vector], this.columns);
+    return (await products()).map((product, k) => product * this.scales[k]);
   }
 
   /** The terms of `factor`·W·vector */
@@ -90,7 +91,11 @@ export class CompactHessian {
     for (const [i, a] of columns.entries()) {
       const earlier = columns.slice(0, i + 1);
       const masked = mask && (await space.apply('times', { a, b: mask })).product;
-      const products = masked ? await space.dots([masked], earlier) : earlier.map((b) => this.curvature.product(a, b));
+      const products = masked
+        ? await (
+            await space.dots([masked], earlier)
+          )()
+        : earlier.map((b) => this.curvature.product(a, b));
       space.release(masked);
       for (let j = 0; j <= i; j++) lines[i][j] = lines[j][i] = products[j] * scales[i] * scales[j];
     }

@@ -28,10 +28,13 @@ export class Curvature {
     this.pairs = kept;
   }
 
-  async add(from: Point, to: Point): Promise<void> {
+  /** With the `gradient` whose direction comes next, it also takes the products that this needs, in the same wait. */
+  async add(from: Point, to: Point, gradient?: DeviceVector): Promise<void> {
     if (this.pairs.length === MEMORY) this.keep((_, index) => index > 0);
     const ends = { from: from.weights, to: to.weights, gradientFrom: from.gradient, gradientTo: to.gradient };
-    this.pairs = [...this.pairs, await this.space.apply('changes', ends)];
+    const { s, y, sums } = await this.space.queue('changes', ends);
+    if (gradient) await this.measure([gradient, y], [...this.pairs, { s, y }]);
+    this.pairs = [...this.pairs, { s, y, ...(await sums()) }];
   }
 
   /** Makes the pairs those of the same loss under another ridge penalty. */
@@ -50,10 +53,10 @@ export class Curvature {
   }
 
   /** Takes, in one sweep, the products of the pairs with those of the `vectors` that have not been measured. */
-  async measure(vectors: readonly DeviceVector[]): Promise<void> {
+  async measure(vectors: readonly DeviceVector[], pairs: readonly Pick<Pair, 's' | 'y'>[] = this.pairs): Promise<void> {
     const fresh = vectors.filter((vector) => !this.products.has(vector));
-    const history = this.pairs.flatMap(({ s, y }) => [s, y]);
-    const values = await this.space.dots(fresh, history);
+    const history = pairs.flatMap(({ s, y }) => [s, y]);
+    const values = await (await this.space.dots(fresh, history))();
     fresh.forEach((vector, i) => {
       this.products.set(vector, new WeakMap(history.map((other, k) => [other, values[i * history.length + k]])));
     });

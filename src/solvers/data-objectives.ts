@@ -57,7 +57,7 @@ export async function dataObjective(
   hasExtra = false,
 ): Promise<Objective> {
   const counts = maps.map(countMapped);
-  const space = await data.openSpace(sum(counts) + Number(hasExtra));
+  const space = await data.openSpace(sum(counts) + Number(hasExtra), maps[0]);
   const [{ store }, { layout }] = [space, data];
   const [input, sums] = [layout.inputLength(pass), layout.length(pass)].map((length) => ({
     place: store.allocate(length),
@@ -83,8 +83,8 @@ export async function dataObjective(
       for (const [i, map] of held.entries())
         await store.fromLayer(map, share(weights, i), gradients[i], unit, share(gradient, i));
       if (hasExtra) await store.combine(1, one(gradient, last), [unit], hasScalar ? [one(sums, SCALAR.sums)] : []);
-      const [loss] = await store.read(one(sums, 0), 1);
-      return { loss: loss * unit, gradient };
+      const total = await store.read(one(sums, 0), 1);
+      return { loss: async () => (await total())[0] * unit, gradient };
     },
   };
 }

@@ -63,16 +63,20 @@ export async function descend(
 
   function pointAt(weights: DeviceVector): Promise<Point> {
     return space.scoped(async () => {
-      const { loss, gradient } = await smooth.at(weights);
-      const lasso = l1 ? (await space.apply('addLasso', { weights, gradient, l1 })).penalty : 0;
-      const ridge = l2 ? (await space.apply('addRidge', { weights, slopes: gradient, l2 })).squares / 2 : 0;
-      return { weights, loss, gradient, value: loss + lasso + ridge };
+      const { loss: queued, gradient } = await smooth.at(weights);
+      const lasso = l1 && (await space.queue('addLasso', { weights, gradient, l1 }));
+      const ridge = l2 && (await space.queue('addRidge', { weights, slopes: gradient, l2 }));
+      const loss = await queued();
+      const [penalty, squares] = [lasso ? (await lasso.sums()).penalty : 0, ridge ? (await ridge.sums()).squares : 0];
+      return { weights, loss, gradient, value: loss + penalty + squares / 2 };
     });
   }
 
   async function batchStep(weights: DeviceVector, anchor: Point, index: number, step: number): Promise<DeviceVector> {
     const [start, end] = [index, index + 1].map((edge) => Math.floor((edge * numRows) / batches));
     const [here, there] = [await smooth.at(weights, { start, end }), await smooth.at(anchor.weights, { start, end })];
+    // Without a wait, a GPU would get the whole epoch at once, with no chance to abort.
+    await there.loss();
     const change = await space.plusScaled(here.gradient, -1, there.gradient);
     return proximalStep(space, weights, await space.plusScaled(anchor.gradient, batches, change), step, restraint);
   }

@@ -15,20 +15,34 @@ export interface Point extends Evaluation {
   readonly value: number;
 }
 
+export interface SteepPoint extends Point {
+  /** The length of the gradient that is zero at the optimum. */
+  readonly steepness: number;
+  /** Along the line on which the point was found. */
+  readonly slope: number;
+}
+
 /** What sets one quasi-Newton method apart from the others. */
 export interface Method<P extends Point> {
   /** The length of the gradient that is zero at the optimum. */
   steepness(point: P): number | Promise<number>;
+  /** The gradient whose direction `advance` will ask for. */
+  uphill?(point: P): DeviceVector;
   /** The next point, or `undefined` when the search fails. A first step has nothing to tell its length by. */
   advance(point: P, curvature: Curvature, isFirst: boolean): Promise<P | undefined>;
 }
 
-/** A search keeps only its last trial, so each one releases the vectors of the one before. */
+/**
+ * A search keeps only its last trial, so each one releases the vectors of the one before. That trial is remembered: a
+ * method may take the first before it knows the slope at the start, so that both come in one read-back.
+ */
 export function inTurn<P>(space: VectorSpace, trial: (step: number) => Promise<P>): (step: number) => Promise<P> {
-  let last: P | undefined;
+  let last: { step: number; probe: P } | undefined;
   return async (step) => {
-    space.release(last);
-    return (last = await space.scoped(() => trial(step)));
+    if (last?.step === step) return last.probe;
+    space.release(last?.probe);
+    last = { step, probe: await space.scoped(() => trial(step)) };
+    return last.probe;
   };
 }
 
@@ -79,7 +93,7 @@ export async function iterate<P extends Point>(
     const isFirst = accepted.length === 0 && curvature.pairs.length === 0;
     const next = await space.scoped(() => method.advance(point, curvature, isFirst));
     if (next) {
-      await curvature.add(point, next);
+      await curvature.add(point, next, method.uphill?.(next));
       space.release(point);
       point = next;
       accepted.push(point.value);

@@ -1,47 +1,39 @@
-import type { VectorSpace } from '../kernels/vectors/space.js';
 import type { DeviceVector } from '../kernels/vectors/store.js';
-import { inTurn, iterate, type Method, type Point } from './iterate.js';
-import { type Probe, strongWolfe } from './line-search.js';
+import { inTurn, iterate, type Method, type SteepPoint } from './iterate.js';
+import { strongWolfe } from './line-search.js';
 import type { Objective, Solution, SolverSettings } from './objective.js';
 
 const MIN_MOVE = 1e-10;
 
-export async function smoothPoint(objective: Objective, weights: DeviceVector): Promise<Point> {
-  const { loss, gradient } = await objective.at(weights);
-  return { weights, loss, gradient, value: loss };
-}
-
-export async function probeOf(
-  space: VectorSpace,
-  point: Point,
-  step: number,
-  direction: DeviceVector,
-): Promise<Point & Probe> {
-  return { ...point, step, slope: await space.dot(point.gradient, direction) };
-}
-
 export async function lbfgs(objective: Objective, start: DeviceVector, settings: SolverSettings): Promise<Solution> {
   const { space } = objective;
-  let steepness: number;
-  const method: Method<Point> = {
-    steepness: async (point) => (steepness = await space.norm(point.gradient)),
+
+  async function pointAt(weights: DeviceVector, direction?: DeviceVector): Promise<SteepPoint> {
+    const { loss, gradient } = await objective.at(weights);
+    const squares = await space.queueDot(gradient, gradient);
+    const slope = direction && (await space.queueDot(gradient, direction));
+    const [value, steepness] = [await loss(), Math.sqrt(await squares())];
+    return { weights, loss: value, gradient, value, steepness, slope: (await slope?.()) ?? 0 };
+  }
+
+  const method: Method<SteepPoint> = {
+    steepness: (point) => point.steepness,
+    uphill: (point) => point.gradient,
 
     async advance(point, curvature, isFirst) {
       const direction = await curvature.direction(point.gradient);
       if (!direction) return undefined;
-      const probeAt = inTurn(space, async (step) =>
-        probeOf(
-          space,
-          await smoothPoint(objective, await space.plusScaled(point.weights, step, direction)),
-          step,
-          direction,
-        ),
-      );
-      const origin = { ...(await probeOf(space, point, 0, direction)), noise: settings.noise };
+      const probeAt = inTurn(space, async (step) => ({
+        ...(await pointAt(await space.plusScaled(point.weights, step, direction), direction)),
+        step,
+      }));
+      const [slope, firstStep] = [await space.queueDot(point.gradient, direction), isFirst ? 1 / point.steepness : 1];
+      await probeAt(firstStep);
+      const origin = { step: 0, value: point.value, slope: await slope(), noise: settings.noise };
       if (!Number.isFinite(origin.slope)) return undefined;
-      const found = await strongWolfe(probeAt, origin, isFirst ? 1 / steepness : 1);
-      return found && found.step * steepness >= MIN_MOVE ? found : undefined;
+      const found = await strongWolfe(probeAt, origin, firstStep);
+      return found && found.step * point.steepness >= MIN_MOVE ? found : undefined;
     },
   };
-  return iterate(space, method, await smoothPoint(objective, start), settings);
+  return iterate(space, method, await pointAt(start), settings);
 }

@@ -4,7 +4,6 @@ import type { DeviceVector } from '../kernels/vectors/store.js';
 import { addScaled, dot } from '../linalg/arrays.js';
 import { CompactHessian, solveSmall } from './compact-hessian.js';
 import { iterate, type Method, type Point } from './iterate.js';
-import { probeOf, smoothPoint } from './lbfgs.js';
 import { type Probe, strongWolfe } from './line-search.js';
 import type { Bounds, Objective, Solution, SolverSettings } from './objective.js';
 
@@ -121,6 +120,14 @@ export async function lbfgsb(
 ): Promise<Solution> {
   const { space } = objective;
   const box = new Box(space, bounds);
+
+  async function probeOf(weights: DeviceVector, step = 0, direction?: DeviceVector): Promise<Point & Probe> {
+    const { loss, gradient } = await objective.at(weights);
+    const slope = direction ? await space.dot(gradient, direction) : 0;
+    const value = await loss();
+    return { weights, loss: value, gradient, value, step, slope };
+  }
+
   const method: Method<Point> = {
     steepness: ({ weights, gradient }) =>
       space.scoped(async () =>
@@ -132,18 +139,19 @@ export async function lbfgsb(
       curvature.keep(({ sy, yy }) => sy > Number.EPSILON * yy);
       const hessian = await CompactHessian.of(space, curvature);
       const direction = await space.scoped(() => searchDirection(box, point, hessian));
-      const origin = { ...(await probeOf(space, point, 0, direction)), noise: settings.noise };
+      const slope = await space.dot(point.gradient, direction);
+      const origin = { step: 0, value: point.value, slope, noise: settings.noise };
       if (!(origin.slope < 0)) return undefined;
       let lowest: Point | undefined;
-      let last: Point | undefined;
+      let last: (Point & Probe) | undefined;
       const probeAt = async (step: number): Promise<Point & Probe> => {
         if (last !== lowest) space.release(last);
-        last = await smoothPoint(objective, await box.move(point.weights, step, direction));
+        last = await probeOf(await box.move(point.weights, step, direction), step, direction);
         if (last.value < (lowest ?? point).value) {
           space.release(lowest);
           lowest = last;
         }
-        return probeOf(space, last, step, direction);
+        return last;
       };
       const firstStep = curvature.pairs.length ? 1 : Math.min(1, 1 / (await space.norm(direction)));
       const maxStep = Math.max(1, await box.longestStep(point.weights, direction));
@@ -151,5 +159,5 @@ export async function lbfgsb(
     },
   };
   const { moved } = await space.apply('clamp', { weights: start, ...bounds });
-  return iterate(space, method, await smoothPoint(objective, moved), settings);
+  return iterate(space, method, await probeOf(moved), settings);
 }

@@ -2,7 +2,7 @@ import type { Run } from '../core/run.js';
 import type { RowRange } from '../kernels/backend.js';
 import { HostStore } from '../kernels/vectors/host-store.js';
 import { VectorSpace } from '../kernels/vectors/space.js';
-import type { DeviceVector } from '../kernels/vectors/store.js';
+import { type DeviceVector, type Later, ready } from '../kernels/vectors/store.js';
 import type { Curvature } from './curvature.js';
 import type { Descent } from './descent.js';
 
@@ -12,11 +12,17 @@ export interface Evaluation<Vector = DeviceVector> {
   readonly gradient: Vector;
 }
 
+/** A solver queues what else it needs of the gradient before it waits for the loss, and so waits for a GPU once. */
+export interface QueuedEvaluation {
+  readonly loss: Later<number>;
+  readonly gradient: DeviceVector;
+}
+
 /** All that a solver knows of a model. */
 export interface Objective {
   readonly space: VectorSpace;
   /** A `batch` gives its rows' share of the whole. */
-  at(weights: DeviceVector, batch?: RowRange): Promise<Evaluation>;
+  at(weights: DeviceVector, batch?: RowRange): Promise<QueuedEvaluation>;
 }
 
 /** It must leave `weights` unchanged, and keep no hold of them. */
@@ -28,7 +34,7 @@ export function hostObjective(evaluate: HostObjective, size: number, run: Run): 
     space,
     async at(weights) {
       const { loss, gradient } = await evaluate(weights.place as Float64Array);
-      return { loss, gradient: await space.from(gradient) };
+      return { loss: ready(loss), gradient: await space.from(gradient) };
     },
   };
 }
@@ -82,9 +88,9 @@ export function withRidge(objective: Objective, l2: DeviceVector | undefined): O
     space,
     async at(weights) {
       const { loss, gradient: slopes } = await objective.at(weights);
-      const { gradient, squares } = await space.apply('addRidge', { weights, slopes, l2 });
+      const { gradient, sums } = await space.queue('addRidge', { weights, slopes, l2 });
       space.release(slopes);
-      return { loss: loss + squares / 2, gradient };
+      return { loss: async () => (await loss()) + (await sums()).squares / 2, gradient };
     },
   };
 }

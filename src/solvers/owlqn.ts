@@ -1,13 +1,11 @@
 // Andrew and Gao's orthant-wise L-BFGS, for a smooth objective plus Σ l1ⱼ·|wⱼ|.
 import type { DeviceVector } from '../kernels/vectors/store.js';
-import { inTurn, iterate, type Method, type Point } from './iterate.js';
+import { inTurn, iterate, type Method, type SteepPoint } from './iterate.js';
 import { backtrack } from './line-search.js';
 import type { Objective, Solution, SolverSettings } from './objective.js';
 
-interface OrthantPoint extends Point {
+interface OrthantPoint extends SteepPoint {
   readonly pseudoGradient: DeviceVector;
-  /** Its length. */
-  readonly steepness: number;
 }
 
 export async function owlqn(
@@ -18,27 +16,30 @@ export async function owlqn(
 ): Promise<Solution> {
   const { space } = objective;
 
-  async function pointAt(weights: DeviceVector): Promise<OrthantPoint> {
-    const { loss, gradient } = await objective.at(weights);
-    const { pseudoGradient, penalty, squares } = await space.apply('addLasso', { weights, gradient, l1 });
-    return { weights, loss, gradient, pseudoGradient, steepness: Math.sqrt(squares), value: loss + penalty };
+  async function pointAt(weights: DeviceVector, direction?: DeviceVector): Promise<OrthantPoint> {
+    const { loss: queued, gradient } = await objective.at(weights);
+    const { pseudoGradient, sums } = await space.queue('addLasso', { weights, gradient, l1 });
+    const slope = direction ? await space.dot(pseudoGradient, direction) : 0;
+    const [loss, { penalty, squares }] = [await queued(), await sums()];
+    return { weights, loss, gradient, pseudoGradient, steepness: Math.sqrt(squares), value: loss + penalty, slope };
   }
 
   const method: Method<OrthantPoint> = {
     steepness: (point) => point.steepness,
+    uphill: (point) => point.pseudoGradient,
 
     async advance(point, curvature, isFirst) {
       const proposed = await curvature.direction(point.pseudoGradient);
       if (!proposed) return undefined;
-      const { direction, slope } = await space.apply('keepDownhill', { proposed, gradient: point.pseudoGradient });
+      const { direction, sums } = await space.queue('keepDownhill', { proposed, gradient: point.pseudoGradient });
       space.release(proposed);
       const probeAt = inTurn(space, async (step) => {
         const { moved } = await space.apply('stepWithinOrthant', { base: point.weights, direction, step });
-        const trial = await pointAt(moved);
-        return { ...trial, step, slope: await space.dot(trial.pseudoGradient, direction) };
+        return { ...(await pointAt(moved, direction)), step };
       });
       const [firstStep, shrink] = isFirst ? [0.5 / (await space.norm(point.gradient)), 0.1] : [1, 0.5];
-      const origin = { step: 0, value: point.value, slope, noise: settings.noise };
+      await probeAt(firstStep);
+      const origin = { step: 0, value: point.value, slope: (await sums()).slope, noise: settings.noise };
       return backtrack(probeAt, origin, firstStep, point.loss, shrink);
     },
   };

@@ -52,7 +52,7 @@ export function inBatches(objective: Objective, numRows: number, size: number): 
       start = end % numRows;
       const gradient = await space.combine(parts.map((part): Term => [factor, part.gradient]));
       space.release(...parts);
-      return { loss: (parts[0].loss + (parts[1]?.loss ?? 0)) * factor, gradient };
+      return { loss: async () => ((await parts[0].loss()) + ((await parts[1]?.loss()) ?? 0)) * factor, gradient };
     },
   };
 }
@@ -73,18 +73,19 @@ export async function takeSteps(
     history,
     stopReason,
   });
-  for (let iteration = 0, squares = await space.dot(weights, weights); ;) {
+  for (let iteration = 0, squares = await space.dot(weights, weights); ; iteration++) {
     const { loss, gradient } = await objective.at(weights);
-    const value = loss + (regParam && (regParam * squares) / 2);
+    const next = iteration < maxIter && (await rule(weights, gradient, iteration + 1));
+    const move = next && (await space.queue('distance', { from: weights, to: next }));
+    const value = (await loss()) + (regParam && (regParam * squares) / 2);
     if (iteration === 0) requireFiniteStart(value);
     if (!Number.isFinite(value)) throw diverged(stepSize, history[0], value);
     history.push(value);
     if (iteration > 0) run.report(iteration, maxIter, value);
-    if (iteration === maxIter) return finish('maxIter');
-    const next = await rule(weights, gradient, ++iteration);
-    const { apart, length } = await space.apply('distance', { from: weights, to: next });
+    if (!next || !move) return finish('maxIter');
+    const { apart, length } = await move.sums();
     space.release(weights, gradient);
     [weights, squares] = [next, length];
-    if (iteration > 1 && Math.sqrt(apart) < tol * Math.max(Math.sqrt(length), 1)) return finish('converged');
+    if (iteration > 0 && Math.sqrt(apart) < tol * Math.max(Math.sqrt(length), 1)) return finish('converged');
   }
 }

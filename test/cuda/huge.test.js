@@ -1,9 +1,9 @@
 // These take 18 GB on the card, and minutes on the stand-in: ORTHANT_HUGE=1 npm run test:cuda -- huge
 import { describe, expect, test } from 'vitest';
 import { openCuda, openDevice } from '../../src/kernels/cuda/open.js';
-import { into, rowMajor } from '../../src/kernels/cuda/products.js';
+import { into, rowMajor } from '../../src/kernels/gpu/operands.js';
 import { uploadSparse } from '../../src/kernels/cuda/sparse-block.js';
-import { Workspace } from '../../src/kernels/cuda/workspace.js';
+import { CudaWorkspace } from '../../src/kernels/cuda/workspace.js';
 import { denseRows, sparseRows } from '../../src/linalg/rows.js';
 import { draw, newRun } from '../support/data.js';
 
@@ -30,7 +30,7 @@ describe.runIf(process.env.ORTHANT_HUGE)('beyond 2³¹ values', { timeout: 1_800
     indices.set([0, 2, 1], first);
     values.set([2, 3, 4], first);
     const rows = sparseRows(3, Uint32Array.of(0, first, first + 2, first + 3), indices, values);
-    const [space, run, range] = [new Workspace(await openDevice()), newRun(), { start: 1, end: 3 }];
+    const [space, run, range] = [new CudaWorkspace(await openDevice()), newRun(), { start: 1, end: 3 }];
     const block = await uploadSparse(space, rows, range, await space.upload(new Float64Array(3), run), run);
     const [matrix, sums] = [rowMajor(await space.upload(Float64Array.of(10, 100), run), 1), new Float64Array(3)];
     const result = space.allocate(3);

@@ -5,11 +5,12 @@ import { cudaBackend } from '../../src/kernels/cuda/backend.js';
 import { checkKernels, openDevice } from '../../src/kernels/cuda/open.js';
 import { KERNELS } from '../../src/kernels/cuda/signatures.generated.js';
 import { runTrial, TRIALS } from '../../src/kernels/cuda/trials.js';
-import { Workspace } from '../../src/kernels/cuda/workspace.js';
-import { SparseRowsBuilder, sliceRows } from '../../src/linalg/rows.js';
+import { CudaWorkspace } from '../../src/kernels/cuda/workspace.js';
+import { sliceRows } from '../../src/linalg/rows.js';
 import { expectClose } from '../support/close.js';
 import { conformanceCases } from '../support/conformance.js';
 import { draw, newRun, randomRows } from '../support/data.js';
+import { passesOn, unevenRows, withData } from '../support/passes.js';
 import { growthOf, onStandIn } from '../support/stand-in.js';
 
 const device = await openDevice();
@@ -27,38 +28,6 @@ describe.each([
     await expect(run(cudaBackend(device, limits), numRuns)).resolves.toBeUndefined();
   });
 });
-
-async function withData(backend, rows, targets, use) {
-  // The cpu backend does not shift a matrix of ones, so both are told to shift by the same amounts.
-  const centres = draw(rows.numCols, (j) => (rows.layout === 'dense' ? (j % 3) / 4 : 0));
-  const held = await backend.hold(rows, newRun(), { centres });
-  const data = await held.attach(targets, newRun());
-  return use(data).finally(() => (data.dispose(), held.dispose()));
-}
-
-/** Passes of each kind, with seeded weights and targets. */
-function passesOn({ numRows, numCols }, { widths = [3], gram = numCols <= 300 } = {}) {
-  const random = new Random(numCols);
-  const normals = (length, inputs = 1) => draw(length, () => random.normal() / Math.sqrt(inputs));
-  const layer = (inputs, width) => ({ coefficients: normals(inputs * width, inputs), intercepts: normals(width) });
-  const linear = { coefficients: normals(numCols, numCols), intercept: 0.2, scalar: 0.3 };
-  const layers = widths.map((width, i) => layer(widths[i - 1] ?? numCols, width));
-  const batch = { start: Math.floor(numRows / 7), end: numRows - Math.floor(numRows / 5) };
-  const targets = {
-    labels: draw(numRows, () => random.below(2)),
-    weights: draw(numRows, () => random.below(4) / 2),
-    extra: draw(numRows, () => random.below(2)),
-  };
-  const run = async (data) => [
-    await data.columnSums(),
-    await data.linear({ name: 'weibull' }, linear),
-    await data.linear({ name: 'logistic' }, linear, batch),
-    await data.network(layers, batch),
-    await data.factorization({ name: 'squared' }, layers[0]),
-    ...(gram ? [await data.gram(), await data.workingGram({ name: 'logit' }, linear)] : []),
-  ];
-  return [targets, run];
-}
 
 async function expectAsOnCpu(rows, options, backend = cudaBackend(device)) {
   const [actual, expected] = await Promise.all(
@@ -93,18 +62,6 @@ describe.each(['dense', 'sparse'])('%s rows', (layout) => {
     expect(await once()).toEqual(await once());
   });
 });
-
-/** One row has every column, one column nearly every row, and many of both are empty. */
-function unevenRows(numRows, numCols, value) {
-  const [random, builder] = [new Random(4), new SparseRowsBuilder()];
-  for (let row = 0; row < numRows; row++) {
-    const own = Array.from({ length: random.below(4) }, () => Math.floor(numCols ** random.uniform()));
-    const columns = row === 700 ? draw(numCols, (j) => j) : row % 50 < 3 ? [] : [5, ...own].sort((a, b) => a - b);
-    for (const column of new Set(columns)) builder.add(column, value(random));
-    builder.endRow();
-  }
-  return builder.finish(numCols);
-}
 
 describe.each([
   ['values', (random) => random.normal()],
@@ -152,7 +109,7 @@ test('every kernel passes its own check, whose trial launches it', async () => {
 });
 
 test('an array of more than one chunk goes up whole', async () => {
-  const [space, values] = [new Workspace(device), draw(2 ** 23 + 5, (i) => i)];
+  const [space, values] = [new CudaWorkspace(device), draw(2 ** 23 + 5, (i) => i)];
   const copy = new Float64Array(values.length);
   space.read(await space.upload(values, newRun()), copy);
   await space.submit(newRun());
@@ -161,7 +118,7 @@ test('an array of more than one chunk goes up whole', async () => {
 });
 
 test.runIf(onStandIn)('the stand-in poisons fresh memory, and refuses a launch beyond the limits', async () => {
-  const [space, fresh] = [new Workspace(device), new Float64Array(2)];
+  const [space, fresh] = [new CudaWorkspace(device), new Float64Array(2)];
   const values = space.allocate(2);
   space.read(values, fresh);
   await space.submit(newRun());

@@ -5,8 +5,7 @@ import { build } from 'esbuild';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { launchBrowser } from '../../scripts/browser.mjs';
 import { serve } from '../../scripts/serve.mjs';
-import { deviceCases } from '../support/device-cases.js';
-import { lossCases } from '../support/loss-cases.js';
+import { CASES } from '../support/device-cases.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'orthant-test-'));
 let browser;
@@ -36,7 +35,7 @@ describe.each(['webgl', 'webgpu'])('%s', (backend) => {
   beforeAll(async () => void (page = await openPage()));
   afterAll(() => page.close());
 
-  test.each([...deviceCases, ...lossCases])('$name', async ({ name }) => {
+  test.each(CASES[backend])('$name', async ({ name }) => {
     await expect(page.evaluate((args) => runCase(...args), [name, backend])).resolves.toBeUndefined();
   });
 });

@@ -2,9 +2,9 @@ import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { condaEnvironment } from '../../scripts/conda.mjs';
-import { deviceCases } from '../support/device-cases.js';
+import { tfjsCases } from '../support/tfjs-cases.js';
 
-test.each(deviceCases)('$name', async ({ run }) => {
+test.each(tfjsCases)('$name', async ({ run }) => {
   await expect(run('tensorflow', 10)).resolves.toBeUndefined();
 });
 

@@ -9,7 +9,7 @@ import {
   Matrices,
 } from '../../src/index.js';
 import { makeColumns } from '../support/data.js';
-import { deviceCases } from '../support/device-cases.js';
+import { tfjsCases } from '../support/tfjs-cases.js';
 
 const data = makeColumns();
 
@@ -19,7 +19,7 @@ test('a fit prints nothing', async () => {
   expect(warn).not.toHaveBeenCalled();
 });
 
-test.each(deviceCases)('$name', async ({ run }) => {
+test.each(tfjsCases)('$name', async ({ run }) => {
   await expect(run('tfjs', 10)).resolves.toBeUndefined();
 });
 

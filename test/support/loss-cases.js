@@ -1,42 +1,43 @@
 // A WebGL or WebGPU device that fails during a fit.
 import { DataFrame, LogisticRegression } from '../../src/index.js';
-import { openDevice } from '../../src/kernels/tfjs/open.js';
+import { openDevice as openTfjsDevice } from '../../src/kernels/tfjs/open.js';
+import { openDevice as openWebgpuDevice } from '../../src/kernels/webgpu/open.js';
 import { expectClose, expectEqual, expectRejection } from './close.js';
 import { makeColumns } from './data.js';
+import { patch } from './watch-gpu.js';
 
 const data = makeColumns({ rows: 2000 });
 const estimator = new LogisticRegression({ regParam: 0.01 });
 
-export async function loseDevice(backend) {
-  const { instance } = await openDevice(backend);
-  const context = instance.gpgpu?.gl.getExtension('WEBGL_lose_context');
-  return () => (context ? context.loseContext() : instance.device.destroy());
-}
+/** `fill` makes the device refuse large allocations as a full one would, until the function that it returns is called. */
+const DEVICES = {
+  async webgl() {
+    const { tf, instance } = await openTfjsDevice('webgl');
+    const [{ gl }, errors] = [instance.gpgpu, []];
+    const context = gl.getExtension('WEBGL_lose_context');
+    return {
+      lose: () => context.loseContext(),
+      held: () => tf.memory().numTensors,
+      fill() {
+        gl.texStorage2D = () => errors.push(gl.OUT_OF_MEMORY);
+        gl.getError = () => errors.pop() ?? gl.NO_ERROR;
+        return () => (delete gl.texStorage2D, delete gl.getError);
+      },
+    };
+  },
+  async webgpu() {
+    const { gpu, arrays } = await openWebgpuDevice();
+    const refuse = (create, { size, usage }) => create({ usage, size: size > 4000 ? 2 ** 40 : size });
+    return { lose: () => gpu.destroy(), held: () => arrays.size, fill: () => patch(gpu, 'createBuffer', refuse) };
+  },
+};
 
-/** Until the returned function is called, the device refuses large allocations as a full one would. */
-function fillDevice({ instance: { gpgpu, device } }) {
-  if (gpgpu) {
-    const { gl } = gpgpu;
-    const errors = [];
-    gl.texStorage2D = () => errors.push(gl.OUT_OF_MEMORY);
-    gl.getError = () => errors.pop() ?? gl.NO_ERROR;
-    return () => (delete gl.texStorage2D, delete gl.getError);
-  }
-  const { createBuffer } = device;
-  const refuse = ({ size, usage, mappedAtCreation }) =>
-    Object.defineProperty(
-      createBuffer.call(device, { usage, mappedAtCreation, size: size > 4000 && !mappedAtCreation ? 2 ** 40 : size }),
-      'size',
-      { value: size },
-    );
-  Object.defineProperty(device, 'createBuffer', { value: refuse, configurable: true });
-  return () => delete device.createBuffer;
-}
+export const loseDevice = async (backend) => (await DEVICES[backend]()).lose;
 
 const CASES = {
   async 'a lost context rejects a named backend, and the next fit gets a new one'(backend) {
-    const { tf } = await openDevice(backend);
-    const tensors = tf.memory().numTensors;
+    const { held } = await DEVICES[backend]();
+    const before = held();
     for (const when of [(lose) => lose(), (lose) => setTimeout(lose)]) {
       const lose = await loseDevice(backend);
       const onProgress = ({ iteration }) => iteration === 1 && when(lose);
@@ -47,7 +48,7 @@ const CASES = {
       (await estimator.fit(data, { backend: 'cpu' })).coefficients,
       3e-3,
     );
-    expectEqual(tf.memory().numTensors, tensors);
+    expectEqual(held(), before);
   },
 
   async 'after a lost context auto finishes on the CPU, and the cache is uploaded again'(backend) {
@@ -60,7 +61,7 @@ const CASES = {
   },
 
   async 'a failed allocation is an error, never zeros'(backend) {
-    const restore = fillDevice(await openDevice(backend));
+    const restore = (await DEVICES[backend]()).fill();
     await expectRejection(estimator.fit(data, { backend }), /BACKEND_ERROR.*device failed/).finally(restore);
     expectClose(
       (await estimator.fit(data, { backend })).coefficients,

@@ -170,7 +170,7 @@ async function byLbfgs(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
   const objective = withRidge(smooth, l2 && (await space.from(l2)));
   for (const intercept of plainIntercepts(task)) {
     const start = new Float64Array(scaling.size).fill(intercept, scaling.numCoefficients);
-    const lossUnit = await space.scoped(async () => (await objective.at(await space.from(start))).loss);
+    const lossUnit = await space.scoped(async () => (await objective.at(await space.from(start))).loss());
     if (!Number.isFinite(lossUnit)) continue;
     const point = {
       margin: intercept,
@@ -185,7 +185,7 @@ async function byLbfgs(task: GlmTask, held: HeldInstances): Promise<GlmFit> {
         space.scoped(async () => {
           const sum = await objective.at(await space.combine([[unit, weights]]));
           return {
-            loss: sum.loss / (lossUnit || 1),
+            loss: async () => (await sum.loss()) / (lossUnit || 1),
             gradient: await space.combine([[unit / (lossUnit || 1), sum.gradient]]),
           };
         }),

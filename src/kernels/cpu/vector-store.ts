@@ -2,7 +2,7 @@ import type { Run } from '../../core/run.js';
 import { HostStore, pickFrom } from '../vectors/host-store.js';
 import { countIntercepts } from '../vectors/layer-maps.js';
 import { OPERATION_NAMES, OPERATION_TABLE, type OperationName } from '../vectors/operations.js';
-import { countMapped, type Layer, type LayerMap, type VectorStore } from '../vectors/store.js';
+import { countMapped, type Later, type Layer, type LayerMap, ready, type VectorStore } from '../vectors/store.js';
 import type { Arena } from './arena.js';
 import { leaseArena, returnArena } from './lease.js';
 import { type ArenaTask, runTasks, threadsFor } from './pool.js';
@@ -61,11 +61,11 @@ class ArenaStore implements VectorStore<ArenaPlace> {
     return this.run.finish(this.arena.copyIn(address, values));
   }
 
-  async read({ address }: ArenaPlace, length: number): Promise<Float64Array> {
-    if (length <= SHORT) return this.arena.numbers.slice(address / 8, address / 8 + length);
+  async read({ address }: ArenaPlace, length: number): Promise<Later<Float64Array>> {
+    if (length <= SHORT) return ready(this.arena.numbers.slice(address / 8, address / 8 + length));
     const values = new Float64Array(length);
     await this.run.finish(this.arena.copyOut(address, values));
-    return values;
+    return ready(values);
   }
 
   async pick(vectors: readonly ArenaPlace[], places: Int32Array): Promise<Float64Array> {
@@ -78,14 +78,14 @@ class ArenaStore implements VectorStore<ArenaPlace> {
     length: number,
     vectors: readonly ArenaPlace[],
     scalars: readonly number[],
-  ): Promise<number[]> {
+  ): Promise<Later<number[]>> {
     const { sums, takesLeast } = OPERATION_TABLE[name];
     this.writeList(vectors, scalars);
     const call: Call = ['applyOperation', this.list, this.scalars, OPERATION_NAMES.indexOf(name)];
-    return this.inChunks(length, vectors.length, call, Object.keys(sums).length, takesLeast);
+    return ready(await this.inChunks(length, vectors.length, call, Object.keys(sums).length, takesLeast));
   }
 
-  async dots(length: number, left: readonly ArenaPlace[], right: readonly ArenaPlace[]): Promise<Float64Array> {
+  async dots(length: number, left: readonly ArenaPlace[], right: readonly ArenaPlace[]): Promise<Later<Float64Array>> {
     const filled = (places: readonly ArenaPlace[], multiple: number): ArenaPlace[] =>
       Array.from({ length: Math.ceil(places.length / multiple) * multiple }, (_, i) => places[i] ?? places.at(-1));
     const [lefts, rights] = [filled(left, 2), filled(right, 4)];
@@ -93,7 +93,7 @@ class ArenaStore implements VectorStore<ArenaPlace> {
     const count = lefts.length * rights.length;
     const sums = await this.inChunks(length, count / 2, ['dots', this.list, lefts.length, rights.length], count);
     const products = new Float64Array(left.length * right.length);
-    return products.map((_, at) => sums[Math.floor(at / right.length) * rights.length + (at % right.length)]);
+    return ready(products.map((_, at) => sums[Math.floor(at / right.length) * rights.length + (at % right.length)]));
   }
 
   async combine(

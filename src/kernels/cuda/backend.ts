@@ -1,20 +1,20 @@
 import type { Run } from '../../core/run.js';
 import type { Rows } from '../../linalg/rows.js';
 import type { Backend, HeldFeatures, Job } from '../backend.js';
+import type { Pointer } from '../gpu/operands.js';
+import { gpuRowStore } from '../gpu/row-store.js';
+import type { SliceLimits } from '../gpu/runner.js';
 import { isSoftware } from '../hardware.js';
 import { holdRows } from '../hold.js';
 import { SumsLayout } from '../pass.js';
-import type { RowStore } from '../row-store.js';
 import { chooseShift } from '../shift.js';
-import type { Block } from './block.js';
 import { uploadDense } from './dense-block.js';
 import { formatVersion } from './faults.js';
-import type { Pointer } from './protocol.js';
-import { CudaRunner, type SliceLimits } from './runner.js';
 import { uploadSparse } from './sparse-block.js';
-import { type CheckedDevice, Workspace } from './workspace.js';
+import { CudaStore } from './vector-store.js';
+import { type CheckedDevice, CudaWorkspace } from './workspace.js';
 
-export interface CudaLimits extends SliceLimits {
+export interface CudaLimits extends Omit<SliceLimits, 'submitWork'> {
   /** The values of a block. Within a block, the kernels count with 32 bits. */
   readonly dense: number;
   /** Fewer, because the sort by column needs room of its own. */
@@ -27,32 +27,26 @@ const MAX_BLOCK_ROWS = 2 ** 24;
 
 async function hold(device: CheckedDevice, limits: CudaLimits, rows: Rows, run: Run, job?: Job): Promise<HeldFeatures> {
   const shift = await run.finish(chooseShift(rows, job?.centres));
-  const space = new Workspace(device);
-  const layout = new SumsLayout(rows.numCols);
-  const createRunner = (ownRun: Run): CudaRunner => new CudaRunner(device, rows, layout, limits, ownRun);
   let heldShift: Pointer | undefined;
-  const store: RowStore<Block, Pointer> = {
+  const store = gpuRowStore({
     rows,
     shift,
-    layout,
+    layout: new SumsLayout(rows.numCols),
     limits: [
       { perEntry: 1, most: limits[rows.layout] },
       { perRow: 1, most: MAX_BLOCK_ROWS },
     ],
-    async upload(range) {
-      heldShift ??= await space.upload(shift, run);
+    sliceLimits: { ...limits, submitWork: limits.work },
+    createWorkspace: () => new CudaWorkspace(device),
+    createStore: (space, _, ownRun) => new CudaStore(space, ownRun),
+    async upload(owner, range) {
+      heldShift ??= await owner.upload(shift, run);
       return rows.layout === 'dense'
-        ? uploadDense(space, rows, range, heldShift, run)
-        : uploadSparse(space, rows, range, heldShift, run);
+        ? uploadDense(owner, rows, range, heldShift, run)
+        : uploadSparse(owner, rows, range, heldShift, run);
     },
-    serves: () => !device.lost(),
-    margins(blocks, weights, ownRun) {
-      const runner = createRunner(ownRun);
-      return runner.margins(blocks, weights).finally(() => runner.dispose());
-    },
-    createRunner: (_, ownRun) => createRunner(ownRun),
-    dispose: () => space.dispose(),
-  };
+    isLost: () => Boolean(device.lost()),
+  });
   return holdRows(store, run);
 }
 

@@ -2,18 +2,16 @@
 import type { Worker } from 'node:worker_threads';
 import { BackendError, firstLineOf, messageOf } from '../../core/errors.js';
 import { isNode, nodeModule } from '../../core/platform.js';
+import type { Command, Executor } from '../gpu/workspace.js';
 import { cudaLibrary, loadKoffi } from '../hardware.js';
 import { faultError } from './faults.js';
-import type { Card, Command, Reply, ThreadData } from './protocol.js';
+import type { Card, Launch, Reply, ThreadCommand, ThreadData } from './protocol.js';
 import { threadProgram } from './thread.generated.js';
 
-export interface Device {
+export interface Device extends Executor<Launch> {
   readonly card: Card;
   /** Set once the device can do no more. */
   lost(): string | undefined;
-  addressOf(array: ArrayBufferView): bigint;
-  /** Resolves when the card has done them. */
-  execute(commands: readonly Command[]): Promise<void>;
 }
 
 /** Takes the thread's replies in order. The thread keeps Node running only while one is awaited. */
@@ -86,13 +84,16 @@ export async function startDevice(): Promise<Device> {
     );
   });
   const replies = new Replies(worker);
+  const byAddress = (command: Command<Launch>): ThreadCommand =>
+    'array' in command
+      ? { op: command.op, at: command.at, host: koffi.address(command.array), bytes: command.array.byteLength }
+      : command;
   return {
     card: (await replies.next()).card!,
     lost: () => replies.lost,
-    addressOf: (array) => koffi.address(array),
     async execute(commands) {
       if (replies.lost) throw new BackendError(replies.lost);
-      worker.postMessage(commands);
+      worker.postMessage(commands.map(byAddress));
       await replies.next();
     },
   };

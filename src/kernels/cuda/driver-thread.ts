@@ -4,8 +4,9 @@ import { createRequire } from 'node:module';
 import { parentPort, workerData } from 'node:worker_threads';
 import { gunzipSync } from 'node:zlib';
 import type * as Koffi from 'koffi';
+import type { Pointer } from '../gpu/operands.js';
 import { Driver, DriverFault } from './driver.js';
-import type { Card, Command, Fault, Pointer, Reply, ThreadData } from './protocol.js';
+import type { Card, Fault, Reply, ThreadCommand, ThreadData } from './protocol.js';
 import { type KernelName, KERNELS, STRUCTS } from './signatures.generated.js';
 
 /** Gzipped, in base64. */
@@ -25,7 +26,7 @@ let driver: Driver;
 /** What `close` must undo, the last first. */
 const undo: (() => void)[] = [];
 const kernels = new Map<KernelName, number | bigint>();
-const buffers = new Map<number, bigint>();
+const buffers = new Map<number, { readonly address: bigint; readonly itemBytes: number }>();
 const struct = Buffer.from(new ArrayBuffer(Math.max(...Object.values(STRUCTS).map(({ size }) => size))));
 const parameters = BigUint64Array.of(koffi.address(struct));
 
@@ -56,12 +57,15 @@ function open(): Card {
 
 /** The context may outlive this thread, when the program that used it was itself a worker. */
 function close(): void {
-  for (const address of buffers.values()) driver.status('cuMemFree_v2', address);
+  for (const { address } of buffers.values()) driver.status('cuMemFree_v2', address);
   for (const step of undo.toReversed()) step();
   parentPort!.close();
 }
 
-const addressOf = ({ buffer, offset }: Pointer): bigint => buffers.get(buffer)! + BigInt(offset);
+function addressOf({ buffer, offset }: Pointer): bigint {
+  const { address, itemBytes } = buffers.get(buffer)!;
+  return address + BigInt(offset * itemBytes);
+}
 
 /** A pointer, a struct or an array's item that is left out stays 0. */
 function fill(type: string, value: unknown, at: number): void {
@@ -78,7 +82,8 @@ function fill(type: string, value: unknown, at: number): void {
   }
 }
 
-function allocate(buffer: number, wanted: number): void {
+function allocate(buffer: number, count: number, itemBytes: number): void {
+  const wanted = count * itemBytes;
   const [address, free, total] = [[0], [0], [0]];
   const measure = (): boolean => driver.status('cuMemGetInfo_v2', free, total) === 0;
   const code =
@@ -86,11 +91,11 @@ function allocate(buffer: number, wanted: number): void {
   if (code === OUT_OF_MEMORY && measure())
     throw new DriverFault({ kind: 'noMemory', wanted, free: Number(free[0]), total: Number(total[0]) });
   driver.check(code, 'cuMemAlloc');
-  buffers.set(buffer, BigInt(address[0]));
+  buffers.set(buffer, { address: BigInt(address[0]), itemBytes });
 }
 
 function release({ buffer }: Pointer): void {
-  const address = buffers.get(buffer);
+  const address = buffers.get(buffer)?.address;
   if (address === undefined) return;
   buffers.delete(buffer);
   // A kernel may still be using it.
@@ -99,14 +104,14 @@ function release({ buffer }: Pointer): void {
   driver.check(code, 'a kernel');
 }
 
-function execute(command: Command): void {
+function execute(command: ThreadCommand): void {
   switch (command.op) {
     case 'allocate':
-      return allocate(command.at.buffer, command.bytes);
+      return allocate(command.at.buffer, command.count, command.item === 'index' ? 4 : 8);
     case 'free':
       return release(command.at);
     case 'clear':
-      return driver.call('cuMemsetD8_v2', addressOf(command.at), 0, command.bytes);
+      return driver.call('cuMemsetD8_v2', addressOf(command.at), 0, 8 * command.count);
     case 'write':
       return driver.call('cuMemcpyHtoD_v2', addressOf(command.at), command.host, command.bytes);
     case 'read':
@@ -144,7 +149,7 @@ function faultOf(work: () => void): Fault | undefined {
 }
 
 /** After a fault, buffers are still freed. */
-function executeAll(commands: readonly Command[]): Reply {
+function executeAll(commands: readonly ThreadCommand[]): Reply {
   let fault: Fault | undefined;
   for (const command of commands) {
     const own = fault && command.op !== 'free' ? undefined : faultOf(() => execute(command));
@@ -163,6 +168,6 @@ let card: Card | undefined;
 const fault = faultOf(() => (card = open()));
 parentPort!.postMessage({ card, fault } satisfies Reply);
 if (!card) close();
-parentPort!.on('message', (message: Command[] | 'close') =>
+parentPort!.on('message', (message: ThreadCommand[] | 'close') =>
   message === 'close' ? close() : parentPort!.postMessage(executeAll(message)),
 );

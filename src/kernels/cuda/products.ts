@@ -1,7 +1,8 @@
 // Launches the dense products of multiply.cu, with as many splits of the depth as fill the card.
-import type { Pointer } from './protocol.js';
-import { type Operand, type Result, THREADS, TILE_DEPTH, WARP } from './signatures.generated.js';
-import { blocksFor, type Workspace } from './workspace.js';
+import { into, type Lines, type Multiplication, type Result } from '../gpu/operands.js';
+import { blocksFor } from '../gpu/workspace.js';
+import { THREADS, TILE_DEPTH, WARP } from './signatures.generated.js';
+import type { CudaWorkspace } from './workspace.js';
 
 /** Two or three blocks run on a processor at once, so these end together. */
 const BLOCKS_PER_PROCESSOR = 6;
@@ -15,41 +16,18 @@ const TILES = [
 ] as const;
 type ProductKernel = (typeof TILES)[number]['kernel'] | 'multiplyDirectly';
 
-export const fullGrid = (space: Workspace): number => BLOCKS_PER_PROCESSOR * space.device.card.processors;
-
-export const rowMajor = (values: Pointer, rowStep: number): Operand => ({ values, rowStep, columnStep: 1 });
-
-export const transposed = ({ values, rowStep, columnStep }: Operand): Operand => ({
-  values,
-  rowStep: columnStep,
-  columnStep: rowStep,
-});
-
-/** Overwrites a matrix with a product, plus any `intercepts`. */
-export const into = (values: Pointer, rowStep: number, intercepts?: Pointer): Result => ({
-  values,
-  rowStep,
-  start: intercepts,
-  startStep: 0,
-});
-
-export const addedTo = (values: Pointer, rowStep = 0): Result => ({
-  values,
-  rowStep,
-  start: values,
-  startStep: rowStep,
-});
+export const fullGrid = (space: CudaWorkspace): number => BLOCKS_PER_PROCESSOR * space.device.card.processors;
 
 /** The length of a split, in whole `step`s, for work of `tiles` blocks a split. */
-function splitLength(space: Workspace, tiles: number, length: number, step: number): number {
+function splitLength(space: CudaWorkspace, tiles: number, length: number, step: number): number {
   const splits = Math.max(1, Math.floor(fullGrid(space) / tiles));
   return step * Math.max(LEAST_STEPS, Math.ceil(length / step / splits));
 }
 
 /** Sums the rows of a matrix. The sums are stored as a matrix of `resultWidth` columns. */
 export function sumRows(
-  space: Workspace,
-  { values, rows, width }: { readonly values: Pointer; readonly rows: number; readonly width: number },
+  space: CudaWorkspace,
+  { values, rows, width }: Lines,
   result: Result,
   resultWidth = width,
 ): void {
@@ -66,18 +44,6 @@ export function sumRows(
   space.launch('sumRows', tiles, { values, rows, width, span, splitRows: rows, result, resultWidth });
 }
 
-/** A is rows × depth, and B depth × columns. `Product` in multiply.cu describes the rest. */
-export interface Multiplication {
-  readonly a: Operand;
-  readonly b: Operand;
-  readonly rows: number;
-  readonly columns: number;
-  readonly depth: number;
-  readonly factors?: Operand;
-  readonly squaredColumn?: number;
-  readonly upperOnly?: boolean;
-}
-
 /** The kernel, its blocks for each split, and the depth that a block takes in one step. */
 function planProduct({ a, rows, columns, depth }: Multiplication): {
   kernel: ProductKernel;
@@ -92,7 +58,7 @@ function planProduct({ a, rows, columns, depth }: Multiplication): {
   return { kernel, tiles: Math.ceil(rows / height) * Math.ceil(columns / width), step: TILE_DEPTH };
 }
 
-export function multiply(space: Workspace, product: Multiplication, result: Result): void {
+export function multiply(space: CudaWorkspace, product: Multiplication, result: Result): void {
   const { rows, columns, depth, squaredColumn = -1, upperOnly = false } = product;
   const { kernel, tiles, step } = planProduct(product);
   const splitDepth = splitLength(space, tiles, depth, step);

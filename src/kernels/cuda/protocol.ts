@@ -1,24 +1,19 @@
 // The messages between a device and the thread that calls the driver.
+import type { Pointer } from '../gpu/operands.js';
+import type { Command } from '../gpu/workspace.js';
 import type { KernelName } from './signatures.generated.js';
 
-/** A byte in a buffer on the card. Buffers go by number, so that work can be queued before their addresses are known. */
-export interface Pointer {
-  readonly buffer: number;
-  readonly offset: number;
+export interface Launch {
+  readonly kernel: KernelName;
+  readonly blocks: number;
+  readonly threads: number;
+  readonly task: object;
 }
 
 /** `host` is the address of a typed array, which its sender keeps alive until the reply. */
-export type Command =
-  | { readonly op: 'allocate' | 'clear'; readonly at: Pointer; readonly bytes: number }
-  | { readonly op: 'free'; readonly at: Pointer }
-  | { readonly op: 'write' | 'read'; readonly at: Pointer; readonly host: bigint; readonly bytes: number }
-  | {
-      readonly op: 'launch';
-      readonly kernel: KernelName;
-      readonly blocks: number;
-      readonly threads: number;
-      readonly task: object;
-    };
+export type ThreadCommand =
+  | Exclude<Command<Launch>, { op: 'write' | 'read' }>
+  | { readonly op: 'write' | 'read'; readonly at: Pointer; readonly host: bigint; readonly bytes: number };
 
 export interface ThreadData {
   /** The path of the koffi package. */

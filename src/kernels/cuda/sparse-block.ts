@@ -2,11 +2,12 @@
 import type { Run } from '../../core/run.js';
 import type { SparseRows } from '../../linalg/rows.js';
 import type { RowRange } from '../blocks.js';
-import type { Block, Factor } from './block.js';
-import type { Pointer } from './protocol.js';
-import { CHUNK, type Result, type Segments, WARP } from './signatures.generated.js';
+import type { Block, Factor } from '../gpu/block.js';
+import { advance, operandFrom, type Pointer, type Result, resultFrom } from '../gpu/operands.js';
+import { blocksFor } from '../gpu/workspace.js';
+import { CHUNK, type Segments, WARP } from './signatures.generated.js';
 import { transpose } from './transpose.js';
-import { advance, blocksFor, type Workspace } from './workspace.js';
+import type { CudaWorkspace } from './workspace.js';
 
 /** A wider product goes in several rounds, which bounds the memory for its chunks' sums. */
 const PANEL_WIDTH = 64;
@@ -23,7 +24,7 @@ interface Selection {
   readonly clips: boolean;
 }
 
-function multiplySparse(space: Workspace, selection: Selection, factor: Factor, result: Result): void {
+function multiplySparse(space: CudaWorkspace, selection: Selection, factor: Factor, result: Result): void {
   const { segments, entries, indices, clips } = selection;
   const firstChunk = Math.ceil(entries.start / CHUNK);
   const chunks = Math.max(0, Math.floor(entries.end / CHUNK) - firstChunk);
@@ -31,11 +32,10 @@ function multiplySparse(space: Workspace, selection: Selection, factor: Factor, 
   const common = { segments, chunkSums, firstChunk, chunks, least: indices.start, beyond: indices.end, clips: +clips };
   for (let edge = 0; edge < factor.width; edge += PANEL_WIDTH) {
     const width = Math.min(PANEL_WIDTH, factor.width - edge);
-    const moved = (pointer?: Pointer, step = 1): Pointer | undefined => pointer && advance(pointer, edge * step);
     const task = {
       ...common,
-      matrix: { ...factor.matrix, values: moved(factor.matrix.values, factor.matrix.columnStep) },
-      result: { ...result, values: moved(result.values), start: moved(result.start) },
+      matrix: operandFrom(factor.matrix, 0, edge),
+      result: resultFrom(result, 0, edge),
       squaredColumn: (factor.squaredColumn ?? -1) - edge,
       width,
     };
@@ -51,7 +51,7 @@ function multiplySparse(space: Workspace, selection: Selection, factor: Factor, 
 
 /** Values that are all 1, as one-hot features have, are dropped, and with them two thirds of a pass's traffic. */
 async function uploadRows(
-  space: Workspace,
+  space: CudaWorkspace,
   rows: SparseRows,
   range: RowRange,
   shift: Pointer,
@@ -74,7 +74,7 @@ async function uploadRows(
 }
 
 export async function uploadSparse(
-  owner: Workspace,
+  owner: CudaWorkspace,
   rows: SparseRows,
   range: RowRange,
   shift: Pointer,
@@ -90,22 +90,22 @@ export async function uploadSparse(
   const within = ({ start, end }: RowRange): RowRange => ({ start: start - range.start, end: end - range.start });
   return {
     ...range,
-    times(space, x, factor, result) {
+    times(space: CudaWorkspace, x, factor, result) {
       const { start, end } = within(x);
       const selection = {
-        segments: { ...byRow, starts: advance(byRow.starts!, start, 4), count: end - start },
+        segments: { ...byRow, starts: advance(byRow.starts!, start), count: end - start },
         entries: { start: entryOf(x.start), end: entryOf(x.end) },
         indices: { start: 0, end: numCols },
         clips: false,
       };
       multiplySparse(space, selection, factor, result);
     },
-    transposeTimes(space, x, factor, result) {
+    transposeTimes(space: CudaWorkspace, x, factor, result) {
       const clips = x.start > range.start || x.end < range.end;
       const selection = { segments: byColumn, entries: { start: 0, end: entries }, indices: within(x), clips };
       multiplySparse(space, selection, factor, result);
     },
-    addGram(space, x, weights, matrix, lineStep) {
+    addGram(space: CudaWorkspace, x, weights, matrix, lineStep) {
       const { start: least, end: beyond } = within(x);
       const warps = WARPS_PER_PROCESSOR * space.device.card.processors;
       const share = Math.max(LEAST_GRAM_SHARE, Math.ceil(entries / warps));

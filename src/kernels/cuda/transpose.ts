@@ -1,14 +1,18 @@
 // Makes a sparse block's copy by column on the card, with the kernels of transpose.cu.
-import type { Pointer } from './protocol.js';
+import type { Pointer } from '../gpu/operands.js';
+import { blocksFor } from '../gpu/workspace.js';
 import { DIGIT_BITS, DIGITS, type Segments, THREAD_KEYS } from './signatures.generated.js';
-import { blocksFor, type Workspace } from './workspace.js';
+import type { CudaWorkspace } from './workspace.js';
 
 /** `rows` has `count` entries in `width` columns. */
-export function transpose(space: Workspace, rows: Segments, count: number, width: number): Segments {
+export function transpose(space: CudaWorkspace, rows: Segments, count: number, width: number): Segments {
   const tiles = blocksFor(count / THREAD_KEYS);
   const rounds = Math.max(1, Math.ceil(Math.log2(width) / DIGIT_BITS));
-  const counts = space.allocate(DIGITS * tiles, 4);
-  const sides = [0, 1].map(() => ({ sortedKeys: space.allocate(count, 4), sortedOrigins: space.allocate(count, 4) }));
+  const counts = space.allocate(DIGITS * tiles, 'index');
+  const sides = [0, 1].map(() => ({
+    sortedKeys: space.allocate(count, 'index'),
+    sortedOrigins: space.allocate(count, 'index'),
+  }));
   let source: { keys?: Pointer; origins?: Pointer } = { keys: rows.indices };
   for (let round = 0; round < rounds; round++) {
     // The last round ends on side 0.
@@ -21,7 +25,7 @@ export function transpose(space: Workspace, rows: Segments, count: number, width
   }
   const [{ sortedKeys: sortedColumns, sortedOrigins: indices }, spare] = sides;
   space.free(counts, spare.sortedKeys, spare.sortedOrigins);
-  const [starts, values] = [space.allocate(width + 1, 4), rows.values && space.allocate(count)];
+  const [starts, values] = [space.allocate(width + 1, 'index'), rows.values && space.allocate(count)];
   const task = { rows, sortedColumns, indices, starts, values, count, width };
   space.launch('gatherColumns', blocksFor(Math.max(count, width + 1)), task);
   space.free(sortedColumns);

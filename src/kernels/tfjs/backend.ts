@@ -1,19 +1,17 @@
 import type { Run } from '../../core/run.js';
 import type { Rows } from '../../linalg/rows.js';
-import type { AffineWeights, Backend, HeldFeatures, Job } from '../backend.js';
-import { holdRows } from '../hold.js';
-import { sumColumns } from '../host-sums.js';
-import { requireFiniteSquares } from '../non-finite.js';
+import type { AffineWeights, Backend } from '../backend.js';
+import type { Encoding } from '../float32/encoding.js';
+import { holdInFloat32 } from '../float32/hold.js';
 import { SumsLayout } from '../pass.js';
 import type { RowStore } from '../row-store.js';
-import { chooseShift } from '../shift.js';
 import { type Block, blockLimits, uploadBlock } from './blocks.js';
 import { type Device, Workspace } from './device.js';
 import { layerInputs } from './kernels.js';
 import type { Tensor } from './library.js';
-import { type Source, TensorRunner, uploadTogether } from './runner.js';
+import { TensorRunner, uploadTogether } from './runner.js';
 
-export type TfjsBackendName = Exclude<Backend['name'], 'cpu' | 'cuda'>;
+export type TfjsBackendName = Exclude<Backend['name'], 'cpu' | 'cuda' | 'webgpu'>;
 
 const CHEAP_WORK = 2 ** 27;
 const MAX_WASTE = 8;
@@ -24,8 +22,7 @@ function canFormGram({ numRows, numCols, values }: Rows, device: Device): boolea
   return isCheap && (numCols + 2) ** 2 <= device.maxTensorSize();
 }
 
-function tensorStore(device: Device, source: Source, width: number): RowStore<Block, Tensor> {
-  const { rows, shift, scale } = source;
+function tensorStore(device: Device, rows: Rows, encoding: Encoding, width: number): RowStore<Block, Tensor> {
   const space = new Workspace(device);
 
   async function margins(blocks: readonly Block[], weights: AffineWeights, run: Run): Promise<Float64Array> {
@@ -34,7 +31,7 @@ function tensorStore(device: Device, source: Source, width: number): RowStore<Bl
     const result = new Float64Array(rows.numRows * outputs);
     const own = new Workspace(device);
     try {
-      const { coefficients } = uploadTogether(own, layerInputs('', weights, scale));
+      const { coefficients } = uploadTogether(own, layerInputs('', weights));
       for (const block of blocks) {
         const products = own.compute((tf) => block.times(tf, coefficients));
         const values = await own.read(products);
@@ -51,33 +48,22 @@ function tensorStore(device: Device, source: Source, width: number): RowStore<Bl
 
   return {
     rows,
-    shift,
+    shift: encoding.shift,
     layout: new SumsLayout(rows.numCols),
     limits: blockLimits(rows, width, device),
     async upload(range, run) {
-      const block = await run.finish(uploadBlock(space, rows, range, source));
+      const block = await run.finish(uploadBlock(space, rows, range, encoding));
       await space.settle();
       return block;
     },
     serves: (blocks, job) => !device.isLost?.() && blocks.every((block) => job.width <= block.maxWidth),
     margins,
-    createRunner: ({ weights }, run) => new TensorRunner(device, source, weights, run),
+    createRunner: (_, run) => new TensorRunner(device, rows.numCols, run),
     dispose() {
       space.dispose();
       device.trim?.();
     },
   };
-}
-
-async function hold(device: Device, rows: Rows, run: Run, job?: Job): Promise<HeldFeatures> {
-  const shift = await run.finish(chooseShift(rows, job?.centres));
-  const unweightedSums = await run.finish(sumColumns(rows, shift));
-  requireFiniteSquares(unweightedSums.squares, rows);
-  // A power of two changes no digit, so counts and indicators stay exact.
-  const scale = unweightedSums.squares.map((squares) =>
-    squares > 0 ? 2 ** -Math.round(Math.log2(squares / rows.numRows) / 2) : 1,
-  );
-  return holdRows(tensorStore(device, { rows, shift, scale, unweightedSums }, job?.width ?? 1), run);
 }
 
 export function tfjsBackend(name: TfjsBackendName, device: Device): Backend {
@@ -90,6 +76,7 @@ export function tfjsBackend(name: TfjsBackendName, device: Device): Backend {
       formsGram && !canFormGram(rows, device)
         ? 'the features are too wide or too sparse for a Gram matrix on this device'
         : undefined,
-    hold: (rows, run, job) => hold(device, rows, run, job),
+    hold: (rows, run, job) =>
+      holdInFloat32(rows, run, job, (encoding) => tensorStore(device, rows, encoding, job?.width ?? 1)),
   };
 }

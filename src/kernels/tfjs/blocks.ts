@@ -1,8 +1,9 @@
 import { BackendError } from '../../core/errors.js';
 import type { Steps } from '../../core/run.js';
 import { formatCount } from '../../core/text.js';
-import { type Rows, sliceRows, type SparseRows, transposeRows } from '../../linalg/rows.js';
+import { type DenseRows, type Rows, sliceRows, type SparseRows, transposeRows } from '../../linalg/rows.js';
 import type { BlockLimit, RowRange } from '../blocks.js';
+import { encodeDense, encodeSparse, type Encoding } from '../float32/encoding.js';
 import { type Device, MAX_TENSOR_SIZE, type Workspace } from './device.js';
 import type { Tensor, Tf } from './library.js';
 import { MAX_PADDING, SparseProduct } from './sparse-product.js';
@@ -27,12 +28,6 @@ export interface Block extends RowRange {
 
 type Products = Pick<Block, 'dense' | 'times' | 'transposeTimes'>;
 
-/** The device holds (x − shift) · scale, computed in float64, so that float32's digits go to what varies. */
-export interface Encoding {
-  readonly shift: Float64Array;
-  readonly scale: Float64Array;
-}
-
 /** The weights with their header; or one sparse row that has every column, padded. */
 function tallestOperand({ layout, numCols }: Rows): number {
   return (numCols + HEADER_ROWS) * (layout === 'sparse' ? MAX_PADDING : 1);
@@ -54,7 +49,7 @@ export function blockLimits(rows: Rows, width: number, device: Device): BlockLim
   const limit = tensorLimit(rows, device);
   const needed = tallestOperand(rows) * width;
   if (needed > limit) throw tooLarge(needed, limit, device);
-  const maxRows = Math.min(device.maxBlockRows ?? MAX_BLOCK_ROWS, Math.floor(limit / width));
+  const maxRows = Math.min(MAX_BLOCK_ROWS, Math.floor(limit / width));
   const maxEntries = rows.layout === 'sparse' ? limit / (MAX_PADDING * width) - 1 : limit;
   return [
     { perEntry: 1, most: maxEntries },
@@ -62,16 +57,11 @@ export function blockLimits(rows: Rows, width: number, device: Device): BlockLim
   ];
 }
 
-function encodeRows(values: Float64Array, encoded: Float32Array, { shift, scale }: Encoding): void {
-  for (let at = 0; at < values.length; at += shift.length) {
-    for (let j = 0; j < shift.length; j++) encoded[at + j] = (values[at + j] - shift[j]) * scale[j];
-  }
-}
-
-function* denseBlock(space: Workspace, { numRows, numCols, values }: Rows, encoding: Encoding): Steps<Products> {
+function* denseBlock(space: Workspace, rows: DenseRows, encoding: Encoding): Steps<Products> {
+  const { numRows, numCols, values } = rows;
   const encoded = new Float32Array(values.length);
-  for (let at = 0, step = Math.ceil(ENCODE_STEP / numCols) * numCols; at < values.length; at += step) {
-    encodeRows(values.subarray(at, at + step), encoded.subarray(at), encoding);
+  for (let at = 0; at < values.length; at += ENCODE_STEP) {
+    encodeDense(rows, encoding, numCols, at, encoded.subarray(at, at + ENCODE_STEP));
     yield;
   }
   const dense = space.upload(encoded, [numRows, numCols]);
@@ -88,11 +78,9 @@ function* denseBlock(space: Workspace, { numRows, numCols, values }: Rows, encod
 }
 
 /** The transpose is held too, so that the gradient is a gather as well. */
-function sparseBlock(space: Workspace, rows: SparseRows, { shift, scale }: Encoding): Products {
-  const encoded = {
-    ...rows,
-    values: rows.values.map((value, at) => (value - shift[rows.indices[at]]) * scale[rows.indices[at]]),
-  };
+function sparseBlock(space: Workspace, rows: SparseRows, encoding: Encoding): Products {
+  const encoded = { ...rows, values: new Float64Array(rows.values.length) };
+  encodeSparse(rows, encoding, encoded.values);
   const forward = new SparseProduct(space, encoded);
   const backward = new SparseProduct(space, transposeRows(encoded) as SparseRows);
   return {

@@ -14,7 +14,6 @@ export interface Device {
   readonly isGpu: boolean;
   /** The most numbers in one tensor. */
   maxTensorSize(): number;
-  readonly maxBlockRows?: number;
   isLost?(): boolean;
   /** Runs `work`, and says what went wrong with it on the device, where errors throw nothing. */
   watch?(work: () => void): Promise<string | undefined>;

@@ -6,12 +6,13 @@ import type { Tensor, Tf } from './library.js';
 import { crossEntropy, type LossOutput, prepareLoss } from './losses.js';
 import type { BlockRows, Given, Inputs } from './runner.js';
 
+/** Column sums are taken on the host. */
+export type DevicePass = Exclude<Pass, { kind: 'columnSums' }>;
+
 export interface Kernel {
   readonly inputs: Inputs;
   /** The block's sums in the layout of the pass. They must be linear in the rows' weights. */
   compute(tf: Tf, rows: BlockRows, given: Given): Tensor[];
-  /** Takes the sums of scaled features back to the user's, in place. */
-  restore(sums: Float64Array): void;
 }
 
 interface LinearModel {
@@ -19,26 +20,10 @@ interface LinearModel {
   readonly input: Float64Array;
 }
 
-/** Divides features × outputs by each feature's scale, in place: that takes weights to the device, and a gradient back. */
-function unscaleRows(matrix: Float64Array, scale: Float64Array, width: number, squaredOutput?: number): Float64Array {
-  for (let j = 0, at = 0; j < scale.length; j++) {
-    if (squaredOutput !== undefined) matrix[at + squaredOutput] /= scale[j];
-    for (let k = 0; k < width; k++) matrix[at++] /= scale[j];
-  }
-  return matrix;
-}
-
-/** With a `scale`, the layer's inputs are the features. */
-export function layerInputs(
-  key: string | number,
-  { coefficients, intercepts }: AffineWeights,
-  scale?: Float64Array,
-  squaredOutput?: number,
-): Inputs {
+export function layerInputs(key: string | number, { coefficients, intercepts }: AffineWeights): Inputs {
   const width = intercepts.length;
-  const values = scale ? unscaleRows(coefficients.slice(), scale, width, squaredOutput) : coefficients;
   return {
-    [`coefficients${key}`]: { values, shape: [coefficients.length / width, width] },
+    [`coefficients${key}`]: { values: coefficients, shape: [coefficients.length / width, width] },
     [`intercepts${key}`]: { values: intercepts, shape: [1, width] },
   };
 }
@@ -60,38 +45,36 @@ function scoresOf(tf: Tf, { block, weight }: BlockRows, coefficients: Tensor, in
   return weight ? tf.mul(all, tf.sign(weight)) : all;
 }
 
-function prepareLinear(
-  { loss, input }: LinearModel,
-  scale: Float64Array,
-): { inputs: Inputs; apply(tf: Tf, rows: BlockRows, given: Given): LossOutput } {
+function prepareLinear({ loss, input }: LinearModel): {
+  inputs: Inputs;
+  apply(tf: Tf, rows: BlockRows, given: Given): LossOutput;
+} {
   const { inputs, apply } = prepareLoss(loss, input[SCALAR.input]);
   const weights = { coefficients: input.subarray(SETTINGS), intercepts: Float64Array.of(input[INTERCEPT.input]) };
   return {
-    inputs: { ...layerInputs('', weights, scale), ...inputs },
+    inputs: { ...layerInputs('', weights), ...inputs },
     apply: (tf, rows, given) =>
       apply(tf, rows, tf.add(rows.block.times(tf, given.coefficients), given.intercepts), given),
   };
 }
 
-function linear(model: LinearModel, scale: Float64Array): Kernel {
-  const { inputs, apply } = prepareLinear(model, scale);
+function linear(model: LinearModel): Kernel {
+  const { inputs, apply } = prepareLinear(model);
   return {
     inputs,
     compute(tf, rows, given) {
       const { value, slope, scalarSlope } = apply(tf, rows, given);
       return [...totals(tf, TOTALS, value, slope, scalarSlope), rows.block.transposeTimes(tf, slope)];
     },
-    restore: (sums) => unscaleRows(sums.subarray(TOTALS), scale, 1),
   };
 }
 
-function network(layers: readonly AffineWeights[], scale: Float64Array): Kernel {
+function network(layers: readonly AffineWeights[]): Kernel {
   const classes = layers.at(-1)!.intercepts.map((_, k) => k);
-  const width = layers[0].intercepts.length;
   return {
     inputs: Object.assign(
       { classes: { values: classes, shape: [1, classes.length] } },
-      ...layers.map((layer, i) => layerInputs(i, layer, i === 0 ? scale : undefined)),
+      ...layers.map((layer, i) => layerInputs(i, layer)),
     ),
     compute(tf, rows, given) {
       let scores = scoresOf(tf, rows, given.coefficients0, given.intercepts0);
@@ -111,15 +94,13 @@ function network(layers: readonly AffineWeights[], scale: Float64Array): Kernel 
       const first = [tf.sum(slopes, 0), rows.block.transposeTimes(tf, slopes)];
       return [...totals(tf, TOTALS, weigh(tf, rows, value)), ...first, ...later];
     },
-    restore: (sums) => unscaleRows(sums.subarray(TOTALS + width), scale, width),
   };
 }
 
-function factorization(loss: PointwiseLoss, weights: AffineWeights, scale: Float64Array): Kernel {
-  const width = weights.intercepts.length;
+function factorization(loss: PointwiseLoss, weights: AffineWeights): Kernel {
   const { inputs, apply } = prepareLoss(loss);
   return {
-    inputs: { ...inputs, half: { values: [0.5] }, ...layerInputs('', weights, scale, 1) },
+    inputs: { ...inputs, half: { values: [0.5] }, ...layerInputs('', weights) },
     compute(tf, rows, given) {
       const columns = (matrix: Tensor, start: number, count = -1): Tensor => tf.slice(matrix, [0, start], [-1, count]);
       const sums = scoresOf(tf, rows, given.coefficients, given.intercepts);
@@ -135,7 +116,6 @@ function factorization(loss: PointwiseLoss, weights: AffineWeights, scale: Float
       const gradient = [columns(plain, 0, 1), rows.block.transposeTimes(tf, slope, true), columns(plain, 2)];
       return [...totals(tf, TOTALS, value), tf.sum(slopes, 0), tf.concat(gradient, 1)];
     },
-    restore: (sums) => unscaleRows(sums.subarray(TOTALS + width), scale, width, 1),
   };
 }
 
@@ -155,9 +135,8 @@ function crossProducts(tf: Tf, rows: BlockRows, columns: Tensor): Tensor {
   return tf.concat(strips, 1);
 }
 
-function gram(working: LinearModel | undefined, scale: Float64Array): Kernel {
-  const size = scale.length;
-  const model = working && prepareLinear(working, scale);
+function gram(working: LinearModel | undefined, size: number): Kernel {
+  const model = working && prepareLinear(working);
   /** The columns w·z, w, w·z² and the loss. */
   function targets(tf: Tf, rows: BlockRows, given: Given): [Tensor, Tensor, Tensor?, Tensor?] {
     if (model) {
@@ -168,7 +147,11 @@ function gram(working: LinearModel | undefined, scale: Float64Array): Kernel {
     return [weighted, rows.weight ?? tf.add(tf.zerosLike(rows.label), given.one), tf.mul(weighted, rows.label)];
   }
   return {
-    inputs: { ...model?.inputs, one: { values: [1] }, columns: { values: scale.map((_, j) => j), shape: [size, 1] } },
+    inputs: {
+      ...model?.inputs,
+      one: { values: [1] },
+      columns: { values: new Float32Array(size).map((_, j) => j), shape: [size, 1] },
+    },
     compute(tf, rows, given) {
       const columns = targets(tf, rows, given);
       const [weighted, weight] = columns;
@@ -176,28 +159,20 @@ function gram(working: LinearModel | undefined, scale: Float64Array): Kernel {
       const lines = tf.concat([crossProducts(tf, { ...rows, weight }, given.columns), ...sides], 1);
       return [...totals(tf, GRAM_TOTALS, ...columns), lines];
     },
-    restore(sums) {
-      const lines = unscaleRows(sums.subarray(GRAM_TOTALS), scale, size + 2);
-      for (let at = 0; at < lines.length; at += size + 2) unscaleRows(lines.subarray(at), scale, 1);
-    },
   };
 }
 
-export function kernelFor(
-  pass: Exclude<Pass, { kind: 'columnSums' }>,
-  input: Float64Array | undefined,
-  scale: Float64Array,
-): Kernel {
+export function kernelFor(pass: DevicePass, input: Float64Array | undefined, numCols: number): Kernel {
   const layers = (outputs: readonly number[]): AffineWeights[] =>
-    new SumsLayout(scale.length).readLayers(input!.subarray(SETTINGS - TOTALS), outputs);
+    new SumsLayout(numCols).readLayers(input!.subarray(SETTINGS - TOTALS), outputs);
   switch (pass.kind) {
     case 'linear':
-      return linear({ loss: pass.loss, input: input! }, scale);
+      return linear({ loss: pass.loss, input: input! });
     case 'network':
-      return network(layers(pass.outputs), scale);
+      return network(layers(pass.outputs));
     case 'factorization':
-      return factorization(pass.loss, layers(pass.outputs)[0], scale);
+      return factorization(pass.loss, layers(pass.outputs)[0]);
     case 'gram':
-      return gram(pass.loss && { loss: pass.loss, input: input! }, scale);
+      return gram(pass.loss && { loss: pass.loss, input: input! }, numCols);
   }
 }

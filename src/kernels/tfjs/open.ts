@@ -6,7 +6,6 @@ import { type Device, MAX_TENSOR_SIZE } from './device.js';
 import { loadTfjs } from './library.js';
 import { nativeDevice, openNative, restoreNodeUtilities } from './native.js';
 import { openWebgl, webglDevice } from './webgl.js';
-import { openWebgpu, webgpuDevice } from './webgpu.js';
 
 async function openActive(): Promise<Device> {
   const tf = await loadTfjs();
@@ -15,7 +14,6 @@ async function openActive(): Promise<Device> {
   });
   const [kind, instance] = [tf.getBackend(), tf.backend()];
   if (kind === 'webgl') return webglDevice(tf, instance);
-  if (kind === 'webgpu') return webgpuDevice(tf, instance);
   if (kind === 'tensorflow') {
     await restoreNodeUtilities();
     return nativeDevice(tf, instance);
@@ -32,10 +30,13 @@ async function openActive(): Promise<Device> {
 
 export function openDevice(name: TfjsBackendName): Promise<Device> {
   if (name === 'webgl') return openWebgl();
-  if (name === 'webgpu') return openWebgpu();
   return name === 'tfjs' ? openActive() : openNative();
 }
 
 export async function openTfjs(name: TfjsBackendName): Promise<Backend> {
-  return tfjsBackend(name, await openDevice(name));
+  const device = await openDevice(name);
+  if (device.kind !== 'webgpu') return tfjsBackend(name, device);
+  // The user has brought tfjs's WebGPU backend, and our own kernels run on its device.
+  const { adoptWebgpu } = await import('../webgpu/open.js');
+  return { ...adoptWebgpu((device.instance as unknown as { device: GPUDevice }).device), name };
 }

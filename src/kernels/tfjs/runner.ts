@@ -1,15 +1,13 @@
 import type { Run } from '../../core/run.js';
 import { sum } from '../../linalg/arrays.js';
-import type { Rows } from '../../linalg/rows.js';
-import type { ColumnSums, Targets } from '../backend.js';
-import { sumColumns } from '../host-sums.js';
+import type { Targets } from '../backend.js';
 import type { Pass } from '../pass.js';
 import type { Part, PassRunner } from '../row-store.js';
 import { HostStore } from '../vectors/host-store.js';
 import type { DeviceVector, VectorStore } from '../vectors/store.js';
-import { type Block, type Encoding, tooLarge } from './blocks.js';
+import { type Block, tooLarge } from './blocks.js';
 import { type Device, Workspace } from './device.js';
-import { type Kernel, kernelFor } from './kernels.js';
+import { type DevicePass, type Kernel, kernelFor } from './kernels.js';
 import type { Tensor } from './library.js';
 
 /** Blocks' sums come back apart, to be added in float64, up to these limits; beyond them they share. */
@@ -28,11 +26,6 @@ export interface BlockRows {
 export type Inputs = Record<string, { readonly values: ArrayLike<number>; readonly shape?: number[] }>;
 /** The same on the device. */
 export type Given = Record<string, Tensor>;
-
-export interface Source extends Encoding {
-  readonly rows: Rows;
-  readonly unweightedSums: ColumnSums;
-}
 
 /** Uploads several arrays as one, and takes them apart on the device. A part without a shape stays flat. */
 export function uploadTogether(space: Workspace, inputs: Inputs): Given {
@@ -60,24 +53,17 @@ export class TensorRunner implements PassRunner<Block, Tensor> {
   readonly threads = 1;
   private readonly space: Workspace;
   private readonly positions = new Map<Block, Tensor>();
-  /** The device's weights are the user's divided by this, their mean, so that they are within float32's range. */
-  private readonly weightUnit: number;
 
   constructor(
     private readonly device: Device,
-    private readonly source: Source,
-    private readonly weights: Float64Array | undefined,
+    private readonly numCols: number,
     private readonly run: Run,
   ) {
     this.space = new Workspace(device);
-    this.weightUnit = (weights && sum(weights) / weights.length) || 1;
   }
 
-  async upload(_: Block, name: keyof Targets, values: Float64Array): Promise<Tensor> {
-    const unit = name === 'weights' ? this.weightUnit : 1;
-    const encoded = new Float32Array(values.length);
-    for (let i = 0; i < encoded.length; i++) encoded[i] = values[i] / unit;
-    const column = this.space.upload(encoded, [encoded.length, 1]);
+  async upload(_block: Block, _name: keyof Targets, values: Float64Array): Promise<Tensor> {
+    const column = this.space.upload(new Float32Array(values), [values.length, 1]);
     await this.space.settle();
     return column;
   }
@@ -92,23 +78,12 @@ export class TensorRunner implements PassRunner<Block, Tensor> {
     { place: sums }: DeviceVector<Float64Array>,
     input?: DeviceVector<Float64Array>,
   ): Promise<void> {
-    if (pass.kind === 'columnSums') return sums.set(await this.columnSums());
-    const kernel = kernelFor(pass, input?.place, this.source.scale);
-    sums.set(await this.sumBlocks(kernel, parts));
-    kernel.restore(sums);
+    sums.set(await this.sumBlocks(kernelFor(pass as DevicePass, input?.place, this.numCols), parts));
   }
 
   dispose(): void {
     this.space.dispose();
     this.device.trim?.();
-  }
-
-  /** On the host, since a variance needs float64. */
-  private async columnSums(): Promise<Float64Array> {
-    const { rows, shift, unweightedSums } = this.source;
-    const { weights } = this;
-    const { sums, squares } = weights ? await this.run.finish(sumColumns(rows, shift, weights)) : unweightedSums;
-    return new Float64Array(2 * sums.length).map((_, at) => (at % 2 ? squares : sums)[at >> 1]);
   }
 
   private async sumBlocks(kernel: Kernel, parts: readonly Part<Block, Tensor>[]): Promise<Float64Array> {
@@ -138,7 +113,7 @@ export class TensorRunner implements PassRunner<Block, Tensor> {
       const values = await space.read(partials.length > 1 ? space.compute((tf) => tf.concat(partials)) : partials[0]);
       const total = new Float64Array(partials[0].size);
       for (let at = 0; at < values.length; at += total.length) {
-        for (let i = 0; i < total.length; i++) total[i] += values[at + i] * this.weightUnit;
+        for (let i = 0; i < total.length; i++) total[i] += values[at + i];
       }
       return total;
     } finally {

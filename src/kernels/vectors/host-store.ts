@@ -1,10 +1,10 @@
-// Vectors as plain arrays: for the tfjs backends, whose float32 cannot hold a solver's, and for problems on the host.
+// Vectors as plain arrays: for the float32 backends, unless a model is wide, and for problems on the host.
 import type { Run } from '../../core/run.js';
 import { addScaled, dot } from '../../linalg/arrays.js';
 import { countIntercepts, fromLines, toLines } from './layer-maps.js';
 import { hostOperations } from './operations.generated.js';
 import { OPERATION_TABLE, type OperationName } from './operations.js';
-import { countMapped, type Layer, type LayerMap, type VectorStore } from './store.js';
+import { countMapped, type Later, type Layer, type LayerMap, ready, type VectorStore } from './store.js';
 
 /** Numbers between two pauses. */
 const STEP = 2 ** 16;
@@ -32,8 +32,8 @@ export class HostStore implements VectorStore<Float64Array> {
     to.set(values);
   }
 
-  async read(from: Float64Array): Promise<Float64Array> {
-    return from.slice();
+  async read(from: Float64Array): Promise<Later<Float64Array>> {
+    return ready(from.slice());
   }
 
   async pick(vectors: readonly Float64Array[], places: Int32Array): Promise<Float64Array> {
@@ -45,20 +45,24 @@ export class HostStore implements VectorStore<Float64Array> {
     length: number,
     vectors: readonly Float64Array[],
     scalars: readonly number[],
-  ): Promise<number[]> {
+  ): Promise<Later<number[]>> {
     const { sums, takesLeast } = OPERATION_TABLE[name];
     const totals = Object.keys(sums).map(() => (takesLeast ? Infinity : 0));
     await this.inSteps(length, 1, (from, to) => hostOperations[name](vectors, scalars, totals, from, to));
-    return totals;
+    return ready(totals);
   }
 
-  async dots(length: number, left: readonly Float64Array[], right: readonly Float64Array[]): Promise<Float64Array> {
+  async dots(
+    length: number,
+    left: readonly Float64Array[],
+    right: readonly Float64Array[],
+  ): Promise<Later<Float64Array>> {
     const products = new Float64Array(left.length * right.length);
     await this.inSteps(length, 1, (from, to) => {
       let at = 0;
       for (const a of left) for (const b of right) products[at++] += dot(a.subarray(from, to), b.subarray(from, to));
     });
-    return products;
+    return ready(products);
   }
 
   combine(

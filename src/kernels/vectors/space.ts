@@ -1,10 +1,10 @@
 import { OPERATION_TABLE, type OperationName, type Operations } from './operations.js';
-import type { DeviceVector, VectorStore } from './store.js';
+import { type DeviceVector, type Later, ready, type VectorStore } from './store.js';
 
 type Arguments<Name extends OperationName> = Record<Operations[Name]['given'][number], DeviceVector> &
   Record<Operations[Name]['scalars'][number], number>;
-type Results<Name extends OperationName> = Record<keyof Operations[Name]['made'], DeviceVector> &
-  Record<keyof Operations[Name]['sums'], number>;
+type Made<Name extends OperationName> = Record<keyof Operations[Name]['made'], DeviceVector>;
+type Sums<Name extends OperationName> = Record<keyof Operations[Name]['sums'], number>;
 
 export type Term = readonly [factor: number, vector: DeviceVector];
 
@@ -57,15 +57,24 @@ export class VectorSpace {
     return vector;
   }
 
-  read({ place }: DeviceVector): Promise<Float64Array> {
-    return this.store.read(place, this.size);
+  async read({ place }: DeviceVector): Promise<Float64Array> {
+    return (await this.store.read(place, this.size))();
   }
 
   pick(vectors: readonly DeviceVector[], places: Int32Array): Promise<Float64Array> {
     return this.store.pick(placesOf(vectors), places);
   }
 
-  async apply<Name extends OperationName>(name: Name, args: Arguments<Name>): Promise<Results<Name>> {
+  async apply<Name extends OperationName>(name: Name, args: Arguments<Name>): Promise<Made<Name> & Sums<Name>> {
+    const { sums, ...made } = await this.queue(name, args);
+    return { ...made, ...(await sums()) } as Made<Name> & Sums<Name>;
+  }
+
+  /** The same, without waiting for the sums. */
+  async queue<Name extends OperationName>(
+    name: Name,
+    args: Arguments<Name>,
+  ): Promise<Made<Name> & { sums: Later<Sums<Name>> }> {
     const { given, scalars, made, sums } = OPERATION_TABLE[name];
     const named = args as Record<string, unknown>;
     const results: Record<string, unknown> = {};
@@ -73,8 +82,11 @@ export class VectorSpace {
     for (const key in made) vectors.push((results[key] = this.take()));
     const numbers = scalars.map((key) => named[key] as number);
     const totals = await this.store.apply(name, this.size, placesOf(vectors), numbers);
-    Object.keys(sums).forEach((key, i) => (results[key] = totals[i]));
-    return results as Results<Name>;
+    results.sums = async () => {
+      const values = await totals();
+      return Object.fromEntries(Object.keys(sums).map((key, i) => [key, values[i]]));
+    };
+    return results as Made<Name> & { sums: Later<Sums<Name>> };
   }
 
   /** Σ factor · vector, which is 0 without terms. */
@@ -87,17 +99,22 @@ export class VectorSpace {
 
   /** base + step · direction */
   async plusScaled(base: DeviceVector, step: number, direction: DeviceVector): Promise<DeviceVector> {
-    return (await this.apply('plusScaled', { base, step, direction })).moved;
+    return (await this.queue('plusScaled', { base, step, direction })).moved;
   }
 
   /** left × right, with each vector read once. */
-  async dots(left: readonly DeviceVector[], right: readonly DeviceVector[]): Promise<Float64Array> {
-    if (left.length * right.length === 0) return new Float64Array(0);
+  async dots(left: readonly DeviceVector[], right: readonly DeviceVector[]): Promise<Later<Float64Array>> {
+    if (left.length * right.length === 0) return ready(new Float64Array(0));
     return this.store.dots(this.size, placesOf(left), placesOf(right));
   }
 
   async dot(a: DeviceVector, b: DeviceVector): Promise<number> {
-    return (await this.apply('dot', { a, b })).product;
+    return (await this.queueDot(a, b))();
+  }
+
+  async queueDot(a: DeviceVector, b: DeviceVector): Promise<Later<number>> {
+    const { sums } = await this.queue('dot', { a, b });
+    return async () => (await sums()).product;
   }
 
   async norm(a: DeviceVector): Promise<number> {

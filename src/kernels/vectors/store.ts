@@ -9,6 +9,14 @@ export interface DeviceVector<Place = unknown> {
 
 export const onHost = (place: Float64Array): DeviceVector<Float64Array> => ({ place, length: place.length });
 
+/** Numbers that a GPU may not have sent yet. Waiting for one fetches all that are queued, in one read-back. */
+export type Later<T> = () => Promise<T>;
+
+export const ready =
+  <T>(value: T): Later<T> =>
+  async () =>
+    value;
+
 /** A layer within a pass's input or sums. Each row of the matrix has `width` numbers, the last perhaps unused. */
 export interface Layer<Place> {
   readonly intercepts: Place;
@@ -41,7 +49,7 @@ export function countMapped(map: LayerMap<unknown>): number {
     : inputs * (outputs - 2 + Number(map.hasLinear)) + Number(hasIntercept);
 }
 
-/** One call at a time. A call that returns nothing may only be queued. No result is also an input. */
+/** One call at a time. A call that returns nothing, or a `Later`, may only be queued. No result is also an input. */
 export interface VectorStore<Place = unknown> {
   /** The CPU threads that its calls have used at once. */
   readonly threads: number;
@@ -49,13 +57,18 @@ export interface VectorStore<Place = unknown> {
   allocate(length: number): Place;
   part(place: Place, start: number, length: number): Place;
   write(to: Place, values: Float64Array): Promise<void>;
-  read(from: Place, length: number): Promise<Float64Array>;
+  read(from: Place, length: number): Promise<Later<Float64Array>>;
   /** Some places of each vector: places × vectors. */
   pick(vectors: readonly Place[], places: Int32Array): Promise<Float64Array>;
   /** `vectors` are the given ones, and then those to make. It returns the sums. */
-  apply(name: OperationName, length: number, vectors: readonly Place[], scalars: readonly number[]): Promise<number[]>;
+  apply(
+    name: OperationName,
+    length: number,
+    vectors: readonly Place[],
+    scalars: readonly number[],
+  ): Promise<Later<number[]>>;
   /** left × right */
-  dots(length: number, left: readonly Place[], right: readonly Place[]): Promise<Float64Array>;
+  dots(length: number, left: readonly Place[], right: readonly Place[]): Promise<Later<Float64Array>>;
   /** Σ factor · term, which is 0 without terms. */
   combine(length: number, to: Place, factors: readonly number[], terms: readonly Place[]): Promise<void>;
   /** It leaves the layer's unused places as they are. */

@@ -24,7 +24,7 @@ export async function tryVectors(space: VectorSpace): Promise<Record<string, Arr
       results[`${name} ${key}`] = typeof value === 'number' ? [value] : await space.read(value);
     space.release(made);
   }
-  results.dots = await space.dots(signed.slice(0, 3), signed);
+  results.dots = await (await space.dots(signed.slice(0, 3), signed))();
   results.combine = await space.read(await space.combine(signed.map((vector, i) => [i - 1.5, vector])));
   results.pick = await space.pick(signed, Int32Array.of(size - 1, 0, size >> 1));
 
@@ -46,8 +46,8 @@ export async function tryVectors(space: VectorSpace): Promise<Record<string, Arr
       };
       await store.toLayer(map, signed[0].place, layer);
       await store.fromLayer(map, signed[0].place, layer, 0.01, gradient.place);
-      const start = (vector: DeviceVector, length: number): Promise<Float64Array> =>
-        store.read(store.part(vector.place, 0, length), length);
+      const start = async (vector: DeviceVector, length: number): Promise<Float64Array> =>
+        (await store.read(store.part(vector.place, 0, length), length))();
       results[`to ${own.kind} ${has}`] = await start(held, (inputs + 1) * outputs);
       results[`from ${own.kind} ${has}`] = await start(gradient, countMapped(map));
       space.release(held, gradient);

@@ -1,15 +1,12 @@
 // What the passes share. A pass is launches on a slice of rows, which add that slice's share to the sums.
 import type { Rows } from '../../linalg/rows.js';
 import { type SumsLayout, TOTALS } from '../pass.js';
-import type { Part } from '../row-store.js';
-import type { Block, Factor } from './block.js';
-import { addedTo, rowMajor, sumRows } from './products.js';
-import type { Pointer } from './protocol.js';
-import { WARP } from './signatures.generated.js';
+import type { Factor, Slice } from './block.js';
+import { addedTo, type Pointer, rowMajor } from './operands.js';
 import { blocksFor, type Workspace } from './workspace.js';
 
-/** Its targets begin at its own first row. */
-export type Slice = Part<Block, Pointer>;
+/** CUDA's warp, within which threads can add their numbers. */
+const MOST_LANES = 32;
 
 export interface PassContext {
   readonly space: Workspace;
@@ -40,9 +37,9 @@ export function applyLoss(
 ): void {
   const rows = lengthOf(slice);
   // A thread takes four to eight of a row's scores, until a row has a whole warp.
-  const lanes = Math.min(WARP, 2 ** Math.ceil(Math.log2(Math.ceil(given.width / 8))));
+  const lanes = Math.min(MOST_LANES, 2 ** Math.ceil(Math.log2(Math.ceil(given.width / 8))));
   const [blocks, totals] = [blocksFor(rows * lanes), kernel === 'pointwiseLoss' ? TOTALS : 1];
   const partials = space.scratch('partials', blocks * totals);
-  space.launch(kernel, blocks, { ...given, targets: slice.targets, partials, rows, lanes });
-  sumRows(space, { values: partials, rows: blocks, width: totals }, addedTo(sums));
+  space.launchOnRows(kernel, blocks, { ...given, targets: slice.targets, partials, rows, lanes });
+  space.sumRows({ values: partials, rows: blocks, width: totals }, addedTo(sums));
 }

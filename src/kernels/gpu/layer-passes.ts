@@ -1,10 +1,10 @@
 // The passes whose weights are layers: networks, softmax regression and factorization machines.
 import { sum } from '../../linalg/arrays.js';
 import { type LayerPlace, SETTINGS, TOTALS } from '../pass.js';
-import { applyLoss, factorOf, type Launches, lengthOf, type PassContext, type Slice } from './launches.js';
-import { addedTo, into, multiply, rowMajor, sumRows, transposed } from './products.js';
-import type { Pointer } from './protocol.js';
-import { advance, blocksFor, type Workspace } from './workspace.js';
+import type { Slice } from './block.js';
+import { applyLoss, factorOf, type Launches, lengthOf, type PassContext } from './launches.js';
+import { addedTo, advance, into, type Pointer, rowMajor, transposed } from './operands.js';
+import { blocksFor, type Workspace } from './workspace.js';
 
 /** A layer's weights in the input, and their gradient among the sums. */
 interface Layer extends LayerPlace {
@@ -35,7 +35,7 @@ function throughFeatures(
   const [weights, slopes] = [layer.matrix, scores].map((values) => ({ ...factorOf(values, width), squaredColumn }));
   slice.block.times(space, slice, weights, into(scores, width, layer.intercepts));
   toSlopes(scores);
-  sumRows(space, { values: scores, rows: lengthOf(slice), width }, addedTo(layer.interceptSums));
+  space.sumRows({ values: scores, rows: lengthOf(slice), width }, addedTo(layer.interceptSums));
   slice.block.transposeTimes(space, slice, slopes, addedTo(layer.matrixSums, width));
 }
 
@@ -55,23 +55,18 @@ export function network(context: PassContext, outputs: readonly number[]): Launc
       rowMajor(layer.matrix, width),
       rowMajor(scores, width),
     ];
-    space.launch('activate', blocksFor(units.count), units);
-    multiply(
-      space,
+    space.launchOnRows('activate', blocksFor(units.count), units);
+    space.multiply(
       { a: activations, b: matrix, rows, columns: width, depth: inputs },
       into(scores, width, layer.intercepts),
     );
     backpropagate(slice, index + 1, scores);
-    sumRows(space, { values: scores, rows, width }, addedTo(layer.interceptSums));
+    space.sumRows({ values: scores, rows, width }, addedTo(layer.interceptSums));
     const gradient = { a: transposed(activations), b: slopes, rows: inputs, columns: width, depth: rows };
-    multiply(space, gradient, addedTo(layer.matrixSums, width));
+    space.multiply(gradient, addedTo(layer.matrixSums, width));
     const unitSlopes = space.scratch('unit slopes', units.count);
-    multiply(
-      space,
-      { a: slopes, b: transposed(matrix), rows, columns: inputs, depth: width },
-      into(unitSlopes, inputs),
-    );
-    space.launch('throughSigmoid', blocksFor(units.count), { ...units, slopes: unitSlopes });
+    space.multiply({ a: slopes, b: transposed(matrix), rows, columns: inputs, depth: width }, into(unitSlopes, inputs));
+    space.launchOnRows('throughSigmoid', blocksFor(units.count), { ...units, slopes: unitSlopes });
   }
 
   return {

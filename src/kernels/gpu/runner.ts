@@ -10,16 +10,24 @@ import type { Launches, PassContext } from './launches.js';
 import { factorization, network } from './layer-passes.js';
 import { linear } from './linear-pass.js';
 import { columnSums, gram } from './moment-passes.js';
-import { into, rowMajor } from './products.js';
-import type { Pointer } from './protocol.js';
-import { CardStore } from './vector-store.js';
-import { advance, type CheckedDevice, Workspace } from './workspace.js';
+import { advance, into, type Pointer, rowMajor } from './operands.js';
+import type { Workspace } from './workspace.js';
 
 export interface SliceLimits {
   /** The numbers that a slice may keep between its products. */
   readonly scratch: number;
-  /** The multiply-adds of a slice, and between two chances to abort. */
+  /** The multiply-adds of a slice, which bound the time of one kernel. */
   readonly work: number;
+  /** The multiply-adds between two chances to abort. */
+  readonly submitWork: number;
+}
+
+export interface RunnerParts<Space extends Workspace> {
+  readonly rows: Rows;
+  readonly layout: SumsLayout;
+  readonly sliceLimits: SliceLimits;
+  createWorkspace(): Space;
+  createStore(space: Space, length: number, run: Run): VectorStore;
 }
 
 function launchesFor(pass: Pass, context: PassContext): Launches {
@@ -37,39 +45,36 @@ function launchesFor(pass: Pass, context: PassContext): Launches {
   }
 }
 
-type CudaVector = DeviceVector<Float64Array | Pointer>;
+type GpuVector = DeviceVector<Float64Array | Pointer>;
 
-/** Runs a pass in slices of rows. Between vectors on the card, a short pass is only queued. */
-export class CudaRunner implements PassRunner<Block, Pointer> {
+/** Runs a pass in slices of rows. Between vectors on the GPU, a short pass is only queued. */
+export class GpuRunner<Space extends Workspace> implements PassRunner<Block, Pointer> {
   readonly threads = 1;
-  private readonly space: Workspace;
+  private readonly space: Space;
   private queuedWork = 0;
 
   constructor(
-    device: CheckedDevice,
-    private readonly rows: Rows,
-    private readonly layout: SumsLayout,
-    private readonly limits: SliceLimits,
+    private readonly backend: RunnerParts<Space>,
     private readonly run: Run,
   ) {
-    this.space = new Workspace(device);
+    this.space = backend.createWorkspace();
   }
 
   upload(_block: Block, _name: keyof Targets, values: Float64Array): Promise<Pointer> {
     return this.space.upload(values, this.run);
   }
 
-  async openVectors(): Promise<VectorStore> {
-    return new CardStore(this.space, this.run);
+  async openVectors(length: number): Promise<VectorStore> {
+    return this.backend.createStore(this.space, length, this.run);
   }
 
-  async sum(pass: Pass, parts: readonly Part<Block, Pointer>[], result: CudaVector, given?: CudaVector): Promise<void> {
-    const { space, rows, layout } = this;
-    const onCard = ({ place, length }: CudaVector, name: string): Pointer =>
+  async sum(pass: Pass, parts: readonly Part<Block, Pointer>[], result: GpuVector, given?: GpuVector): Promise<void> {
+    const [{ space }, { rows, layout }] = [this, this.backend];
+    const onGpu = ({ place, length }: GpuVector, name: string): Pointer =>
       place instanceof Float64Array ? space.scratch(name, length) : place;
-    const [sums, input] = [onCard(result, 'sums'), given && onCard(given, 'input')];
+    const [sums, input] = [onGpu(result, 'sums'), given && onGpu(given, 'input')];
     if (given?.place instanceof Float64Array) space.write(input!, given.place);
-    space.clear(sums, 8 * result.length);
+    space.clear(sums, result.length);
     space.loss = 'loss' in pass ? pass.loss?.name : undefined;
     const launches = launchesFor(pass, { space, rows, layout, input, sums });
     for (const { block, targets, ...range } of parts) {
@@ -87,7 +92,7 @@ export class CudaRunner implements PassRunner<Block, Pointer> {
   async margins(blocks: readonly Block[], { coefficients, intercepts }: AffineWeights): Promise<Float64Array> {
     const { space, run } = this;
     const width = intercepts.length;
-    const result = new Float64Array(this.rows.numRows * width);
+    const result = new Float64Array(this.backend.rows.numRows * width);
     const matrix = rowMajor(await space.upload(coefficients, run), width);
     const start = await space.upload(intercepts, run);
     const costs = { workPerEntry: width, scratchPerRow: width };
@@ -112,14 +117,14 @@ export class CudaRunner implements PassRunner<Block, Pointer> {
     costs: Omit<Launches, 'queue'>,
     queue: (slice: RowRange) => void,
   ): Promise<void> {
-    const { rows, limits } = this;
+    const { rows, sliceLimits: limits } = this.backend;
     const { workPerEntry: perEntry, workPerRow: perRow = 0, scratchPerRow } = costs;
     const bounds = [
       { perEntry, perRow, most: limits.work },
       { perRow: scratchPerRow, most: limits.scratch },
     ];
     for (const slice of planBlocks(rows, bounds, range)) {
-      if (this.queuedWork >= limits.work) await this.submit();
+      if (this.queuedWork >= limits.submitWork) await this.submit();
       queue(slice);
       const entries = rowStart(rows, slice.end) - rowStart(rows, slice.start);
       this.queuedWork += entries * perEntry + (slice.end - slice.start) * perRow;
