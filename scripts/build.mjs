@@ -13,6 +13,12 @@ const paths = [...forPages, 'src/spark.ts', 'src/cli.ts', 'src/plot/node-documen
 const entry = Object.fromEntries(paths.map((path) => [basename(path, '.ts'), path]));
 const target = 'es2022';
 const alias = { '@stdlib/utils-define-property': resolve('scripts/define-property.cjs') };
+// tfjs and its seedrandom require Node's modules, for things that we do without: see kernels/tfjs/bundled.ts.
+const withoutNodeModules = {
+  name: 'without-node-modules',
+  resolveId: { filter: { id: /^crypto$|platforms\/platform_node$/ }, handler: () => '\0nothing' },
+  load: { filter: { id: /^\0nothing$/ }, handler: () => '' },
+};
 
 await buildLosses();
 await buildKernels();
@@ -26,6 +32,7 @@ const bundles = await tsdown.build({
   platform: 'neutral',
   dts: true,
   logLevel: 'warn',
+  plugins: [withoutNodeModules],
   // Development dependencies are bundled. As 200 packages, @stdlib takes longer to load than all the rest; and before
   // Node 20.19, CommonJS cannot require hyparquet, Plot or linkedom.
   deps: { onlyBundle: false, neverBundle: ['#document'] },
@@ -51,6 +58,8 @@ documentParams('dist');
 const { metafile } = await esbuild.build({
   entryPoints: forPages,
   alias: { ...alias, '#document': './src/plot/page-document.ts' },
+  // A page's import map may name it.
+  external: ['@tensorflow/tfjs'],
   target,
   outdir: 'dist/browser',
   format: 'esm',

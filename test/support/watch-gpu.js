@@ -7,6 +7,19 @@ export function patch(target, name, replacement) {
   return () => delete target[name];
 }
 
+/** Also of buffers that were made earlier. */
+function watchReads(gpu, sizes) {
+  const sample = gpu.createBuffer({ size: 4, usage: 1 });
+  const [prototype, { mapAsync }] = [Object.getPrototypeOf(sample), sample];
+  sample.destroy();
+  const define = (value) => Object.defineProperty(prototype, 'mapAsync', { value });
+  define(function (mode, offset, size) {
+    sizes.push(size);
+    return mapAsync.call(this, mode, offset, size);
+  });
+  return () => define(mapAsync);
+}
+
 /** `work` gets the counts as they grow. Sizes are in bytes, and `live` are the buffers that it has made and not destroyed. */
 export async function watchGpu(gpu, work) {
   const seen = {
@@ -22,6 +35,7 @@ export async function watchGpu(gpu, work) {
     kernels: [],
   };
   const restores = [
+    watchReads(gpu, seen.reads),
     patch(gpu.queue, 'submit', (submit, commands) => (seen.submits++, submit(commands))),
     patch(gpu.queue, 'writeBuffer', (write, buffer, offset, array, first, count) => {
       const UNIFORM = 64;
@@ -33,7 +47,6 @@ export async function watchGpu(gpu, work) {
       Object.assign(seen, { made: seen.made + 1, live: seen.live + 1, liveBytes: seen.liveBytes + size });
       seen.peakBytes = Math.max(seen.peakBytes, seen.liveBytes);
       seen.largestBuffer = Math.max(seen.largestBuffer, size);
-      patch(buffer, 'mapAsync', (map, mode, offset, length) => (seen.reads.push(length), map(mode, offset, length)));
       const restore = patch(
         buffer,
         'destroy',

@@ -62,7 +62,8 @@ const CASES = {
           [() => data.network([weights]), 97],
           [() => data.factorization({ name: 'logistic' }, weights), 97],
         ]) {
-          await evaluate();
+          // The first ones make the buffers that the others use again.
+          await evaluate().then(evaluate);
           const { submits, reads, writes, made } = await watch(evaluate);
           expectEqual([submits, reads, writes.length, writes[0] < 4 * (size + 8), made], [1, [4 * size], 1, true, 0]);
         }
@@ -73,14 +74,14 @@ const CASES = {
   },
 
   async "a wide model's vectors stay on the device, and an iteration reads back once more than it evaluates"() {
-    const data = wideColumns('binary', false);
+    const data = wideColumns('binary', true);
     for (const name of ['logistic', 'lasso', 'FM']) {
       const [, , estimator] = WIDE_FITS.find(([own]) => own === name);
       const traffic = async (maxIter) => {
-        let model;
-        const seen = await watch(async () => (model = await estimator.copy({ maxIter, tol: 0 }).fit(data, onGpu)));
+        const seen = await watch(() => estimator.copy({ maxIter, tol: 0 }).fit(data, onGpu));
+        const evaluations = seen.kernels.filter((kernel) => kernel.includes('Loss')).length;
         const bytes = [...seen.reads, ...seen.writes].reduce((sum, size) => sum + size);
-        return [model.fitInfo.evaluations, seen.submits, seen.reads.length, bytes];
+        return [evaluations, seen.submits, seen.reads.length, bytes];
       };
       const [few, many] = [await traffic(2), await traffic(6)];
       const [evaluations, submits, reads, bytes] = many.map((count, i) => count - few[i]);

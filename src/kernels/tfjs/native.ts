@@ -1,7 +1,7 @@
 import { BackendError, firstLineOf } from '../../core/errors.js';
 import { importOptional, isNode, nodeModule } from '../../core/platform.js';
 import type { Device } from './device.js';
-import { engineOf, type KernelBackend, loadTfjs, type Tf } from './library.js';
+import { engineOf, type KernelBackend, loadTfjs, sharedEngine, type Tf } from './library.js';
 
 const BINDING = '@tensorflow/tfjs-node-gpu';
 /** Each operation costs some 60 µs on the host, so blocks are few and large. */
@@ -30,14 +30,13 @@ export async function restoreNodeUtilities(): Promise<void> {
 
 async function loadBinding(): Promise<Tf> {
   for (const [name, value] of Object.entries(ENVIRONMENT)) process.env[name] ??= value;
-  const tf = await loadTfjs();
-  const engine = engineOf(tf);
-  if (engine.registry.tensorflow) return tf;
-  const { backendName, backendInstance } = engine;
-  await importOptional(BINDING);
-  // The binding makes itself the active backend.
-  if (backendInstance && engine.backendName === 'tensorflow') Object.assign(engine, { backendName, backendInstance });
-  return tf;
+  const { registry, backendName, backendInstance } = sharedEngine() ?? {};
+  if (!registry?.tensorflow) {
+    await importOptional(BINDING);
+    // The binding makes itself the active backend.
+    if (backendInstance) Object.assign(sharedEngine()!, { backendName, backendInstance });
+  }
+  return loadTfjs();
 }
 
 export async function openNative(): Promise<Device> {
