@@ -9,6 +9,8 @@ export async function importSource(...paths) {
   // Within the project, so that its packages are found.
   const outfile = resolve(`node_modules/.cache/orthant/${randomUUID()}.mjs`);
   const stdin = { contents: paths.map((path) => `export * from './${path}';`).join('\n'), resolveDir: '.' };
-  await build({ stdin, outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external' });
+  // A checkout has tfjs itself.
+  const external = ['*/bundled.js'];
+  await build({ stdin, outfile, bundle: true, format: 'esm', platform: 'node', packages: 'external', external });
   return import(pathToFileURL(outfile)).finally(() => rmSync(outfile));
 }

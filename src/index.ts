@@ -38,7 +38,7 @@ export { writeLibsvm, type LibsvmWriteOptions } from './data/io/write-libsvm.js'
 export { writeParquet } from './data/io/write-parquet.js';
 export { readLibsvm, type LibsvmOptions } from './data/io/read-libsvm.js';
 
-export { availableBackends, type BackendStatus } from './kernels/choose.js';
+export { availableBackends, type BackendStatus } from './kernels/open.js';
 
 export { Matrices, Matrix, type MatrixLike } from './linalg/matrix.js';
 export { DenseVector, SparseVector, Vector, Vectors, type VectorLike } from './linalg/vector.js';

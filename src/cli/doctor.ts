@@ -1,6 +1,6 @@
 import { coreCount } from '../core/cores.js';
 import { param } from '../core/param.js';
-import { availableBackends, type BackendStatus } from '../kernels/choose.js';
+import { availableBackends, type BackendStatus } from '../kernels/open.js';
 import type { KernelCheck } from '../kernels/cuda/self-check.js';
 import type { Command } from './arguments.js';
 

@@ -241,7 +241,11 @@ export class DataFrame extends Printable implements Iterable<Row> {
     const names = columns ? checkList(columns, 'columns', checkString) : all.includes('features') ? ['features'] : all;
     for (const name of this.length > 0 ? names : []) {
       const column = vectors(this, name);
-      await namingFeatures(name, column, cacheFeatures(run.options.backend ?? 'auto', column.rows, run));
+      await namingFeatures(
+        name,
+        column,
+        cacheFeatures(run.options.backend ?? 'auto', column.rows, run, { pins: true }),
+      );
     }
     return this;
   }

@@ -26,6 +26,8 @@ export interface Job {
   readonly passes: number;
   /** Whether each pass forms a Gram matrix. */
   readonly formsGram?: boolean;
+  /** Whether `auto` must keep to the float64 backends. */
+  readonly needsFloat64?: boolean;
   /** The shift to use, for the columns that can have one. */
   readonly centres?: Float64Array;
 }

@@ -1,65 +1,66 @@
-// Estimates of a job's time on each kind of backend, by which `auto` chooses.
+// Estimates of a job's time on a backend, by which `auto` chooses.
 import type { Rows } from '../linalg/rows.js';
 import type { Job } from './backend.js';
 
-const TYPICAL_PASSES = 50;
-/** A sparse entry costs this many dense values in a pass. */
-const SPARSE_PASS = 5;
+/** Seconds, for rows of one layout. An entry is a stored value. */
+export interface Costs {
+  readonly fit: number;
+  /** For each entry. */
+  readonly upload: number;
+  /** A pass takes this, and the longer of reading its entries and of doing its multiply-adds. */
+  readonly pass: number;
+  readonly entry: number;
+  readonly product: number;
+}
 
-// Rounded from the benchmark, for one core. What more cores gain, and the speed of a server's memory, are estimates.
-const CPU = {
-  secondsPerValue: 0.55e-9,
-  secondsPerProduct: 0.2e-9,
-  copySecondsPerByte: 0.1e-9,
-  coreExponent: 0.8,
-  mostValuesPerSecond: 1.5e10,
+export type CostTable = Readonly<Record<Rows['layout'], Costs>>;
+
+/** Rounded from the benchmark. */
+export const ONE_CORE: CostTable = {
+  dense: { fit: 0, upload: 0.8e-9, pass: 0, entry: 0.55e-9, product: 0.2e-9 },
+  sparse: { fit: 0, upload: 1.2e-9, pass: 0, entry: 2.75e-9, product: 1e-9 },
 };
 
-// Not measured: a gaming card on PCIe 3, whose float64 rate is the lowest that we expect.
-const CUDA = {
-  startSeconds: 0.6,
-  fitSeconds: 0.01,
-  passSeconds: 5e-4,
-  uploadBytesPerSecond: 8e9,
-  valuesPerSecond: 3e10,
-  productsPerSecond: 1.5e11,
+/** Not measured: a gaming card on PCIe 3, whose float64 rate is the lowest that we expect. */
+export const CUDA: CostTable = {
+  dense: { fit: 0.01, upload: 1e-9, pass: 5e-4, entry: 0.033e-9, product: 0.0067e-9 },
+  sparse: { fit: 0.01, upload: 1.5e-9, pass: 5e-4, entry: 0.167e-9, product: 0.033e-9 },
 };
+export const CUDA_START = 0.6;
 
-// The host's costs of the tfjs backends. The GPU's own time counts as 0.
-const TFJS = { startSeconds: 0.5, cpuSecondsPerValue: 0.3e-9, uploadSecondsPerValue: 6e-9, sparseUpload: 12 };
+/** The most that may be hoped of WebGPU or WebGL, which says whether to measure them. The uploads are the host's work. */
+export const BEST_FLOAT32: CostTable = {
+  dense: { fit: 0.02, upload: 3e-9, pass: 3e-4, entry: 0.005e-9, product: 0.0005e-9 },
+  sparse: { fit: 0.02, upload: 10e-9, pass: 3e-4, entry: 0.03e-9, product: 0.01e-9 },
+};
+/** To open such a device and measure it. */
+export const FLOAT32_START = 0.5;
+/** Float32 loses Spark's exact steps, and so must be this many times quicker. */
+export const FLOAT32_GAIN = 2;
 
-interface Work {
-  readonly passes: number;
-  readonly bytes: number;
-  /** In a pass: the values that are read, and the multiply-adds. */
-  readonly values: number;
-  readonly products: number;
+/** Solvers mostly stop before `maxIter`, and Newton's steps are fewer still. */
+const TYPICAL_PASSES = { gradient: 50, gram: 8 };
+/** Estimates: what more cores gain, and the least time in which a server's memory gives an entry. */
+const CORE_EXPONENT = 0.8;
+const LEAST_ENTRY = { dense: 0.067e-9, sparse: 0.33e-9 };
+
+export function onCores(one: Costs, layout: Rows['layout'], cores: number): Costs {
+  const gain = cores ** CORE_EXPONENT;
+  const entry = Math.max(one.entry / gain, Math.min(one.entry, LEAST_ENTRY[layout]));
+  return { ...one, entry, product: one.product / gain };
 }
 
-function workOf({ layout, numRows, values: { length } }: Rows, { width, passes, formsGram }: Job): Work {
-  const values = layout === 'sparse' ? SPARSE_PASS * length : length;
-  return {
-    passes: Math.min(passes, TYPICAL_PASSES),
-    bytes: (layout === 'sparse' ? 12 : 8) * length,
-    values,
-    products: values * (formsGram ? length / numRows / 2 : 2 * width),
-  };
+export interface Circumstances {
+  readonly isUploaded?: boolean;
+  /** Such backends form a Gram matrix by whole strips of columns, also of sparse rows. */
+  readonly isFloat32?: boolean;
 }
 
-/** `isStarted` says that this process has paid for CUDA's start already. */
-export function cudaRepays(rows: Rows, job: Job, cores: number, isStarted: boolean): boolean {
-  const { passes, bytes, values, products } = workOf(rows, job);
-  const onOneCore = Math.max(values * CPU.secondsPerValue, products * CPU.secondsPerProduct);
-  const cpuPass = Math.max(onOneCore / cores ** CPU.coreExponent, values / CPU.mostValuesPerSecond);
-  const cudaPass = CUDA.passSeconds + Math.max(values / CUDA.valuesPerSecond, products / CUDA.productsPerSecond);
-  const preparation = (isStarted ? 0 : CUDA.startSeconds) + CUDA.fitSeconds + bytes / CUDA.uploadBytesPerSecond;
-  return preparation + passes * cudaPass < bytes * CPU.copySecondsPerByte + passes * cpuPass;
-}
-
-export function tfjsRepays(rows: Rows, job: Job): boolean {
-  const { passes, values } = workOf(rows, job);
-  const uploaded = rows.values.length * (rows.layout === 'sparse' ? TFJS.sparseUpload : 1);
-  return (
-    values * job.width * passes * TFJS.cpuSecondsPerValue > TFJS.startSeconds + uploaded * TFJS.uploadSecondsPerValue
-  );
+export function secondsFor(rows: Rows, job: Job, costs: Costs, { isUploaded, isFloat32 }: Circumstances): number {
+  const entries = rows.values.length;
+  const gramPartners = isFloat32 ? rows.numCols : entries / rows.numRows / 2;
+  const products = entries * (job.formsGram ? gramPartners : 2 * job.width);
+  const pass = costs.pass + Math.max(entries * costs.entry, products * costs.product);
+  const passes = Math.min(job.passes, TYPICAL_PASSES[job.formsGram ? 'gram' : 'gradient']);
+  return costs.fit + (isUploaded ? 0 : entries * costs.upload) + passes * pass;
 }

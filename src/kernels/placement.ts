@@ -2,14 +2,15 @@
 import { BackendError } from '../core/errors.js';
 import type { BackendName, Run } from '../core/run.js';
 import type { Rows } from '../linalg/rows.js';
-import type { HeldFeatures, Job } from './backend.js';
-import { type Choice, chooseBackend, openBackend } from './choose.js';
+import type { Backend, HeldFeatures, Job } from './backend.js';
+import { type Choice, chooseBackend } from './choose.js';
 import { cpuBackend } from './cpu/backend.js';
 import { inUsersColumns } from './non-finite.js';
+import { openBackend } from './open.js';
 import { dropEmptyColumns, type UsedColumns } from './used-columns.js';
 
-/** A cache does not know its fits yet, and counts on many passes. */
-const CACHE_JOB: Job = { width: 1, passes: Infinity };
+/** A cache does not know its fits yet. It counts on many passes, and leaves it to each fit to give up digits. */
+const CACHE_JOB: Job = { width: 1, passes: Infinity, needsFloat64: true };
 
 export interface Placement extends Choice {
   /** It has the used `columns` only. */
@@ -33,24 +34,22 @@ class Shared {
   }
 }
 
-/** By the rows' storage, so that frames made by `select` or `transform` find the cache too. */
-const caches = new WeakMap<Rows, Map<string, Shared>>();
-
-/** `auto` prefers a cache on a GPU backend, since somebody chose to put it there. */
-function findCache(rows: Rows, name: BackendName): Shared | undefined {
-  const cached = [...(caches.get(rows)?.values() ?? [])];
-  const named = (wanted: string): Shared | undefined =>
-    cached.find(({ placement }) => placement.backend.name === wanted);
-  return name === 'auto'
-    ? (cached.find(({ placement }) => placement.backend.name !== 'cpu') ?? named('cpu'))
-    : named(name);
+interface Cache {
+  readonly uploads: Map<Backend['name'], Shared>;
+  /** The backends that the user named for it, which `auto` then takes as well. */
+  readonly pinned: Set<Backend['name']>;
+  /** The last upload into it, which ends before the next begins. */
+  turn: Promise<unknown>;
 }
 
-function storeCache(rows: Rows, shared: Shared): void {
-  const byBackend = caches.get(rows) ?? new Map<string, Shared>();
+/** By the rows' storage, so that frames made by `select` or `transform` find the cache too. */
+const caches = new WeakMap<Rows, Cache>();
+
+function store({ uploads }: Cache, shared: Shared): void {
   const { name } = shared.placement.backend;
-  byBackend.get(name)?.release();
-  caches.set(rows, byBackend.set(name, shared.retain()));
+  const earlier = uploads.get(name);
+  uploads.set(name, shared.retain());
+  earlier?.release();
 }
 
 export function moveToCpu(reason: string, run: Run): Choice {
@@ -74,30 +73,52 @@ async function withFallback<T>(
   }
 }
 
-/** A cache whose device was lost, or whose blocks are too large for this job, is uploaded again. */
-async function acquire(rows: Rows, choice: Choice, job: Job, run: Run): Promise<Shared> {
-  const cached = job.centres ? undefined : caches.get(rows)?.get(choice.backend.name);
-  if (cached?.placement.held.serves(job)) return cached.retain();
+async function upload(rows: Rows, choice: Choice, job: Job, run: Run): Promise<Shared> {
   const { rows: used, columns } = await run.finish(dropEmptyColumns(rows));
   const held = await choice.backend
     .hold(used, run, { ...job, centres: job.centres && columns.pick(job.centres) })
     .catch((error) => {
       throw inUsersColumns(error, columns);
     });
-  const shared = new Shared({ ...choice, held, columns });
-  if (cached && caches.get(rows)?.get(choice.backend.name) === cached) storeCache(rows, shared);
-  return shared;
+  return new Shared({ ...choice, held, columns });
+}
+
+/**
+ * A cache whose device was lost, or whose blocks are too large for this job, is uploaded again. A cache that was left
+ * to `auto` also keeps what `auto` uploads to another backend.
+ */
+async function acquire(name: BackendName, rows: Rows, choice: Choice, job: Job, run: Run): Promise<Shared> {
+  const cache = job.centres ? undefined : caches.get(rows);
+  const find = (): Shared | undefined => {
+    const cached = cache?.uploads.get(choice.backend.name);
+    return caches.get(rows) === cache && cached?.placement.held.serves(job) ? cached.retain() : undefined;
+  };
+  const found = find();
+  if (found) return found;
+  const keeps = cache?.uploads.has(choice.backend.name) || (name === 'auto' && cache?.pinned.size === 0);
+  if (!cache || !keeps) return upload(rows, choice, job, run);
+  const earlier = cache.turn;
+  const acquiring = run.waitFor(earlier).then(async () => {
+    const shared = find() ?? (await upload(rows, choice, job, run));
+    if (caches.get(rows) === cache) store(cache, shared);
+    return shared;
+  });
+  cache.turn = Promise.allSettled([earlier, acquiring]).then(() => {});
+  return acquiring;
 }
 
 async function choose(name: BackendName, rows: Rows, job: Job, run: Run): Promise<Choice> {
-  const cached = findCache(rows, name)?.placement.backend;
-  if (!cached) return chooseBackend(name, rows, job, run);
-  // Opened anew, since the device may have been lost and replaced.
-  const backend = await openBackend(cached.name).catch((error) => {
-    if (name === 'auto') return cached;
-    throw error;
-  });
-  return { backend, reason: 'the frame is cached there' };
+  const { uploads, pinned = [] } = caches.get(rows) ?? {};
+  const reason = 'the frame is cached there';
+  // A GPU comes first, since the CPU may have been named for other work.
+  const pin = name === 'auto' && ([...pinned].find((own) => own !== 'cpu') ?? [...pinned][0]);
+  if (pin) {
+    const { backend } = uploads!.get(pin)!.placement;
+    // Opened anew, since the device may have been lost and replaced.
+    return { backend: await openBackend(pin).catch(() => backend), reason };
+  }
+  const choice = await chooseBackend(name, rows, job, run, new Set(uploads?.keys()));
+  return uploads?.has(choice.backend.name) ? { ...choice, reason } : choice;
 }
 
 export async function withFeatures<T>(
@@ -110,7 +131,7 @@ export async function withFeatures<T>(
   const chosen = await choose(name, rows, job, run);
   const obstacle = chosen.backend.obstacle?.(rows, job);
   return withFallback(name, run, obstacle ? moveToCpu(obstacle, run) : chosen, async (choice) => {
-    const shared = await acquire(rows, choice, job, run);
+    const shared = await acquire(name, rows, choice, job, run);
     try {
       return await use({ ...shared.placement, reason: choice.reason });
     } finally {
@@ -119,10 +140,14 @@ export async function withFeatures<T>(
   });
 }
 
-export async function cacheFeatures(name: BackendName, rows: Rows, run: Run): Promise<void> {
+/** `pins` says that the user asked for this cache, and not a tuner. */
+export async function cacheFeatures(name: BackendName, rows: Rows, run: Run, { pins = false } = {}): Promise<void> {
   await withFallback(name, run, await choose(name, rows, CACHE_JOB, run), async (choice) => {
-    const shared = await acquire(rows, choice, CACHE_JOB, run);
-    storeCache(rows, shared);
+    const shared = await acquire(name, rows, choice, CACHE_JOB, run);
+    const cache = caches.get(rows) ?? { uploads: new Map(), pinned: new Set(), turn: Promise.resolve() };
+    caches.set(rows, cache);
+    store(cache, shared);
+    if (pins && name !== 'auto') cache.pinned.add(name);
     shared.release();
   });
 }
@@ -132,6 +157,6 @@ export function isCached(rows: Rows): boolean {
 }
 
 export function uncacheFeatures(rows: Rows): void {
-  for (const shared of caches.get(rows)?.values() ?? []) shared.release();
+  for (const shared of caches.get(rows)?.uploads.values() ?? []) shared.release();
   caches.delete(rows);
 }

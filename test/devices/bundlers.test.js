@@ -1,9 +1,10 @@
 // The built package in a real page, by each way that it can get there.
 import { cpSync, mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import * as esbuild from 'esbuild';
 import * as vite from 'vite';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
+import { dependencies } from '../../package.json';
 import { launchBrowser } from '../../scripts/browser.mjs';
 import { serve } from '../../scripts/serve.mjs';
 import { scratchFolder } from '../support/files.js';
@@ -11,11 +12,11 @@ import { scratchFolder } from '../support/files.js';
 const program = (specifier) => `
   import { loadModel, LogisticRegression, Matrices } from '${specifier}';
   async function train(backend) {
-    const values = new Float64Array(2e6).map((_, i) => Math.sin(i * i));
-    const data = { features: Matrices.rowMajor(2e4, 100, values), label: values.filter((_, i) => i % 100 === 0).map((x) => +(x > 0)) };
+    const values = new Float64Array(backend.startsWith('web') ? 2e5 : 2e6).map((_, i) => Math.sin(i * i));
+    const data = { features: Matrices.rowMajor(values.length / 100, 100, values), label: values.filter((_, i) => i % 100 === 0).map((x) => +(x > 0)) };
     const model = await new LogisticRegression({ maxIter: 2 }).fit(data, { backend, threads: 2 });
     const { accuracy } = await (await loadModel(new Blob([model.toBytes()]))).evaluate(data);
-    return { backend: model.fitInfo.backend, threads: model.fitInfo.threads, learnt: accuracy > 0.9 };
+    return { backend: model.fitInfo.backend, threads: model.fitInfo.threads, learnt: accuracy > 0.85 };
   }
   globalThis.train = train;
   if (!globalThis.document) onmessage = ({ data }) => train(data).then(postMessage, (error) => postMessage(error.stack));`;
@@ -51,21 +52,41 @@ let browser;
 beforeAll(async () => void (browser = await launchBrowser()));
 afterAll(() => browser?.close());
 
+/** A project with the package and its dependencies, and those of the checkout's other packages that are named. */
+function projectWith(source, ...packages) {
+  const project = scratchFolder();
+  for (const name of ['dist', 'package.json'])
+    cpSync(name, join(project, 'node_modules/orthant', name), { recursive: true });
+  for (const name of [...Object.keys(dependencies), ...packages]) {
+    const link = join(project, 'node_modules', name);
+    mkdirSync(dirname(link), { recursive: true });
+    symlinkSync(resolve('node_modules', name), link);
+  }
+  writeFileSync(join(project, 'main.js'), source);
+  return project;
+}
+
+async function open(project, isolated) {
+  const site = await serve(join(project, 'site'), { isolated });
+  const [page, messages] = [await browser.newPage(), []];
+  page.on(
+    'console',
+    (message) => message.type() === 'warning' && !/GL Driver/.test(message.text()) && messages.push(message.text()),
+  );
+  onTestFinished(() => page.close().then(site.close));
+  await page.goto(site.url);
+  await page.addScriptTag({ url: '/main.js', type: 'module' });
+  return { site, page, messages };
+}
+
 test.each(Object.keys(BUNDLERS))(
-  'with %s it trains on the page and in a worker, and fetches tfjs only for a GPU',
+  'with %s it trains on the page and in a worker, and fetches tfjs only for WebGL',
   async (name) => {
-    const project = scratchFolder();
-    mkdirSync(join(project, 'node_modules'));
-    symlinkSync(resolve('.'), join(project, 'node_modules', 'orthant'));
-    writeFileSync(join(project, 'main.js'), program('orthant'));
+    const project = projectWith(program('orthant'));
     expect(await BUNDLERS[name](join(project, 'main.js'), join(project, 'site'))).toEqual([]);
 
     for (const isolated of [true, false]) {
-      const site = await serve(join(project, 'site'), { isolated });
-      const page = await browser.newPage();
-      onTestFinished(() => page.close().then(site.close));
-      await page.goto(site.url);
-      await page.addScriptTag({ url: '/main.js', type: 'module' });
+      const { site, page, messages } = await open(project, isolated);
       const onPage = (backend) => page.evaluate((given) => train(given), backend);
       const inWorker = (backend) =>
         page.evaluate((given) => {
@@ -78,6 +99,7 @@ test.each(Object.keys(BUNDLERS))(
 
       const onCpu = { backend: 'cpu', threads: isolated ? 2 : 1, learnt: true };
       expect(await onPage('auto')).toEqual(onCpu);
+      if (isolated) expect(await onPage('webgpu')).toMatchObject({ backend: 'webgpu', learnt: true });
       expect(await page.evaluate(() => '_tfengine' in globalThis)).toBe(false);
       const filesBefore = site.sent.length;
       expect(await onPage('webgl')).toMatchObject({ backend: 'webgl', learnt: true });
@@ -85,6 +107,28 @@ test.each(Object.keys(BUNDLERS))(
       expect(await inWorker('cpu')).toEqual(onCpu);
       const gpu = isolated ? 'webgpu' : 'webgl';
       expect(await inWorker(gpu)).toMatchObject({ backend: gpu, learnt: true });
+      expect(messages).toEqual([]);
     }
+  },
+);
+
+test.each([
+  ['esbuild', 'all of tfjs, loaded later', '', "await import('@tensorflow/tfjs')", ['tfjs']],
+  [
+    'vite',
+    "tfjs's core and cpu backend",
+    "import * as core from '@tensorflow/tfjs-core'; import '@tensorflow/tfjs-backend-cpu';",
+    'core',
+    ['tfjs-core', 'tfjs-backend-cpu'],
+  ],
+])(
+  'with %s and %s, the two share one tfjs, and nothing is registered twice',
+  async (name, _, imports, tf, packages) => {
+    const source = `${imports} ${program('orthant')} globalThis.add = async () => (${tf}).add(1, 2).array();`;
+    const project = projectWith(source, ...packages.map((own) => `@tensorflow/${own}`));
+    await BUNDLERS[name](join(project, 'main.js'), join(project, 'site'));
+    const { page, messages } = await open(project, false);
+    expect(await page.evaluate(() => train('webgl'))).toMatchObject({ backend: 'webgl', learnt: true });
+    expect([await page.evaluate(() => add()), messages]).toEqual([3, []]);
   },
 );

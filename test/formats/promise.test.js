@@ -11,7 +11,7 @@ import { allSavedStages } from '../../src/formats/saved-stage.js';
 import { loadModel, OrthantError } from '../../src/index.js';
 import { loadModel as loadServed } from '../../src/predict.js';
 import * as stages from '../../src/stages.js';
-import { expectClose } from '../support/close.js';
+import { expectOutputs } from '../support/close.js';
 import { scratchFolder } from '../support/files.js';
 import { addedTo, outputsOf } from '../support/samples.js';
 
@@ -23,13 +23,6 @@ const fixtures = readdirSync('test/fixtures', { recursive: true })
     ...JSON.parse(readFileSync(`test/fixtures/${name.replace(/safetensors$/, 'json')}`)),
   }));
 const fixture = (part) => fixtures.find(({ name }) => name.includes(part));
-
-function expectOutputs(found, expected) {
-  const split = (rows, type) =>
-    rows.flatMap((row) => Object.keys(expected[0]).flatMap((name) => row[name])).filter((cell) => typeof cell === type);
-  expect(split(found, 'string')).toEqual(split(expected, 'string'));
-  expectClose(split(found, 'number'), split(expected, 'number'), 1e-13);
-}
 
 test.each(fixtures)('$name opens, and predicts what it did when it was saved', async ({ bytes, inputs, outputs }) => {
   expectOutputs(await outputsOf(await loadModel(bytes), inputs), outputs);

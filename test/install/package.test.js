@@ -56,6 +56,21 @@ describe.each([
     expect(run(project, process.execPath, [...older, file]).trim()).toBe(EXPECTED);
   });
 
+  test('node_modules takes at most 40 MB, and has no tfjs', () => {
+    expect(1024 * parseInt(run(project, 'du', ['-sk', 'node_modules']))).toBeLessThanOrEqual(40e6);
+    expect(existsSync(join(project, 'node_modules/@tensorflow'))).toBe(false);
+  });
+
+  test.each([
+    ['commonjs', COMMON_JS],
+    ['module', ESM],
+  ])('in %s, the tfjs backend trains on the tfjs that is shipped', (type, heading) => {
+    const program = `${heading}
+      new ml.LinearRegression().fit({ features: [[1], [2], [4]], label: [3, 5, 9] }, { backend: 'tfjs' })
+        .then((model) => console.log(model.fitInfo.backend, model.predict([3]).toFixed(4)));`;
+    expect(run(project, process.execPath, ['--input-type', type, '-e', program])).toBe('tfjs 7.0000\n');
+  });
+
   test('orthant/spark says what to install', () => {
     const program = "require('orthant/spark').connect('sc://127.0.0.1').catch((error) => console.log(error.message))";
     expect(run(project, process.execPath, ['-e', program])).toMatch(/npm install @grpc\/grpc-js/);

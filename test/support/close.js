@@ -34,6 +34,14 @@ export function expectEqual(actual, expected) {
   if (got !== want) throw new Error(`got ${got}, expected ${want}`);
 }
 
+/** Rows of a model's outputs: the same texts, and the same numbers but for rounding. */
+export function expectOutputs(found, expected) {
+  const split = (rows, type) =>
+    rows.flatMap((row) => Object.keys(expected[0]).flatMap((name) => row[name])).filter((cell) => typeof cell === type);
+  expectEqual(split(found, 'string'), split(expected, 'string'));
+  expectClose(split(found, 'number'), split(expected, 'number'), 1e-13);
+}
+
 export async function expectRejection(promise, pattern) {
   const outcome = await promise.then(
     () => 'no error',

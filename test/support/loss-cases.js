@@ -17,7 +17,7 @@ const DEVICES = {
     const context = gl.getExtension('WEBGL_lose_context');
     return {
       lose: () => context.loseContext(),
-      held: () => tf.memory().numTensors,
+      held: () => tf.engine().memory().numTensors,
       fill() {
         gl.texStorage2D = () => errors.push(gl.OUT_OF_MEMORY);
         gl.getError = () => errors.pop() ?? gl.NO_ERROR;

@@ -58,7 +58,7 @@ const CASES = {
   },
 
   async 'a cached frame is uploaded once, until unpersist'({ backend, device }) {
-    const tensors = device.tf.memory().numTensors;
+    const tensors = device.tf.engine().memory().numTensors;
     const frame = DataFrame.from(makeColumns({ rows: 1000, cols: 5, label: 'classes' }));
     const estimator = new LogisticRegression({ maxIter: 2 });
     const featureUploads = async (work) => (await traffic(device, work)).uploads.filter((size) => size === 5000).length;
@@ -70,20 +70,20 @@ const CASES = {
     const { fitInfo } = await estimator.fit(frame, { onProgress: () => frame.unpersist() });
     expectEqual([fitInfo.backend, fitInfo.reason], [backend, 'the frame is cached there']);
     expectEqual(await featureUploads(fitTwice), 2);
-    expectEqual(device.tf.memory().numTensors, tensors);
+    expectEqual(device.tf.engine().memory().numTensors, tensors);
   },
 
   async "100 fits, some aborted and some failed, leave the user's tfjs as it was"({ backend, device }) {
     const { tf, instance } = device;
-    if (backend !== 'tfjs') await tf.setBackend('cpu');
+    if (backend !== 'tfjs') await tf.engine().setBackend('cpu');
     const own = tf.tensor([1, 2]);
     const state = () => {
       const { numBytesInGPUAllocated, numBytesAllocatedInGPU } = instance.memory();
       return [
         tf.getBackend(),
         tf.env().get('PROD'),
-        tf.memory().numTensors,
-        tf.memory().numBytes,
+        tf.engine().memory().numTensors,
+        tf.engine().memory().numBytes,
         numBytesInGPUAllocated,
         numBytesAllocatedInGPU,
       ];
@@ -110,13 +110,13 @@ const CASES = {
   },
 
   async 'tensors are columns, and stay alive'({ backend, device: { tf, kind } }) {
-    await tf.setBackend(kind);
+    await tf.engine().setBackend(kind);
     const rows = Array.from({ length: 1500 }, (_, i) => [i % 7, i % 3]);
     const features = tf.tidy(() => tf.abs(rows));
-    const label = tf.tensor1d(rows.map(([a, b]) => 2 * a - b));
+    const label = tf.tensor(rows.map(([a, b]) => 2 * a - b));
     expectClose((await new LinearRegression().fit({ features, label }, { backend })).coefficients, [2, -1], 1e-5);
     expectEqual([features.isDisposed, label.isDisposed], [false, false]);
-    tf.dispose([features, label]);
+    for (const tensor of [features, label]) tensor.dispose();
     await expectRejection(new LinearRegression().fit({ features, label }, { backend }), /"features" is disposed/);
   },
 
@@ -124,7 +124,9 @@ const CASES = {
     const data = unevenClicks(100_000, 1_000_000);
     const estimator = new LogisticRegression({ maxIter: 2, regParam: 0.01 });
     let model;
-    const { peakBytes } = await device.tf.profile(async () => void (model = await estimator.fit(data, { backend })));
+    const { peakBytes } = await device.tf
+      .engine()
+      .profile(async () => void (model = await estimator.fit(data, { backend })));
     expectEqual(peakBytes < 50 * (data.features.numNonzeros + 1_000_000), true);
     expectClose(
       model.summary.objectiveHistory,

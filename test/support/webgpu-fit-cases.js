@@ -158,7 +158,8 @@ const CASES = {
 };
 
 for (const [name, label, given] of WIDE_FITS) {
-  for (const sparse of [false, true]) {
+  // A solver does not see the layout, and dense rows take longer in software.
+  for (const sparse of ['logistic', 'FM'].includes(name) ? [false, true] : [true]) {
     CASES[`a wide ${sparse ? 'sparse' : 'dense'} ${name} fit takes the cpu backend's first steps`] = async () => {
       const [data, estimator] = [wideColumns(label, sparse), adapted(given, { maxIter: 3, weightCol: 'weight' })];
       const [model, exact] = [await estimator.fit(data, onGpu), await estimator.fit(data, onCpu)];

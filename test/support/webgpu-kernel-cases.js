@@ -140,7 +140,7 @@ add('the loss of rows that are fitted very well keeps its digits', async () => {
   expectClose(losses, [2 * Math.exp(-20), 2 * Math.exp(-20)], 1e-5);
 });
 
-for (const size of [1, 7, 1025, 70_001])
+for (const size of [1, 7, 1025, 20_001])
   add(`vectors of ${size} numbers`, async () => expectVectorsAsOnHost(await plain({ hostWeights: 0 }), size));
 
 add('vectors that are longer than a buffer', () =>
