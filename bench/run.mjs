@@ -88,8 +88,9 @@ function compare(spec) {
 
 /** The other targets. */
 const MEASUREMENTS = [
-  { name: 'evaluation', backends: ['tensorflow', 'webgpu', 'tfjs'] },
-  ...['cuda', 'auto'].map((name) => ({ name, backends: ['cuda'] })),
+  { name: 'evaluation', backends: ['tensorflow', 'tfjs'] },
+  ...['cuda', 'webgpu'].map((name) => ({ name, backends: [name] })),
+  { name: 'auto', backends: ['cuda', 'webgpu'] },
   ...[
     'bandwidth',
     'threads',
