@@ -26,7 +26,7 @@ export default defineConfig({
       },
       // The kernels again, in the build that newer runtimes get.
       { test: { name: 'fused', include: ['test/kernels/cpu.test.js'], execArgv: relaxedSimd, ...patience } },
-      // These install Spark and pyarrow with micromamba.
+      // These install Spark, pyarrow and onnx with micromamba.
       { test: { name: 'interop', include: ['test/interop/*.test.js'], env: quickJava, ...patience } },
       {
         test: {

@@ -7,6 +7,7 @@ import { printLine, toJson } from './cli/output.js';
 import { predict } from './cli/predict.js';
 import { train } from './cli/train.js';
 import { messageOf } from './core/errors.js';
+import { parseWith } from './core/param.js';
 import { quote, suggest } from './core/text.js';
 
 const COMMANDS = new Map(Object.entries({ train, predict, inspect, doctor }) as [string, Command][]);
@@ -43,7 +44,7 @@ async function main([name = '--help', ...words]: string[]): Promise<string | und
     throw new UsageError(`the form is: ${usage(name, command)} [flags]. --help lists the flags.`);
   const values = Object.entries(own).map(([flag, declared]) => [
     flag,
-    flag in set ? declared.parse(set[flag] as never, flag) : declared.default,
+    flag in set ? parseWith(declared, set[flag], flag) : declared.default,
   ]);
   const result = await command.run(args, Object.fromEntries(values), set);
   return result && (set.json ? toJson(result.json, 2) : result.text);

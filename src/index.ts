@@ -1,14 +1,18 @@
 export * from './stages.js';
 export { loadModel } from './load.js';
 export type { ModelFiles, ModelSource } from './formats/open.js';
-export { Estimator, Model, Transformer, type SaveOptions } from './estimators/stage.js';
-export type { PipelineStage } from './estimators/pipeline.js';
+export { Estimator, Model, Transformer, type SaveOptions } from './framework/stage.js';
+export { defineStage } from './framework/define-stage.js';
+export { param } from './core/param.js';
+export type { LoadOptions } from './definitions/own/declaration.js';
+export type { PredictedRow } from './columns/predicted-row.js';
+export type { PipelineStage } from './pipeline/pipeline.js';
 export { Evaluator } from './estimators/evaluation/evaluator.js';
 export type { PathOptions } from './estimators/path.js';
 export { ParamGridBuilder, type ParamMap } from './tuning/param-grid.js';
-export type { ExplainOptions, Explanation } from './estimators/explanation.js';
+export type { ExplainOptions, Explanation } from './definitions/models/explanation.js';
 export type { TreeNode, TreeSplit } from './estimators/trees/tree-views.js';
-export type { FitInfo } from './estimators/fit-info.js';
+export type { FitInfo } from './framework/fit-info.js';
 
 export type { ClassificationSummary } from './summary/classification-summary.js';
 export type { LinearRegressionSummary } from './summary/linear-regression-summary.js';
@@ -16,15 +20,8 @@ export type { GeneralizedLinearRegressionSummary } from './summary/glm-summary.j
 export type { RegressionSummary } from './summary/regression-summary.js';
 export type { TrainingHistory } from './summary/summary.js';
 
-export {
-  DataFrame,
-  type CacheOptions,
-  type FrameInput,
-  type Row,
-  type ShowOptions,
-  type SortKey,
-} from './data/frame.js';
-export type { Cell, ColumnMetadata, ColumnType } from './data/column.js';
+export { DataFrame, type CacheOptions, type FrameInput, type ShowOptions, type SortKey } from './data/frame.js';
+export type { Cell, ColumnMetadata, ColumnType, Row } from './columns/column.js';
 export type { Column } from './data/column-view.js';
 export { readArrow } from './data/io/read-arrow.js';
 export type { CsvOptions } from './data/io/csv/options.js';

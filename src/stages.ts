@@ -30,25 +30,28 @@ export {
 export { IsotonicRegression, IsotonicRegressionModel } from './estimators/regression/isotonic-regression.js';
 export { LinearRegression, LinearRegressionModel } from './estimators/regression/linear-regression.js';
 
-export { Binarizer } from './estimators/feature/binarizer.js';
-export { Bucketizer } from './estimators/feature/bucketizer.js';
-export { FeatureHasher } from './estimators/feature/feature-hasher.js';
-export { Imputer, ImputerModel } from './estimators/feature/imputer.js';
-export { IndexToString } from './estimators/feature/index-to-string.js';
-export { MinMaxScaler, MinMaxScalerModel } from './estimators/feature/min-max-scaler.js';
-export { OneHotEncoder, OneHotEncoderModel } from './estimators/feature/one-hot-encoder.js';
-export { PolynomialExpansion } from './estimators/feature/polynomial-expansion.js';
-export { RFormula, RFormulaModel } from './estimators/feature/r-formula.js';
-export { StandardScaler, StandardScalerModel } from './estimators/feature/standard-scaler.js';
-export { StringIndexer, StringIndexerModel } from './estimators/feature/string-indexer.js';
-export { HashingTF, Tokenizer } from './estimators/feature/text.js';
-export { VectorAssembler } from './estimators/feature/vector-assembler.js';
-export { VectorIndexer, VectorIndexerModel } from './estimators/feature/vector-indexer.js';
+export { Imputer, ImputerModel } from './features/imputer.js';
+export { MinMaxScaler, MinMaxScalerModel } from './features/min-max-scaler.js';
+export { OneHotEncoder, OneHotEncoderModel } from './features/one-hot-encoder.js';
+export { RFormula, RFormulaModel } from './features/r-formula.js';
+export { StandardScaler, StandardScalerModel } from './features/standard-scaler.js';
+export { StringIndexer, StringIndexerModel } from './features/string-indexer.js';
+export {
+  Binarizer,
+  Bucketizer,
+  FeatureHasher,
+  HashingTF,
+  IndexToString,
+  PolynomialExpansion,
+  Tokenizer,
+  VectorAssembler,
+} from './features/transformers.js';
+export { VectorIndexer, VectorIndexerModel } from './features/vector-indexer.js';
 
 export { BinaryClassificationEvaluator } from './estimators/evaluation/binary-classification-evaluator.js';
 export { MulticlassClassificationEvaluator } from './estimators/evaluation/multiclass-classification-evaluator.js';
 export { RegressionEvaluator } from './estimators/evaluation/regression-evaluator.js';
 
-export { Pipeline, PipelineModel } from './estimators/pipeline.js';
+export { Pipeline, PipelineModel } from './pipeline/pipeline.js';
 export { CrossValidator, CrossValidatorModel } from './tuning/cross-validator.js';
 export { TrainValidationSplit, TrainValidationSplitModel } from './tuning/train-validation-split.js';

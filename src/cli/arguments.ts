@@ -1,5 +1,5 @@
 import { ParameterError } from '../core/errors.js';
-import { type Param, param, type ParamTable, type Values } from '../core/param.js';
+import { A_LIST, InvalidValue, param, type Param, type ParamTable, parseWith, type Values } from '../core/param.js';
 import { quote, suggest } from '../core/text.js';
 
 /** A command line that cannot be understood. */
@@ -71,13 +71,14 @@ function readFlag(flag: Param<unknown, never, string>, name: string, text: strin
   const errors: Error[] = [];
   for (const reading of readings) {
     try {
-      flag.parse(reading as never, `--${name}`);
+      parseWith(flag, reading, `--${name}`);
       return reading;
     } catch (error) {
       errors.push(error as Error);
     }
   }
-  throw new UsageError(errors[errors[1].message.includes('an array') ? 2 : 1].message);
+  const wantsList = errors[1] instanceof InvalidValue && errors[1].requirement === A_LIST;
+  throw new UsageError(errors[wantsList ? 2 : 1].message, { option: name });
 }
 
 export function readFlags(given: ReadonlyMap<string, string | undefined>, table: ParamTable): Record<string, unknown> {

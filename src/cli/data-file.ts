@@ -1,11 +1,12 @@
-import { messageOf } from '../core/errors.js';
+import { noColumn, vectors } from '../columns/access.js';
+import { type Dialect, vectorColumn } from '../columns/column.js';
+import { FileError } from '../core/errors.js';
 import { param, type Values } from '../core/param.js';
 import type { Source } from '../core/source.js';
-import { vectors } from '../data/access.js';
-import { vectorColumn } from '../data/column.js';
+import { MissingTypedColumn } from '../data/io/csv/layout.js';
 import { readCsvLike } from '../data/io/csv/read.js';
+import { fileError } from '../data/io/input.js';
 import { withRereading } from '../data/io/rereading.js';
-import type { Dialect } from '../data/spelling.js';
 import { type CsvOptions, DataFrame, readArrow, readJson, readLibsvm, readParquet } from '../index.js';
 import { UsageError } from './arguments.js';
 import { printWarning as onWarning } from './output.js';
@@ -57,7 +58,7 @@ async function readVectors(path: Source, numFeatures: number | undefined, zeroBa
     const named = vectorColumn(rows, [{ name: FROM_ZERO, size: rows.numCols }]);
     return zeroBased ? new DataFrame(new Map(frame.data).set('features', named)) : frame;
   } catch (error) {
-    if (zeroBased || !messageOf(error).includes('index 0 is not allowed')) throw error;
+    if (zeroBased || !(error instanceof FileError) || error.option !== 'zeroBased') throw error;
     return readVectors(path, numFeatures, true);
   }
 }
@@ -82,7 +83,9 @@ export function readData(
   const { nullValues } = expected.dialect ?? {};
   const options = { nullValues, ...csv, onWarning, types: { ...texts, ...(csv as CsvOptions)?.types } };
   return readCsvLike(path, options, expected.dialect).catch((error) => {
-    error.message = error.message.replace(/types names the column (.*), which it lacks/, 'there is no column $1');
-    throw error;
+    // The user asked for no type: it is the model that reads this column.
+    throw error instanceof MissingTypedColumn && Object.hasOwn(texts, error.column)
+      ? fileError(path, noColumn(error.column, error.names).message, undefined, { column: error.column })
+      : error;
   });
 }

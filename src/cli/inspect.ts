@@ -1,9 +1,9 @@
-import { param } from '../core/param.js';
+import { param, type ParamTable } from '../core/param.js';
 import { alignColumns, formatShort, quote } from '../core/text.js';
-import { appliedStages } from '../estimators/pipeline.js';
-import { type Stage, Transformer } from '../estimators/stage.js';
+import { type Stage, Transformer } from '../framework/stage.js';
 import type { Vector } from '../linalg/vector.js';
 import { loadModel } from '../load.js';
+import { appliedStages } from '../pipeline/pipeline.js';
 import type { Command } from './arguments.js';
 
 const flags = { trees: param.boolean({ default: false, doc: "Print every split of a tree model's trees." }) };
@@ -25,8 +25,8 @@ function figuresOf(stage: Stage): Record<string, unknown> {
 /** The parameters that were set. */
 function settingsOf(stage: Stage): [string, unknown][] {
   return Object.keys(stage.paramTable)
-    .filter((name) => stage.isSet(name as never))
-    .map((name) => [name, stage.get(name as never)]);
+    .filter((name) => (stage as Stage<ParamTable>).isSet(name))
+    .map((name) => [name, stage.anyParams[name]]);
 }
 
 function describe(stage: Stage): object {

@@ -1,18 +1,18 @@
 // From a formula and an estimator's name to a pipeline.
+import { isNumeric, numbersOrNaN } from '../columns/access.js';
 import { DataError, ParameterError } from '../core/errors.js';
 import type { ParamTable } from '../core/param.js';
 import { quote, suggest } from '../core/text.js';
-import { isNumeric, numbersOrNaN } from '../data/access.js';
 import type { DataFrame } from '../data/frame.js';
-import { findLabels } from '../estimators/feature/categories.js';
-import type { InvalidHandling } from '../estimators/feature/columns.js';
-import { parseFormula } from '../estimators/feature/formula-parser.js';
-import type { PipelineStage } from '../estimators/pipeline.js';
+import type { InvalidHandling } from '../definitions/features/columns.js';
+import { parseFormula } from '../definitions/features/formula-parser.js';
 import { PredictionEstimator } from '../estimators/prediction-estimator.js';
-import type { Estimator, Model } from '../estimators/stage.js';
-import * as stages from '../stages.js';
+import { findLabels } from '../features/categories.js';
+import type { Estimator, Model } from '../framework/stage.js';
+import type { PipelineStage } from '../pipeline/pipeline.js';
 import { UsageError } from './arguments.js';
 import { printWarning } from './output.js';
+import * as stages from '../stages.js';
 
 const { IndexToString, RFormula } = stages;
 
@@ -48,11 +48,11 @@ export async function pipelineFor(
   if (event !== undefined && !estimator.hasParam('censorCol'))
     throw new ParameterError('Surv() is for AFTSurvivalRegression');
   const free = (name: string): string => (frame.data.has(name) ? free(`${name}_`) : name);
-  const own = estimator.copy({
+  const own = estimator.copy().setAnyParams({
     featuresCol: free('features'),
     labelCol: label,
     ...(event !== undefined && { censorCol: event }),
-  } as never);
+  });
   const reserved = ['labelCol', 'censorCol', 'weightCol', 'offsetCol', 'validationIndicatorCol'].flatMap(
     (name) => (own.hasParam(name) && own.get(name)) || [],
   ) as string[];
@@ -67,7 +67,7 @@ export async function pipelineFor(
   const encoder = new RFormula({ formula: terms, featuresCol: free('features'), handleInvalid });
   // On all rows, so that the held-out ones have no unknown category. It sees no label.
   const features = await encoder.fit(frame, { onWarning: printWarning });
-  if (!encoder.hasIntercept && own.hasParam('fitIntercept')) own.set('fitIntercept', false as never);
+  if (!encoder.hasIntercept && own.hasParam('fitIntercept')) own.setAnyParams({ fitIntercept: false });
   const used = features.state.terms.flat();
   const columns = [...reserved, ...used];
   if (own.hasParam('featureIndex') && used.length > 1)
@@ -89,6 +89,6 @@ export async function pipelineFor(
     outputCol: free('predictedLabel'),
     labels: isText ? labels : labels.map((text) => text.replace(/\.0$/, '')),
   });
-  const indexed = [features, indexer, own.copy({ labelCol: free('labelIndex') } as never)];
+  const indexed = [features, indexer, own.setAnyParams({ labelCol: free('labelIndex') })];
   return { stages: isBinomial ? indexed : [...indexed, namer], columns };
 }

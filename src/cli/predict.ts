@@ -1,21 +1,20 @@
+import { type ColumnData, numericColumn } from '../columns/column.js';
+import type { InputType } from '../columns/conform.js';
 import { ModelFormatError } from '../core/errors.js';
 import { param } from '../core/param.js';
 import { nodeModule } from '../core/platform.js';
-import { type ColumnData, numericColumn } from '../data/column.js';
 import { DataFrame } from '../data/frame.js';
 import { writeCsv } from '../data/io/csv/write.js';
-import { RFormulaModel } from '../estimators/feature/r-formula.js';
-import type { InputType } from '../estimators/input-types.js';
-import type { SavedParams } from '../formats/saved-stage.js';
-import { columnPairs } from '../predictors/features/column-pairs.js';
-import type { FormulaState } from '../predictors/features/encoding.js';
-import { StringIndexerModel } from '../estimators/feature/string-indexer.js';
-import { appliedStages, inputsOf } from '../estimators/pipeline.js';
+import { columnPairs } from '../definitions/features/columns.js';
+import type { FormulaState } from '../definitions/features/formula-terms.js';
 import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
-import { Transformer } from '../estimators/stage.js';
+import { RFormulaModel } from '../features/r-formula.js';
+import { StringIndexerModel } from '../features/string-indexer.js';
+import { Transformer } from '../framework/stage.js';
 import { featureNames } from '../linalg/feature-groups.js';
 import { valueAt } from '../linalg/rows.js';
 import { loadModel } from '../load.js';
+import { appliedStages, inputsOf } from '../pipeline/pipeline.js';
 import type { Command } from './arguments.js';
 import { dataFlags, FROM_ZERO, readData } from './data-file.js';
 import { printLine, printWarning, toJson } from './output.js';
@@ -35,20 +34,20 @@ function spread([name, column]: [string, ColumnData]): [string, ColumnData][] {
 }
 
 function labelsOf(stages: readonly Transformer[], predictor: AnyPredictionModel | undefined): string[] {
-  const { labelCol, censorCol, weightCol } = (predictor?.paramValues ?? {}) as SavedParams;
+  const { labelCol, censorCol, weightCol } = predictor?.anyParams ?? {};
   const sources = stages.flatMap((stage) => {
     if (stage instanceof RFormulaModel) return [stage.state.label, stage.state.event];
     return stage instanceof StringIndexerModel && stage.getOutputCol() === labelCol ? stage.getInputCol() : [];
   });
   const read = stages.flatMap((stage) => {
-    const { inputCol, inputCols = [], outputCol } = stage.paramValues as SavedParams;
+    const { inputCol, inputCols = [], outputCol } = stage.anyParams;
     return stage instanceof RFormulaModel
       ? stage.state.terms.flat()
       : outputCol === labelCol
         ? []
         : [inputCol, ...inputCols];
   });
-  return [...sources, labelCol, censorCol, weightCol].filter((name) => name && !read.includes(name));
+  return [...sources, labelCol, censorCol, weightCol].filter((name): name is string => !!name && !read.includes(name));
 }
 
 /** A model from Spark has no `inputs`, but a category that is no number tells as much. */
@@ -89,7 +88,7 @@ export const predict: Command<typeof flags> = {
     const kept = input.count() > 0 ? options.keep.map((name, i) => [`\0${i}`, input.require(name)] as const) : [];
     const features = input.drop(labels).append(kept);
     const output = await model.transform(features, { onWarning: printWarning });
-    const own = Object.keys(predictor?.predictor.outputs ?? {}).map((name) => predictor!.get(name as never) as string);
+    const own = Object.keys(predictor?.predictor.outputs ?? {}).map((name) => predictor!.columnName(name));
     const first = output.columns.findIndex((name) => (predictor ? own.includes(name) : !features.data.has(name)));
     const shown = new DataFrame(kept.map(([name], i) => [options.keep[i], output.require(name)])).append(
       [...output.data].slice(first),

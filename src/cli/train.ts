@@ -5,13 +5,13 @@ import { progressBar } from '../core/progress.js';
 import { BACKENDS } from '../core/run.js';
 import { alignColumns, formatCount, formatShort, quoteAll } from '../core/text.js';
 import { writeWhole } from '../core/write-file.js';
-import { badCell, finiteNumbers } from '../data/access.js';
-import { cellAt, isMissing, rowsWhere } from '../data/column.js';
+import { badCell, finiteNumbers } from '../columns/access.js';
+import { cellAt, isMissing, rowsWhere } from '../columns/column.js';
 import type { DataFrame } from '../data/frame.js';
-import { CellError, countingRowsOf } from '../data/row-origins.js';
-import { Pipeline, type PipelineModel, splitAtPredictor } from '../estimators/pipeline.js';
+import { CellError, countingRowsOf } from '../columns/row-origins.js';
+import { Pipeline, type PipelineModel, splitAtPredictor } from '../pipeline/pipeline.js';
 import { AFTSurvivalRegressionModel } from '../estimators/regression/aft-survival-regression.js';
-import { StringIndexerModel } from '../estimators/feature/string-indexer.js';
+import { StringIndexerModel } from '../features/string-indexer.js';
 import { pointwiseLosses } from '../losses/pointwise.js';
 import type { Summary } from '../summary/summary.js';
 import { type Command, UsageError } from './arguments.js';
@@ -28,7 +28,7 @@ const flags = {
     default: undefined,
     doc: `One of ${ESTIMATORS.join(', ')}. With --help it lists its parameters.`,
   }),
-  out: param.string({ default: undefined, doc: 'The file to save the model in.' }),
+  out: param.string({ default: undefined, doc: 'The file to save the model in. A name that ends in .onnx gets ONNX.' }),
   report: param.string({ default: undefined, doc: 'The HTML file to write a report in.' }),
   overwrite: param.boolean({ default: false, doc: 'Replace an earlier model or report.' }),
   holdout: param.number({
@@ -70,7 +70,7 @@ function configured(name: string, set: Record<string, unknown>): ReturnType<type
   const estimator = estimatorNamed(name);
   const own = Object.fromEntries(Object.entries(set).filter(([flag]) => estimator.hasParam(flag)));
   if (name === 'OneVsRest') own.classifier = configured((set.classifier as string) ?? classifier.default, set);
-  return estimator.copy(own as never);
+  return estimator.setAnyParams(own);
 }
 
 async function score(pipeline: PipelineModel, data: DataFrame): Promise<Record<string, number>> {
@@ -134,6 +134,9 @@ export const train: Command<typeof flags> = {
     const { resolve } = await nodeModule('node:path');
     if (out && options.report && resolve(out) === resolve(options.report))
       throw new UsageError('--out and --report name the same file');
+    const isOnnx = /\.onnx$/i.test(out ?? '');
+    if (isOnnx && set.contributionsCol)
+      throw new UsageError('ONNX cannot compute --contributionsCol. Leave it out, or save in our format.');
     await requireFree(out, overwrite, /./);
     await requireFree(options.report, overwrite, /\.html?$/i);
     const note = (text: string): unknown => options.quiet || process.stderr.write(`${text}\n`);
@@ -161,7 +164,8 @@ export const train: Command<typeof flags> = {
     const scored = test.count() > 0 ? test : training;
     const scores = await onRows(score(model, scored));
 
-    if (out !== undefined) await model.save(out, { overwrite });
+    if (isOnnx) await writeWhole(out!, [(await import('../onnx.js')).toOnnx(model)], overwrite);
+    else if (out !== undefined) await model.save(out, { overwrite });
     if (options.report !== undefined) {
       const page = await (
         await import('../plot.js')

@@ -1,5 +1,15 @@
 import { inStage, ParameterError } from './errors.js';
-import { checkKeys, type InputOf, type Options, type ParamTable, type ValueOf, type Values } from './param.js';
+import {
+  checkKeys,
+  defaultsOf,
+  type InputOf,
+  type Options,
+  type ParamTable,
+  parseWith,
+  type AnyParams,
+  type ValueOf,
+  type Values,
+} from './param.js';
 import { Printable, quote, suggest } from './text.js';
 
 /** What a configurable class declares about itself. */
@@ -74,6 +84,16 @@ export abstract class Configurable<Table extends ParamTable = {}> extends Printa
     return this.params;
   }
 
+  /** @internal The same, for code that does not know the table. */
+  get anyParams(): AnyParams {
+    return this.params as AnyParams;
+  }
+
+  /** @internal `set` for names and values that are known only at run time. */
+  setAnyParams(options: Readonly<Record<string, unknown>>): this {
+    return this.assign(options as Options<Table>);
+  }
+
   get<Name extends keyof Table & string>(name: Name): ValueOf<Table[Name]> {
     this.requireParam(name);
     return detached(this.params[name]);
@@ -121,6 +141,7 @@ export abstract class Configurable<Table extends ParamTable = {}> extends Printa
     return inStage(this.definition.type, () => {
       throw new ParameterError(
         `there is no parameter ${quote(name)}. ${suggest(name, Object.keys(this.definition.params))}`,
+        { option: name },
       );
     });
   }
@@ -136,15 +157,14 @@ export abstract class Configurable<Table extends ParamTable = {}> extends Printa
           delete given[name];
           continue;
         }
-        given[name] = table[name].parse(input as never, name);
+        given[name] = parseWith(table[name], input, name);
         for (const rival of rivals.filter((pair) => pair.includes(name)).flat()) {
           if (options[rival] === undefined) delete given[rival];
         }
       }
     });
-    const defaults = Object.entries(table).map(([name, declared]) => [name, declared.default]);
     this.given = given;
-    this.params = { ...Object.fromEntries(defaults), ...given } as Values<Table>;
+    this.params = { ...defaultsOf(table), ...given };
     return this;
   }
 }

@@ -1,8 +1,27 @@
+/** What an error is about, for a program that handles it. */
+export interface ErrorFacts extends ErrorOptions {
+  readonly column?: string;
+  readonly row?: number;
+  readonly option?: string;
+}
+
 /** The base of every error that the library raises. `code` is stable; the message is for people. */
 export abstract class OrthantError extends Error {
   abstract readonly code: string;
   /** The stage that was running, when there was one. */
   stage?: string;
+  /** The column at fault, when there is one. */
+  declare readonly column?: string;
+  /** The row at fault, from 0, in the data that the call was given. */
+  declare readonly row?: number;
+  /** The parameter or option that is wrong, or that would mend the fault. */
+  declare readonly option?: string;
+
+  constructor(message?: string, facts: ErrorFacts = {}) {
+    super(message, facts);
+    for (const name of ['column', 'row', 'option'] as const)
+      if (facts[name] !== undefined) Object.assign(this, { [name]: facts[name] });
+  }
 }
 
 /** A parameter, option or argument has a value that cannot work. */
@@ -15,9 +34,6 @@ export class ParameterError extends OrthantError {
 export class DataError extends OrthantError {
   override readonly name: string = 'DataError';
   readonly code = 'INVALID_DATA';
-  /** When a stage met one bad cell: its column, and its row, from 0, in the data that the call was given. */
-  declare readonly column?: string;
-  declare readonly row?: number;
 }
 
 /** A file cannot be opened, understood or written. */

@@ -26,6 +26,6 @@ export class Growable<T extends Numbers> {
 
   /** A view, not a copy: the spare end was never written, so the system has given it no memory. */
   finish(): T {
-    return this.items.subarray(0, this.length) as T;
+    return this.length === this.items.length ? this.items : (this.items.subarray(0, this.length) as T);
   }
 }

@@ -77,3 +77,21 @@ export async function finishInTurns<T>(steps: Steps<T>): Promise<T> {
     if (step.done) return step.value;
   }
 }
+
+/** `inBlocks` for items of about `cost` simple steps, with a pause after the last block too. */
+export function* inSlices(count: number, visit: (start: number, end: number) => void, cost = 1): Steps<void> {
+  for (let start = 0, step = Math.ceil(NUMBERS_PER_BLOCK / cost); start < count; start += step) {
+    visit(start, Math.min(count, start + step));
+    yield;
+  }
+}
+
+/** With a pause after each item. */
+export function* mapSteps<Item, T>(items: Iterable<Item>, map: (item: Item) => Steps<T>): Steps<T[]> {
+  const results: T[] = [];
+  for (const item of items) {
+    results.push(yield* map(item));
+    yield;
+  }
+  return results;
+}

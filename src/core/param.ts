@@ -18,10 +18,44 @@ export type ParamTable = Readonly<Record<string, Param<unknown, never, string>>>
 export type ValueOf<P> = P extends { readonly default: infer Value } ? Value : never;
 export type InputOf<P> = P extends { parse(input: infer Input, name: string): unknown } ? Input : never;
 export type Values<Table> = { readonly [Name in keyof Table]: ValueOf<Table[Name]> };
+
+/** Parameters whose table is not at hand. One that ends in `Col` names a column. */
+export interface AnyParams {
+  readonly [name: string]: unknown;
+  readonly [name: `${string}Col`]: string | undefined;
+  readonly [name: `${string}Cols`]: readonly string[] | undefined;
+}
+
 export type Options<Table> = { [Name in keyof Table]?: InputOf<Table[Name]> };
 
-export function invalid(name: string, requirement: string, value: unknown): ParameterError {
-  return new ParameterError(`${name} must be ${requirement}, got ${quote(value)}`);
+/** `parse` takes anything, since it checks; its type only guides a caller who knows the parameter. */
+export function parseWith(declared: ParamTable[string], input: unknown, name: string): unknown {
+  return (declared as Param<unknown, unknown, string>).parse(input, name);
+}
+
+export function defaultsOf<Table extends ParamTable>(table: Table): Values<Table> {
+  return Object.fromEntries(Object.entries(table).map(([name, declared]) => [name, declared.default])) as Values<Table>;
+}
+
+export class InvalidValue extends ParameterError {
+  constructor(
+    name: string,
+    readonly requirement: string,
+    value: unknown,
+  ) {
+    // A name such as `splits[2]` is within an option, and one such as `the row` is none.
+    super(`${name} must be ${requirement}, got ${quote(value)}`, { option: /^\w+(?=$|[[.])/.exec(name)?.[0] });
+  }
+}
+
+export const invalid = (name: string, requirement: string, value: unknown): ParameterError =>
+  new InvalidValue(name, requirement, value);
+
+export const A_LIST = 'an array';
+
+export function required<T>(value: T | undefined, name: string): T {
+  if (value === undefined) throw new ParameterError(`${name} is not set`, { option: name });
+  return value;
 }
 
 export interface NumberRange {
@@ -47,8 +81,7 @@ export function checkNumber(value: unknown, name: string, range: NumberRange = {
 }
 
 export function checkList<T>(value: unknown, name: string, check: (item: unknown, name: string) => T): T[] {
-  if (typeof value !== 'object' || value === null || !(Symbol.iterator in value))
-    throw invalid(name, 'an array', value);
+  if (typeof value !== 'object' || value === null || !(Symbol.iterator in value)) throw invalid(name, A_LIST, value);
   return Array.from(value as Iterable<unknown>, (item, i) => check(item, `${name}[${i}]`));
 }
 
@@ -79,7 +112,8 @@ export function checkKeys(options: unknown, known: readonly string[], noun = 'op
     throw invalid(`the ${noun}s`, 'an object', options);
   }
   for (const key of Object.keys(options)) {
-    if (!known.includes(key)) throw new ParameterError(`there is no ${noun} ${quote(key)}. ${suggest(key, known)}`);
+    if (!known.includes(key))
+      throw new ParameterError(`there is no ${noun} ${quote(key)}. ${suggest(key, known)}`, { option: key });
   }
 }
 

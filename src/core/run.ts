@@ -56,6 +56,7 @@ export class Run {
     if (misplaced) {
       throw new ParameterError(
         `${misplaced} is a parameter, not an option of this call. Give it to the constructor, or use copy({ ${misplaced}: … }).`,
+        { option: misplaced },
       );
     }
     checkKeys(options, ['backend', 'threads', 'signal', 'onProgress', 'onWarning']);

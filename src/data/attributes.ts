@@ -1,6 +1,6 @@
 // A column's categories and feature names, to and from the metadata that Spark calls ml_attr.
 import { type FeatureGroup, featureNames, INDICATOR } from '../linalg/feature-groups.js';
-import type { ColumnData, ColumnMetadata } from './column.js';
+import type { ColumnData, ColumnMetadata } from '../columns/column.js';
 
 /** Wider vectors go without names, which would outweigh the data. */
 const MAX_NAMED = 100_000;

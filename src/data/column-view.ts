@@ -2,7 +2,14 @@ import { DataError } from '../core/errors.js';
 import { checkNumber } from '../core/param.js';
 import { Printable, quote } from '../core/text.js';
 import { featureNames } from '../linalg/feature-groups.js';
-import { type Cell, cellAt, type ColumnData, type ColumnMetadata, type ColumnType, requireReadable } from './column.js';
+import {
+  type Cell,
+  cellAt,
+  type ColumnData,
+  type ColumnMetadata,
+  type ColumnType,
+  requireReadable,
+} from '../columns/column.js';
 import { formatCell } from './show.js';
 
 const PRINTED_CELLS = 10;

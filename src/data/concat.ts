@@ -9,9 +9,9 @@ import {
   type NumericColumn,
   type StringColumn,
   type VectorColumn,
-} from './column.js';
-import { Dictionary, eachText } from './dictionary.js';
-import { columnFromCells } from './from-cells.js';
+} from '../columns/column.js';
+import { Dictionary, eachText } from '../columns/dictionary.js';
+import { columnFromCells } from '../columns/from-cells.js';
 
 const LONG_PIECE = 4096;
 

@@ -1,8 +1,8 @@
 import { measureValues } from '../solvers/moments.js';
-import { numbersOrNaN } from './access.js';
-import type { ColumnData } from './column.js';
+import { numbersOrNaN } from '../columns/access.js';
+import type { ColumnData } from '../columns/column.js';
 import { Column } from './column-view.js';
-import { columnFromCells } from './from-cells.js';
+import { columnFromCells } from '../columns/from-cells.js';
 
 /** Spark's five figures for each column, without its nulls. */
 export function describeColumns(columns: readonly (readonly [string, ColumnData])[]): [string, ColumnData][] {

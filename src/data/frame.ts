@@ -1,25 +1,31 @@
 import type { Table } from 'apache-arrow';
+import { isNumeric, namingFeatures, noColumn, vectors } from '../columns/access.js';
+import {
+  type Cell,
+  cellAt,
+  type ColumnData,
+  isMissing,
+  type Row,
+  rowsWhere,
+  setCell,
+  sliceColumn,
+  takeColumn,
+} from '../columns/column.js';
+import { RowOrigins } from '../columns/row-origins.js';
 import { DataError } from '../core/errors.js';
 import { checkKeys, checkList, checkNumber, checkSeed, checkString, invalid } from '../core/param.js';
 import { freshSeed, Random, type Seed } from '../core/random.js';
 import { Run, type RunOptions } from '../core/run.js';
-import { Printable, quote, suggest } from '../core/text.js';
+import { Printable, quote } from '../core/text.js';
 import { cacheFeatures, uncacheFeatures } from '../kernels/placement.js';
-import { isNumeric, namingFeatures, vectors } from './access.js';
 import { columnsToArrow } from './arrow/export.js';
 import type { ArrowTableLike } from './arrow/import.js';
-import { type Cell, cellAt, type ColumnData, isMissing, rowsWhere, sliceColumn, takeColumn } from './column.js';
 import { Column } from './column-view.js';
 import { describeColumns } from './describe.js';
 import { columnFrom, type ColumnInput, columnsFrom } from './from-input.js';
 import { sortedRows } from './order.js';
-import { RowOrigins } from './row-origins.js';
 import { checkShares, sampleWithReplacement, splitRowsAtRandom } from './sampling.js';
 import { formatSchema, formatTable, print } from './show.js';
-
-/** A row by column name. Column types are known only at run time, so its cells need no cast. */
-// oxlint-disable-next-line no-explicit-any
-export type Row = Record<string, any>;
 
 /** What `fit` and `transform` take: a frame, row objects, an Arrow table or an object of columns. */
 export type FrameInput = DataFrame | Iterable<object> | ArrowTableLike | Readonly<Record<string, ColumnInput>>;
@@ -41,7 +47,13 @@ export type SortKey = string | { readonly column: string; readonly descending?: 
 
 type Names = readonly (string | readonly string[])[];
 
-/** An immutable table, stored by column. */
+/**
+ * An immutable table, stored by column.
+ *
+ * @example
+ * const frame = DataFrame.from([{ age: 31, label: 1 }, { age: 17, label: 0 }]);
+ * const [training, test] = frame.randomSplit([0.8, 0.2], 1);
+ */
 export class DataFrame extends Printable implements Iterable<Row> {
   /** @internal */
   readonly data: ReadonlyMap<string, ColumnData>;
@@ -259,7 +271,7 @@ export class DataFrame extends Printable implements Iterable<Row> {
   /** @internal */
   require(name: string): ColumnData {
     const column = this.data.get(name);
-    if (!column) throw new DataError(`there is no column ${quote(name)}. ${suggest(name, this.columns)}`);
+    if (!column) throw noColumn(name, this.columns);
     return column;
   }
 
@@ -303,11 +315,4 @@ export class DataFrame extends Printable implements Iterable<Row> {
     }
     return row;
   }
-}
-
-function setCell(row: Row, name: string, value: Cell): void {
-  // Assigning to __proto__ would change the row's prototype.
-  if (name === '__proto__')
-    Object.defineProperty(row, name, { value, enumerable: true, writable: true, configurable: true });
-  else row[name] = value;
 }

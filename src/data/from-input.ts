@@ -6,9 +6,9 @@ import { quote } from '../core/text.js';
 import { Matrix } from '../linalg/matrix.js';
 import { isArrayLike, Vector } from '../linalg/vector.js';
 import { columnsFromArrow, isArrowTable } from './arrow/import.js';
-import { type ColumnData, vectorColumn } from './column.js';
+import { type ColumnData, vectorColumn } from '../columns/column.js';
 import { Column } from './column-view.js';
-import { columnFromCells } from './from-cells.js';
+import { columnFromCells } from '../columns/from-cells.js';
 import { isTensor, readTensorNow, type TensorLike } from './tensors.js';
 
 /** One value for each row, or a matrix with one vector for each row. */

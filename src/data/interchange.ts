@@ -2,7 +2,7 @@
 import { featureCount } from '../linalg/feature-groups.js';
 import { isArrayLike } from '../linalg/vector.js';
 import { type Attribute, metadataOf } from './attributes.js';
-import type { ColumnData, ColumnMetadata } from './column.js';
+import type { ColumnData, ColumnMetadata } from '../columns/column.js';
 
 export const METADATA_KEY = 'orthant';
 

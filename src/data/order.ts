@@ -1,7 +1,7 @@
 import { inBlocks } from '../core/in-blocks.js';
 import { finishNow, type Steps } from '../core/run.js';
-import { wrongType } from './access.js';
-import type { ColumnData } from './column.js';
+import { wrongType } from '../columns/access.js';
+import type { ColumnData } from '../columns/column.js';
 
 const compare = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
 

@@ -2,7 +2,7 @@ import { checkList, checkNumber, invalid } from '../core/param.js';
 import { Growable } from '../core/growable.js';
 import type { Random } from '../core/random.js';
 import { sum } from '../linalg/arrays.js';
-import { rowsWhere } from './column.js';
+import { rowsWhere } from '../columns/column.js';
 
 /** Each row goes to one part, with chances in proportion to the shares. */
 export function splitRowsAtRandom(length: number, shares: readonly number[], random: Random): Uint32Array[] {

@@ -1,7 +1,7 @@
 // Some of a frame's rows, as a frame whose columns are copied only if they are read.
 import type { Steps } from '../core/run.js';
 import { plainRows, selectRows } from '../linalg/selection.js';
-import { type ColumnData, pick, takeColumn } from './column.js';
+import { type ColumnData, pick, takeColumn } from '../columns/column.js';
 import { DataFrame } from './frame.js';
 
 /** The fields of a column that have an entry for each row. */

@@ -1,35 +1,12 @@
-import { clip, formatDouble } from '../core/text.js';
-import { cellAt, type ColumnData, firstNull } from './column.js';
+import { cellText } from '../columns/cell-text.js';
+import { type ColumnData, firstNull } from '../columns/column.js';
+import { clip } from '../core/text.js';
 
 const ESCAPES: Record<string, string> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /** Control characters would break the table, or command the terminal. */
 function visible(text: string): string {
   return text.replace(/\p{Cc}/gu, (char) => ESCAPES[char] ?? `\\x${char.charCodeAt(0).toString(16).padStart(2, '0')}`);
-}
-
-/** In UTC: `2024-03-01`, or `2024-03-01 08:30:00` when there is a time of day. */
-function formatDate(date: Date): string {
-  if (Number.isNaN(date.getTime())) return 'Invalid Date';
-  return date
-    .toISOString()
-    .replace(/(T00:00:00)?\.000Z$|Z$/, '')
-    .replace('T', ' ');
-}
-
-/** JSON would refuse a bigint, and write null for NaN or an infinity. */
-const isBeyondJson = (value: unknown): boolean =>
-  typeof value === 'bigint' || (typeof value === 'number' && !Number.isFinite(value));
-
-/** A cell as Spark's `show` spells it. */
-export function cellText(column: ColumnData, row: number): string {
-  const cell = cellAt(column, row);
-  if (cell === null) return 'NULL';
-  if (column.type === 'double' && !column.spellsWhole) return formatDouble(cell as number);
-  if (column.type === 'date') return formatDate(cell as Date);
-  if (column.type === 'strings') return `[${(cell as string[]).join(', ')}]`;
-  if (column.type !== 'object') return String(cell);
-  return JSON.stringify(cell, (_, value) => (isBeyondJson(value) ? String(value) : value)) ?? String(cell);
 }
 
 export function formatCell(column: ColumnData, row: number, width: number): string {

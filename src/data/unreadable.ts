@@ -1,6 +1,6 @@
 // A column that cannot be decoded takes its place in the frame, and fails only when its values are asked for.
 import { quote } from '../core/text.js';
-import type { ColumnData } from './column.js';
+import type { ColumnData } from '../columns/column.js';
 
 /** A sound file has something that we lack. The message completes "the column cannot be read, because". */
 export class Unreadable extends Error {}

@@ -1,6 +1,6 @@
 // Gradient descent for linear and logistic regression.
 import { param, type Values } from '../core/param.js';
-import type { Descent } from '../solvers/descent.js';
+import type { Descent } from '../solvers/settings.js';
 import { seedParam } from './shared-params.js';
 
 export const descentParams = {

@@ -1,17 +1,18 @@
 // What FMClassifier and FMRegressor share.
+import { pick, takeColumn, type VectorColumn } from '../columns/column.js';
 import { param, type Values } from '../core/param.js';
 import { Random } from '../core/random.js';
 import { drawInto, javaNormals } from '../core/spark-random.js';
-import { pick, takeColumn, type VectorColumn } from '../data/column.js';
+import type { FitRun } from '../framework/fit-info.js';
 import { firstNonFinite } from '../linalg/rows.js';
 import type { FactorState } from '../predictors/factorization.js';
+import { requireWeightCount } from '../predictors/predictor.js';
 import { dataObjective } from '../solvers/data-objectives.js';
 import { measureValues } from '../solvers/moments.js';
 import { adamW, inBatches, shrinkingSteps, takeSteps } from '../solvers/stepping.js';
 import { UsedWeights } from '../solvers/used-weights.js';
 import { entropy, stepAdvice, warnUnlessBetter } from './fit-checks.js';
-import type { FitRun } from './fit-info.js';
-import { describeFeatures, type Instances, requireWeightCount, sumByLabel } from './instances.js';
+import { describeFeatures, type Instances, sumByLabel } from './instances.js';
 import { onBackend } from './on-backend.js';
 import { iterationParams, type seedParam, weightCol } from './shared-params.js';
 

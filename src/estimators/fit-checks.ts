@@ -1,10 +1,11 @@
 // Warnings about a fit that ended without an error, and whose model may still be of no use.
+import { featureLabel } from '../columns/access.js';
 import type { Run } from '../core/run.js';
 import { formatShort } from '../core/text.js';
-import { featureLabel } from '../data/access.js';
 import type { Targets } from '../kernels/backend.js';
 import { sum } from '../linalg/arrays.js';
-import { type LossPoint, type PointwiseLoss, pointwiseLosses } from '../losses/pointwise.js';
+import type { LossPoint } from '../losses/formulas.js';
+import { type PointwiseLoss, pointwiseLosses } from '../losses/pointwise.js';
 import type { Bounds, Solution } from '../solvers/objective.js';
 import { findSeparation, type SeparationProblem } from '../solvers/separation.js';
 import type { Instances } from './instances.js';

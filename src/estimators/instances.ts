@@ -1,12 +1,12 @@
 // The training rows of a frame, checked.
+import { badCell, finiteNumbers, INDEX_ADVICE, numbersOrNaN, rowWeights, vectors } from '../columns/access.js';
+import type { VectorColumn } from '../columns/column.js';
 import { DataError } from '../core/errors.js';
 import type { Run } from '../core/run.js';
 import { formatCount, quote } from '../core/text.js';
-import { badCell, finiteNumbers, INDEX_ADVICE, numbersOrNaN, rowWeights, vectors } from '../data/access.js';
-import type { VectorColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
 import type { Targets } from '../kernels/backend.js';
-import { MAX_WEIGHTS, type PredictorState } from '../predictors/predictor.js';
+import type { PredictorState } from '../predictors/predictor.js';
 import { type WeightTotals, weightTotals } from '../solvers/moments.js';
 
 export const MAX_CLASSES = 65_536;
@@ -35,13 +35,6 @@ export function readInstances(frame: DataFrame, params: ColumnNames): Instances 
 
 export function describeFeatures({ features }: Instances): PredictorState {
   return { numFeatures: features.rows.numCols, features: features.metadata?.features };
-}
-
-export function requireWeightCount(count: number): void {
-  if (count <= MAX_WEIGHTS) return;
-  throw new DataError(
-    `the model would have ${formatCount(count)} coefficients, and the limit is ${formatCount(MAX_WEIGHTS)}. Use fewer features or classes.`,
-  );
 }
 
 /** Checks that the labels are class numbers, and returns the largest plus one. */

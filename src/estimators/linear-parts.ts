@@ -6,7 +6,7 @@ import { DenseVector, type Vector } from '../linalg/vector.js';
 import type { LinearState } from '../predictors/predictor.js';
 import type { Affine } from '../solvers/scaling.js';
 import type { FittedCoefficients, InverseDiagonal } from '../summary/coefficient-tests.js';
-import type { FitRun } from './fit-info.js';
+import type { FitRun } from '../framework/fit-info.js';
 import { describeFeatures, type Instances } from './instances.js';
 
 const PRINTED_COEFFICIENTS = 20;

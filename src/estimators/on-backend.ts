@@ -1,15 +1,16 @@
+import { namingFeatures } from '../columns/access.js';
 import type { BackendName } from '../core/run.js';
-import { namingFeatures } from '../data/access.js';
+import { checkSpreads } from '../framework/faint-features.js';
+import type { FitRun } from '../framework/fit-info.js';
 import type { Backend, HeldFeatures, Job, Targets, TrainingData } from '../kernels/backend.js';
 import { requireFiniteSquares } from '../kernels/non-finite.js';
 import { moveToCpu, type Placement } from '../kernels/placement.js';
 import type { UsedColumns } from '../kernels/used-columns.js';
 import { plusScaled } from '../linalg/arrays.js';
 import { featureMoments, inverseDeviations, type Moments } from '../solvers/moments.js';
-import { PrecisionLimit, type SolverSettings } from '../solvers/objective.js';
+import { PrecisionLimit } from '../solvers/objective.js';
 import { Scaling } from '../solvers/scaling.js';
-import { checkSpreads } from './faint-features.js';
-import type { FitRun } from './fit-info.js';
+import type { SolverSettings } from '../solvers/settings.js';
 import type { Instances } from './instances.js';
 import { withHeldRows } from './shared-rows.js';
 

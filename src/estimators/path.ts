@@ -3,16 +3,16 @@ import { ParameterError } from '../core/errors.js';
 import { checkList, checkNumber, invalid, param } from '../core/param.js';
 import type { RunOptions } from '../core/run.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
+import type { predictorParams } from '../definitions/models/params.js';
+import { checkTrainingFrame, runStage } from '../framework/built-in.js';
+import { FitRun } from '../framework/fit-info.js';
+import { Model } from '../framework/stage.js';
 import { denseRows, transposeRows } from '../linalg/rows.js';
 import type { LinearState } from '../predictors/predictor.js';
+import type { StopReason } from '../solvers/objective.js';
 import type { Strengths } from '../solvers/path.js';
 import type { Affine } from '../solvers/scaling.js';
-import type { StopReason } from '../solvers/objective.js';
-import { checkTrainingFrame, runStage } from './built-in.js';
-import { FitRun } from './fit-info.js';
 import { BackendEstimator } from './prediction-estimator.js';
-import type { predictorParams } from './shared-params.js';
-import { Model } from './stage.js';
 
 export interface PathOptions extends RunOptions {
   /**
@@ -89,7 +89,7 @@ export abstract class PathEstimator<M extends Model, Table extends typeof predic
 
   /** @internal */
   protected async train(frame: DataFrame, run: FitRun): Promise<M> {
-    const [{ model, stopReason }] = await this.trainPath(frame, [this.get('regParam' as never) as number], run, false);
+    const [{ model, stopReason }] = await this.trainPath(frame, [this.anyParams.regParam as number], run, false);
     run.record({ stopReason });
     return model;
   }

@@ -1,7 +1,7 @@
-import { BuiltInEstimator } from './built-in.js';
-import type { ColumnKind, ColumnPlan } from './column-plan.js';
-import type { predictorParams } from './shared-params.js';
-import type { Model } from './stage.js';
+import type { ColumnKind, ColumnPlan } from '../columns/plan.js';
+import type { predictorParams } from '../definitions/models/params.js';
+import { BuiltInEstimator } from '../framework/built-in.js';
+import type { Model } from '../framework/stage.js';
 
 /** The parameters that name a column of numbers to read, and those that name an output. */
 const NUMERIC_INPUTS = ['labelCol', 'weightCol', 'offsetCol', 'censorCol', 'validationIndicatorCol'];

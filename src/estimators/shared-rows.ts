@@ -1,7 +1,7 @@
 // Several fits on one upload. A fold trains on the held rows of its parent, with weight 0 on those that it holds out.
 // Only the backend sees those rows: a fit's labels, weights and checks are the fold's own.
 import type { BackendName, Run } from '../core/run.js';
-import { namingFeatures } from '../data/access.js';
+import { namingFeatures } from '../columns/access.js';
 import type { DataFrame } from '../data/frame.js';
 import type { ColumnSums, HeldFeatures, Job, Targets, TrainingData } from '../kernels/backend.js';
 import { cacheFeatures, isCached, type Placement, uncacheFeatures, withFeatures } from '../kernels/placement.js';

@@ -1,9 +1,11 @@
+import { finiteNumbers, requireRows, rowWeights } from '../columns/access.js';
 import { inStage, UnavailableError } from '../core/errors.js';
 import type { Options } from '../core/param.js';
 import type { RemoteFrame } from '../core/remote.js';
 import { finishNow, Run, type RunOptions } from '../core/run.js';
-import { finiteNumbers, requireRows, rowWeights } from '../data/access.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
+import type { predictorParams } from '../definitions/models/params.js';
+import { runStage } from '../framework/built-in.js';
 import { allOutputs, type PredictorState } from '../predictors/predictor.js';
 import {
   type KnownFigures,
@@ -12,10 +14,8 @@ import {
   type TrainingHistory,
   withHistory,
 } from '../summary/summary.js';
-import { runStage } from './built-in.js';
 import { labelFacts, oneLabel } from './evaluation/label-facts.js';
 import { PredictionModel } from './prediction-model.js';
-import type { predictorParams } from './shared-params.js';
 
 /** Rows, and the scores that a model is to be judged by on them. */
 export interface ScoredFrame {

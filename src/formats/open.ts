@@ -1,8 +1,7 @@
 import { messageOf, ModelFormatError, OrthantError } from '../core/errors.js';
 import { finishInTurns } from '../core/in-blocks.js';
-import { nextTurn, nodeModule } from '../core/platform.js';
+import { nodeModule } from '../core/platform.js';
 import { localPath, type Source, sourceName } from '../core/source.js';
-import { checkStage } from './check-stage.js';
 import { decodeInSteps } from './model-file.js';
 import { readBytes } from './read-bytes.js';
 import type { SavedStage } from './saved-stage.js';
@@ -22,21 +21,23 @@ async function folderOf(source: ModelSource): Promise<string | ReadonlyMap<strin
   return found && found.isDirectory() ? path : undefined;
 }
 
-/** Reads our file or Spark's folder, checks it, and hands it to `build`. `codecs` add to the few that are built in. */
-export async function openModel<T>(source: ModelSource, build: (stage: SavedStage) => T, codecs?: Codecs): Promise<T> {
+/** Reads our file or Spark's folder, and hands it to `build`, which must check it. `codecs` add to the few that are built in. */
+export async function openModel<T>(
+  source: ModelSource,
+  build: (stage: SavedStage) => Promise<T>,
+  codecs?: Codecs,
+): Promise<T> {
   const folder = await folderOf(source);
   const bytes = folder ? undefined : await readBytes(source as Source);
   const spark = folder && (await import('./spark/read.js'));
   try {
     const stage = await (spark ? spark.readSparkModel(folder, codecs) : finishInTurns(decodeInSteps(bytes!)));
-    checkStage(stage);
-    await nextTurn();
-    return build(stage);
+    return await build(stage);
   } catch (cause) {
     if (cause instanceof OrthantError && cause.code === 'FILE_ERROR') throw cause;
     const name = folder instanceof Map ? 'the files' : sourceName(source as Source);
     // Whatever else fails here was fed by the file.
     const problem = cause instanceof ModelFormatError ? cause.message : `it is malformed: ${messageOf(cause)}`;
-    throw new ModelFormatError(`cannot load ${name}: ${problem}`, { cause });
+    throw new ModelFormatError(`cannot load ${name}: ${problem}`, { cause, option: (cause as OrthantError)?.option });
   }
 }

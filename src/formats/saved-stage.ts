@@ -1,3 +1,7 @@
+import type { ColumnType } from '../columns/column.js';
+import type { InputType } from '../columns/conform.js';
+import type { AnyParams } from '../core/param.js';
+
 /** A stage as plain data: JSON values, any number, bigints, typed arrays and `{ $stage }` for a stage within it. */
 export interface SavedStage {
   readonly type: string;
@@ -7,6 +11,8 @@ export interface SavedStage {
   readonly defaults: Readonly<Record<string, unknown>>;
   /** What a model has learnt. */
   readonly state?: unknown;
+  /** For a stage from `defineStage`, whose type is none of ours: the types of the columns that it writes. */
+  readonly own?: { readonly outputs: readonly (readonly [name: string, type: ColumnType])[] };
 }
 
 export interface NestedStage {
@@ -27,11 +33,8 @@ export function mapTree(value: unknown, change: (node: unknown) => unknown): unk
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapTree(item, change)]));
 }
 
-/** The parameters in force. They come from a file, and so may be anything. */
-// oxlint-disable-next-line no-explicit-any
-export type SavedParams = Readonly<Record<string, any>>;
-
-export const paramsOf = ({ defaults, params }: SavedStage): SavedParams => ({ ...defaults, ...params });
+/** The parameters in force, unchecked. */
+export const paramsOf = ({ defaults, params }: SavedStage): AnyParams => ({ ...defaults, ...params }) as AnyParams;
 
 /** The stage and all within it, depth first. A saved grid names a stage by its position here. */
 export function allSavedStages(stage: SavedStage): SavedStage[] {
@@ -39,24 +42,16 @@ export function allSavedStages(stage: SavedStage): SavedStage[] {
   return [stage, ...held.filter(isNestedStage).flatMap(({ $stage }) => allSavedStages($stage))];
 }
 
-/** A column that a pipeline read in training. */
-export interface SavedInput {
-  readonly name: string;
-  readonly type: string;
-  /** Of a vector. */
-  readonly size?: number;
-}
-
 export interface SavedPipeline {
   readonly stages: readonly NestedStage[];
-  readonly inputs: readonly SavedInput[];
+  readonly inputs: readonly InputType[];
 }
 
 /** A fitted pipeline or tuner as the stages that it applies, in order, and the columns that it was trained on. */
-export function unwrap(stage: SavedStage): { stages: SavedStage[]; inputs: SavedInput[] } {
+export function unwrap(stage: SavedStage): { stages: SavedStage[]; inputs: InputType[] } {
   const { bestModel } = (stage.state ?? {}) as { bestModel?: NestedStage };
   if (bestModel) return unwrap(bestModel.$stage);
-  if (stage.type !== 'PipelineModel') return { stages: [stage], inputs: [] };
+  if (stage.own || stage.type !== 'PipelineModel') return { stages: [stage], inputs: [] };
   const { stages, inputs } = stage.state as SavedPipeline;
   const parts = stages.map(({ $stage }) => unwrap($stage));
   return { stages: parts.flatMap((part) => part.stages), inputs: [...inputs, ...parts.flatMap((part) => part.inputs)] };

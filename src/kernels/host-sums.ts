@@ -1,7 +1,7 @@
 import type { Steps } from '../core/run.js';
+import { asColumn, perRowAndValue } from '../linalg/row-jobs.js';
 import type { Rows } from '../linalg/rows.js';
 import type { ColumnSums } from './backend.js';
-import { asColumn, perRowAndValue } from './host/job.js';
 import { reduceBlocks } from './host/reduce-blocks.js';
 import { columnSums } from './host/reductions.js';
 

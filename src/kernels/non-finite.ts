@@ -1,14 +1,7 @@
 import { DataError } from '../core/errors.js';
-import { type Entry, firstNonFinite, type Rows } from '../linalg/rows.js';
 import { findNonFinite } from '../linalg/arrays.js';
+import { firstNonFinite, type Rows, UnusableFeature } from '../linalg/rows.js';
 import type { UsedColumns } from './used-columns.js';
-
-/** Carries the entry, so that a caller who knows the column's and the feature's names can give them. */
-export class UnusableFeature extends DataError {
-  constructor(readonly entry: Entry) {
-    super(`feature ${entry.column} in row ${entry.row} is ${entry.value}`);
-  }
-}
 
 class OverflowingFeature extends DataError {
   constructor(readonly feature: number) {

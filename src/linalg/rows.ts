@@ -1,3 +1,4 @@
+import { DataError } from '../core/errors.js';
 import { Growable } from '../core/growable.js';
 import type { Steps } from '../core/run.js';
 import { findNonFinite, findSorted } from './arrays.js';
@@ -160,6 +161,13 @@ export interface Entry {
   readonly value: number;
 }
 
+/** Carries the entry, so that a caller who knows the column's and the feature's names can give them. */
+export class UnusableFeature extends DataError {
+  constructor(readonly entry: Entry) {
+    super(`feature ${entry.column} in row ${entry.row} is ${entry.value}`);
+  }
+}
+
 /** The entry at a position in `values`. */
 export function entryAt(rows: Rows, at: number): Entry {
   const value = rows.values[at];
@@ -217,4 +225,11 @@ export function toSparseRows(rows: Rows): SparseRows {
     builder.endRow();
   }
   return builder.finish(rows.numCols);
+}
+
+export function requireWidth(expected: number, rows: Rows, column?: string): void {
+  if (rows.numCols === expected) return;
+  const short = rows.layout === 'sparse' && rows.numCols < expected;
+  const hint = short ? ` If they come from a LIBSVM file, read it with { numFeatures: ${expected} }.` : '';
+  throw new DataError(`the model takes ${expected} features, but the data has ${rows.numCols}.${hint}`, { column });
 }

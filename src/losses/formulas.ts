@@ -78,3 +78,21 @@ export type PointwiseLossName = keyof typeof table;
 
 /** The kernels number the losses in this order. */
 export const LOSS_TABLE: Readonly<Record<PointwiseLossName, LossDefinition>> = table;
+
+export interface LossPoint {
+  readonly margin: number;
+  readonly label: number;
+  /** The row's third number: an offset or a censor flag. */
+  readonly extra?: number;
+  /** The scalar that is fitted beside the coefficients: Huber's σ, or Weibull's log σ. */
+  readonly scalar?: number;
+  readonly settings?: readonly number[];
+}
+
+/** The parts of a `Formula`, as numbers. */
+export interface LossValue {
+  readonly value: number;
+  readonly slope: number;
+  readonly scalarSlope?: number;
+  readonly curvature?: number;
+}

@@ -33,7 +33,7 @@ export function javascriptLosses(): string {
     ];
   });
   return [
-    "import type { LossPoint, LossValue, PointwiseLossName } from './pointwise.js';",
+    "import type { LossPoint, LossValue, PointwiseLossName } from './formulas.js';",
     'export const pointwiseLosses: Record<PointwiseLossName, (point: LossPoint) => LossValue> = {',
     ...functions,
     '};',

@@ -1,39 +1,77 @@
 // A pipeline's columns as tensors. Each is built when it is first asked for, so a label's stages cost no input.
+import type { ColumnType } from '../columns/column.js';
+import type { InputType } from '../columns/conform.js';
+import { outputTaken } from '../columns/plan.js';
 import { ModelFormatError } from '../core/errors.js';
 import { quote } from '../core/text.js';
-import type { SavedInput } from '../formats/saved-stage.js';
-import { FLOAT, type Graph, STRING } from './graph.js';
+import type { Graph } from './graph.js';
 
-export interface Column {
+export interface OnnxColumn {
   readonly tensor: string;
   readonly width: number;
   readonly isText?: boolean;
+  /** For text that a stage has made: the tensor has its index among these. */
+  readonly labels?: readonly string[];
 }
 
 /** What the stage that reads a column takes it for, when the model does not know. */
 export type Guess = 'text' | number;
 
+export interface Output {
+  make(): OnnxColumn;
+  /** What the column is if it is an input of the graph, and so not made. */
+  readonly guess?: Guess;
+  /** For a column of indices, what they stand for. */
+  readonly categories?: readonly string[];
+}
+
+/** A stage's outputs, by their columns' names. */
+export type Outputs = readonly (readonly [name: string, output: Output])[];
+
 export class Columns {
-  private readonly makers = new Map<string, () => Column>();
-  private readonly built = new Map<string, Column>();
+  private readonly outputs = new Map<string, Output>();
+  private readonly built = new Map<string, OnnxColumn>();
+  private readonly making = new Set<string>();
   /** Each is 0 for a row, or NaN if the library would have refused or skipped it. */
   private readonly faults: string[] = [];
 
+  /** `given` are the columns that the user will compute, though a stage makes them. */
   constructor(
     readonly graph: Graph,
-    readonly inputs: ReadonlyMap<string, SavedInput>,
+    readonly inputs: ReadonlyMap<string, InputType>,
+    private readonly given: readonly string[],
   ) {}
 
-  define(name: string, make: () => Column): void {
-    this.makers.set(name, make);
+  define(name: string, output: Output): void {
+    this.outputs.set(name, output);
   }
 
-  get(name: string, guess: Guess = 1): Column {
-    const make = this.makers.get(name);
-    // Taken out first, so that a stage which reads its own output's name finds the input.
-    this.makers.delete(name);
-    if (!this.built.has(name)) this.built.set(name, make ? make() : this.input(name, guess));
+  /** Of a column that the pipeline was trained on, or of numbers that an `Imputer` or the like has made. */
+  typeOf(name: string): ColumnType | undefined {
+    const output = this.outputs.get(name);
+    return output ? (output.guess === 'text' ? 'string' : 'double') : this.inputs.get(name)?.type;
+  }
+
+  categoriesOf(name: string): readonly string[] | undefined {
+    return this.outputs.get(name)?.categories;
+  }
+
+  /** As it was made, which for text may be indices. */
+  raw(name: string, guess: Guess = 1): OnnxColumn {
+    if (this.built.has(name)) return this.built.get(name)!;
+    if (this.making.has(name)) throw outputTaken(name);
+    const output = this.outputs.get(name);
+    this.making.add(name);
+    this.built.set(
+      name,
+      output && !this.given.includes(name) ? output.make() : this.input(name, output?.guess ?? guess),
+    );
     return this.built.get(name)!;
+  }
+
+  get(name: string, guess?: Guess): OnnxColumn {
+    const column = this.raw(name, guess);
+    return column.labels ? { tensor: this.spelt(column.tensor, column.labels), width: 1, isText: true } : column;
   }
 
   ofWidth(name: string, width: number): string {
@@ -41,6 +79,7 @@ export class Columns {
     if (column.width === width) return column.tensor;
     throw new ModelFormatError(
       `column ${quote(name)} would have ${column.width} values, but ${width} are needed. Give the size of each input that is a vector, in the option sizes.`,
+      { column: name, option: 'sizes' },
     );
   }
 
@@ -49,15 +88,39 @@ export class Columns {
     this.faults.push(this.graph.sum(this.graph.op('Where', [isBad, NaN, 0])));
   }
 
-  /** The tensor, with NaN in the rows that were refused. */
-  checked(tensor: string): string {
-    return this.graph.op('Sum', [tensor, ...this.faults]);
+  /** Makes them the graph's outputs, with NaN or the empty text in the rows that were refused. */
+  publish(names: readonly string[]): void {
+    // All of them first, so that each knows every reason to refuse a row.
+    const columns = names.map((name) => this.raw(name));
+    columns.forEach(({ tensor, width, labels }, i) => {
+      const checked = this.graph.op('Sum', [tensor, ...this.faults]);
+      this.graph.output(names[i], labels ? this.spelt(checked, labels) : checked, labels !== undefined, width);
+    });
   }
 
-  private input(name: string, guess: Guess): Column {
+  private spelt(indices: string, labels: readonly string[]): string {
+    return this.graph.op('LabelEncoder', [indices], {
+      keys_floats: Float32Array.from(labels.keys()),
+      values_strings: labels,
+      default_string: '',
+    });
+  }
+
+  private input(name: string, guess: Guess): OnnxColumn {
     const known = this.inputs.get(name);
     const isText = known ? known.type === 'string' : guess === 'text';
     const width = known ? (known.size ?? 1) : guess === 'text' ? 1 : guess;
-    return { tensor: this.graph.input(name, isText ? STRING : FLOAT, width), width, isText };
+    return { tensor: this.graph.input(name, isText, width), width, isText };
   }
+}
+
+/** For an output that ONNX cannot compute. It is an error only if something needs it. */
+export function inexpressibleOutput(type: string, name: string, reason: string, guess?: Guess): Outputs[number] {
+  const make = (): OnnxColumn => {
+    throw new ModelFormatError(
+      `a ${type} cannot be exported to ONNX, because ${reason}. Compute its column ${quote(name)} before the graph, and give the option inputs: [${quote(name)}]; or serve the model with orthant/predict.`,
+      { column: name, option: 'inputs' },
+    );
+  };
+  return [name, { make, guess }];
 }

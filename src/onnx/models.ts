@@ -1,17 +1,20 @@
 // Each model's outputs, by the parameter that names the column.
-import { predictorOf, TREE_TYPES } from '../formats/saved-predictor.js';
-import { type NestedStage, paramsOf, type SavedParams, type SavedStage } from '../formats/saved-stage.js';
+import type { ModelType } from '../definitions/all.js';
+import { binaryModels } from '../formats/built-in-stages.js';
+import type { Fitted, FittedStage } from '../formats/fitted-stage.js';
 import { type GlmState, meanRange } from '../predictors/glm.js';
-import { binaryThreshold, type Thresholds } from '../predictors/logistic.js';
+import { binaryThreshold } from '../predictors/logistic.js';
 import { valueWidth } from '../predictors/tree-nodes.js';
-import { classShares, leavesBefore, type TreesState } from '../predictors/trees.js';
+import { classShares, leavesBefore, type TreesKind, type TreesState } from '../predictors/trees.js';
+import type { Columns } from './columns.js';
 import type { Graph } from './graph.js';
 import { factorScores, gaussianScores, isotonicScores, linearScores, networkScores } from './scores.js';
 import { treeSums } from './trees.js';
 
-type Outputs = Record<string, string>;
+type Tensors = Record<string, string>;
+type Classifying = { readonly thresholds?: readonly number[] };
 
-function classes(graph: Graph, raw: string, probability: string, thresholds?: readonly number[]): Outputs {
+function classes(graph: Graph, raw: string, probability: string, thresholds?: readonly number[]): Tensors {
   // A threshold of 0 wins for any probability above 0.
   const factors = thresholds?.map((threshold) => (threshold > 0 ? 1 / threshold : 1e38));
   const merits = factors ? graph.op('Mul', [probability, graph.floats(factors)]) : raw;
@@ -24,11 +27,11 @@ function classes(graph: Graph, raw: string, probability: string, thresholds?: re
 
 const signed = (graph: Graph, margin: string): string => graph.op('Mul', [margin, graph.floats([-1, 1])]);
 
-function softmaxClasses(graph: Graph, raw: string, { thresholds }: SavedParams): Outputs {
+function softmaxClasses(graph: Graph, raw: string, { thresholds }: Classifying): Tensors {
   return classes(graph, raw, graph.op('Softmax', [raw]), thresholds);
 }
 
-function twoClasses(graph: Graph, margin: string, { thresholds }: SavedParams, factor = 1): Outputs {
+function twoClasses(graph: Graph, margin: string, { thresholds }: Classifying, factor = 1): Tensors {
   const raw = signed(graph, margin);
   // Runtimes approximate Sigmoid, and lose small probabilities that Softmax keeps.
   return classes(graph, raw, graph.op('Softmax', [graph.op('Mul', [raw, factor / 2])]), thresholds);
@@ -52,19 +55,26 @@ function glmMean(graph: Graph, eta: string, state: GlmState): string {
     : graph.op('Where', [graph.op('LessOrEqual', [mean, 0]), meanRange(state)[0], mean]);
 }
 
-function treeOutputs(graph: Graph, x: string, stage: SavedStage): Outputs {
-  const [state, params, { kind, hasClasses }] = [
-    stage.state as TreesState,
-    paramsOf(stage),
-    TREE_TYPES.get(stage.type)!,
-  ];
+type TreesStage = FittedStage<
+  string,
+  Classifying & { readonly leafCol: string; readonly varianceCol?: string },
+  TreesState
+>;
+
+function treeOutputs(
+  graph: Graph,
+  x: string,
+  { state, params }: TreesStage,
+  kind: TreesKind,
+  hasClasses: boolean,
+): Tensors {
   const { treeWeights, roots } = state;
   const width = valueWidth(state);
   const table = kind === 'forest' && hasClasses ? classShares(state) : state.values;
   const sums = treeSums(graph, x, state, width, (node, tree) =>
     Array.from({ length: width }, (_, k) => [k, treeWeights[tree] * table[node * width + k]]),
   );
-  const more: Outputs = {};
+  const more: Tensors = {};
   if (params.varianceCol) more.varianceCol = treeSums(graph, x, state, 1, (node) => [[0, state.impurities[node]]]);
   if (params.leafCol) {
     const before = leavesBefore(state);
@@ -78,52 +88,70 @@ function treeOutputs(graph: Graph, x: string, stage: SavedStage): Outputs {
   return { ...more, ...classes(graph, sums, graph.op('Div', [sums, graph.sum(sums)]), params.thresholds) };
 }
 
-/** `offset` is a GLM's. */
-export function modelOutputs(graph: Graph, x: string, stage: SavedStage, offset?: string): Outputs {
-  if (TREE_TYPES.has(stage.type)) return treeOutputs(graph, x, stage);
-  const [state, params] = [stage.state as never, paramsOf(stage)];
-  const { linear, numScores } = predictorOf(stage);
-  const scores = linear ? linearScores(graph, x, linear) : '';
-  switch (stage.type) {
-    case 'LogisticRegressionModel': {
-      if (numScores > 1) return softmaxClasses(graph, scores, params);
-      const threshold = binaryThreshold(params as Thresholds);
-      return {
-        ...twoClasses(graph, scores, {}),
-        predictionCol: above(graph, scores, Math.log(threshold / (1 - threshold))),
-      };
-    }
-    case 'LinearSVCModel':
-      return { rawPredictionCol: signed(graph, scores), predictionCol: above(graph, scores, params.threshold) };
-    case 'GeneralizedLinearRegressionModel': {
-      const eta = offset ? graph.op('Add', [scores, offset]) : scores;
-      return { predictionCol: glmMean(graph, eta, state), linkPredictionCol: eta };
-    }
-    case 'AFTSurvivalRegressionModel': {
-      const time = graph.op('Exp', [scores]);
-      const factors = new Float64Array(params.quantileProbabilities.length);
-      predictorOf(stage).outputs.quantilesCol.write(Float64Array.of(0), 0, factors, 0);
-      return { predictionCol: time, quantilesCol: graph.op('Mul', [time, graph.floats(factors)]) };
-    }
-    case 'NaiveBayesModel': {
-      const raw = linear ? scores : gaussianScores(graph, x, state);
-      const isComplement = (state as SavedParams).modelType === 'complement';
-      return softmaxClasses(graph, isComplement ? graph.op('LogSoftmax', [raw]) : raw, params);
-    }
-    case 'MultilayerPerceptronClassificationModel':
-      return softmaxClasses(graph, networkScores(graph, x, state), params);
-    case 'FMClassificationModel':
-      return twoClasses(graph, factorScores(graph, x, state), params);
-    case 'FMRegressionModel':
-      return { predictionCol: factorScores(graph, x, state) };
-    case 'IsotonicRegressionModel':
-      return { predictionCol: isotonicScores(graph, x, state) };
-    case 'OneVsRestModel': {
-      const own = ({ $stage }: NestedStage): string => graph.column(modelOutputs(graph, x, $stage).rawPredictionCol, 1);
-      const raw = graph.join((state as SavedParams).models.map(own));
-      return classes(graph, raw, raw);
-    }
-    default:
-      return { predictionCol: scores };
-  }
+const trees =
+  (kind: TreesKind, hasClasses: boolean) =>
+  (stage: TreesStage, x: string, { graph }: Columns): Tensors =>
+    treeOutputs(graph, x, stage, kind, hasClasses);
+
+const MODEL_OUTPUTS: { readonly [Type in ModelType]: (stage: Fitted<Type>, x: string, columns: Columns) => Tensors } = {
+  LogisticRegressionModel({ state, params }, x, { graph }) {
+    const scores = linearScores(graph, x, state);
+    if (state.intercepts.length > 1) return softmaxClasses(graph, scores, params);
+    const threshold = binaryThreshold(params);
+    return {
+      ...twoClasses(graph, scores, {}),
+      predictionCol: above(graph, scores, Math.log(threshold / (1 - threshold))),
+    };
+  },
+
+  LinearSVCModel({ state, params }, x, { graph }) {
+    const scores = linearScores(graph, x, state);
+    return { rawPredictionCol: signed(graph, scores), predictionCol: above(graph, scores, params.threshold) };
+  },
+
+  LinearRegressionModel: ({ state }, x, { graph }) => ({ predictionCol: linearScores(graph, x, state) }),
+
+  GeneralizedLinearRegressionModel({ state, params: { offsetCol } }, x, columns) {
+    const { graph } = columns;
+    const scores = linearScores(graph, x, state);
+    const eta = offsetCol ? graph.op('Add', [scores, columns.ofWidth(offsetCol, 1)]) : scores;
+    return { predictionCol: glmMean(graph, eta, state), linkPredictionCol: eta };
+  },
+
+  AFTSurvivalRegressionModel({ state, params, predictor }, x, { graph }) {
+    const time = graph.op('Exp', [linearScores(graph, x, state)]);
+    const factors = new Float64Array(params.quantileProbabilities.length);
+    predictor!.outputs.quantilesCol.write(Float64Array.of(0), 0, factors, 0);
+    return { predictionCol: time, quantilesCol: graph.op('Mul', [time, graph.floats(factors)]) };
+  },
+
+  NaiveBayesModel({ state, params, predictor }, x, { graph }) {
+    const raw = predictor!.linear ? linearScores(graph, x, predictor!.linear) : gaussianScores(graph, x, state);
+    return softmaxClasses(graph, state.modelType === 'complement' ? graph.op('LogSoftmax', [raw]) : raw, params);
+  },
+
+  MultilayerPerceptronClassificationModel: ({ state, params }, x, { graph }) =>
+    softmaxClasses(graph, networkScores(graph, x, state), params),
+  FMClassificationModel: ({ state, params }, x, { graph }) => twoClasses(graph, factorScores(graph, x, state), params),
+  FMRegressionModel: ({ state }, x, { graph }) => ({ predictionCol: factorScores(graph, x, state) }),
+  IsotonicRegressionModel: ({ state }, x, { graph }) => ({ predictionCol: isotonicScores(graph, x, state) }),
+
+  OneVsRestModel(stage, x, columns) {
+    const { graph } = columns;
+    const raw = graph.join(
+      binaryModels(stage).map((model) => graph.column(modelOutputs(model, x, columns).rawPredictionCol, 1)),
+    );
+    return classes(graph, raw, raw);
+  },
+
+  DecisionTreeClassificationModel: trees('tree', true),
+  RandomForestClassificationModel: trees('forest', true),
+  GBTClassificationModel: trees('boosted', true),
+  DecisionTreeRegressionModel: trees('tree', false),
+  RandomForestRegressionModel: trees('forest', false),
+  GBTRegressionModel: trees('boosted', false),
+};
+
+export function modelOutputs<Type extends ModelType>(stage: Fitted<Type>, x: string, columns: Columns): Tensors {
+  return MODEL_OUTPUTS[stage.type](stage, x, columns);
 }

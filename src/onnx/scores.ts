@@ -6,7 +6,8 @@ import { onShifted } from '../predictors/linear.js';
 import type { BayesState } from '../predictors/naive-bayes.js';
 import { layersOf, type NetworkState } from '../predictors/network.js';
 import type { LinearState } from '../predictors/predictor.js';
-import { type Graph, INT64 } from './graph.js';
+import type { Graph } from './graph.js';
+import { DataType } from './proto.js';
 
 function affine(
   graph: Graph,
@@ -53,7 +54,7 @@ export function factorScores(
 export function gaussianScores(graph: Graph, x: string, { numFeatures, pi, theta, sigma }: BayesState): string {
   const byFeature = (values: Float64Array): string =>
     graph.floats(transposeRows(denseRows(pi.length, numFeatures, values)).values, [numFeatures, pi.length]);
-  const centred = graph.op('Sub', [graph.op('Unsqueeze', [x, graph.integers(2)]), byFeature(theta)]);
+  const centred = graph.op('Sub', [graph.lifted(x, 2), byFeature(theta)]);
   const scaled = graph.op('Div', [centred, byFeature(sigma.map((variance) => Math.sqrt(2 * variance)))]);
   const distances = graph.op('ReduceSumSquare', [scaled], { axes: Int32Array.of(1), keepdims: 0 });
   const levels = pi.map((prior, k) =>
@@ -73,7 +74,7 @@ export function isotonicScores(graph: Graph, feature: string, { boundaries, pred
   );
   const x = graph.op('Clip', [feature, edges[0], edges[last]]);
   const edgeList = graph.floats(edges);
-  let low = graph.op('Mul', [graph.op('Cast', [graph.op('IsNaN', [x])], { to: INT64 }), graph.integers(0)]);
+  let low = graph.op('Mul', [graph.op('Cast', [graph.op('IsNaN', [x])], { to: DataType.INT64 }), graph.integers(0)]);
   for (let step = 2 ** Math.floor(Math.log2(last)); step >= 1; step /= 2) {
     const trial = graph.op('Min', [graph.op('Add', [low, graph.integers(step)]), graph.integers(last)]);
     low = graph.op('Where', [graph.op('LessOrEqual', [graph.op('Gather', [edgeList, trial]), x]), trial, low]);

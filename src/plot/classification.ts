@@ -1,7 +1,7 @@
 import * as Plot from '@observablehq/plot';
 import { UnavailableError } from '../core/errors.js';
 import { formatShort } from '../core/text.js';
-import { vectors } from '../data/access.js';
+import { vectors } from '../columns/access.js';
 import type { DataFrame } from '../data/frame.js';
 import { sum } from '../linalg/arrays.js';
 import { valueAt } from '../linalg/rows.js';

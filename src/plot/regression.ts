@@ -2,12 +2,12 @@ import * as Plot from '@observablehq/plot';
 import { ParameterError } from '../core/errors.js';
 import { checkList, invalid } from '../core/param.js';
 import { finishNow } from '../core/run.js';
-import { finiteNumbers } from '../data/access.js';
+import { finiteNumbers } from '../columns/access.js';
 import { DataFrame, type FrameInput } from '../data/frame.js';
-import { splitAtPredictor } from '../estimators/pipeline.js';
+import { splitAtPredictor } from '../pipeline/pipeline.js';
 import type { AFTSurvivalRegressionModel } from '../estimators/regression/aft-survival-regression.js';
 import type { IsotonicRegressionModel } from '../estimators/regression/isotonic-regression.js';
-import type { Transformer } from '../estimators/stage.js';
+import type { Transformer } from '../framework/stage.js';
 import type { VectorLike } from '../linalg/vector.js';
 import type { IsotonicState } from '../predictors/isotonic.js';
 import { ClassificationSummary } from '../summary/classification-summary.js';
@@ -66,7 +66,9 @@ export function plotIsotonic(subject: Transformer, options: IsotonicPlotOptions 
   const given = options.data && finishNow(splitAtPredictor(subject).before.steps(DataFrame.from(options.data)));
   const frame =
     given ?? (model.hasSummary && model.fitInfo.backend !== 'spark' ? model.summary.predictions : undefined);
-  const [x, y] = frame ? [model.readFeatures(frame).rows.values, finiteNumbers(frame, model.getLabelCol())] : [[], []];
+  const [x, y] = frame
+    ? [model.operation.readFeatures(frame).rows.values, finiteNumbers(frame, model.getLabelCol())]
+    : [[], []];
   return draw('Isotonic fit', options, {
     x: { label: labelText(model.featureNames[0]), grid: true, nice: true },
     y: { label: labelText(model.getLabelCol()), grid: true, nice: true },

@@ -1,10 +1,10 @@
 import { checkKeys, checkString } from '../core/param.js';
 import { formatCount, formatShort } from '../core/text.js';
-import { vectors } from '../data/access.js';
+import { vectors } from '../columns/access.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
-import { appliedStages, splitAtPredictor } from '../estimators/pipeline.js';
+import { appliedStages, splitAtPredictor } from '../pipeline/pipeline.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
-import type { Transformer } from '../estimators/stage.js';
+import type { Transformer } from '../framework/stage.js';
 import { SummarizedModel } from '../estimators/summarized-model.js';
 import { rowVector } from '../linalg/rows.js';
 import { ClassificationSummary } from '../summary/classification-summary.js';

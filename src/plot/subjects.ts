@@ -1,9 +1,9 @@
 // Finds, in whatever a plot was given, the model or the summary that it shows.
 import { ParameterError } from '../core/errors.js';
 import { invalid } from '../core/param.js';
-import { splitAtPredictor } from '../estimators/pipeline.js';
+import { splitAtPredictor } from '../pipeline/pipeline.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
-import { Transformer } from '../estimators/stage.js';
+import { Transformer } from '../framework/stage.js';
 import { ClassificationSummary } from '../summary/classification-summary.js';
 import { Summary } from '../summary/summary.js';
 

@@ -2,7 +2,7 @@ import * as Plot from '@observablehq/plot';
 import { checkNumber } from '../core/param.js';
 import { formatShort } from '../core/text.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
-import type { Transformer } from '../estimators/stage.js';
+import type { Transformer } from '../framework/stage.js';
 import { featureCategories } from '../linalg/feature-groups.js';
 import {
   CATEGORICAL,

@@ -3,9 +3,9 @@ import * as Plot from '@observablehq/plot';
 import { UnavailableError } from '../core/errors.js';
 import { checkList, checkNumber, invalid } from '../core/param.js';
 import { formatCount, formatShort } from '../core/text.js';
-import type { Explanation } from '../estimators/explanation.js';
+import type { Explanation } from '../definitions/models/explanation.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
-import type { Transformer } from '../estimators/stage.js';
+import type { Transformer } from '../framework/stage.js';
 import type { Vector } from '../linalg/vector.js';
 import type { LinearState } from '../predictors/predictor.js';
 import type { TreesState } from '../predictors/trees.js';
@@ -86,7 +86,7 @@ export function plotPath(path: readonly Transformer[], options: PlotOptions = {}
   const all = checkList(path, 'the path', (model) =>
     modelWith<LinearState>(model as Transformer, 'coefficients', 'linear models'),
   );
-  const strength = (model: AnyPredictionModel<LinearState>): number => model.get('regParam' as never);
+  const strength = (model: AnyPredictionModel<LinearState>): number => model.anyParams.regParam as number;
   if (all.length === 0 || all.some(({ state }) => state.coefficients.length !== all[0].state.coefficients.length))
     throw invalid('the path', 'models of one shape, as fitPath gives them', path);
   all.sort((a, b) => strength(b) - strength(a));

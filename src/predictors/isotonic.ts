@@ -1,6 +1,6 @@
 import { DataError } from '../core/errors.js';
-import { type Rows, valueAt } from '../linalg/rows.js';
-import { fromScore, type Predictor, type PredictorState, requireWidth } from './predictor.js';
+import { requireWidth, type Rows, valueAt } from '../linalg/rows.js';
+import { fromScore, type Predictor, type PredictorState } from './predictor.js';
 
 /** `numFeatures` is 1. */
 export interface IsotonicState extends PredictorState {

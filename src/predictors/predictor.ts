@@ -1,6 +1,7 @@
 import { DataError } from '../core/errors.js';
+import { formatCount } from '../core/text.js';
 import type { FeatureGroup } from '../linalg/feature-groups.js';
-import { type Entry, entryAt, firstNonFinite, type Rows, rowStart } from '../linalg/rows.js';
+import { type Entry, entryAt, firstNonFinite, requireWidth, type Rows, rowStart } from '../linalg/rows.js';
 
 /** The most coefficients or features of a model. A quasi-Newton solver holds about 30 vectors of this length. */
 export const MAX_WEIGHTS: number = 2 ** 26;
@@ -73,13 +74,6 @@ export interface Predictor extends Scorer {
   readonly domain?: Domain;
 }
 
-export function requireWidth(expected: number, rows: Rows): void {
-  if (rows.numCols === expected) return;
-  const short = rows.layout === 'sparse' && rows.numCols < expected;
-  const hint = short ? ` If they come from a LIBSVM file, read it with { numFeatures: ${expected} }.` : '';
-  throw new DataError(`the model takes ${expected} features, but the data has ${rows.numCols}.${hint}`);
-}
-
 export function allOutputs({ outputs, rowOutputs }: Predictor): Record<string, Output | RowOutput> {
   return { ...outputs, ...rowOutputs };
 }
@@ -102,4 +96,11 @@ export function outputOf(predictor: Predictor, param: string, features: Rows, ro
     predictor.outputs[param].write(scores, 0, out, 0);
   }
   return out;
+}
+
+export function requireWeightCount(count: number): void {
+  if (count <= MAX_WEIGHTS) return;
+  throw new DataError(
+    `the model would have ${formatCount(count)} coefficients, and the limit is ${formatCount(MAX_WEIGHTS)}. Use fewer features or classes.`,
+  );
 }

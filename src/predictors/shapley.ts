@@ -3,11 +3,7 @@ import { type Rows, valueAt } from '../linalg/rows.js';
 import type { LinearState } from './predictor.js';
 import { depthOf, goesLeft, type Trees, valueWidth } from './tree-nodes.js';
 
-/** The arguments that an explainer was made from, so that another thread can make it too. */
-export type ExplainerSource = [LinearState] | Parameters<typeof treeExplainer>;
-
 export interface Explainer {
-  readonly source: ExplainerSource;
   /** The multiply-adds for a row. */
   readonly rowWork: number;
   /** The features that can have a share, rising. */
@@ -22,7 +18,6 @@ export function linearExplainer({ numFeatures, coefficients, intercepts, means }
     .map((_, j) => j)
     .filter((j) => intercepts.some((_, k) => coefficients[k * numFeatures + j] !== 0));
   return {
-    source: [{ numFeatures, coefficients, intercepts, means }],
     rowWork: 16 * used.length,
     used,
     write(features, row, score, shares) {
@@ -111,7 +106,6 @@ export function treeExplainer(trees: Trees, table: Float64Array, factor: number)
   }
 
   return {
-    source: [trees, table, factor],
     rowWork: 8 * size * weights.length,
     used,
     write(features, row, score, shares) {
@@ -123,8 +117,4 @@ export function treeExplainer(trees: Trees, table: Float64Array, factor: number)
       });
     },
   };
-}
-
-export function explainerOf(source: ExplainerSource): Explainer {
-  return source.length === 1 ? linearExplainer(...source) : treeExplainer(...source);
 }

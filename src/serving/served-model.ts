@@ -1,81 +1,54 @@
-import { inStage, ModelFormatError, UnavailableError } from '../core/errors.js';
+import type { Row } from '../columns/column.js';
+import type { InputType } from '../columns/conform.js';
+import type { PredictedRow } from '../columns/predicted-row.js';
+import { blameStage, inStage, UnavailableError } from '../core/errors.js';
 import { invalid } from '../core/param.js';
 import { Printable } from '../core/text.js';
-import { predictorOf, predicts } from '../formats/saved-predictor.js';
-import { paramsOf, type SavedInput, type SavedParams, type SavedStage, unwrap } from '../formats/saved-stage.js';
-import { denseRows } from '../linalg/rows.js';
-import { DenseVector, isArrayLike, isSparseShaped, Vector, type VectorLike } from '../linalg/vector.js';
-import { pickFeature } from '../predictors/isotonic.js';
-import { allOutputs, requireUsableRow } from '../predictors/predictor.js';
-import { Cells } from './cells.js';
-import { checkedParams } from './check-params.js';
-import { FEATURE_STEPS, type Step } from './feature-steps.js';
-
-/** A row by column name. Column types are known only at run time, so its cells need no cast. */
-// oxlint-disable-next-line no-explicit-any
-export type Row = Record<string, any>;
-
-function predictionStep(stage: SavedStage): Step {
-  const [predictor, params] = [predictorOf(stage), checkedParams(stage)];
-  const { featuresCol, offsetCol, featureIndex } = params;
-  const outputs = Object.entries(allOutputs(predictor)).filter(([param]) => params[param]);
-  const scores = new Float64Array(predictor.numScores);
-  const pick = (cells: Cells): Float64Array =>
-    cells.isVector(featuresCol)
-      ? pickFeature(cells.vector(featuresCol), featureIndex, (stage.state as SavedParams).vectorSize)
-      : Float64Array.of(cells.number(featuresCol));
-  return (cells) => {
-    const features =
-      stage.type === 'IsotonicRegressionModel' ? denseRows(1, 1, pick(cells)) : cells.vector(featuresCol);
-    requireUsableRow(predictor, features);
-    predictor.score(features, 0, 1, scores);
-    if (offsetCol) {
-      if (!Number.isFinite(cells.number(offsetCol))) throw cells.bad(offsetCol, 'It must be a finite number.');
-      scores[0] += cells.number(offsetCol);
-    }
-    for (const [param, { width }] of outputs) {
-      const out = new Float64Array(width ?? 1);
-      if (param in predictor.outputs) predictor.outputs[param].write(scores, 0, out, 0);
-      else predictor.rowOutputs![param].write(features, 0, out, 0);
-      cells.add(params[param], width === undefined ? out[0] : new DenseVector(out));
-    }
-  };
-}
+import type { Operation, Part } from '../definitions/definition.js';
+import { type ModelOperation, predicts } from '../definitions/models/define-model.js';
+import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
+import { isText } from '../definitions/shape.js';
+import { type Catalogue, FittedStage } from '../formats/fitted-stage.js';
+import { type SavedStage, unwrap } from '../formats/saved-stage.js';
+import type { Task } from '../linalg/row-jobs.js';
+import { type DenseVector, isArrayLike, isSparseShaped, Vector, type VectorLike } from '../linalg/vector.js';
+import { RowBlock } from './row-block.js';
 
 /** A row object, or for a model without stages before it, the features themselves. */
 export type Input = Row | VectorLike | number;
 
+interface Step {
+  readonly type: string;
+  readonly operation: Operation;
+  taskFor(part: Part): Task;
+}
+
+function stepOf({ type, operation }: FittedStage): Step {
+  const tasks = new Map<Part, Task>();
+  return { type, operation, taskFor: (part) => tasks.get(part) ?? tasks.set(part, operation.task!(part)).get(part)! };
+}
+
 /** A saved model or pipeline that predicts one row at a time, with the same bits as the full library. */
 export class ServedModel extends Printable {
-  private readonly stages: readonly SavedStage[];
   private readonly steps: readonly Step[];
-  private readonly inputs: ReadonlyMap<string, SavedInput>;
-  /** The parameters of the last stage that predicts. */
-  private readonly last: SavedParams | undefined;
+  private readonly inputs = new Map<string, InputType[]>();
+  /** The last stage that predicts. */
+  private readonly last?: { readonly index: number; readonly model: ModelOperation; readonly offsetCol: unknown };
 
   /** @internal */
-  constructor(saved: SavedStage) {
+  constructor(saved: SavedStage, catalogue: Catalogue) {
     super();
     const { stages, inputs } = unwrap(saved);
-    const known = new Map<string, readonly string[]>();
-    this.stages = stages;
-    this.inputs = new Map(inputs.map((input) => [input.name, input]));
-    this.steps = stages.map((stage) => {
-      if (predicts(stage)) return predictionStep(stage);
-      if (Object.hasOwn(FEATURE_STEPS, stage.type))
-        return FEATURE_STEPS[stage.type](checkedParams(stage), stage.state as SavedParams, known);
-      throw new ModelFormatError(`it holds a ${stage.type}, which is not a fitted model`);
-    });
-    this.last = stages.filter(predicts).map(paramsOf).at(-1);
+    const fitted = stages.map((stage) => new FittedStage(stage, catalogue));
+    this.steps = fitted.map(stepOf);
+    for (const input of inputs) this.inputs.set(input.name, [...(this.inputs.get(input.name) ?? []), input]);
+    for (const [index, { operation, params }] of fitted.entries())
+      if (predicts(operation)) this.last = { index, model: operation, offsetCol: params.offsetCol };
   }
 
   /** The row with every stage's output. The label may be absent; a missing value is `null`. */
-  predictRow(row: object): Row {
-    if (typeof row !== 'object' || row === null || Symbol.iterator in row)
-      throw invalid('the row', 'one plain object', row);
-    const cells = new Cells(row, this.inputs);
-    this.steps.forEach((step, i) => inStage(this.stages[i].type, () => step(cells)));
-    return cells.row;
+  predictRow<Columns extends object = never>(row: object): PredictedRow<Columns> {
+    return this.through(this.steps.length, row).row as PredictedRow<Columns>;
   }
 
   predict(input: Input): number {
@@ -91,15 +64,40 @@ export class ServedModel extends Printable {
     return this.output('probabilityCol', input);
   }
 
+  /** Each feature's share in the output of the last stage that predicts, as the full library's `explain` gives it. */
+  explain(input: Input, options?: ExplainOptions): Explanation {
+    if (!this.last) throw new UnavailableError('this model has no stage that predicts');
+    const { index, model } = this.last;
+    const block = this.through(index + 1, this.asRow(input));
+    return inStage(this.steps[index].type, () => model.explain(block.row[model.featuresCol], options));
+  }
+
   toString(): string {
-    return `ServedModel: ${this.stages.map(({ type }) => type).join(', ')}`;
+    return `ServedModel: ${this.steps.map(({ type }) => type).join(', ')}`;
+  }
+
+  private through(count: number, row: object): RowBlock {
+    const block = new RowBlock(row, this.inputs);
+    let index = 0;
+    try {
+      for (; index < count; index++) block.perform(this.steps[index].operation, this.steps[index].taskFor);
+    } catch (error) {
+      throw blameStage(this.steps[index].type, error);
+    }
+    return block;
+  }
+
+  private asRow(input: Input): object {
+    const isBare = typeof input === 'number' || input instanceof Vector || isArrayLike(input) || isSparseShaped(input);
+    if (!isBare) return input;
+    if (this.steps.length > 1) throw invalid("a pipeline's input", 'a row object', input);
+    const { model, offsetCol } = this.last!;
+    return { [model.featuresCol]: input, ...(isText(offsetCol) && offsetCol && { [offsetCol]: 0 }) };
   }
 
   private output<T>(param: string, input: Input): T {
-    const { [param]: name, featuresCol, offsetCol } = this.last ?? {};
-    if (!name) throw new UnavailableError(`this model has no ${param}`);
-    const isBare = typeof input === 'number' || input instanceof Vector || isArrayLike(input) || isSparseShaped(input);
-    if (isBare && this.stages.length > 1) throw invalid("a pipeline's input", 'a row object', input);
-    return this.predictRow(isBare ? { [featuresCol]: input, ...(offsetCol && { [offsetCol]: 0 }) } : input)[name];
+    const output = this.last?.model.outputs.find((own) => own.param === param);
+    if (!output) throw new UnavailableError(`this model has no ${param}`);
+    return this.predictRow(this.asRow(input))[output.name];
   }
 }

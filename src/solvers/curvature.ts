@@ -1,6 +1,6 @@
 import type { Term, VectorSpace } from '../kernels/vectors/space.js';
 import type { DeviceVector } from '../kernels/vectors/store.js';
-import type { Point } from './iterate.js';
+import type { Point } from './objective.js';
 
 const MEMORY = 10;
 

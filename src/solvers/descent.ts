@@ -1,13 +1,13 @@
 // Proximal gradient descent. With batches it is Johnson and Zhang's SVRG: each batch's gradient is corrected by that of
 // the epoch's start, which lets a constant step reach the optimum itself, whatever the order of the rows.
 import { ParameterError } from '../core/errors.js';
-import { Random, type Seed } from '../core/random.js';
+import { Random } from '../core/random.js';
 import { formatShort } from '../core/text.js';
 import type { VectorSpace } from '../kernels/vectors/space.js';
 import type { DeviceVector } from '../kernels/vectors/store.js';
-import { type Point, requireFiniteStart } from './iterate.js';
-import type { Objective, Solution, SolverSettings, StopReason } from './objective.js';
-import type { Restraint } from './penalty.js';
+import { requireFiniteStart } from './iterate.js';
+import type { Objective, Point, Restraint, Solution, StopReason } from './objective.js';
+import type { Descent, SolverSettings } from './settings.js';
 
 const SUFFICIENT_DECREASE = 0.25;
 const GROWTH = 1.25;
@@ -15,14 +15,6 @@ const MAX_HALVINGS = 40;
 const MIN_GRADIENT = 1e-8;
 /** A rise by less than this share of the objective is the noise of the batches. */
 const WOBBLE = 0.01;
-
-export interface Descent {
-  readonly numRows: number;
-  readonly batchRows: number;
-  /** Without it, a step that gains too little is halved, and a good one grows. */
-  readonly stepSize?: number;
-  readonly seed: Seed;
-}
 
 export function diverged(stepSize: number, from: number, to: number): ParameterError {
   const course = `the objective went from ${formatShort(from)} to ${formatShort(to)}`;

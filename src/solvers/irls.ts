@@ -5,8 +5,8 @@ import type { LinearWeights } from '../kernels/backend.js';
 import { dot, findNonFinite, plusScaled } from '../linalg/arrays.js';
 import { type LeastSquaresProblem, type LeastSquaresSolution, NormalEquations } from './least-squares.js';
 import type { NormalSums, WorkingSums } from './normal-matrix.js';
-import { PrecisionLimit, type SolverSettings, type StopReason } from './objective.js';
-import type { Penalty } from './penalty.js';
+import { type Penalty, PrecisionLimit, type StopReason } from './objective.js';
+import type { SolverSettings } from './settings.js';
 
 const LEAST_SHARE = 1e-15;
 /** What a step gains, as a share of the loss. */

@@ -2,18 +2,12 @@ import { DataError } from '../core/errors.js';
 import type { VectorSpace } from '../kernels/vectors/space.js';
 import type { DeviceVector } from '../kernels/vectors/store.js';
 import { Curvature } from './curvature.js';
-import type { Evaluation, Solution, SolverSettings, StopReason } from './objective.js';
+import type { Point, Solution, StopReason } from './objective.js';
+import type { SolverSettings } from './settings.js';
 
 const VALUE_WINDOW = 20;
 const NOISE_WINDOW = 5;
 const MIN_GRADIENT = 1e-8;
-
-/** Weights with their smooth loss and gradient. */
-export interface Point extends Evaluation {
-  readonly weights: DeviceVector;
-  /** The whole objective, an L1 term included. */
-  readonly value: number;
-}
 
 export interface SteepPoint extends Point {
   /** The length of the gradient that is zero at the optimum. */

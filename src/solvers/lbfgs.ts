@@ -1,7 +1,8 @@
 import type { DeviceVector } from '../kernels/vectors/store.js';
 import { inTurn, iterate, type Method, type SteepPoint } from './iterate.js';
 import { strongWolfe } from './line-search.js';
-import type { Objective, Solution, SolverSettings } from './objective.js';
+import type { Objective, Solution } from './objective.js';
+import type { SolverSettings } from './settings.js';
 
 const MIN_MOVE = 1e-10;
 

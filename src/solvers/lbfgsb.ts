@@ -3,9 +3,10 @@ import type { VectorSpace } from '../kernels/vectors/space.js';
 import type { DeviceVector } from '../kernels/vectors/store.js';
 import { addScaled, dot } from '../linalg/arrays.js';
 import { CompactHessian, solveSmall } from './compact-hessian.js';
-import { iterate, type Method, type Point } from './iterate.js';
+import { iterate, type Method } from './iterate.js';
 import { type Probe, strongWolfe } from './line-search.js';
-import type { Bounds, Objective, Solution, SolverSettings } from './objective.js';
+import type { Bounds, Objective, Point, Solution } from './objective.js';
+import type { SolverSettings } from './settings.js';
 
 /** The rows of W that are fetched at once. */
 const BENDS = 4096;

@@ -3,8 +3,9 @@ import { finishNow, type Run, type Steps } from '../core/run.js';
 import { addScaled, dot, norm, plusScaled } from '../linalg/arrays.js';
 import type { Moments } from './moments.js';
 import { type Factor, type NormalMatrix, type NormalSums, pick, positionsWhere, spread } from './normal-matrix.js';
-import { type Evaluation, hostObjective, type SolverSettings, type StopReason } from './objective.js';
-import { minimize, type Penalty } from './penalty.js';
+import { type Evaluation, hostObjective, type Penalty, type StopReason } from './objective.js';
+import { minimize } from './penalty.js';
+import type { SolverSettings } from './settings.js';
 
 /** The Gram matrix of more features than this is too large to be worth it. Spark has the same limit. */
 export const MAX_GRAM_FEATURES = 4096;

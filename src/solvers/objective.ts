@@ -3,13 +3,18 @@ import type { RowRange } from '../kernels/backend.js';
 import { HostStore } from '../kernels/vectors/host-store.js';
 import { VectorSpace } from '../kernels/vectors/space.js';
 import { type DeviceVector, type Later, ready } from '../kernels/vectors/store.js';
-import type { Curvature } from './curvature.js';
-import type { Descent } from './descent.js';
 
 export interface Evaluation<Vector = DeviceVector> {
   readonly loss: number;
   /** Belongs to the caller. */
   readonly gradient: Vector;
+}
+
+/** Weights with their smooth loss and gradient. */
+export interface Point extends Evaluation {
+  readonly weights: DeviceVector;
+  /** The whole objective, an L1 term included. */
+  readonly value: number;
 }
 
 /** A solver queues what else it needs of the gradient before it waits for the loss, and so waits for a GPU once. */
@@ -57,27 +62,19 @@ export interface Solution {
   readonly stopReason: StopReason;
 }
 
-export interface SolverSettings {
-  readonly maxIter: number;
-  readonly tol: number;
-  readonly run: Run;
-  /** The relative error of the objective's values, where that is more than float64's. */
-  readonly noise?: number;
-  /** What `tol` is relative to, when the objective's own size says nothing of the precision that is needed. */
-  readonly typicalValue?: number;
-  /** The most that `tol` is relative to, when the objective at the start grows with the data's units. */
-  readonly largestValue?: number;
-  /** What earlier fits of the same data have learnt. The fit adds to it. */
-  readonly curvature?: Curvature;
-  /** The history and the progress give the objective times this, for a problem that was scaled down. */
-  readonly lossUnit?: number;
-  /** Asks for gradient descent in place of a quasi-Newton method. */
-  readonly descent?: Descent;
-}
-
 export interface Bounds<Vector = Float64Array> {
   readonly lower: Vector;
   readonly upper: Vector;
+}
+
+/** The strengths for each weight of Σ l1ⱼ·|wⱼ| + ½ Σ l2ⱼ·wⱼ². */
+export interface Penalty<Vector = Float64Array> {
+  readonly l1?: Vector;
+  readonly l2?: Vector;
+}
+
+export interface Restraint<Vector = Float64Array> extends Penalty<Vector> {
+  readonly bounds?: Bounds<Vector>;
 }
 
 /** Adds ½ Σ l2ⱼ·wⱼ². */

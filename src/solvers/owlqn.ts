@@ -2,7 +2,8 @@
 import type { DeviceVector } from '../kernels/vectors/store.js';
 import { inTurn, iterate, type Method, type SteepPoint } from './iterate.js';
 import { backtrack } from './line-search.js';
-import type { Objective, Solution, SolverSettings } from './objective.js';
+import type { Objective, Solution } from './objective.js';
+import type { SolverSettings } from './settings.js';
 
 interface OrthantPoint extends SteepPoint {
   readonly pseudoGradient: DeviceVector;

@@ -1,7 +1,8 @@
 // One problem at one penalty strength or at many, from the strongest down, as glmnet does it.
 import { Curvature } from './curvature.js';
-import type { Bounds, Objective, Solution, SolverSettings } from './objective.js';
-import { minimize, type Penalty } from './penalty.js';
+import type { Bounds, Objective, Penalty, Solution } from './objective.js';
+import { minimize } from './penalty.js';
+import type { SolverSettings } from './settings.js';
 
 /** A ridge penalty zeroes nothing, so its path starts where an L1 share of this size would. */
 const LEAST_L1_SHARE = 1e-3;

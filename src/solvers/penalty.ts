@@ -4,18 +4,9 @@ import type { DeviceVector } from '../kernels/vectors/store.js';
 import { descend } from './descent.js';
 import { lbfgs } from './lbfgs.js';
 import { lbfgsb } from './lbfgsb.js';
-import { type Bounds, type Objective, type Solution, type SolverSettings, withRidge } from './objective.js';
+import { type Objective, type Penalty, type Restraint, type Solution, withRidge } from './objective.js';
 import { owlqn } from './owlqn.js';
-
-/** The strengths for each weight of Σ l1ⱼ·|wⱼ| + ½ Σ l2ⱼ·wⱼ². */
-export interface Penalty<Vector = Float64Array> {
-  readonly l1?: Vector;
-  readonly l2?: Vector;
-}
-
-export interface Restraint<Vector = Float64Array> extends Penalty<Vector> {
-  readonly bounds?: Bounds<Vector>;
-}
+import type { SolverSettings } from './settings.js';
 
 export interface ElasticNet {
   readonly regParam: number;

@@ -4,7 +4,8 @@ import type { Term, VectorSpace } from '../kernels/vectors/space.js';
 import type { DeviceVector } from '../kernels/vectors/store.js';
 import { diverged } from './descent.js';
 import { requireFiniteStart } from './iterate.js';
-import type { Objective, Solution, SolverSettings, StopReason } from './objective.js';
+import type { Objective, Solution, StopReason } from './objective.js';
+import type { SolverSettings } from './settings.js';
 
 /** The next weights. Iterations count from 1. */
 export type StepRule = (weights: DeviceVector, gradient: DeviceVector, iteration: number) => Promise<DeviceVector>;

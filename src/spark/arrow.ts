@@ -3,7 +3,7 @@ import * as arrow from 'apache-arrow';
 import { DataError } from '../core/errors.js';
 import { quote } from '../core/text.js';
 import { columnToArrow } from '../data/arrow/export.js';
-import type { ColumnData, VectorColumn } from '../data/column.js';
+import type { ColumnData, VectorColumn } from '../columns/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { type Fields, type SqlType, struct, typeJson, USER_TYPES } from '../formats/spark/schema.js';
 import { sum } from '../linalg/arrays.js';

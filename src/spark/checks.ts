@@ -1,13 +1,13 @@
 // What a local call refuses, and Spark would let pass or get wrong.
-import { DataError, ParameterError } from '../core/errors.js';
+import { ColumnPlan } from '../columns/plan.js';
+import { blameStage, DataError, ParameterError, UnavailableError } from '../core/errors.js';
+import type { AnyParams } from '../core/param.js';
 import type { Run } from '../core/run.js';
 import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
-import { ColumnPlan } from '../estimators/column-plan.js';
+import type { FormulaState } from '../definitions/features/formula-terms.js';
 import { PredictionModel } from '../estimators/prediction-model.js';
-import type { Stage } from '../estimators/stage.js';
-import type { SavedParams } from '../formats/saved-stage.js';
-import type { FormulaState } from '../predictors/features/encoding.js';
+import type { Stage } from '../framework/stage.js';
 import type { Cluster } from './cluster.js';
 import { limit, named, type Relation } from './plans.js';
 
@@ -65,7 +65,7 @@ export function refuseIndexInInteraction({ terms }: FormulaState, columns: DataF
 export async function checkTargets(
   cluster: Cluster,
   input: Relation,
-  { labelCol, weightCol }: SavedParams,
+  { labelCol = '', weightCol }: AnyParams,
   numClasses?: number,
 ): Promise<{ largest: number; distinct: number }> {
   const [label, weight] = [`double(${named(labelCol)})`, weightCol ? `double(${named(weightCol)})` : '1D'];
@@ -87,4 +87,13 @@ export async function checkTargets(
     throw new DataError(`in ${rows - weights} rows, column ${quote(weightCol)} is not a finite number from 0`);
   if (total === 0) throw new DataError(`every weight in column ${quote(weightCol)} is 0`);
   return found;
+}
+
+export function refuseOwnStage({ ownDefinition: own, typeName }: Stage): void {
+  if (!own) return;
+  const advice = 'Make its columns with SQL, or collect the rows first.';
+  throw blameStage(
+    typeName,
+    new UnavailableError(`a stage from defineStage runs JavaScript, which a Spark cluster cannot. ${advice}`),
+  );
 }

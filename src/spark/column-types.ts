@@ -1,5 +1,5 @@
 // Our column types for Spark's, where there are no rows to tell them by.
-import type { ColumnData, ColumnType } from '../data/column.js';
+import type { ColumnData, ColumnType } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
 import { SPARK_VECTOR_FIELDS } from '../data/interchange.js';
 import { denseRows } from '../linalg/rows.js';

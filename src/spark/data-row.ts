@@ -1,6 +1,6 @@
 // The row that Spark would save for a model, from the attributes of the model on the server.
-import type { SavedParams } from '../formats/saved-stage.js';
 import { USER_TYPES } from '../formats/spark/schema.js';
+import type { Struct } from '../formats/spark/values.js';
 import type { Cluster } from './cluster.js';
 import type { Message } from './protocol.js';
 
@@ -34,13 +34,13 @@ function valueOf(literal: Message): unknown {
 }
 
 /** `undefined` for a type whose attributes do not give it. */
-export async function fetchDataRow(cluster: Cluster, objRef: Message, type: string): Promise<SavedParams | undefined> {
+export async function fetchDataRow(cluster: Cluster, objRef: Message, type: string): Promise<Struct | undefined> {
   if (!Object.hasOwn(ATTRIBUTES, type)) return undefined;
   const row: Record<string, unknown> = {};
   for (const name of ATTRIBUTES[type]) {
     const value = valueOf(await cluster.fetch(objRef, name));
     // An isotonic model hands out as vectors what it saves as lists.
-    row[name] = type === 'IsotonicRegressionModel' ? (value as SavedParams).values : value;
+    row[name] = type === 'IsotonicRegressionModel' ? (value as Struct).values : value;
   }
   return row;
 }

@@ -1,8 +1,8 @@
 // Training rows in the types with which Spark learns what a local fit would.
 import type { DataFrame } from '../data/frame.js';
-import { parseFormula } from '../estimators/feature/formula-parser.js';
+import { columnPairs } from '../definitions/features/columns.js';
+import { parseFormula } from '../definitions/features/formula-parser.js';
 import { paramsOf, type SavedStage } from '../formats/saved-stage.js';
-import { columnPairs } from '../predictors/features/column-pairs.js';
 import { filter, named, type Relation, withColumns } from './plans.js';
 import { spelt } from './spelling.js';
 
@@ -21,11 +21,11 @@ export function datasetFor(estimator: SavedStage, input: Relation, columns: Data
       columnPairs(params).map((pair) => pair.input),
     );
   if (estimator.type === 'RFormula') {
-    const { label } = parseFormula(params.formula);
+    const { label } = parseFormula(params.formula as string);
     return indexable(input, columns, params.forceIndexLabel && label ? [label] : []);
   }
   const { labelCol, censorCol, weightCol, validationIndicatorCol: held } = params;
-  const booleans = [labelCol, censorCol].filter((name) => columns.data.get(name)?.type === 'boolean');
+  const booleans = [labelCol, censorCol].filter((name): name is string => columns.data.get(name!)?.type === 'boolean');
   const casts = booleans.map((name): [string, string] => [name, `double(${named(name)})`]);
   const typed = withColumns(input, held ? [...casts, [held, `boolean(${named(held)})`]] : casts);
   // Spark would count rows without weight among the degrees of freedom.

@@ -1,8 +1,7 @@
-import { ColumnPlan } from '../estimators/column-plan.js';
+import { ColumnPlan } from '../columns/plan.js';
 import { MAX_CLASSES } from '../estimators/instances.js';
-import type { Stage } from '../estimators/stage.js';
 import { SummarizedModel } from '../estimators/summarized-model.js';
-import type { SavedParams } from '../formats/saved-stage.js';
+import type { Stage } from '../framework/stage.js';
 import { checkTargets } from './checks.js';
 import { figuresOf } from './figures.js';
 import type { Job } from './job.js';
@@ -11,7 +10,7 @@ import { named, type Relation, withColumns } from './plans.js';
 
 /** An evaluator's metric, or a model's summary. */
 export async function evaluateRemotely(job: Job, stage: Stage, input: Relation): Promise<unknown> {
-  const params: SavedParams = stage.paramValues;
+  const params = stage.anyParams;
   const isModel = stage instanceof SummarizedModel;
   const numbers = [
     ...new Set([
@@ -19,7 +18,7 @@ export async function evaluateRemotely(job: Job, stage: Stage, input: Relation):
       params.weightCol,
       !isModel && params.metricName !== 'logLoss' && params.predictionCol,
     ]),
-  ].filter(Boolean);
+  ].filter((name): name is string => Boolean(name));
   const plan = new ColumnPlan(await job.cluster.columnsOf(input));
   for (const name of numbers) plan.need(name, 'numbers');
   const numClasses = 'numClasses' in stage ? MAX_CLASSES : stage.hasParam('numBins') ? 2 : undefined;

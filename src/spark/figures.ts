@@ -1,8 +1,8 @@
 // A summary's figures, from sums that the cluster computes. The rows stay there.
-import { Bucketizer } from '../estimators/feature/bucketizer.js';
+import type { AnyParams } from '../core/param.js';
 import { GeneralizedLinearRegressionModel } from '../estimators/regression/generalized-linear-regression.js';
-import type { Transformer } from '../estimators/stage.js';
-import type { SavedParams } from '../formats/saved-stage.js';
+import { Bucketizer } from '../features/transformers.js';
+import type { Transformer } from '../framework/stage.js';
 import { sum } from '../linalg/arrays.js';
 import { CURVE_BINS } from '../summary/classification-summary.js';
 import { Confusion } from '../summary/confusion.js';
@@ -18,17 +18,20 @@ const OUTPUTS = ['predictionCol', 'rawPredictionCol', 'probabilityCol'];
 /** Up to this many rows, a local summary keeps every score too. */
 const QUANTILES = 2 * CURVE_BINS;
 
-function inputsOnly(input: Relation, { featuresCol, labelCol, weightCol, offsetCol }: SavedParams): Relation {
-  return project(input, [...new Set([featuresCol, labelCol, weightCol, offsetCol])].filter(Boolean).map(named));
+function inputsOnly(input: Relation, { featuresCol, labelCol, weightCol, offsetCol }: AnyParams): Relation {
+  return project(
+    input,
+    [...new Set([featuresCol, labelCol, weightCol, offsetCol])].flatMap((name) => (name ? named(name) : [])),
+  );
 }
 
 /** The columns y, p, w and, for two classes, score. */
 async function observed(job: Job, model: Transformer, input: Relation, hasScore: boolean): Promise<Relation> {
-  const params: SavedParams = model.paramValues;
+  const params = model.anyParams;
   const outputs = OUTPUTS.filter((name) => model.hasParam(name)).map((name) => [name, `orthant_${name}`]);
   const predicted = await applyModel(job, model, inputsOnly(input, params), Object.fromEntries(outputs));
   const weight = params.weightCol ? `double(${named(params.weightCol)})` : '1D';
-  const columns = [`double(${named(params.labelCol)}) AS y`, 'orthant_predictionCol AS p', `${weight} AS w`];
+  const columns = [`double(${named(params.labelCol!)}) AS y`, 'orthant_predictionCol AS p', `${weight} AS w`];
   if (!hasScore) return project(predicted, columns);
   return project(withColumns(predicted, [['orthant_scores', asArray(outputs.at(-1)![1])]]), [
     ...columns,

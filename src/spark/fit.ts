@@ -1,20 +1,24 @@
 // Spark fits each stage, and the model comes back. Pipelines, one-vs-rest and the tuners run here, fit by fit.
 import { DataError, inStage } from '../core/errors.js';
+import type { ParamTable } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
+import type { FormulaState } from '../definitions/features/formula-terms.js';
+import type { Surrogates } from '../definitions/features/imputer.js';
 import { fitClasses, OneVsRest, OneVsRestModel } from '../estimators/classification/one-vs-rest.js';
-import type { FitRun } from '../estimators/fit-info.js';
 import { MAX_CLASSES } from '../estimators/instances.js';
-import { Pipeline } from '../estimators/pipeline.js';
-import type { Model, Stage } from '../estimators/stage.js';
 import { SummarizedModel } from '../estimators/summarized-model.js';
-import { paramsOf, type SavedParams, type SavedStage } from '../formats/saved-stage.js';
+import { paramsOf, type SavedStage } from '../formats/saved-stage.js';
+import type { FitRun } from '../framework/fit-info.js';
+import type { Model, Stage } from '../framework/stage.js';
 import { featureCount } from '../linalg/feature-groups.js';
 import { restore } from '../load.js';
-import type { FormulaState } from '../predictors/features/encoding.js';
+import { Pipeline } from '../pipeline/pipeline.js';
+import type { PredictorState } from '../predictors/predictor.js';
 import { CrossValidator } from '../tuning/cross-validator.js';
 import { allStages } from '../tuning/param-grid.js';
 import { TrainValidationSplit } from '../tuning/train-validation-split.js';
-import { checkColumns, checkTargets, refuseIndexInInteraction } from './checks.js';
+import type { TunerParams } from '../tuning/tuner-params.js';
+import { checkColumns, checkTargets, refuseIndexInInteraction, refuseOwnStage } from './checks.js';
 import { datasetFor } from './datasets.js';
 import { figuresOf } from './figures.js';
 import { remoteFolds } from './folds.js';
@@ -28,10 +32,11 @@ import { trainingFacts } from './training-facts.js';
 function refuseOurOwnParams(root: Stage): void {
   for (const stage of allStages(root)) {
     const { typeName: type, isBuiltIn } = stage;
+    refuseOwnStage(stage);
     if (!isBuiltIn || type.endsWith('Model')) continue;
-    const { estimatorParamMaps = [], formula } = stage.paramValues as SavedParams;
+    const { estimatorParamMaps = [], formula } = stage.anyParams as Partial<TunerParams> & { formula?: string };
     const isChanged = ([name, value]: [string, unknown]): boolean =>
-      value !== (stage.paramTable as SavedParams)[name].default;
+      value !== (stage.paramTable as ParamTable)[name].default;
     const changed = Object.entries(stage.paramValues).filter(isChanged);
     inStage(type, () => refuseOurOwn(type, Object.fromEntries(changed)));
     if (/^\s*Surv\s*\(/.test(formula ?? '')) throw ourOwn(type, 'Surv()');
@@ -42,8 +47,8 @@ function refuseOurOwnParams(root: Stage): void {
 
 /** Spark saves no feature names, but its schema has them. An Imputer's value stays whole or not, as a local one's does. */
 function asFittedHere(saved: SavedStage, columns: DataFrame): SavedStage {
-  const { truncates: _, ...state } = saved.state as SavedParams;
-  const features = columns.data.get(paramsOf(saved).featuresCol)?.metadata?.features;
+  const { truncates: _, ...state } = saved.state as Partial<Surrogates & PredictorState>;
+  const features = columns.data.get(paramsOf(saved).featuresCol ?? '')?.metadata?.features;
   return { ...saved, state: features && featureCount(features) === state.numFeatures ? { ...state, features } : state };
 }
 

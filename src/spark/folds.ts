@@ -1,8 +1,9 @@
 import { DataError } from '../core/errors.js';
+import type { AnyParams } from '../core/param.js';
+import type { Seed } from '../core/random.js';
 import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
-import type { Stage } from '../estimators/stage.js';
-import type { SavedParams } from '../formats/saved-stage.js';
+import type { Stage } from '../framework/stage.js';
 import { classColumnOf, compareClasses } from '../tuning/fold-classes.js';
 import { checkFoldSize } from '../tuning/folds.js';
 import type { Fold, Folds } from '../tuning/search.js';
@@ -11,8 +12,17 @@ import type { Job } from './job.js';
 import { Scope } from './models.js';
 import { aggregate, filter, named, type Relation, slice, union } from './plans.js';
 
+/** Those of either tuner. */
+interface Splitting {
+  readonly foldCol?: string;
+  readonly numFolds?: number;
+  readonly trainRatio?: number;
+  readonly seed: Seed;
+  readonly collectSubModels: boolean;
+}
+
 /** The rows to train on, and those held out. */
-function split(input: Relation, fold: number, { foldCol, numFolds, trainRatio, seed }: SavedParams): Relation[] {
+function split(input: Relation, fold: number, { foldCol, numFolds, trainRatio = 0, seed }: Splitting): Relation[] {
   if (foldCol) return ['<>', '='].map((comparison) => filter(input, `double(${named(foldCol)}) ${comparison} ${fold}`));
   const [from, to] = numFolds ? [fold / numFolds, (fold + 1) / numFolds] : [trainRatio, 1];
   return [union(slice(input, 0, from, seed), slice(input, to, 1, seed)), slice(input, from, to, seed)];
@@ -41,7 +51,7 @@ async function dropUnseenClasses(
 /** A tuner's folds. Each one's models leave the server when it has been scored. */
 export async function remoteFolds(job: Job, input: Relation, tuner: Stage, columns: DataFrame): Promise<Folds> {
   const { cluster, scope } = job;
-  const [params, classColumn] = [tuner.paramValues as SavedParams, classColumnOf(tuner, columns)];
+  const [params, classColumn] = [tuner.anyParams as AnyParams & Splitting, classColumnOf(tuner, columns)];
   const { foldCol, numFolds: count = 1, collectSubModels } = params;
   const isPlaced = foldCol ? `array_contains(sequence(0, ${count - 1}), double(${named(foldCol)}))` : 'true';
   const { rows, placed } = await cluster.figures(input, { rows: 'count(*)', placed: `count_if(${isPlaced})` });

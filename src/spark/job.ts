@@ -1,5 +1,5 @@
 import type { Run } from '../core/run.js';
-import type { AnyFrame } from '../estimators/built-in.js';
+import type { AnyFrame } from '../framework/built-in.js';
 import type { Cluster } from './cluster.js';
 import type { Scope } from './models.js';
 import type { Relation } from './plans.js';

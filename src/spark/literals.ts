@@ -1,7 +1,7 @@
 // Values as Spark's literals: a query's arguments, and a stage's parameters.
 import { ParameterError } from '../core/errors.js';
 import { invalid } from '../core/param.js';
-import type { SavedParams, SavedStage } from '../formats/saved-stage.js';
+import type { SavedStage } from '../formats/saved-stage.js';
 import { isOurOwn, sparkClassOf, withOtherDefaults } from '../formats/spark/names.js';
 import { paramKind, sparkInteger, sparkLong } from '../formats/spark/values.js';
 import { ENUMS, type Message } from './protocol.js';
@@ -48,7 +48,7 @@ function paramLiteral(name: string, value: unknown): Message {
   return kind === 'integer' ? { integer: sparkInteger(value) } : { double: value };
 }
 
-export function paramsMessage(params: SavedParams): Message {
+export function paramsMessage(params: Readonly<Record<string, unknown>>): Message {
   const defined = Object.entries(params).filter(([, value]) => value !== undefined);
   return { params: Object.fromEntries(defined.map(([name, value]) => [name, paramLiteral(name, value)])) };
 }
@@ -59,7 +59,7 @@ export function ourOwn(type: string, what: string): ParameterError {
   );
 }
 
-export function refuseOurOwn(type: string, params: SavedParams): void {
+export function refuseOurOwn(type: string, params: Readonly<Record<string, unknown>>): void {
   const name = Object.keys(params).find((own) => isOurOwn(type, own, params[own]));
   if (name) throw ourOwn(type, name === 'solver' ? `solver '${params.solver}'` : name);
 }

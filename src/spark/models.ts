@@ -1,13 +1,17 @@
 // Models on the server. They travel both ways as the folder that Spark saves, in a scratch folder on the cluster.
 import { BackendError } from '../core/errors.js';
-import { type Stage, toPlain } from '../estimators/stage.js';
+import type { AnyParams } from '../core/param.js';
+import { ALL_STAGES } from '../definitions/all.js';
 import { checkStage } from '../formats/check-stage.js';
-import type { SavedParams, SavedStage } from '../formats/saved-stage.js';
+import { catalogueOf } from '../formats/fitted-stage.js';
+import type { SavedStage } from '../formats/saved-stage.js';
 import { loadCodecs } from '../formats/spark/codecs.js';
 import { paramsJson } from '../formats/spark/output.js';
 import { readSparkModel } from '../formats/spark/read.js';
 import { Folder } from '../formats/spark/tables.js';
+import type { Struct } from '../formats/spark/values.js';
 import { sparkFiles } from '../formats/spark/write.js';
+import { type Stage, toPlain } from '../framework/stage.js';
 import { fileUpload, LINE_BYTES } from './arrow.js';
 import type { Cluster } from './cluster.js';
 import { fetchDataRow } from './data-row.js';
@@ -29,7 +33,7 @@ async function readFiles(cluster: Cluster, folder: string): Promise<Map<string, 
 
 export function downloadModel(cluster: Cluster, objRef: Message): Promise<SavedStage> {
   return cluster.inScratchFolder(async (path) => {
-    let row: SavedParams | undefined;
+    let row: Struct | undefined;
     try {
       await cluster.learn({ write: { objRef, path } });
     } catch (error) {
@@ -39,7 +43,7 @@ export function downloadModel(cluster: Cluster, objRef: Message): Promise<SavedS
       row = await fetchDataRow(cluster, objRef, metadata.class.split('.').at(-1));
       if (!row) throw error;
     }
-    return checkStage(await readSparkModel(await readFiles(cluster, path), loadCodecs, row));
+    return checkStage(await readSparkModel(await readFiles(cluster, path), loadCodecs, row), catalogueOf(ALL_STAGES));
   });
 }
 
@@ -66,7 +70,7 @@ export function uploadModel(cluster: Cluster, saved: SavedStage): Promise<Messag
 
 /** A model's copies share its state, but may differ in their parameters. */
 const stateOf = (model: Stage): object => (model as Stage & { state: object }).state;
-const settingsOf = (model: Stage): string => JSON.stringify(paramsJson(toPlain(model.paramValues) as SavedParams));
+const settingsOf = (model: Stage): string => JSON.stringify(paramsJson(toPlain(model.anyParams) as AnyParams));
 
 /** The models that the server holds for one call, so that a model which was fitted there need not be sent back. */
 export class Scope {

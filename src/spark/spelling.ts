@@ -1,6 +1,6 @@
 // Spark spells a category by its column's type alone: 9 or 9.0. A model keeps to the spelling of its training.
 import type { DataFrame } from '../data/frame.js';
-import { isNumeric } from '../data/access.js';
+import { isNumeric } from '../columns/access.js';
 import { drop, named, type Relation, withColumns } from './plans.js';
 
 export type Spelling = 'whole' | 'float';

@@ -22,7 +22,7 @@ export async function trainingFacts(
   saved: SavedStage,
 ): Promise<TrainingFacts> {
   const figure = (name: string): Promise<Message> => cluster.fetch(objRef, 'summary', name);
-  const { maxIter } = paramsOf(saved);
+  const maxIter = Number(paramsOf(saved).maxIter ?? 0);
   const isGlm = saved.type === 'GeneralizedLinearRegression';
   if (!isGlm && !WITH_HISTORY.test(saved.type)) return { history: [0], stopReason: maxIter ? 'maxIter' : 'exact' };
 

@@ -1,15 +1,17 @@
 // A local stage, applied to rows on the cluster.
+import type { InputType } from '../columns/conform.js';
 import { blameStage } from '../core/errors.js';
+import type { AnyParams } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
-import { transformAny } from '../estimators/built-in.js';
+import { columnPairs } from '../definitions/features/columns.js';
 import { OneVsRestModel } from '../estimators/classification/one-vs-rest.js';
-import type { InputType } from '../estimators/input-types.js';
-import { appliedStages, inputsOf } from '../estimators/pipeline.js';
-import type { Transformer } from '../estimators/stage.js';
-import { paramsOf, type SavedParams, type SavedStage } from '../formats/saved-stage.js';
-import { columnPairs } from '../predictors/features/column-pairs.js';
-import type { FormulaState } from '../predictors/features/encoding.js';
-import { checkColumns, refuseIndexInInteraction } from './checks.js';
+import { asFitted } from '../formats/built-in-stages.js';
+import type { Fitted } from '../formats/fitted-stage.js';
+import type { SavedStage } from '../formats/saved-stage.js';
+import { transformAny } from '../framework/built-in.js';
+import type { Transformer } from '../framework/stage.js';
+import { appliedStages, inputsOf } from '../pipeline/pipeline.js';
+import { checkColumns, refuseIndexInInteraction, refuseOwnStage } from './checks.js';
 import type { Job } from './job.js';
 import { operator, ourOwn, paramsMessage, stageParams } from './literals.js';
 import { uploadModel } from './models.js';
@@ -26,25 +28,27 @@ export async function modelOnServer({ cluster, scope }: Job, model: Transformer)
   return scope.find(model)!;
 }
 
-function spellingsFor(saved: SavedStage, columns: DataFrame, inputs: readonly InputType[]): Map<string, Spelling> {
-  const [params, state] = [paramsOf(saved), saved.state as SavedParams];
-  if (saved.type === 'StringIndexerModel')
-    return new Map(columnPairs(params).map(({ input }, i) => [input, spellingOf(state.labelsArray[i])]));
-  if (saved.type === 'RFormulaModel') {
-    const { categories, label, labelCategories } = state as FormulaState;
+function spellingsFor(stage: Fitted, columns: DataFrame, inputs: readonly InputType[]): Map<string, Spelling> {
+  if (stage.type === 'StringIndexerModel')
+    return new Map(columnPairs(stage.params).map(({ input }, i) => [input, spellingOf(stage.state.labelsArray[i])]));
+  if (stage.type === 'RFormulaModel') {
+    const { categories, label, labelCategories } = stage.state;
     const all = labelCategories ? [...categories, [label!, labelCategories] as const] : categories;
     return new Map(all.map(([name, labels]) => [name, spellingOf(labels)]));
   }
-  if (saved.type !== 'FeatureHasher') return new Map();
+  if (stage.type !== 'FeatureHasher') return new Map();
+  const { params } = stage;
   const typeOf = (name: string): string => (inputs.find((own) => own.name === name) ?? columns.require(name)).type;
-  const hashed = (params.inputCols as string[]).filter(
-    (name) => typeOf(name) === 'string' || params.categoricalCols?.includes(name),
-  );
+  const hashed = params.inputCols.filter((name) => typeOf(name) === 'string' || params.categoricalCols.includes(name));
   return new Map(hashed.map((name) => [name, typeOf(name) === 'double' ? 'float' : 'whole']));
 }
 
 /** Spark's own would cut a fraction in a column of integers. */
-function imputed(input: Relation, columns: DataFrame, params: SavedParams, surrogates: readonly number[]): Relation {
+function imputed(
+  input: Relation,
+  columns: DataFrame,
+  { params, state: { surrogates } }: Fitted<'ImputerModel'>,
+): Relation {
   const filled = columnPairs(params).map(({ input: name, output }, i) => {
     const cast = columns.require(name).type === 'integer' && Number.isInteger(surrogates[i]) ? 'bigint' : 'double';
     const x = `double(${named(name)})`;
@@ -54,7 +58,7 @@ function imputed(input: Relation, columns: DataFrame, params: SavedParams, surro
   return withColumns(input, filled);
 }
 
-async function oneVsRest(job: Job, model: OneVsRestModel, input: Relation, params: SavedParams): Promise<Relation> {
+async function oneVsRest(job: Job, model: OneVsRestModel, input: Relation, params: AnyParams): Promise<Relation> {
   const scores = model.models.map((_, label) => `orthant_score_${label}`);
   for (const [label, binary] of model.models.entries()) {
     const off = ['predictionCol', 'probabilityCol', 'leafCol']
@@ -66,8 +70,8 @@ async function oneVsRest(job: Job, model: OneVsRestModel, input: Relation, param
   }
   const raw = `array(${scores.map((name) => `${name}[1]`).join()})`;
   const outputs = [
-    [params.rawPredictionCol, internal('array_to_vector', raw)],
-    [params.predictionCol, `double(array_position(${raw}, array_max(${raw})) - 1)`],
+    [params.rawPredictionCol ?? '', internal('array_to_vector', raw)],
+    [params.predictionCol ?? '', `double(array_position(${raw}, array_max(${raw})) - 1)`],
   ] as const;
   const opened = withColumns(
     input,
@@ -87,7 +91,7 @@ export async function applyModel(
   job: Job,
   model: Transformer,
   input: Relation,
-  outputs: SavedParams = {},
+  outputs: AnyParams = {},
 ): Promise<Relation> {
   if (model instanceof OneVsRestModel) return oneVsRest(job, model, input, { ...model.paramValues, ...outputs });
   return {
@@ -101,16 +105,17 @@ async function applyStage(
   input: Relation,
   inputs: readonly InputType[],
 ): Promise<Relation> {
+  refuseOwnStage(stage);
   const saved = stage.toSaved();
-  const [params, state] = [paramsOf(saved), saved.state as SavedParams | undefined];
-  if (params.contributionsCol) throw ourOwn(saved.type, 'contributionsCol');
+  if (stage.anyParams.contributionsCol) throw ourOwn(saved.type, 'contributionsCol');
   const columns = await job.cluster.columnsOf(input);
   checkColumns(stage, columns);
-  if (saved.type === 'RFormulaModel') refuseIndexInInteraction(state as FormulaState, columns);
-  if (saved.type === 'ImputerModel' && !state!.truncates) return imputed(input, columns, params, state!.surrogates);
+  const fitted = asFitted(saved)!;
+  if (fitted.type === 'RFormulaModel') refuseIndexInInteraction(fitted.state, columns);
+  if (fitted.type === 'ImputerModel' && !fitted.state.truncates) return imputed(input, columns, fitted);
   if (stage instanceof OneVsRestModel) return applyModel(job, stage, input);
-  const objRef = state && (await modelOnServer(job, stage));
-  return whileSpelt(input, columns, spellingsFor(saved, columns, inputs), (own) =>
+  const objRef = saved.state !== undefined && (await modelOnServer(job, stage));
+  return whileSpelt(input, columns, spellingsFor(fitted, columns, inputs), (own) =>
     objRef ? { mlRelation: { transform: { input: own, objRef } } } : withTransformer(own, saved),
   );
 }

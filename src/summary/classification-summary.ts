@@ -1,8 +1,8 @@
 import { UnavailableError } from '../core/errors.js';
 import { checkNumber } from '../core/param.js';
 import { alignColumns } from '../core/text.js';
-import { vectors } from '../data/access.js';
-import { numericColumn } from '../data/column.js';
+import { vectors } from '../columns/access.js';
+import { numericColumn } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
 import { argmax } from '../linalg/arrays.js';
 import { valueAt } from '../linalg/rows.js';

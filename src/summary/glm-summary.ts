@@ -1,8 +1,8 @@
 import { UnavailableError } from '../core/errors.js';
 import { checkChoice } from '../core/param.js';
 import { formatShort } from '../core/text.js';
-import { finiteNumbers } from '../data/access.js';
-import { numericColumn } from '../data/column.js';
+import { finiteNumbers } from '../columns/access.js';
+import { numericColumn } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
 import { pointwiseLosses } from '../losses/pointwise.js';
 import { type Distribution, inverseLink } from '../predictors/glm.js';

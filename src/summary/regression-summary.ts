@@ -1,5 +1,5 @@
 import { finishNow } from '../core/run.js';
-import { numericColumn } from '../data/column.js';
+import { numericColumn } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
 import { errorSums, regressionMetrics, type RegressionMetrics } from './regression-metrics.js';
 import { Summary } from './summary.js';

@@ -1,7 +1,7 @@
 import { inStage } from '../core/errors.js';
 import { alignColumns, formatShort, Printable } from '../core/text.js';
 import { withWarnings } from '../core/warnings.js';
-import { finiteNumbers, rowWeights } from '../data/access.js';
+import { finiteNumbers, rowWeights } from '../columns/access.js';
 import type { DataFrame } from '../data/frame.js';
 import type { Confusion } from './confusion.js';
 import type { ThresholdCounts } from './curves.js';

@@ -2,8 +2,8 @@ import type { Accessors } from '../core/configurable.js';
 import { blameStage, ParameterError, UnavailableError } from '../core/errors.js';
 import { type Options, param } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
-import type { FitRun } from '../estimators/fit-info.js';
-import type { Estimator, Model, Transformer } from '../estimators/stage.js';
+import type { FitRun } from '../framework/fit-info.js';
+import type { Estimator, Model, Transformer } from '../framework/stage.js';
 import { deal, givenFolds } from './folds.js';
 import { LocalFolds } from './local-folds.js';
 import { type Folds, search, type SearchResult } from './search.js';
@@ -21,7 +21,15 @@ export interface CrossValidator<M> extends Omit<Accessors<typeof params>, 'setEs
   setEstimator<Next extends Transformer>(estimator: Estimator<Next>): CrossValidator<Next>;
 }
 
-/** Scores each point of a grid on every fold, and fits the best one on all rows. */
+/**
+ * Scores each point of a grid on every fold, and fits the best one on all rows.
+ *
+ * @example
+ * const estimator = new LogisticRegression();
+ * const estimatorParamMaps = new ParamGridBuilder().addGrid(estimator, 'regParam', [0.1, 0.01]).build();
+ * const evaluator = new BinaryClassificationEvaluator();
+ * const { bestModel } = await new CrossValidator({ estimator, estimatorParamMaps, evaluator }).fit(training);
+ */
 export class CrossValidator<M extends Transformer = Model> extends Tuner<CrossValidatorModel<M>, typeof params> {
   constructor(options?: Omit<Options<typeof params>, 'estimator'> & { readonly estimator?: Estimator<M> }) {
     super({ type: 'CrossValidator', params }, options);

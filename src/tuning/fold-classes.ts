@@ -1,11 +1,11 @@
 // A fold may lack a rare class. Its models must still have every class, under the index that the final model gives it.
+import { isNumeric } from '../columns/access.js';
+import { cellText } from '../columns/cell-text.js';
+import { type ColumnData, pick, takeColumn } from '../columns/column.js';
+import { ColumnPlan } from '../columns/plan.js';
 import type { Steps } from '../core/run.js';
-import { isNumeric } from '../data/access.js';
-import { type ColumnData, pick, takeColumn } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
-import { cellText } from '../data/show.js';
-import { ColumnPlan } from '../estimators/column-plan.js';
-import type { Stage } from '../estimators/stage.js';
+import type { Stage } from '../framework/stage.js';
 import { eachRow, findRows, groupRows } from './row-groups.js';
 import type { Fold } from './search.js';
 

@@ -1,12 +1,12 @@
 import type { Run, RunOptions } from '../core/run.js';
-import { type ColumnData, numericColumn, vectorColumn } from '../data/column.js';
+import { type ColumnData, numericColumn, vectorColumn } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
 import { selectFrame } from '../data/selection.js';
-import { type AnyFrame, transformAny } from '../estimators/built-in.js';
-import { ColumnPlan } from '../estimators/column-plan.js';
-import { appliedStages } from '../estimators/pipeline.js';
+import { type AnyFrame, transformAny } from '../framework/built-in.js';
+import { ColumnPlan } from '../columns/plan.js';
+import { appliedStages } from '../pipeline/pipeline.js';
 import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
-import type { Transformer } from '../estimators/stage.js';
+import type { Transformer } from '../framework/stage.js';
 import { denseRows } from '../linalg/rows.js';
 import { selectionOf } from '../linalg/selection.js';
 
@@ -56,7 +56,7 @@ export async function predictHeldOut(
   const stages = appliedStages(model);
   const [first] = stages;
   if (frame instanceof DataFrame && first instanceof PredictionModel) {
-    const { featuresCol, contributionsCol } = first.paramValues as Record<string, string | undefined>;
+    const { featuresCol, contributionsCol } = first.anyParams;
     const features = frame.data.get(featuresCol!);
     const selection = features?.type === 'vector' ? selectionOf(features.rows) : undefined;
     if (selection && stages.length === 1 && !contributionsCol)

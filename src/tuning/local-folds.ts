@@ -1,18 +1,18 @@
 // The folds of a frame in this process. They copy only the columns that their stages read, and large features not at all.
+import type { ColumnData } from '../columns/column.js';
+import { ColumnPlan } from '../columns/plan.js';
 import { AbortError } from '../core/errors.js';
 import type { Run, Steps } from '../core/run.js';
 import { sideBySide } from '../core/side-by-side.js';
-import type { ColumnData } from '../data/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { selectFrame } from '../data/selection.js';
-import { BuiltInTransformer } from '../estimators/built-in.js';
-import { ColumnPlan } from '../estimators/column-plan.js';
 import { labelFacts } from '../estimators/evaluation/label-facts.js';
-import { Pipeline, type PipelineModel, planStages } from '../estimators/pipeline.js';
 import { whileCached } from '../estimators/shared-rows.js';
-import type { Estimator, Stage } from '../estimators/stage.js';
+import { DefinedTransformer } from '../framework/defined.js';
+import type { Estimator, Stage } from '../framework/stage.js';
 import { sum } from '../linalg/arrays.js';
 import { selectionOf } from '../linalg/selection.js';
+import { Pipeline, type PipelineModel, planStages } from '../pipeline/pipeline.js';
 import { classColumnOf, FoldClasses } from './fold-classes.js';
 import { checkFoldSize } from './folds.js';
 import { eachRow, findRows } from './row-groups.js';
@@ -37,7 +37,7 @@ interface Source {
 
 /** A pipeline's first stages that learn nothing give a row the same output in every fold, and so are applied once. */
 async function applyFixedStages(all: DataFrame, { stages, untuned, options }: Trials): Promise<Source> {
-  const learning = stages.findIndex((stage) => !(stage instanceof BuiltInTransformer));
+  const learning = stages.findIndex((stage) => !(stage instanceof DefinedTransformer));
   const count = Math.min(untuned, learning);
   if (count <= 0) return { frame: all };
   try {

@@ -1,7 +1,9 @@
 import { ParameterError } from '../core/errors.js';
 import { checkList, type InputOf, invalid, type Options, type ParamTable } from '../core/param.js';
 import { formatCount, Printable, quote } from '../core/text.js';
-import { Stage } from '../estimators/stage.js';
+import { adopt } from '../framework/define-stage.js';
+import { Stage } from '../framework/stage.js';
+import type { PortableStage } from '../serving/define-stage.js';
 
 const MAX_GRID = 100_000;
 
@@ -28,7 +30,7 @@ export class ParamMap extends Printable {
   }
 
   get<Table extends ParamTable, Name extends keyof Table & string>(
-    stage: Stage<Table>,
+    stage: Stage<Table> | PortableStage<Table>,
     name: Name,
   ): InputOf<Table[Name]> | undefined {
     return this.settings.find((setting) => setting.stage.uid === stage.uid && setting.name === name)?.value as InputOf<
@@ -68,7 +70,7 @@ export class ParamMap extends Printable {
     const copy = root.copy();
     const stages = allStages(copy);
     this.positionsIn(copy).forEach((position, i) =>
-      (stages[position] as Stage<ParamTable>).set(this.settings[i].name, this.settings[i].value as never),
+      stages[position].setAnyParams({ [this.settings[i].name]: this.settings[i].value }),
     );
     return copy;
   }
@@ -79,15 +81,19 @@ export class ParamGridBuilder {
   private readonly axes = new Map<string, Setting[]>();
 
   addGrid<Table extends ParamTable, Name extends keyof Table & string>(
-    stage: Stage<Table>,
+    stage: Stage<Table> | PortableStage<Table>,
     name: Name,
     values: Iterable<InputOf<Table[Name]>>,
   ): this {
+    return this.addAxis(adopt(stage), name, values);
+  }
+
+  private addAxis(stage: unknown, name: string, values: unknown): this {
     if (!(stage instanceof Stage))
       throw invalid('the first argument of addGrid', 'the stage that has the parameter', stage);
     const settings = checkList(values, 'values', (value) => {
       // Trying it now finds a bad name or value before any fit.
-      stage.copy({ [name]: value } as Options<Table>);
+      stage.copy({ [name]: value });
       return { stage: stage as Stage, name, value: Array.isArray(value) ? [...value] : value };
     });
     if (settings.length === 0) throw invalid(`the grid of ${name}`, 'at least one value', settings);
@@ -96,8 +102,8 @@ export class ParamGridBuilder {
   }
 
   /** Values that every point has. */
-  baseOn<Table extends ParamTable>(stage: Stage<Table>, values: Options<Table>): this {
-    for (const [name, value] of Object.entries(values)) this.addGrid(stage, name, [value as never]);
+  baseOn<Table extends ParamTable>(stage: Stage<Table> | PortableStage<Table>, values: Options<Table>): this {
+    for (const [name, value] of Object.entries(values)) this.addAxis(adopt(stage), name, [value]);
     return this;
   }
 

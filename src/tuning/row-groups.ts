@@ -1,6 +1,6 @@
 // Loops over a frame's rows, with pauses.
 import type { Steps } from '../core/run.js';
-import type { ColumnData } from '../data/column.js';
+import type { ColumnData } from '../columns/column.js';
 import { inRanges } from '../linalg/ranges.js';
 
 export function eachRow(count: number, visit: (row: number) => void): Steps<void> {

@@ -3,13 +3,13 @@ import type { RunOptions } from '../core/run.js';
 import { sideBySide } from '../core/side-by-side.js';
 import { quoteAll } from '../core/text.js';
 import { DataFrame } from '../data/frame.js';
-import { type AnyFrame, transformAny } from '../estimators/built-in.js';
+import { type AnyFrame, transformAny } from '../framework/built-in.js';
 import { BuiltInEvaluator } from '../estimators/evaluation/evaluator.js';
 import type { LabelFacts, TruthColumns } from '../estimators/evaluation/label-facts.js';
-import type { FitRun } from '../estimators/fit-info.js';
-import { Pipeline, type PipelineModel, type PipelineStage } from '../estimators/pipeline.js';
+import type { FitRun } from '../framework/fit-info.js';
+import { Pipeline, type PipelineModel, type PipelineStage } from '../pipeline/pipeline.js';
 import { whileCached } from '../estimators/shared-rows.js';
-import { type Estimator, Model, type Stage, type Transformer } from '../estimators/stage.js';
+import { type Estimator, Model, type Stage, type Transformer } from '../framework/stage.js';
 import { argmax, sum } from '../linalg/arrays.js';
 import { predictHeldOut } from './held-out.js';
 import { allStages, ParamMap } from './param-grid.js';
@@ -147,7 +147,7 @@ class Search {
     const onCpu = { ...options, backend: undefined };
     const head = await new Pipeline({ stages }).fit(training, options);
     return {
-      training: await transformAny(head, training, onCpu),
+      training: await transformAny(head, training, onCpu, true),
       validation: isScored ? await transformAny(head, validation, onCpu) : validation,
       applied: applied?.followedBy(head) ?? head,
     };

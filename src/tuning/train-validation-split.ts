@@ -1,8 +1,8 @@
 import type { Accessors } from '../core/configurable.js';
 import { type Options, param } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
-import type { FitRun } from '../estimators/fit-info.js';
-import type { Estimator, Model, Transformer } from '../estimators/stage.js';
+import type { FitRun } from '../framework/fit-info.js';
+import type { Estimator, Model, Transformer } from '../framework/stage.js';
 import { deal } from './folds.js';
 import { LocalFolds } from './local-folds.js';
 import { type Folds, search, type SearchResult } from './search.js';

@@ -1,13 +1,14 @@
 import { checkList, checkSeed, checkString, invalid, param, type Values } from '../core/param.js';
 import type { Seed } from '../core/random.js';
 import type { Evaluator } from '../estimators/evaluation/evaluator.js';
-import { type Estimator, Stage, toPlain, type Transformer } from '../estimators/stage.js';
 import type { SavedPoint, SavedStage } from '../formats/saved-stage.js';
+import { adopt } from '../framework/define-stage.js';
+import { type Estimator, Stage, type Transformer } from '../framework/stage.js';
 import { allStages, ParamMap } from './param-grid.js';
 
 function having<T>(method: string, kind: string): (value: T, name: string) => T {
   return (value, name) => {
-    if (value instanceof Stage && typeof (value as unknown as Record<string, unknown>)[method] === 'function')
+    if (adopt(value) instanceof Stage && typeof (value as unknown as Record<string, unknown>)[method] === 'function')
       return value;
     throw invalid(name, kind, value);
   };
@@ -59,9 +60,10 @@ export function withSavedGrid(saved: SavedStage, { estimator, estimatorParamMaps
   if (!estimatorParamMaps) return saved;
   if (!estimator) throw invalid('estimator', 'set before a grid can be saved', estimator);
   const points = estimatorParamMaps.map((point): SavedPoint =>
-    point
-      .positionsIn(estimator)
-      .map((position, i) => ({ position, name: point.settings[i].name, value: toPlain(point.settings[i].value) })),
+    point.positionsIn(estimator).map((position, i) => {
+      const { stage, name, value } = point.settings[i];
+      return { position, name, value: stage.toSavedValue(value, name) };
+    }),
   );
   return { ...saved, params: { ...saved.params, estimatorParamMaps: points } };
 }

@@ -1,14 +1,15 @@
+import type { ColumnPlan } from '../columns/plan.js';
 import type { Definition } from '../core/configurable.js';
 import { inStage, UnavailableError } from '../core/errors.js';
 import type { Options } from '../core/param.js';
-import type { Run, Steps } from '../core/run.js';
-import { DataFrame, type Row } from '../data/frame.js';
-import { BuiltInEstimator, BuiltInModel, transformRow } from '../estimators/built-in.js';
-import type { ColumnPlan } from '../estimators/column-plan.js';
-import type { ExplainOptions, Explanation } from '../estimators/explanation.js';
-import { explainRow, planStages } from '../estimators/pipeline.js';
-import { copyStages, type Model, type Transformer } from '../estimators/stage.js';
+import type { RemoteFrame } from '../core/remote.js';
+import type { Run, RunOptions, Steps } from '../core/run.js';
+import type { DataFrame, FrameInput } from '../data/frame.js';
+import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
 import type { SavedStage } from '../formats/saved-stage.js';
+import { BuiltInEstimator, BuiltInModel, transformAny } from '../framework/built-in.js';
+import { copyStages, type Model, type Transformer } from '../framework/stage.js';
+import { evaluateThrough, explainThrough, planStages, type SummaryOf } from '../pipeline/pipeline.js';
 import type { ParamMap } from './param-grid.js';
 import { bestPoint, candidateAt, gridOf, type SearchResult } from './search.js';
 import { type tunerParams, type TunerParams, withLoadedGrid, withSavedGrid } from './tuner-params.js';
@@ -24,7 +25,7 @@ export abstract class Tuner<M extends Model, Table extends typeof tunerParams> e
     const params = this.params as TunerParams;
     planStages(plan, [candidateAt(params, gridOf(params)[0])]);
     plan.warnIfFeature((params as { foldCol?: string }).foldCol, 'foldCol');
-    plan.warnIfFeature((params.evaluator!.paramValues as { weightCol?: string }).weightCol, 'weightCol');
+    plan.warnIfFeature(params.evaluator!.anyParams.weightCol, 'weightCol');
   }
 
   /** @internal */
@@ -67,14 +68,14 @@ export abstract class TunedModel<M extends Transformer, Table extends typeof tun
     return this.tried !== undefined;
   }
 
-  /** The row with the best model's outputs, synchronously. */
-  predictRow(row: object): Row {
-    return transformRow(this.bestModel, row);
+  /** What the best model's `evaluate` gives for these rows. */
+  evaluate(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<SummaryOf<[M]>> {
+    return evaluateThrough(this, input, options) as Promise<SummaryOf<[M]>>;
   }
 
   /** What the best model's `explain` gives for the row. */
   explain(row: object, options?: ExplainOptions): Explanation {
-    return explainRow(this.bestModel, row, options);
+    return explainThrough(this.bestModel, row, options);
   }
 
   override copy(overrides: Options<Table> = {}): this {
@@ -104,8 +105,8 @@ export abstract class TunedModel<M extends Transformer, Table extends typeof tun
   }
 
   /** @internal */
-  protected override async apply(frame: DataFrame, run: Run): Promise<DataFrame> {
-    return DataFrame.from(await this.bestModel.transform(frame, run.options));
+  protected async apply(frame: DataFrame, run: Run, isTraining?: boolean): Promise<DataFrame> {
+    return (await transformAny(this.bestModel, frame, run.options, isTraining)) as DataFrame;
   }
 
   /** @internal By fold, then by point. */

@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { afterAll, expect, test } from 'vitest';
 import { loadModel, readCsv, writeCsv } from '../../src/index.js';
 import { bytesOf } from '../support/files.js';
+import { runOnnx } from '../support/onnx.js';
 import { sampleRows } from '../support/samples.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'orthant-test-'));
@@ -153,4 +154,16 @@ test.skipIf(process.platform === 'win32')('a piped LIBSVM file that counts from 
   const line = 'cat zero.libsvm | "$0" "$1" train /dev/stdin --format libsvm --estimator NaiveBayes --holdout 0 --json';
   const { stdout } = spawnSync('sh', ['-c', line, process.execPath, resolve('dist/cli.js')], { cwd: folder });
   expect(JSON.parse(stdout).trainingRows).toBe(101);
+});
+
+test('--out with the ending .onnx writes ONNX that predicts as our own file does', async () => {
+  const command = "train data.csv --formula 'late ~ a + size * colour' --estimator GBTClassifier --maxIter 3 --out";
+  for (const name of ['same.onnx', 'same.safetensors']) succeeds(`${command} ${name}`);
+  const model = await loadModel(join(folder, 'same.safetensors'));
+  const { predictedLabel } = await runOnnx(readFileSync(join(folder, 'same.onnx')), rows);
+  expect(predictedLabel).toEqual(rows.map((row) => model.predictRow(row).predictedLabel));
+  expect(orthant(`${command} other.onnx --contributionsCol shares`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining('ONNX cannot'),
+  });
 });

@@ -3,7 +3,7 @@ import { Decimal, Int64, makeData, makeVector, Table, tableToIPC } from 'apache-
 import { expect, test } from 'vitest';
 import { exportTable } from '../../src/data/arrow/export.js';
 import { importColumns } from '../../src/data/arrow/import.js';
-import { Dictionary } from '../../src/data/dictionary.js';
+import { Dictionary } from '../../src/columns/dictionary.js';
 import { DataFrame, readArrow, readJson, readParquet, Vectors, writeArrow, writeParquet } from '../../src/index.js';
 import { bytesOf, written } from '../support/files.js';
 import { countSteps } from '../support/steps.js';

@@ -6,7 +6,7 @@ import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { speltText } from '../../src/data/spelling.js';
+import { speltText } from '../../src/columns/spelling.js';
 import * as orthant from '../../src/index.js';
 import { loadModel as loadServed } from '../../src/predict.js';
 import { bytesOf, scratchFolder } from '../support/files.js';

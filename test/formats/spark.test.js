@@ -6,7 +6,6 @@ import { sparkFiles } from '../../src/formats/spark/write.js';
 import * as ml from '../../src/index.js';
 import { loadModel as loadServed } from '../../src/predict.js';
 import * as stages from '../../src/stages.js';
-import { expectClose, flatten } from '../support/close.js';
 import { makeColumns, pairs } from '../support/data.js';
 import { bytesOf, scratchFolder } from '../support/files.js';
 import { outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
@@ -18,15 +17,9 @@ test('every stage has a class in Spark', () => {
   expect(Object.keys(stages).filter((type) => !sparkClassOf(type))).toEqual([]);
 });
 
-test.each(Object.keys(SAMPLES))('%s comes back, fitted or not', async (name) => {
+test.each(Object.keys(SAMPLES))('%s comes back unfitted, and then fits the same model', async (name) => {
   const model = await (await ml.loadModel(filesOf(pipelineOf(SAMPLES[name])))).fit(rows);
-  const [expected, found] = [
-    await outputsOf(await pipelineOf(SAMPLES[name]).fit(rows), rows),
-    await outputsOf(await ml.loadModel(filesOf(model)), rows),
-  ];
-  // Spark keeps a variance as sums.
-  if (name === 'tree-regressor') expectClose(flatten(found), flatten(expected), 1e-14);
-  else expect(found).toEqual(expected);
+  expect(await outputsOf(model, rows)).toEqual(await outputsOf(await pipelineOf(SAMPLES[name]).fit(rows), rows));
 });
 
 test('a model loads from a folder, or from files under any prefix, with what Spark has no place for', async () => {

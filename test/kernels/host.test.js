@@ -4,11 +4,13 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { finishNow } from '../../src/core/run.js';
-import { inBlocks, perRowAndValue, reading, sparseBytes } from '../../src/kernels/host/job.js';
-import { mapBlocks } from '../../src/kernels/host/map-blocks.js';
+import { expandRows, measureExpansion } from '../../src/definitions/features/polynomial-expansion.js';
+import { mapBlocks } from '../../src/definitions/map-blocks.js';
+import { PolynomialExpansion } from '../../src/index.js';
+import { runJob } from '../../src/kernels/host/job.js';
 import { finishOnThreads } from '../../src/kernels/host/on-threads.js';
 import { following } from '../../src/kernels/host/tasks.js';
-import { expandRows, measureExpansion } from '../../src/predictors/features/polynomial.js';
+import { perRowAndValue, reading, sparseBytes } from '../../src/linalg/row-jobs.js';
 import { newRun, randomRows } from '../support/data.js';
 
 const workers = [];
@@ -19,7 +21,7 @@ function expansion(rows, blockRows, more) {
   const { before } = measureExpansion(rows, 2);
   return {
     ...reading([rows], (start, end) => sparseBytes(end - start, before(end) - before(start))),
-    ...following(['expand', 2]),
+    ...following(['stage', new PolynomialExpansion({ inputCol: 'x', outputCol: 'y' }).toSaved()]),
     work: perRowAndValue(rows, 2 ** 19 / blockRows, 0),
     ...more,
   };
@@ -37,7 +39,8 @@ function dawdling(job) {
 }
 
 const some = randomRows(new Random(1), 2000, 3, 'sparse');
-const onThreads = (job, options) => finishOnThreads(mapBlocks(job), newRun({ threads: 3, ...options }));
+const stacked = (job) => mapBlocks({ run: (_, { collect }) => runJob({ ...job, collect }) }, 0, job);
+const onThreads = (job, options) => finishOnThreads(stacked(job), newRun({ threads: 3, ...options }));
 
 test('any rows, in any blocks, on any threads, give what one call on all rows gives', () =>
   fc.assert(
@@ -61,7 +64,7 @@ test('any rows, in any blocks, on any threads, give what one call on all rows gi
 test('workers do take blocks, also for jobs at the same time', async () => {
   const jobs = [1, 2, 3].map((blockRows) => dawdling(expansion(some, blockRows)));
   const results = await Promise.all(jobs.map((job) => onThreads(job)));
-  for (const result of results) expect(result).toEqual(finishNow(mapBlocks(expansion(some, 2000))));
+  for (const result of results) expect(result).toEqual(finishNow(stacked(expansion(some, 2000))));
   expect(jobs[0].calls).toBeLessThan(2000);
 });
 
@@ -82,7 +85,7 @@ test('an abort ends the job, and the next one is right', async () => {
   const controller = new AbortController();
   const collect = (_, start) => start === 500 && controller.abort();
   const run = newRun({ threads: 3, signal: controller.signal });
-  await expect(finishOnThreads(inBlocks(expansion(some, 1, { collect })), run)).rejects.toMatchObject({
+  await expect(finishOnThreads(runJob(expansion(some, 1, { collect })), run)).rejects.toMatchObject({
     name: 'AbortError',
   });
   expect(await onThreads(expansion(some, 1))).toEqual([expandRows(some, 2)]);
@@ -91,7 +94,7 @@ test('an abort ends the job, and the next one is right', async () => {
 test('a worker that dies gives a BackendError, and is replaced', async () => {
   const collect = (_, start) => start === 0 && workers.forEach((worker) => worker.terminate());
   const endless = dawdling(expansion(some, 1, { collect }));
-  await expect(finishOnThreads(inBlocks(endless), newRun({ threads: 4 }))).rejects.toMatchObject({
+  await expect(finishOnThreads(runJob(endless), newRun({ threads: 4 }))).rejects.toMatchObject({
     name: 'BackendError',
     message: expect.stringContaining('threads: 1'),
   });

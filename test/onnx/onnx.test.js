@@ -1,32 +1,12 @@
-import * as ort from 'onnxruntime-web';
 import { expect, test } from 'vitest';
-import { DecisionTreeRegressor, IsotonicRegression, LinearRegression, Pipeline, RFormula } from '../../src/index.js';
+import { Binarizer, Bucketizer, DecisionTreeRegressor, IsotonicRegression, LinearRegression } from '../../src/index.js';
 import { toOnnx } from '../../src/onnx.js';
 import { expectClose } from '../support/close.js';
-import { outputsOf, pipelineOf, PORTABLE, sampleRows } from '../support/samples.js';
-
-ort.env.wasm.numThreads = 1;
-
-/** Each output's values, row after row. */
-async function run(bytes, rows) {
-  const session = await ort.InferenceSession.create(bytes, { logSeverityLevel: 3 });
-  const feeds = session.inputNames.map((name) => {
-    const values = rows.flatMap((row) => row[name] ?? NaN);
-    return [
-      name,
-      new ort.Tensor(typeof values[0] === 'string' ? 'string' : 'float32', values, [
-        rows.length,
-        values.length / rows.length,
-      ]),
-    ];
-  });
-  const outputs = await session.run(Object.fromEntries(feeds));
-  await session.release();
-  return Object.fromEntries(Object.entries(outputs).map(([name, { data }]) => [name, Array.from(data)]));
-}
+import { runOnnx } from '../support/onnx.js';
+import { outputsOf, pipelineOf, SAMPLES, sampleRows } from '../support/samples.js';
 
 async function expectSame(model, rows) {
-  const [expected, found] = [await outputsOf(model, rows), await run(toOnnx(model), rows)];
+  const [expected, found] = [await outputsOf(model, rows), await runOnnx(toOnnx(model), rows)];
   expect(Object.keys(found)).toContain('prediction');
   for (const [name, values] of Object.entries(found))
     expectClose(
@@ -39,11 +19,9 @@ async function expectSame(model, rows) {
 const training = sampleRows();
 const fresh = sampleRows(200, 2);
 
-test.each(Object.keys(PORTABLE))('%s agrees in onnxruntime-web', async (name) => {
-  const model = await pipelineOf(PORTABLE[name]).fit(training);
-  // An inverse link magnifies rounding near its pole, which other rows may reach.
-  const rows = name === 'tweedie' ? training : fresh;
-  await expectSame(model, name === 'one-hot' ? [...rows, { ...rows[0], colour: 'pink', size: 9, flag: 2.5 }] : rows);
+test('one-hot columns keep unknown categories as we do', async () => {
+  const model = await pipelineOf(SAMPLES['one-hot']).fit(training);
+  await expectSame(model, [...fresh, { ...fresh[0], colour: 'pink', size: 9, flag: 2.5 }]);
 });
 
 test('trees follow learnt directions, and send unknown categories where we do', async () => {
@@ -72,14 +50,47 @@ test('a model alone takes its features, and a large mean costs no digits', async
 });
 
 test('a row that we would refuse gives NaN, not a guess', async () => {
-  const model = await pipelineOf(PORTABLE['tree-classifier']).fit(training);
+  const model = await pipelineOf(SAMPLES['tree-classifier']).fit(training);
   const rows = [fresh[0], { ...fresh[0], colour: 'pink' }, { ...fresh[0], a: null }, { ...fresh[0], b: Infinity }];
-  expect((await run(toOnnx(model), rows)).prediction.map(Number.isNaN)).toEqual([false, true, true, true]);
+  expect((await runOnnx(toOnnx(model), rows)).prediction.map(Number.isNaN)).toEqual([false, true, true, true]);
 });
 
-test('anything else is refused by name', async () => {
-  const formula = await new Pipeline({ stages: [new RFormula({ formula: 'real ~ a' })] }).fit(training);
-  expect(() => toOnnx(formula)).toThrow(/RFormulaModel cannot be exported/);
+test.each(['words', 'hashed'])(
+  '%s is refused by name, and exports by the way out that the error gives',
+  async (name) => {
+    const model = await pipelineOf(SAMPLES[name]).fit(training);
+    expect(() => toOnnx(model)).toThrow(/(HashingTF|FeatureHasher) cannot be exported.*inputs: \["features"\]/);
+    const rows = (await model.transform(fresh)).collect();
+    const { prediction } = await runOnnx(toOnnx(model, { inputs: ['features'] }), rows);
+    expectClose(
+      prediction,
+      rows.map((row) => row.prediction),
+      5e-6,
+    );
+    expect(() => toOnnx(model, { inputs: ['feature'] })).toThrow(/no stage makes. Did you mean "features"/);
+  },
+);
+
+test('the labels come out as text beside the prediction, and a refused row has none', async () => {
+  const model = await pipelineOf(SAMPLES.labels).fit(training);
+  const found = await runOnnx(toOnnx(model), [fresh[0], { ...fresh[0], a: null }]);
+  expect(Object.keys(found)).toEqual(['rawPrediction', 'probability', 'prediction', 'guess']);
+  expect(found.guess).toEqual([model.predictRow(fresh[0]).guess, '']);
+});
+
+test('a value that equals a split or a threshold falls on our side, though float32 has neither', async () => {
+  const rows = [0.1, 0.3, 0.7, 0.9].map((x) => ({ x }));
+  const names = { inputCol: 'x', outputCol: 'y' };
+  const stages = [
+    new Bucketizer({ ...names, splits: rows.map(({ x }) => x) }),
+    ...rows.map(({ x }) => new Binarizer({ ...names, threshold: x })),
+  ];
+  for (const stage of stages)
+    expect((await runOnnx(toOnnx(stage), rows)).y).toEqual((await stage.transform(rows)).column('y').toArray());
+  expect(() => toOnnx(new Bucketizer({ ...names, splits: [0, 1e9, 1e9 + 1] }))).toThrow(/float32 cannot tell apart/);
+});
+
+test('what is not fitted is refused by name', () => {
   expect(() => toOnnx(new DecisionTreeRegressor())).toThrow(/DecisionTreeRegressor cannot be exported/);
   expect(() => toOnnx({})).toThrow(/a fitted model or pipeline/);
 });
@@ -91,5 +102,5 @@ test('a threshold between neighbouring float32 values keeps them apart', async (
 
 test('NaN can be a category', async () => {
   const rows = training.map((row) => ({ ...row, colour: row.size || NaN }));
-  await expectSame(await pipelineOf(PORTABLE['tree-regressor']).fit(rows), rows);
+  await expectSame(await pipelineOf(SAMPLES['tree-regressor']).fit(rows), rows);
 });

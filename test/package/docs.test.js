@@ -25,6 +25,20 @@ test('the code in the docs type-checks against the built package', () => {
   expect(typeCheck(['test/package/docs-names.d.ts'], Object.fromEntries(programs)).problems).toEqual([]);
 });
 
+test('the examples in the published types type-check', () => {
+  const texts = readdirSync('dist').flatMap((name) => (name.endsWith('.d.ts') ? read(`dist/${name}`) : []));
+  const examples = Array.from(texts.join().matchAll(/@example\n(.*?)\*\//gs), ([, code]) =>
+    code.replace(/^ *\* ?/gm, ''),
+  );
+  const imports = `import { ${Object.keys(orthant)} } from 'orthant';
+    import { toOnnx } from 'orthant/onnx';
+    import { writeFile } from 'node:fs/promises';
+    declare const training: DataFrame, flights: DataFrame, loans: DataFrame, model: PipelineModel, Ratio: any;`;
+  const programs = examples.map((code, i) => [`example.${i}.ts`, `${imports}\n{\n${code}}`]);
+  expect(programs.length).toBeGreaterThan(15);
+  expect(typeCheck(['test/package/docs-names.d.ts'], Object.fromEntries(programs)).problems).toEqual([]);
+});
+
 test('the parameter reference is what npm run docs writes', () => {
   expect(read('docs/parameters.md')).toBe(reference());
 });

@@ -5,6 +5,8 @@ import {
   RegressionEvaluator,
   RFormula,
   DataFrame,
+  defineStage,
+  param,
   Estimator,
   LinearRegression,
   loadModel,
@@ -19,6 +21,7 @@ import {
   Transformer,
   VectorAssembler,
 } from 'orthant';
+import * as light from 'orthant/predict';
 
 const [training, test] = (await readLibsvm('clicks.txt')).randomSplit([0.8, 0.2], 42);
 const estimator = new LogisticRegression({ maxIter: 10, lowerBoundsOnCoefficients: [[0]] })
@@ -99,3 +102,49 @@ await estimator.fit(training, { maxIter: 3 });
 stages[1].numClasses.toFixed();
 // @ts-expect-error: two weights give two parts
 training.randomSplit([1, 1])[2].count();
+
+const Ratio = defineStage({
+  type: 'acme.Ratio',
+  params: { floor: param.number({ default: 1, doc: 'The least divisor.' }) },
+  inputs: { debt: 'number', income: 'number?' },
+  outputs: { ratio: 'number' },
+  row: ({ debt, income }, { floor }) => ({ ratio: debt / Math.max(income ?? 0, floor) }),
+});
+const Centred = defineStage({
+  type: 'acme.Centred',
+  inputs: { age: 'number' },
+  outputs: { centred: 'number', parts: 'vector' },
+  fit: async (frame) => ({ mean: frame.column('age').mean() }),
+  row: ({ age }, _, { mean }) => ({ centred: age - mean, parts: [age, mean] }),
+});
+const Length = light.defineStage({
+  type: 'acme.Length',
+  params: { inputCol: light.param.string({ default: 'text', doc: 'The column.' }) },
+  inputs: ({ inputCol }) => ({ [inputCol]: 'string' }),
+  outputs: { length: 'number' },
+  row: (cells, { inputCol }) => ({ length: cells[inputCol].length }),
+});
+const [ratio, length] = [new Ratio({ floor: 2 }).setFloor(3), new Length().setInputCol('name')];
+new ParamGridBuilder().addGrid(ratio, 'floor', [1]).addGrid(length, 'inputCol', ['title']);
+const own = await new Pipeline({ stages: [ratio, length, new Centred(), estimator] }).fit(training);
+[own.stages[0].getFloor(), own.stages[2].learnt.mean, (await own.evaluate(training)).areaUnderROC].map((x) =>
+  x.toFixed(),
+);
+(await tuned.evaluate(training)).accuracy.toFixed();
+(await light.loadModel('m', { stages: [Ratio, Length, Centred] })).explain({}).base.toFixed();
+(await loadModel('m', { stages: [Ratio, Length] })).predictRow({}).probability.get(1).toFixed();
+(await loadModel('m')).predictRow({}).anything.at.all();
+own.predictRow<{ ratio: number }>({}).ratio.toFixed(own.predictRow<{ ratio: number }>({}).prediction);
+
+// @ts-expect-error: a prediction is a number
+own.predictRow({}).prediction.toUpperCase();
+// @ts-expect-error: with a type argument, other keys are checked
+own.predictRow<{ ratio: number }>({}).ration.toFixed();
+// @ts-expect-error: an own stage's parameters are typed
+new Ratio({ floor: 'low' }).getFloor();
+// @ts-expect-error: and so are its outputs
+defineStage({ type: 'a', inputs: { x: 'string' }, outputs: { y: 'number' }, row: ({ x }) => ({ y: x }) });
+// @ts-expect-error: and an input that may be null
+light.defineStage({ type: 'a', inputs: { x: 'number?' }, outputs: { y: 'number' }, row: ({ x }) => ({ y: x + 1 }) });
+
+await Promise.all(['a', 'b'].map(light.loadModel));

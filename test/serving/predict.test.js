@@ -1,45 +1,16 @@
+import { basename } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
-import { DataFrame, LogisticRegression, OrthantError } from '../../src/index.js';
+import { LogisticRegression } from '../../src/index.js';
 import { loadModel } from '../../src/predict.js';
-import { addedTo, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
+import { pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
 
 const training = sampleRows();
-const ODD = [null, undefined, NaN, Infinity, -7, 2.5, 3n, true, 'pink', '', [1, 2]];
-
-/** The outputs, or that there was one of our errors. */
-function outcome(model, row) {
-  try {
-    return addedTo(row, model.predictRow(row));
-  } catch (error) {
-    if (error instanceof OrthantError) return 'an error';
-    throw error;
-  }
-}
-
-test.each(Object.keys(SAMPLES))('%s gives the bits of the full library, or fails where it does', async (name) => {
-  const whole = DataFrame.from(training).withColumn(
-    'size',
-    Int32Array.from(training, (row) => row.size),
-  );
-  for (const data of [training, whole]) {
-    const model = await pipelineOf(SAMPLES[name]).fit(data);
-    const served = await loadModel(model.toBytes());
-    const [first, ...rows] = sampleRows(20, 2);
-    expect(outcome(served, first)).toHaveProperty('prediction');
-    for (const column of ['a', 'b', 'size', 'flag', 'gap', 'colour', 'text', 'offset']) {
-      const { [column]: _, ...lacking } = first;
-      rows.push(lacking, ...ODD.map((value) => ({ ...first, [column]: value })));
-    }
-    for (const row of rows) expect([row, outcome(served, row)]).toEqual([row, outcome(model, row)]);
-  }
-});
-
 test('a model alone takes vectors, and a pipeline rows', async () => {
   const pipeline = await pipelineOf(SAMPLES.logistic).fit(training);
   const [model, x] = [pipeline.stages[1], [1, 0.5, 2]];
-  const [alone, whole] = [await loadModel(model.toBytes()), await loadModel(pipeline.toBytes())];
+  const [alone, whole] = await Promise.all([model.toBytes(), pipeline.toBytes()].map(loadModel));
   expect([alone.predict(x), alone.predictRaw(x)]).toEqual([model.predict(x), model.predictRaw(x)]);
   expect(whole.predictProbability({ a: 1, b: 0.5, size: 2 })).toEqual(model.predictProbability(x));
   expect(() => whole.predict(x)).toThrow(/must be a row object/);
@@ -49,19 +20,55 @@ test('a model alone takes vectors, and a pipeline rows', async () => {
   await expect(loadModel(new LogisticRegression().toBytes())).rejects.toThrow(/not a fitted model/);
 });
 
-test("bundled, with the reader of Spark's folders, it is under 50 kB and has nothing for training", async () => {
+test('bundled, what loads at once is under 50 kB, and no part has anything for training', async () => {
   const stdin = { contents: "export * from 'orthant/predict'", resolveDir: '.' };
-  const { outputFiles, metafile } = await build({
-    stdin,
+  const options = {
     bundle: true,
+    splitting: true,
     minify: true,
     format: 'esm',
+    outdir: 'out',
     write: false,
     metafile: true,
-  });
-  expect(gzipSync(outputFiles[0].contents).length).toBeLessThan(50_000);
+  };
+  const { outputFiles, metafile } = await build({ stdin, ...options });
+  const atOnce = new Set(['out/stdin.js']);
+  for (const name of atOnce)
+    for (const { path, kind } of metafile.outputs[name].imports) if (kind === 'import-statement') atOnce.add(path);
+  const first = outputFiles.filter(({ path }) => atOnce.has(`out/${basename(path)}`));
+  expect(first.reduce((bytes, { contents }) => bytes + gzipSync(contents).length, 0)).toBeLessThan(50_000);
+  for (const later of ['treesMetadata', 'splitsArray']) {
+    expect(first.some(({ text }) => text.includes(later))).toBe(false);
+    expect(outputFiles.some(({ text }) => text.includes(later))).toBe(true);
+  }
   expect(Object.keys(metafile.inputs).filter((name) => /arrow|tensorflow|writer/.test(name))).toEqual([]);
-  expect(outputFiles[0].text).not.toContain('WebAssembly');
+  expect(outputFiles.some(({ text }) => text.includes('WebAssembly'))).toBe(false);
+});
+
+test.each(['logistic', 'softmax', 'poisson', 'survival', 'forest-classifier', 'boosted-regressor', 'cross-validator'])(
+  '%s explains as the full library does',
+  async (name) => {
+    const model = await pipelineOf(SAMPLES[name]).fit(training);
+    const served = await loadModel(model.toBytes());
+    for (const row of training.slice(0, 5)) expect(served.explain(row)).toEqual(model.explain(row));
+  },
+);
+
+test('explain takes a class and bare features, and contributionsCol is served', async () => {
+  const model = (await pipelineOf(SAMPLES.softmax).fit(training)).stages[1].setContributionsCol('shares');
+  const [served, features] = [await loadModel(model.toBytes()), [1, 0.5, 2]];
+  expect(served.explain(features, { label: 2 })).toEqual(model.explain(features, { label: 2 }));
+  expect(served.predictRow({ features }).shares).toEqual(model.predictRow({ features }).shares);
+  const bayes = await loadModel((await pipelineOf(SAMPLES.gaussian).fit(training)).toBytes());
+  expect(() => bayes.explain(training[0])).toThrow(/only tree models and linear ones/);
+});
+
+test("a row's outputs are its own, and outlast the next row", async () => {
+  const served = await loadModel((await pipelineOf(SAMPLES.softmax).fit(training)).toBytes());
+  const first = served.predictRow(training[0]);
+  const before = JSON.stringify(first);
+  served.predictRow(training[1]);
+  expect(JSON.stringify(first)).toBe(before);
 });
 
 test('a misspelt category column is named, and not the index made from it', async () => {

@@ -53,8 +53,7 @@ const tuner = (type, params) => [
   }),
 ];
 
-/** What ONNX can express. */
-export const PORTABLE = {
+export const SAMPLES = {
   logistic: plain('LogisticRegression', 'binary', { regParam: 0.05, elasticNetParam: 1, threshold: 0.3 }),
   bounded: plain('LogisticRegression', 'binary', {
     upperBoundsOnCoefficients: [[0.5, 9, 9]],
@@ -104,10 +103,6 @@ export const PORTABLE = {
   ],
   'cross-validator': tuner('CrossValidator', { numFolds: 2 }),
   'train-validation-split': tuner('TrainValidationSplit'),
-};
-
-export const SAMPLES = {
-  ...PORTABLE,
   formula: [
     stage('RFormula', { formula: 'real ~ colour + a * b + a:colour', handleInvalid: 'keep' }),
     stage('LinearRegression', { regParam: 0.1 }),
@@ -142,6 +137,77 @@ export const SAMPLES = {
   ],
 };
 
+const many = (type, inputCols, more) =>
+  stage(type, { inputCols, outputCols: inputCols.map((name) => `${name}_${type}`), ...more });
+const onPair = (type, more, inputs = ['a', 'size']) => [
+  assemble(inputs, 'pair', { handleInvalid: 'keep' }),
+  mapping(type, 'pair', 'out', more),
+];
+const formula = (text, more) => [stage('RFormula', { formula: text, ...more })];
+
+/** Stages with the parameters that nobody tries first. Most end without a model, so that each output is compared. */
+export const ODD_SAMPLES = {
+  'one threshold for two columns': [many('Binarizer', ['a', 'gap'], { threshold: 1.5 })],
+  'a threshold for each column': [many('Binarizer', ['a', 'gap'], { thresholds: [2, -0.5] })],
+  'a negative threshold on sparse vectors': [
+    mapping('OneHotEncoder', 'size', 'hot'),
+    assemble(['hot', 'gap'], 'pair', { handleInvalid: 'keep' }),
+    mapping('Binarizer', 'pair', 'out', { threshold: -0.25 }),
+  ],
+  'splits for each column': [
+    many('Bucketizer', ['size', 'gap'], {
+      splitsArray: [
+        [0, 1, 3],
+        [-Infinity, -1, 0, Infinity],
+      ],
+      handleInvalid: 'keep',
+    }),
+  ],
+  'buckets that skip': [mapping('Bucketizer', 'gap', 'out', { splits: [-99, 0, 99], handleInvalid: 'skip' })],
+  'buckets by name': [
+    mapping('Bucketizer', 'a', 'bucket', { splits: [0, 1, 3] }),
+    mapping('IndexToString', 'bucket', 'out'),
+  ],
+  'indices and back': [
+    index({ stringOrderType: 'alphabetDesc', handleInvalid: 'keep' }),
+    mapping('IndexToString', 'index', 'out'),
+  ],
+  'numbers as categories': [many('StringIndexer', ['size', 'flag'], { stringOrderType: 'frequencyAsc' })],
+  'a range below 0': onPair('MinMaxScaler', { min: -5, max: -2 }, ['gap', 'size']),
+  'neither mean nor deviation': onPair('StandardScaler', { withStd: false }),
+  'the mean alone': onPair('StandardScaler', { withMean: true, withStd: false }),
+  'degree 1': onPair('PolynomialExpansion', { degree: 1 }),
+  'degree 4': onPair('PolynomialExpansion', { degree: 4 }, ['a', 'b', 'size']),
+  'few categories': onPair('VectorIndexer', { maxCategories: 2, handleInvalid: 'skip' }, ['flag', 'size', 'gap']),
+  'a missing value of 0': [many('Imputer', ['size', 'gap'], { strategy: 'mode', missingValue: 0 })],
+  'the median': [mapping('Imputer', 'gap', 'out', { strategy: 'median' })],
+  'every category kept': [many('OneHotEncoder', ['flag', 'size'], { dropLast: false, handleInvalid: 'keep' })],
+  'a column twice, and gaps skipped': [assemble(['a', 'gap', 'a'], 'out', { handleInvalid: 'skip' })],
+  'numbers that collide': [stage('FeatureHasher', { inputCols: ['a', 'b', 'size', 'gap'], numFeatures: 3 })],
+  'words that collide': [
+    mapping('Tokenizer', 'text', 'words'),
+    mapping('HashingTF', 'words', 'out', { numFeatures: 2, binary: true }),
+  ],
+  'three factors': formula('~ 0 + colour + a:colour:text', { stringIndexerOrderType: 'alphabetAsc' }),
+  'gaps in an interaction': formula('~ colour:gap + a', { handleInvalid: 'keep' }),
+  'a formula that skips': formula('~ (a + gap + size)^2', { handleInvalid: 'skip' }),
+  'a numeric label as classes': [
+    ...formula('count ~ a + colour', { forceIndexLabel: true, handleInvalid: 'keep' }),
+    mapping('IndexToString', 'label', 'out'),
+  ],
+  'outputs switched off': plain('LogisticRegression', 'classes', {
+    rawPredictionCol: '',
+    predictionCol: '',
+    probabilityCol: 'p',
+  }),
+  'a threshold of 0': plain('NaiveBayes', 'classes', { thresholds: [1, 0, 1] }),
+  'one-vs-rest of trees with gaps': [
+    assemble(['a', 'gap'], 'features', { handleInvalid: 'keep' }),
+    stage('OneVsRest', { labelCol: 'classes', classifier: stage('GBTClassifier', { maxIter: 2 }) }),
+  ],
+  'isotonic on a number': [stage('IsotonicRegression', { featuresCol: 'a', labelCol: 'real' })],
+};
+
 function revive(value) {
   if (Array.isArray(value)) return value.map(revive);
   if (!value?.type) return value;
@@ -153,6 +219,7 @@ function revive(value) {
   return new orthant[value.type](params);
 }
 
+export const stageOf = revive;
 export const pipelineOf = (stages) => revive(stage('Pipeline', { stages }));
 
 /** What a model adds to each row, with vectors as arrays. */

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
-import { vectorColumn } from '../../src/data/column.js';
+import { vectorColumn } from '../../src/columns/column.js';
 import {
   DataFrame,
   DecisionTreeClassifier,

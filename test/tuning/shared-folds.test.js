@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
-import { countingRowsOf } from '../../src/data/row-origins.js';
-import { FitRun } from '../../src/estimators/fit-info.js';
+import { countingRowsOf } from '../../src/columns/row-origins.js';
+import { FitRun } from '../../src/framework/fit-info.js';
 import * as orthant from '../../src/index.js';
 import { isCached } from '../../src/kernels/placement.js';
 import { Matrix } from '../../src/linalg/matrix.js';

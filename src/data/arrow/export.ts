@@ -27,10 +27,10 @@ import { finishNow, type Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import type { Rows } from '../../linalg/rows.js';
 import { isArrayLike, Vector } from '../../linalg/vector.js';
-import { cellAt, type ColumnData, type StringColumn } from '../column.js';
-import { columnFromCells } from '../from-cells.js';
+import { cellAt, type ColumnData, type StringColumn } from '../../columns/column.js';
+import { columnFromCells } from '../../columns/from-cells.js';
 import { METADATA_KEY, SPARK_VECTOR_FIELDS } from '../interchange.js';
-import { collectTexts, eachText } from '../dictionary.js';
+import { collectTexts, eachText } from '../../columns/dictionary.js';
 import { hasValue, objectColumn } from '../nested/values.js';
 
 interface Validity {

@@ -4,7 +4,7 @@ import { DataError } from '../../core/errors.js';
 import { inBlocks, listInBlocks } from '../../core/in-blocks.js';
 import { finishNow, type Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
-import type { ColumnData } from '../column.js';
+import type { ColumnData } from '../../columns/column.js';
 import { METADATA_KEY, parseJson, parseMetadata } from '../interchange.js';
 import { cellReader } from '../nested/cells.js';
 import { joinValues } from '../nested/join.js';

@@ -2,8 +2,8 @@
 import { DateUnit, IntervalUnit, Precision, Type, util } from 'apache-arrow';
 import { joinInBlocks, listInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
-import { type ColumnData, numericColumn } from '../column.js';
-import { collectTexts } from '../dictionary.js';
+import { type ColumnData, numericColumn } from '../../columns/column.js';
+import { collectTexts } from '../../columns/dictionary.js';
 import { joinValues } from '../nested/join.js';
 import {
   dayColumn,

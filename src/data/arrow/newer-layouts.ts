@@ -2,7 +2,7 @@
 import { type Batch, setCompressionCodec, tableFromIPC } from '@uwdata/flechette';
 import { compressionRegistry, CompressionType } from 'apache-arrow';
 import type { Steps } from '../../core/run.js';
-import type { ColumnData } from '../column.js';
+import type { ColumnData } from '../../columns/column.js';
 import type { Chunk, ChunkType } from './chunk.js';
 import { columnFromArrow } from './import.js';
 

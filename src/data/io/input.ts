@@ -1,12 +1,12 @@
-import { FileError, messageOf, OrthantError } from '../../core/errors.js';
+import { type ErrorFacts, FileError, messageOf, OrthantError } from '../../core/errors.js';
 import { joinInBlocks } from '../../core/in-blocks.js';
 import type { Run } from '../../core/run.js';
 import { joinBytes, readChunks, type Source, sourceName, streamChunks } from '../../core/source.js';
 
 const OPENING_BYTES = 1024;
 
-export function fileError(source: Source, problem: string, line?: number): FileError {
-  return new FileError(`${sourceName(source)}${line === undefined ? '' : `, line ${line}`}: ${problem}`);
+export function fileError(source: Source, problem: string, line?: number, facts?: ErrorFacts): FileError {
+  return new FileError(`${sourceName(source)}${line === undefined ? '' : `, line ${line}`}: ${problem}`, facts);
 }
 
 export async function* prepend<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {

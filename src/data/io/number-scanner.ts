@@ -1,4 +1,4 @@
-import { LEADING_ZERO, NEEDS_TEXT, NO_FORMAT, PLUS_SIGN } from '../spelling.js';
+import { LEADING_ZERO, NEEDS_TEXT, NO_FORMAT, PLUS_SIGN } from '../../columns/spelling.js';
 
 const PLUS = 43;
 const MINUS = 45;
@@ -108,7 +108,9 @@ export class NumberScanner {
   private slowly(bytes: Uint8Array, start: number): number {
     const spelling = bytes.subarray(start, this.end);
     return Number(
-      spelling.length < 100 ? String.fromCharCode.apply(null, spelling as never) : new TextDecoder().decode(spelling),
+      spelling.length < 100
+        ? String.fromCharCode.apply(null, spelling as unknown as number[])
+        : new TextDecoder().decode(spelling),
     );
   }
 }

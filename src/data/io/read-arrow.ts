@@ -5,7 +5,7 @@ import type { Source } from '../../core/source.js';
 import { warningListener, type WarningOptions } from '../../core/warnings.js';
 import { registerCodecs } from '../arrow/codecs.js';
 import { importColumns } from '../arrow/import.js';
-import type { ColumnData } from '../column.js';
+import type { ColumnData } from '../../columns/column.js';
 import { DataFrame } from '../frame.js';
 import { fileError, readWhole } from './input.js';
 

@@ -6,7 +6,7 @@ import type { WarningOptions } from '../../core/warnings.js';
 import { formatCount, quote } from '../../core/text.js';
 import { sparseRows } from '../../linalg/rows.js';
 import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
-import { type ColumnData, nullMask, numericColumn, vectorColumn } from '../column.js';
+import { type ColumnData, nullMask, numericColumn, vectorColumn } from '../../columns/column.js';
 import { DataFrame } from '../frame.js';
 import { fileError } from './input.js';
 import { LF, readLines, withLineFeeds } from './lines.js';
@@ -55,7 +55,9 @@ class LibsvmParser {
     const { source, labels, queries, largest } = this;
     if (labels.length === 0) throw fileError(source, 'it has no rows');
     if (!zeroBased && this.zeroLine)
-      throw fileError(source, 'index 0 is not allowed when indices count from 1', this.zeroLine);
+      throw fileError(source, 'index 0 is not allowed when indices count from 1', this.zeroLine, {
+        option: 'zeroBased',
+      });
     const needed = Math.max(0, largest.index + Number(zeroBased));
     if (needed > (numFeatures ?? MAX_VECTOR_SIZE)) {
       throw fileError(

@@ -1,6 +1,6 @@
 import { checkKeys } from '../../core/param.js';
 import { rowVector } from '../../linalg/rows.js';
-import { finiteNumbers, vectors } from '../access.js';
+import { finiteNumbers, vectors } from '../../columns/access.js';
 import { DataFrame, type FrameInput } from '../frame.js';
 import { encodeLines, type Target, type WriteOptions, writeTo } from './output.js';
 

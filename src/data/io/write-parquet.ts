@@ -1,3 +1,5 @@
+import { cellText } from '../../columns/cell-text.js';
+import { cellAt, type ColumnData } from '../../columns/column.js';
 import { DataError } from '../../core/errors.js';
 import { findInBlocks, listInBlocks } from '../../core/in-blocks.js';
 import { checkKeys } from '../../core/param.js';
@@ -7,10 +9,8 @@ import type { SqlType } from '../../formats/spark/schema.js';
 import { type Rows, rowStart } from '../../linalg/rows.js';
 import { fitsInt32 } from '../arrow/export.js';
 import { attributeOf } from '../attributes.js';
-import { cellAt, type ColumnData } from '../column.js';
 import { DataFrame, type FrameInput } from '../frame.js';
 import { METADATA_KEY } from '../interchange.js';
-import { cellText } from '../show.js';
 import { type Target, type WriteOptions, writeTo } from './output.js';
 
 /** A column of a row group is written without a pause, so it has at most about this many rows and numbers. */

@@ -2,7 +2,7 @@
 import { listInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
-import { cellAt } from '../column.js';
+import { cellAt } from '../../columns/column.js';
 import { Unreadable } from '../unreadable.js';
 import type { Lists, Structs, Values } from './values.js';
 

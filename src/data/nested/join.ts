@@ -1,6 +1,6 @@
 // One tree of values from those of batches, row groups or files.
 import type { Steps } from '../../core/run.js';
-import { type ColumnData, nullMask } from '../column.js';
+import { type ColumnData, nullMask } from '../../columns/column.js';
 import { concatColumns, joinNulls } from '../concat.js';
 import { toColumn } from './to-column.js';
 import { hasValue, isLeaf, type Lists, nullColumn, type Structs, takeValues, type Values } from './values.js';

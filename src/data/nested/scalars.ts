@@ -1,5 +1,5 @@
 // The numbers that Arrow and Parquet store alike: 64-bit integers, decimals, days and timestamps.
-import { type ColumnData, numericColumn } from '../column.js';
+import { type ColumnData, numericColumn } from '../../columns/column.js';
 
 export const MILLISECONDS_PER_DAY = 86_400_000;
 

@@ -4,8 +4,8 @@ import { findInBlocks, inBlocks, listInBlocks, numbersInBlocks } from '../../cor
 import type { Steps } from '../../core/run.js';
 import { denseRows, type Rows, singleRow, SparseRowsBuilder } from '../../linalg/rows.js';
 import { toVector, type VectorLike } from '../../linalg/vector.js';
-import { type ColumnData, vectorColumn } from '../column.js';
-import { columnFromCells } from '../from-cells.js';
+import { type ColumnData, vectorColumn } from '../../columns/column.js';
+import { columnFromCells } from '../../columns/from-cells.js';
 import { fromStruct, SPARK_VECTOR_FIELDS, sparkVector } from '../interchange.js';
 import { blockRows, cellReader, plainCells } from './cells.js';
 import { hasValue, type Lists, objectColumn, type Structs, type Values } from './values.js';

@@ -1,6 +1,6 @@
 // Arrow and Parquet are both decoded to this tree. Only when all of a column's pieces are joined is its type chosen,
 // so neither the format nor the grouping of rows can change it.
-import { type ColumnData, nullMask, pick, sliceColumn, takeColumn } from '../column.js';
+import { type ColumnData, nullMask, pick, sliceColumn, takeColumn } from '../../columns/column.js';
 import { wholeColumn } from './scalars.js';
 
 export type Leaf = ColumnData & {

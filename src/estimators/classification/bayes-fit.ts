@@ -1,12 +1,12 @@
 import { DataError } from '../../core/errors.js';
+import { inSlices } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
-import { asColumn, perRowAndValue } from '../../kernels/host/job.js';
 import { reduceBlocks } from '../../kernels/host/reduce-blocks.js';
 import { classMoments, classSums, type ClassTable } from '../../kernels/host/reductions.js';
 import { findNonFinite, sum } from '../../linalg/arrays.js';
+import { asColumn, perRowAndValue } from '../../linalg/row-jobs.js';
 import type { Rows } from '../../linalg/rows.js';
 import { ABSENT, type BayesState } from '../../predictors/naive-bayes.js';
-import { inSlices } from '../blocks.js';
 import type { Instances } from '../instances.js';
 
 /** Spark adds this share of the largest variance to every variance. */

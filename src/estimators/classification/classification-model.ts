@@ -1,10 +1,10 @@
+import { inStage } from '../../core/errors.js';
+import type { classifierParams, probabilisticParams } from '../../definitions/models/params.js';
 import { DenseVector, type VectorLike } from '../../linalg/vector.js';
 import type { PredictorState } from '../../predictors/predictor.js';
 import { ClassificationSummary } from '../../summary/classification-summary.js';
 import type { SummarySource, TrainingHistory } from '../../summary/summary.js';
-import { inStage } from '../../core/errors.js';
 import { countClasses } from '../instances.js';
-import type { classifierParams, probabilisticParams } from '../shared-params.js';
 import { SummarizedModel } from '../summarized-model.js';
 
 export abstract class ClassificationModel<

@@ -2,12 +2,14 @@ import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame } from '../../data/frame.js';
+import { probabilisticParams } from '../../definitions/models/params.js';
+import { treeClassificationModel } from '../../definitions/models/tree-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { VectorLike } from '../../linalg/vector.js';
 import { depthOf } from '../../predictors/tree-nodes.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
-import type { FitRun } from '../fit-info.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
-import { probabilisticParams, seedParam } from '../shared-params.js';
+import { seedParam } from '../shared-params.js';
 import { fitForest, ONE_TREE } from '../trees/tree-fit.js';
 import { TreesClassificationModel } from '../trees/tree-models.js';
 import { classImpurity, treeParams } from '../trees/tree-params.js';
@@ -40,7 +42,7 @@ export interface DecisionTreeClassificationModel extends Accessors<typeof params
 export class DecisionTreeClassificationModel extends TreesClassificationModel<typeof params> {
   /** @internal */
   constructor(state: TreesState, options: Options<typeof params>) {
-    super({ type: 'DecisionTreeClassificationModel', params }, state, options);
+    super({ ...treeClassificationModel, params }, state, options);
   }
 
   /** @internal */

@@ -2,17 +2,18 @@ import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame } from '../../data/frame.js';
+import { fmClassificationModel } from '../../definitions/models/other-models.js';
+import { probabilisticParams } from '../../definitions/models/params.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { Matrix } from '../../linalg/matrix.js';
 import type { Vector } from '../../linalg/vector.js';
-import { factorScorer, type FactorState } from '../../predictors/factorization.js';
+import { checkThresholdCount } from '../../predictors/classification.js';
+import type { FactorState } from '../../predictors/factorization.js';
 import { factorParams, fitFactors } from '../factorization.js';
-import type { FitRun } from '../fit-info.js';
+import { readInstances, requireBinaryLabels } from '../instances.js';
 import { publicMatrix, publicVector } from '../linear-parts.js';
 import { BackendEstimator } from '../prediction-estimator.js';
-import { checkThresholdCount, logOddsOutputs } from '../../predictors/classification.js';
-import type { Predictor } from '../../predictors/predictor.js';
-import { readInstances, requireBinaryLabels } from '../instances.js';
-import { probabilisticParams, seedParam } from '../shared-params.js';
+import { seedParam } from '../shared-params.js';
 import { ProbabilisticModel } from './classification-model.js';
 
 const params = { ...probabilisticParams, ...factorParams, seed: seedParam(defaultSeed('classification.FMClassifier')) };
@@ -40,7 +41,7 @@ export interface FMClassificationModel extends Accessors<typeof params> {}
 export class FMClassificationModel extends ProbabilisticModel<FactorState, typeof params> {
   /** @internal */
   constructor(state: FactorState, options: Options<typeof params>) {
-    super({ type: 'FMClassificationModel', params }, state, options);
+    super({ ...fmClassificationModel, params }, state, options);
   }
 
   get intercept(): number {
@@ -54,10 +55,5 @@ export class FMClassificationModel extends ProbabilisticModel<FactorState, typeo
   /** A row for each feature. */
   get factors(): Matrix {
     return publicMatrix(this.state.factors, this.numFeatures);
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return { ...factorScorer(this.state), outputs: logOddsOutputs(this.params.thresholds) };
   }
 }

@@ -2,15 +2,17 @@ import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame, FrameInput } from '../../data/frame.js';
+import { probabilisticParams } from '../../definitions/models/params.js';
+import { gbtClassificationModel } from '../../definitions/models/tree-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
-import type { FitRun } from '../fit-info.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
-import { probabilisticParams, seedParam } from '../shared-params.js';
+import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor.js';
+import { seedParam } from '../shared-params.js';
 import { lossesByIteration, memberStates } from '../trees/ensembles.js';
 import { fitBoosted } from '../trees/tree-fit.js';
 import { EnsembleClassificationModel } from '../trees/tree-models.js';
 import { boostingParams } from '../trees/tree-params.js';
-import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor.js';
 
 const params = {
   ...probabilisticParams,
@@ -21,7 +23,13 @@ const params = {
 
 export interface GBTClassifier extends Accessors<typeof params> {}
 
-/** Gradient boosting for two classes: each tree corrects those before it. */
+/**
+ * Gradient boosting for two classes: each tree corrects those before it.
+ *
+ * @example
+ * const model = await new GBTClassifier({ maxIter: 100, stepSize: 0.1 }).fit(training);
+ * const { contributions } = model.explain(test.head().features);
+ */
 export class GBTClassifier extends PredictionEstimator<GBTClassificationModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'GBTClassifier', params }, options);
@@ -39,7 +47,7 @@ export interface GBTClassificationModel extends Accessors<typeof params> {}
 export class GBTClassificationModel extends EnsembleClassificationModel<typeof params> {
   /** @internal */
   constructor(state: TreesState, options: Options<typeof params>) {
-    super({ type: 'GBTClassificationModel', params }, state, options);
+    super({ ...gbtClassificationModel, params }, state, options);
   }
 
   /** @internal */

@@ -1,22 +1,21 @@
 import type { Accessors } from '../../core/configurable.js';
-import { type Options, param } from '../../core/param.js';
+import type { Options } from '../../core/param.js';
 import type { DataFrame } from '../../data/frame.js';
+import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
+import { svmModel } from '../../definitions/models/linear-models.js';
+import { classifierParams, contributionsCol, marginThreshold } from '../../definitions/models/params.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { Vector, VectorLike } from '../../linalg/vector.js';
-import type { LinearState, Predictor } from '../../predictors/predictor.js';
-import { svmPredictor } from '../../predictors/svm.js';
+import { type LinearState, requireWeightCount } from '../../predictors/predictor.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
 import { elasticNet, minimize } from '../../solvers/penalty.js';
-import { type Explaining, explainingLinear, type ExplainOptions, type Explanation } from '../explanation.js';
 import { checkConvexFit } from '../fit-checks.js';
-import type { FitRun } from '../fit-info.js';
-import { readInstances, requireBinaryLabels, requireWeightCount, sumByLabel } from '../instances.js';
+import { readInstances, requireBinaryLabels, sumByLabel } from '../instances.js';
 import { coefficientLines, linearState, publicVector } from '../linear-parts.js';
 import { onBackend } from '../on-backend.js';
 import { BackendEstimator } from '../prediction-estimator.js';
 import {
   aggregationParams,
-  classifierParams,
-  contributionsCol,
   fitIntercept,
   iterationParams,
   regParam,
@@ -34,7 +33,7 @@ const params = {
   contributionsCol,
   standardization,
   weightCol,
-  threshold: param.number({ default: 0, infinite: true, doc: 'The margin above which the model predicts 1.' }),
+  threshold: marginThreshold,
 };
 
 export interface LinearSVC extends Accessors<typeof params> {}
@@ -81,7 +80,7 @@ export interface LinearSVCModel extends Accessors<typeof params> {}
 export class LinearSVCModel extends ClassificationModel<LinearState, typeof params> {
   /** @internal */
   constructor(state: LinearState, options: Options<typeof params>) {
-    super({ type: 'LinearSVCModel', params }, state, options);
+    super({ ...svmModel, params }, state, options);
   }
 
   get coefficients(): Vector {
@@ -100,15 +99,5 @@ export class LinearSVCModel extends ClassificationModel<LinearState, typeof para
   /** @internal */
   override description(): string {
     return `${super.description()}\n${coefficientLines(this.state)}`;
-  }
-
-  /** @internal */
-  protected override createExplaining(): Explaining {
-    return explainingLinear(this.state, 'rawPrediction');
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return svmPredictor(this.state, this.params.threshold);
   }
 }

@@ -1,6 +1,8 @@
 import { DataError } from '../../core/errors.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import { sum } from '../../linalg/arrays.js';
 import { CERTAIN_MARGIN } from '../../predictors/logistic.js';
+import { requireWeightCount } from '../../predictors/predictor.js';
 import { linearObjective, softmaxObjective } from '../../solvers/data-objectives.js';
 import type { Bounds, StopReason } from '../../solvers/objective.js';
 import { type PathPoint, solvePath, type Strengths, trivialStrengths } from '../../solvers/path.js';
@@ -9,8 +11,7 @@ import type { Affine, Scaling } from '../../solvers/scaling.js';
 import { CERTAIN_LEAD } from '../../solvers/separation.js';
 import { descentOf } from '../descent-params.js';
 import { checkConvexFit, entropy, warnIfSeparated } from '../fit-checks.js';
-import type { FitRun } from '../fit-info.js';
-import { type Instances, requireWeightCount, warnOfOneClass } from '../instances.js';
+import { type Instances, warnOfOneClass } from '../instances.js';
 import { onBackend } from '../on-backend.js';
 import { initialWeights } from '../path.js';
 import { boundsIntercepts, keepWithin, readBounds, scaleBounds } from './logistic-bounds.js';

@@ -1,19 +1,12 @@
 import { inStage, ParameterError } from '../../core/errors.js';
 import { checkList, checkNumber, param, type Values } from '../../core/param.js';
+import { contributionsCol, probabilisticParams, probabilityThreshold } from '../../definitions/models/params.js';
 import { Matrix, type MatrixLike, toMatrix } from '../../linalg/matrix.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
 import { binaryThreshold } from '../../predictors/logistic.js';
 import { descentParams } from '../descent-params.js';
 import { initialModel } from '../path.js';
-import {
-  aggregationParams,
-  elasticNetParams,
-  contributionsCol,
-  fitIntercept,
-  iterationParams,
-  probabilisticParams,
-  weightCol,
-} from '../shared-params.js';
+import { aggregationParams, elasticNetParams, fitIntercept, iterationParams, weightCol } from '../shared-params.js';
 
 const checkLimits = (values: unknown, name: string): number[] =>
   checkList(values, name, (value, at) => checkNumber(value, at, { infinite: true }));
@@ -45,12 +38,7 @@ export const logisticParams = {
     default: 'auto',
     doc: 'One row of coefficients (binomial), or one for each class (multinomial). auto is binomial for two classes.',
   }),
-  threshold: param.number({
-    default: 0.5,
-    min: 0,
-    max: 1,
-    doc: 'The probability above which a binomial model predicts 1.',
-  }),
+  threshold: probabilityThreshold,
   initialModel,
   classWeight: param.choice({
     of: ['none', 'balanced'],

@@ -2,14 +2,14 @@ import type { Accessors } from '../../core/configurable.js';
 import { inStage, UnavailableError } from '../../core/errors.js';
 import type { Options } from '../../core/param.js';
 import type { DataFrame } from '../../data/frame.js';
+import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
+import { logisticModel } from '../../definitions/models/linear-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { Matrix } from '../../linalg/matrix.js';
 import type { Vector, VectorLike } from '../../linalg/vector.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
-import { logisticPredictor } from '../../predictors/logistic.js';
-import type { LinearState, Predictor } from '../../predictors/predictor.js';
+import type { LinearState } from '../../predictors/predictor.js';
 import type { Strengths } from '../../solvers/path.js';
-import { type Explaining, explainingLinear, type ExplainOptions, type Explanation } from '../explanation.js';
-import type { FitRun } from '../fit-info.js';
 import { balanceClasses, classWeights, readInstances } from '../instances.js';
 import { coefficientLines, linearState, publicMatrix, publicVector } from '../linear-parts.js';
 import { PathEstimator, type PathFit } from '../path.js';
@@ -21,7 +21,13 @@ type ParamAccessors = Omit<Accessors<typeof params>, 'getThreshold' | 'getThresh
 
 export interface LogisticRegression extends ParamAccessors {}
 
-/** Binomial and multinomial (softmax) logistic regression, with an elastic-net penalty or bounds. */
+/**
+ * Binomial and multinomial (softmax) logistic regression, with an elastic-net penalty or bounds.
+ *
+ * @example
+ * const model = await new LogisticRegression({ regParam: 0.01, elasticNetParam: 0.5 }).fit(training);
+ * const { areaUnderROC } = await model.evaluate(test);
+ */
 export class LogisticRegression extends PathEstimator<LogisticRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'LogisticRegression', params, rivals }, options);
@@ -71,7 +77,7 @@ export interface LogisticRegressionModel extends ParamAccessors {}
 export class LogisticRegressionModel extends ProbabilisticModel<LinearState, typeof params> {
   /** @internal */
   constructor(state: LinearState, options: Options<typeof params>) {
-    super({ type: 'LogisticRegressionModel', params, rivals }, state, options);
+    super({ ...logisticModel, params, rivals }, state, options);
   }
 
   override get numClasses(): number {
@@ -115,16 +121,6 @@ export class LogisticRegressionModel extends ProbabilisticModel<LinearState, typ
   /** @internal */
   override description(): string {
     return `${super.description()}\n${coefficientLines(this.state)}`;
-  }
-
-  /** @internal */
-  protected override createExplaining(): Explaining {
-    return explainingLinear(this.state, 'rawPrediction');
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return logisticPredictor(this.state, this.params);
   }
 
   private requireBinomial(asked: string, instead: string): void {

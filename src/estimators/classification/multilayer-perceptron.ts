@@ -5,28 +5,23 @@ import type { Steps } from '../../core/run.js';
 import { defaultSeed, drawInto, xorShiftUniforms } from '../../core/spark-random.js';
 import { formatCount } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
+import { networkModel } from '../../definitions/models/other-models.js';
+import { probabilisticParams } from '../../definitions/models/params.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { LayerMap } from '../../kernels/vectors/store.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
-import { countWeights, layersOf, networkPredictor, type NetworkState } from '../../predictors/network.js';
-import type { Predictor } from '../../predictors/predictor.js';
+import { countWeights, layersOf, type NetworkState } from '../../predictors/network.js';
+import { requireWeightCount } from '../../predictors/predictor.js';
 import { dataObjective } from '../../solvers/data-objectives.js';
 import { minimize } from '../../solvers/penalty.js';
 import { constantSteps, takeSteps } from '../../solvers/stepping.js';
 import { UsedWeights } from '../../solvers/used-weights.js';
 import { entropy, stepAdvice, warnUnlessBetter } from '../fit-checks.js';
-import type { FitRun } from '../fit-info.js';
-import {
-  describeFeatures,
-  type Instances,
-  readInstances,
-  requireLabelsBelow,
-  requireWeightCount,
-  sumByLabel,
-} from '../instances.js';
+import { describeFeatures, type Instances, readInstances, requireLabelsBelow, sumByLabel } from '../instances.js';
 import { onBackend } from '../on-backend.js';
 import { BackendEstimator } from '../prediction-estimator.js';
-import { iterationParams, probabilisticParams, seedParam } from '../shared-params.js';
+import { iterationParams, seedParam } from '../shared-params.js';
 import { ProbabilisticModel } from './classification-model.js';
 
 const params = {
@@ -98,7 +93,12 @@ function* startingWeights(
 
 export interface MultilayerPerceptronClassifier extends Accessors<typeof params> {}
 
-/** A feed-forward network of sigmoid layers under a softmax. It does not scale its features. */
+/**
+ * A feed-forward network of sigmoid layers under a softmax. It does not scale its features.
+ *
+ * @example
+ * const model = await new MultilayerPerceptronClassifier({ layers: [4, 16, 3] }).fit(training);
+ */
 export class MultilayerPerceptronClassifier extends BackendEstimator<
   MultilayerPerceptronClassificationModel,
   typeof params
@@ -150,7 +150,7 @@ export interface MultilayerPerceptronClassificationModel extends Accessors<typeo
 export class MultilayerPerceptronClassificationModel extends ProbabilisticModel<NetworkState, typeof params> {
   /** @internal */
   constructor(state: NetworkState, options: Options<typeof params>) {
-    super({ type: 'MultilayerPerceptronClassificationModel', params }, state, options);
+    super({ ...networkModel, params }, state, options);
   }
 
   get layers(): number[] {
@@ -165,10 +165,5 @@ export class MultilayerPerceptronClassificationModel extends ProbabilisticModel<
   /** @internal */
   override description(): string {
     return `${super.description()}, layers=[${this.state.layers.join(', ')}]`;
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return networkPredictor(this.state, this.params.thresholds);
   }
 }

@@ -1,19 +1,21 @@
+import { namingFeature } from '../../columns/access.js';
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
 import type { DataFrame } from '../../data/frame.js';
+import { bayesModel } from '../../definitions/models/other-models.js';
+import { probabilisticParams } from '../../definitions/models/params.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import { finishOnThreads } from '../../kernels/host/on-threads.js';
 import { Matrix } from '../../linalg/matrix.js';
 import { denseRows } from '../../linalg/rows.js';
 import type { Vector } from '../../linalg/vector.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
-import { BAYES_TYPES, bayesDomain, bayesPredictor, type BayesState } from '../../predictors/naive-bayes.js';
-import type { Predictor } from '../../predictors/predictor.js';
-import { namingFeature } from '../blocks.js';
-import type { FitRun } from '../fit-info.js';
-import { classWeights, describeFeatures, readInstances, requireWeightCount, warnOfOneClass } from '../instances.js';
+import { BAYES_TYPES, bayesDomain, type BayesState } from '../../predictors/naive-bayes.js';
+import { requireWeightCount } from '../../predictors/predictor.js';
+import { classWeights, describeFeatures, readInstances, warnOfOneClass } from '../instances.js';
 import { publicMatrix, publicVector } from '../linear-parts.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
-import { probabilisticParams, weightCol } from '../shared-params.js';
+import { weightCol } from '../shared-params.js';
 import { fitBayes } from './bayes-fit.js';
 import { ProbabilisticModel } from './classification-model.js';
 
@@ -60,7 +62,7 @@ export interface NaiveBayesModel extends Accessors<typeof params> {}
 export class NaiveBayesModel extends ProbabilisticModel<BayesState, typeof params> {
   /** @internal */
   constructor(state: BayesState, options: Options<typeof params>) {
-    super({ type: 'NaiveBayesModel', params }, state, options);
+    super({ ...bayesModel, params }, state, options);
   }
 
   /** The logarithm of each class's prior. A class that no row had gets −1e30, and is never predicted. */
@@ -81,10 +83,5 @@ export class NaiveBayesModel extends ProbabilisticModel<BayesState, typeof param
   /** @internal */
   override description(): string {
     return `${super.description()}, modelType=${this.state.modelType}`;
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return bayesPredictor(this.state, this.params.thresholds);
   }
 }

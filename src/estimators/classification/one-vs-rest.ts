@@ -1,17 +1,18 @@
+import { numericColumn } from '../../columns/column.js';
 import type { Accessors } from '../../core/configurable.js';
 import { ParameterError } from '../../core/errors.js';
 import { invalid, type Options, param } from '../../core/param.js';
 import { sideBySide } from '../../core/side-by-side.js';
-import { numericColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
-import { oneVsRestPredictor } from '../../predictors/one-vs-rest.js';
-import type { Predictor, PredictorState } from '../../predictors/predictor.js';
-import type { FitRun } from '../fit-info.js';
-import { classWeights, describeFeatures, readInstances, requireWeightCount } from '../instances.js';
+import { oneVsRestModel, type OneVsRestState } from '../../definitions/models/other-models.js';
+import { classifierParams } from '../../definitions/models/params.js';
+import type { FitRun } from '../../framework/fit-info.js';
+import { copyStages, type Estimator, type Model } from '../../framework/stage.js';
+import { type PredictorState, requireWeightCount } from '../../predictors/predictor.js';
+import { classWeights, describeFeatures, readInstances } from '../instances.js';
 import { OUTPUT_COLUMNS, PredictionEstimator } from '../prediction-estimator.js';
-import { classifierParams, weightCol } from '../shared-params.js';
+import { weightCol } from '../shared-params.js';
 import { whileCached } from '../shared-rows.js';
-import { copyStages, type Estimator, type Model } from '../stage.js';
 import { ClassificationModel } from './classification-model.js';
 
 export type BinaryModel = ClassificationModel<PredictorState, typeof classifierParams>;
@@ -34,9 +35,7 @@ const params = {
   }),
 };
 
-interface State extends PredictorState {
-  readonly models: readonly BinaryModel[];
-}
+type State = OneVsRestState<BinaryModel>;
 
 function indicator(labels: Float64Array, label: number): Float64Array {
   const isOwn = new Float64Array(labels.length);
@@ -90,10 +89,8 @@ export class OneVsRest<M extends Model = Model> extends PredictionEstimator<OneV
     const classes = classWeights(frame, instances);
     requireWeightCount(classes.length * instances.features.rows.numCols);
     const classifier = this.binaryClassifier(run);
-    const outputs = Object.keys(OUTPUT_COLUMNS).flatMap((name) =>
-      classifier.hasParam(name) ? classifier.get(name as never) : [],
-    );
-    const inputs = [...frame.data].filter(([name]) => name !== instances.labelCol && !outputs.includes(name as never));
+    const outputs = Object.keys(OUTPUT_COLUMNS).map((name) => classifier.anyParams[name]);
+    const inputs = [...frame.data].filter(([name]) => name !== instances.labelCol && !outputs.includes(name));
     const frameFor = (label: number): DataFrame =>
       frame.withData([...inputs, [instances.labelCol, numericColumn(indicator(instances.labels, label))]]);
     const models = await whileCached(frame, this.heldColumn, run, () =>
@@ -121,7 +118,7 @@ export interface OneVsRestModel<M> extends Accessors<typeof params> {}
 export class OneVsRestModel<M extends Model = Model> extends ClassificationModel<State, typeof params> {
   /** @internal */
   constructor(state: State, options: Options<typeof params>) {
-    super({ type: 'OneVsRestModel', params }, state, options);
+    super({ ...oneVsRestModel, params }, state, options);
   }
 
   /** The binary model of each class. */
@@ -136,10 +133,5 @@ export class OneVsRestModel<M extends Model = Model> extends ClassificationModel
   override releaseTrainingData(): this {
     for (const model of this.state.models) model.releaseTrainingData();
     return super.releaseTrainingData();
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return oneVsRestPredictor(this.state.models.map((model) => model.predictor));
   }
 }

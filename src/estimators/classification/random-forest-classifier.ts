@@ -2,11 +2,13 @@ import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame } from '../../data/frame.js';
+import { probabilisticParams } from '../../definitions/models/params.js';
+import { forestClassificationModel } from '../../definitions/models/tree-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
 import type { ClassificationSummary } from '../../summary/classification-summary.js';
-import type { FitRun } from '../fit-info.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
-import { probabilisticParams, seedParam } from '../shared-params.js';
+import { seedParam } from '../shared-params.js';
 import type { ScoredFrame } from '../summarized-model.js';
 import { memberStates, outOfBag } from '../trees/ensembles.js';
 import { fitForest } from '../trees/tree-fit.js';
@@ -23,7 +25,13 @@ const params = {
 
 export interface RandomForestClassifier extends Accessors<typeof params> {}
 
-/** The mean of many trees, each grown on a sample of the rows and of the features. */
+/**
+ * The mean of many trees, each grown on a sample of the rows and of the features.
+ *
+ * @example
+ * const model = await new RandomForestClassifier({ numTrees: 100, maxDepth: 10 }).fit(training);
+ * const { oobScore, featureImportances } = model;
+ */
 export class RandomForestClassifier extends PredictionEstimator<RandomForestClassificationModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'RandomForestClassifier', params }, options);
@@ -41,7 +49,7 @@ export interface RandomForestClassificationModel extends Accessors<typeof params
 export class RandomForestClassificationModel extends EnsembleClassificationModel<typeof params> {
   /** @internal */
   constructor(state: TreesState, options: Options<typeof params>) {
-    super({ type: 'RandomForestClassificationModel', params }, state, options);
+    super({ ...forestClassificationModel, params }, state, options);
   }
 
   /** @internal */

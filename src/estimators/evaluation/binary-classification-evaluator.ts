@@ -4,7 +4,7 @@ import { findInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
 import { type Options, param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
-import { badCell, finiteNumbers, INDEX_ADVICE, rowWeights, vectors } from '../../data/access.js';
+import { badCell, finiteNumbers, INDEX_ADVICE, rowWeights, vectors } from '../../columns/access.js';
 import type { DataFrame } from '../../data/frame.js';
 import { valueAt } from '../../linalg/rows.js';
 import { areaUnder, countByThreshold, prCurve, rocCurve } from '../../summary/curves.js';

@@ -3,11 +3,11 @@ import { param, type ParamTable } from '../../core/param.js';
 import type { RemoteFrame } from '../../core/remote.js';
 import { finishNow, Run, type RunOptions, type Steps } from '../../core/run.js';
 import { warningListener, type WarningOptions } from '../../core/warnings.js';
-import { requireRows } from '../../data/access.js';
+import { requireRows } from '../../columns/access.js';
 import { DataFrame, type FrameInput } from '../../data/frame.js';
-import { runStage } from '../built-in.js';
+import { runStage } from '../../framework/built-in.js';
 import { weightCol } from '../shared-params.js';
-import { Stage } from '../stage.js';
+import { Stage } from '../../framework/stage.js';
 import { type LabelFacts, labelFacts, type TruthColumns } from './label-facts.js';
 
 /** Scores a model's predictions with one number. Extend it, and write `evaluate`, for a metric of your own. */
@@ -55,7 +55,7 @@ export abstract class BuiltInEvaluator<Table extends typeof truthParams> extends
     const score = yield* this.score(frame);
     yield;
     const reason = this.whyUndefined(labelFacts(frame, this.truthColumns));
-    if (reason) warn(`The metric ${this.get('metricName' as never)} is undefined, because ${reason}.`);
+    if (reason) warn(`The metric ${this.anyParams.metricName} is undefined, because ${reason}.`);
     return score;
   }
 

@@ -1,4 +1,4 @@
-import { numbersOrNaN } from '../../data/access.js';
+import { numbersOrNaN } from '../../columns/access.js';
 import type { DataFrame } from '../../data/frame.js';
 
 /** What decides whether a metric is defined, of the rows that have weight. */

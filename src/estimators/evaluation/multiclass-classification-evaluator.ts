@@ -3,7 +3,7 @@ import { DataError } from '../../core/errors.js';
 import { inBlocks } from '../../core/in-blocks.js';
 import { type Options, param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
-import { badCell, finiteNumbers, rowWeights, vectors } from '../../data/access.js';
+import { badCell, finiteNumbers, rowWeights, vectors } from '../../columns/access.js';
 import type { DataFrame } from '../../data/frame.js';
 import { valueAt } from '../../linalg/rows.js';
 import { Confusion } from '../../summary/confusion.js';

@@ -1,7 +1,7 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
-import { finiteNumbers, rowWeights } from '../../data/access.js';
+import { finiteNumbers, rowWeights } from '../../columns/access.js';
 import type { DataFrame } from '../../data/frame.js';
 import { errorSums, regressionMetrics } from '../../summary/regression-metrics.js';
 import { BuiltInEvaluator, predictionCol, truthParams } from './evaluator.js';

@@ -1,31 +1,32 @@
+import { badCell, finiteNumbers } from '../../columns/access.js';
 import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
-import { checkList, checkNumber, invalid, type Options, param } from '../../core/param.js';
+import { type Options, param } from '../../core/param.js';
 import { formatShort, quote } from '../../core/text.js';
-import { badCell, finiteNumbers } from '../../data/access.js';
 import type { DataFrame } from '../../data/frame.js';
+import type { Explanation } from '../../definitions/models/explanation.js';
+import { survivalModel } from '../../definitions/models/linear-models.js';
+import {
+  contributionsCol,
+  predictorParams,
+  quantileProbabilities,
+  quantilesCol,
+} from '../../definitions/models/params.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import { sum } from '../../linalg/arrays.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
-import type { Predictor } from '../../predictors/predictor.js';
-import { survivalPredictor, type SurvivalState } from '../../predictors/survival.js';
+import { requireWeightCount } from '../../predictors/predictor.js';
+import type { SurvivalState } from '../../predictors/survival.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
 import { minimize } from '../../solvers/penalty.js';
 import { NEITHER } from '../../solvers/separation.js';
-import { type Explaining, explainingLinear, type Explanation } from '../explanation.js';
 import { checkConvexFit, lossAtMargin, warnIfSeparated } from '../fit-checks.js';
-import type { FitRun } from '../fit-info.js';
-import { type Instances, readInstances, requireWeightCount } from '../instances.js';
+import { type Instances, readInstances } from '../instances.js';
 import { coefficientLines, linearState, publicVector } from '../linear-parts.js';
 import { onBackend } from '../on-backend.js';
 import { BackendEstimator } from '../prediction-estimator.js';
 import { PredictionModel } from '../prediction-model.js';
-import {
-  aggregationParams,
-  contributionsCol,
-  fitIntercept,
-  iterationParams,
-  predictorParams,
-} from '../shared-params.js';
+import { aggregationParams, fitIntercept, iterationParams } from '../shared-params.js';
 
 /** From 0, Spark's start, the first loss is the mean time. Beyond this factor from 1, that misleads the solver. */
 const USUAL_TIMES = 1e4;
@@ -40,21 +41,8 @@ const params = {
     default: 'censor',
     doc: 'The column that is 1 where the event was seen, and 0 where it came later than the label.',
   }),
-  quantileProbabilities: param.custom(
-    {
-      default: [0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99],
-      doc: 'The probabilities whose times are predicted.',
-    },
-    (input: Iterable<number>, name): readonly number[] => {
-      const values = checkList(input, name, (value, at) => checkNumber(value, at, { above: 0, below: 1 }));
-      if (values.length === 0) throw invalid(name, 'at least one probability', values);
-      return values;
-    },
-  ),
-  quantilesCol: param.string({
-    default: undefined,
-    doc: 'The output column for the quantiles; unset or empty for none.',
-  }),
+  quantileProbabilities,
+  quantilesCol,
 };
 
 function logTimes({ labels, labelCol }: Instances): Float64Array {
@@ -134,7 +122,7 @@ export interface AFTSurvivalRegressionModel extends Accessors<typeof params> {}
 export class AFTSurvivalRegressionModel extends PredictionModel<SurvivalState, typeof params> {
   /** @internal */
   constructor(state: SurvivalState, options: Options<typeof params>) {
-    super({ type: 'AFTSurvivalRegressionModel', params }, state, options);
+    super({ ...survivalModel, params }, state, options);
   }
 
   /** On the logarithm of the time. */
@@ -164,15 +152,5 @@ export class AFTSurvivalRegressionModel extends PredictionModel<SurvivalState, t
   /** @internal */
   override description(): string {
     return `${super.description()}, scale=${formatShort(this.scale)}\n${coefficientLines(this.state)}`;
-  }
-
-  /** @internal */
-  protected override createExplaining(): Explaining {
-    return explainingLinear(this.state, 'linkPrediction');
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return survivalPredictor(this.state, this.params.quantileProbabilities);
   }
 }

@@ -1,11 +1,13 @@
 import type { Accessors } from '../../core/configurable.js';
-import { type Options, param } from '../../core/param.js';
+import type { Options } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame } from '../../data/frame.js';
+import { varianceCol } from '../../definitions/models/params.js';
+import { treeRegressionModel } from '../../definitions/models/tree-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { VectorLike } from '../../linalg/vector.js';
 import { depthOf } from '../../predictors/tree-nodes.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
-import type { FitRun } from '../fit-info.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import { fitForest, ONE_TREE } from '../trees/tree-fit.js';
@@ -17,10 +19,7 @@ const params = {
   ...treeParams,
   impurity: varianceImpurity,
   seed: seedParam(defaultSeed('regression.DecisionTreeRegressor')),
-  varianceCol: param.string({
-    default: undefined,
-    doc: "The output column for the variance of the labels in the row's leaf; unset or empty for none.",
-  }),
+  varianceCol,
 };
 
 export interface DecisionTreeRegressor extends Accessors<typeof params> {}
@@ -43,7 +42,7 @@ export interface DecisionTreeRegressionModel extends Accessors<typeof params> {}
 export class DecisionTreeRegressionModel extends TreesRegressionModel<typeof params> {
   /** @internal */
   constructor(state: TreesState, options: Options<typeof params>) {
-    super({ type: 'DecisionTreeRegressionModel', params }, state, options);
+    super({ ...treeRegressionModel, params }, state, options);
   }
 
   /** @internal */

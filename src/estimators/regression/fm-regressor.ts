@@ -2,16 +2,17 @@ import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame } from '../../data/frame.js';
+import { fmRegressionModel } from '../../definitions/models/other-models.js';
+import { predictorParams } from '../../definitions/models/params.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { Matrix } from '../../linalg/matrix.js';
 import type { Vector } from '../../linalg/vector.js';
-import { factorScorer, type FactorState } from '../../predictors/factorization.js';
+import type { FactorState } from '../../predictors/factorization.js';
 import { factorParams, fitFactors } from '../factorization.js';
-import type { FitRun } from '../fit-info.js';
+import { readInstances } from '../instances.js';
 import { publicMatrix, publicVector } from '../linear-parts.js';
 import { BackendEstimator } from '../prediction-estimator.js';
-import { fromScore, type Predictor } from '../../predictors/predictor.js';
-import { readInstances } from '../instances.js';
-import { predictorParams, seedParam } from '../shared-params.js';
+import { seedParam } from '../shared-params.js';
 import { RegressionModel } from './regression-model.js';
 
 const params = { ...predictorParams, ...factorParams, seed: seedParam(defaultSeed('regression.FMRegressor')) };
@@ -37,7 +38,7 @@ export interface FMRegressionModel extends Accessors<typeof params> {}
 export class FMRegressionModel extends RegressionModel<FactorState, typeof params> {
   /** @internal */
   constructor(state: FactorState, options: Options<typeof params>) {
-    super({ type: 'FMRegressionModel', params }, state, options);
+    super({ ...fmRegressionModel, params }, state, options);
   }
 
   get intercept(): number {
@@ -51,10 +52,5 @@ export class FMRegressionModel extends RegressionModel<FactorState, typeof param
   /** A row for each feature. */
   get factors(): Matrix {
     return publicMatrix(this.state.factors, this.numFeatures);
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return { ...factorScorer(this.state), outputs: { predictionCol: fromScore() } };
   }
 }

@@ -2,8 +2,9 @@ import type { Accessors } from '../../core/configurable.js';
 import { checkChoice, type Options, param } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame, FrameInput } from '../../data/frame.js';
+import { gbtRegressionModel } from '../../definitions/models/tree-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
-import type { FitRun } from '../fit-info.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import { lossesByIteration, memberStates } from '../trees/ensembles.js';
@@ -22,7 +23,13 @@ const params = {
 
 export interface GBTRegressor extends Accessors<typeof params> {}
 
-/** Gradient boosting: each tree corrects those before it. */
+/**
+ * Gradient boosting: each tree corrects those before it.
+ *
+ * @example
+ * const model = await new GBTRegressor({ maxIter: 100, lossType: 'absolute' }).fit(training);
+ * const losses = model.evaluateEachIteration(test);
+ */
 export class GBTRegressor extends PredictionEstimator<GBTRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'GBTRegressor', params }, options);
@@ -40,7 +47,7 @@ export interface GBTRegressionModel extends Accessors<typeof params> {}
 export class GBTRegressionModel extends EnsembleRegressionModel<typeof params> {
   /** @internal */
   constructor(state: TreesState, options: Options<typeof params>) {
-    super({ type: 'GBTRegressionModel', params }, state, options);
+    super({ ...gbtRegressionModel, params }, state, options);
   }
 
   /** @internal */

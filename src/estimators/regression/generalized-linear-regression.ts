@@ -1,16 +1,17 @@
+import { finiteNumbers } from '../../columns/access.js';
 import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
-import { finiteNumbers } from '../../data/access.js';
 import type { DataFrame } from '../../data/frame.js';
+import type { Explanation } from '../../definitions/models/explanation.js';
+import { glmModel } from '../../definitions/models/linear-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { Vector, VectorLike } from '../../linalg/vector.js';
-import { glmPredictor, type GlmState } from '../../predictors/glm.js';
-import type { Predictor } from '../../predictors/predictor.js';
+import type { GlmState } from '../../predictors/glm.js';
+import { requireWeightCount } from '../../predictors/predictor.js';
 import { type InverseDiagonal, ONLY_IN_TRAINING } from '../../summary/coefficient-tests.js';
 import { GeneralizedLinearRegressionSummary } from '../../summary/glm-summary.js';
 import type { SummarySource } from '../../summary/summary.js';
-import { type Explaining, explainingLinear, type Explanation } from '../explanation.js';
-import type { FitRun } from '../fit-info.js';
-import { readInstances, requireWeightCount } from '../instances.js';
+import { readInstances } from '../instances.js';
 import { coefficientLines, fittedCoefficients, linearState, publicVector } from '../linear-parts.js';
 import { BackendEstimator } from '../prediction-estimator.js';
 import { SummarizedModel } from '../summarized-model.js';
@@ -22,7 +23,13 @@ const WIDE_MAX_ITER = 200;
 
 export interface GeneralizedLinearRegression extends Accessors<typeof params> {}
 
-/** Regression for a label of the gaussian, binomial, Poisson, gamma or Tweedie family, with R's statistics. */
+/**
+ * Regression for a label of the gaussian, binomial, Poisson, gamma or Tweedie family, with R's statistics.
+ *
+ * @example
+ * const model = await new GeneralizedLinearRegression({ family: 'poisson' }).fit(training);
+ * const { pValues } = model.summary;
+ */
 export class GeneralizedLinearRegression extends BackendEstimator<GeneralizedLinearRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'GeneralizedLinearRegression', params }, options);
@@ -63,7 +70,7 @@ export class GeneralizedLinearRegressionModel extends SummarizedModel<
 > {
   /** @internal */
   constructor(state: GlmState, options: Options<typeof params>) {
-    super({ type: 'GeneralizedLinearRegressionModel', params }, state, options);
+    super({ ...glmModel, params }, state, options);
   }
 
   get coefficients(): Vector {
@@ -82,16 +89,6 @@ export class GeneralizedLinearRegressionModel extends SummarizedModel<
   /** @internal */
   override description(): string {
     return `${super.description()}, family=${this.params.family}\n${coefficientLines(this.state)}`;
-  }
-
-  /** @internal */
-  protected override createExplaining(): Explaining {
-    return explainingLinear(this.state, 'linkPrediction');
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return glmPredictor(this.state);
   }
 
   /** @internal */

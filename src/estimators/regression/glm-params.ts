@@ -1,17 +1,11 @@
+import { badCell } from '../../columns/access.js';
 import { ParameterError } from '../../core/errors.js';
 import { checkNumber, invalid, param, type Values } from '../../core/param.js';
 import type { Run } from '../../core/run.js';
 import { quote, quoteAll } from '../../core/text.js';
-import { badCell } from '../../data/access.js';
+import { contributionsCol, linkPredictionCol, offsetCol, predictorParams } from '../../definitions/models/params.js';
 import { type Distribution, FAMILIES, type LinkName, LINKS, namedDistribution } from '../../predictors/glm.js';
-import {
-  aggregationParams,
-  contributionsCol,
-  fitIntercept,
-  iterationParams,
-  predictorParams,
-  weightCol,
-} from '../shared-params.js';
+import { aggregationParams, fitIntercept, iterationParams, weightCol } from '../shared-params.js';
 
 export const glmParams = {
   ...predictorParams,
@@ -53,14 +47,8 @@ export const glmParams = {
     default: 'irls',
     doc: 'Iteratively reweighted least squares. Above 4,096 features, L-BFGS takes its place.',
   }),
-  offsetCol: param.string({
-    default: undefined,
-    doc: 'A column that is added to the linear predictor, such as the logarithm of an exposure.',
-  }),
-  linkPredictionCol: param.string({
-    default: undefined,
-    doc: 'The output column for the linear predictor; unset or empty for none.',
-  }),
+  offsetCol,
+  linkPredictionCol,
 };
 
 export type GlmParams = Values<typeof glmParams>;

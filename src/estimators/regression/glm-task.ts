@@ -1,5 +1,5 @@
 import type { Distribution } from '../../predictors/glm.js';
-import type { FitRun } from '../fit-info.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { Instances } from '../instances.js';
 import type { GlmParams } from './glm-params.js';
 import type { LinearFit } from './linear-solvers.js';

@@ -1,45 +1,29 @@
+import { finiteNumbers, rowWeights } from '../../columns/access.js';
+import type { ColumnKind } from '../../columns/plan.js';
 import type { Accessors } from '../../core/configurable.js';
 import { DataError, inStage } from '../../core/errors.js';
 import { type Options, param } from '../../core/param.js';
-import { badFeature, finiteNumbers, rowWeights, vectors } from '../../data/access.js';
-import { type VectorColumn, vectorColumn } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
+import { isotonicModel, readFeature } from '../../definitions/models/other-models.js';
+import { featureIndex, predictorParams } from '../../definitions/models/params.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import { findNonFinite } from '../../linalg/arrays.js';
 import { featureName } from '../../linalg/feature-groups.js';
-import { denseRows, singleRow } from '../../linalg/rows.js';
+import { singleRow } from '../../linalg/rows.js';
 import { DenseVector, toVector, type Vector, type VectorLike } from '../../linalg/vector.js';
-import { isotonicPredictor, pickFeature, type IsotonicState } from '../../predictors/isotonic.js';
-import { type Predictor } from '../../predictors/predictor.js';
+import { type IsotonicState, pickFeature } from '../../predictors/isotonic.js';
 import { fitMonotone } from '../../solvers/isotonic.js';
 import { measureValues } from '../../solvers/moments.js';
-import type { ColumnKind } from '../column-plan.js';
-import type { FitRun } from '../fit-info.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
-import { predictorParams, weightCol } from '../shared-params.js';
+import { weightCol } from '../shared-params.js';
 import { RegressionModel } from './regression-model.js';
 
 const params = {
   ...predictorParams,
   weightCol,
   isotonic: param.boolean({ default: true, doc: 'Whether the function rises. With false it falls.' }),
-  featureIndex: param.number({
-    default: 0,
-    min: 0,
-    integer: true,
-    doc: "The feature's position, when featuresCol holds vectors and not plain numbers.",
-  }),
+  featureIndex,
 };
-
-/** The other features of a vector may hold anything. */
-function readFeature(frame: DataFrame, name: string, index: number, vectorSize?: number): Float64Array {
-  if (frame.count() === 0) return new Float64Array(0);
-  if (frame.require(name).type !== 'vector') return finiteNumbers(frame, name);
-  const column = vectors(frame, name);
-  const values = pickFeature(column.rows, index, vectorSize);
-  const row = findNonFinite(values);
-  if (row >= 0) throw badFeature(name, column, { row, column: index, value: values[row] });
-  return values;
-}
 
 export interface IsotonicRegression extends Accessors<typeof params> {}
 
@@ -85,7 +69,7 @@ export interface IsotonicRegressionModel extends Accessors<typeof params> {}
 export class IsotonicRegressionModel extends RegressionModel<IsotonicState, typeof params> {
   /** @internal */
   constructor(state: IsotonicState, options: Options<typeof params>) {
-    super({ type: 'IsotonicRegressionModel', params }, state, options);
+    super({ ...isotonicModel, params }, state, options);
   }
 
   /** The feature values at which the function bends, rising. */
@@ -111,21 +95,5 @@ export class IsotonicRegressionModel extends RegressionModel<IsotonicState, type
   /** @internal */
   override description(): string {
     return `${super.description()}, numBoundaries=${this.state.boundaries.length}`;
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return isotonicPredictor(this.state);
-  }
-
-  /** @internal */
-  protected override get featureKind(): ColumnKind {
-    return 'numbers or vectors';
-  }
-
-  /** @internal */
-  override readFeatures(frame: DataFrame): VectorColumn {
-    const values = readFeature(frame, this.params.featuresCol, this.params.featureIndex, this.state.vectorSize);
-    return vectorColumn(denseRows(values.length, 1, values));
   }
 }

@@ -1,12 +1,13 @@
 import { DataError, ParameterError } from '../../core/errors.js';
 import { formatCount } from '../../core/text.js';
+import type { FitRun } from '../../framework/fit-info.js';
+import { requireWeightCount } from '../../predictors/predictor.js';
 import { MAX_GRAM_FEATURES } from '../../solvers/least-squares.js';
 import { LEAST_VARIANCE, measureValues, robustSpread, typicalSize } from '../../solvers/moments.js';
 import { PrecisionLimit } from '../../solvers/objective.js';
 import { type Strengths, trivialStrengths } from '../../solvers/path.js';
 import { checkConvexFit, lossAtMargin } from '../fit-checks.js';
-import type { FitRun } from '../fit-info.js';
-import { type Instances, requireWeightCount } from '../instances.js';
+import type { Instances } from '../instances.js';
 import { onBackend } from '../on-backend.js';
 import { initialWeights } from '../path.js';
 import { gramPasses } from './gram-source.js';

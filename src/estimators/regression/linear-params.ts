@@ -1,15 +1,8 @@
 import { param, type Values } from '../../core/param.js';
+import { contributionsCol, predictorParams } from '../../definitions/models/params.js';
 import { descentParams } from '../descent-params.js';
 import { initialModel } from '../path.js';
-import {
-  aggregationParams,
-  elasticNetParams,
-  contributionsCol,
-  fitIntercept,
-  iterationParams,
-  predictorParams,
-  weightCol,
-} from '../shared-params.js';
+import { aggregationParams, elasticNetParams, fitIntercept, iterationParams, weightCol } from '../shared-params.js';
 
 export const linearParams = {
   ...predictorParams,

@@ -1,26 +1,31 @@
 import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import type { DataFrame } from '../../data/frame.js';
+import type { Explanation } from '../../definitions/models/explanation.js';
+import { linearRegressionModel } from '../../definitions/models/linear-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { Vector, VectorLike } from '../../linalg/vector.js';
-import { linearRegressionPredictor, type LinearRegressionState } from '../../predictors/linear.js';
-import type { Predictor } from '../../predictors/predictor.js';
+import type { LinearRegressionState } from '../../predictors/linear.js';
+import type { Strengths } from '../../solvers/path.js';
 import { type InverseDiagonal, ONLY_IN_TRAINING } from '../../summary/coefficient-tests.js';
 import { LinearRegressionSummary } from '../../summary/linear-regression-summary.js';
 import type { SummarySource } from '../../summary/summary.js';
-import type { Strengths } from '../../solvers/path.js';
-import { type Explaining, explainingLinear, type Explanation } from '../explanation.js';
-import type { FitRun } from '../fit-info.js';
 import { readInstances } from '../instances.js';
 import { coefficientLines, fittedCoefficients, linearState, publicVector } from '../linear-parts.js';
 import { PathEstimator, type PathFit } from '../path.js';
 import { SummarizedModel } from '../summarized-model.js';
 import { fitLinear } from './linear-fit.js';
-
 import { linearParams as params } from './linear-params.js';
 
 export interface LinearRegression extends Accessors<typeof params> {}
 
-/** Least squares with an elastic-net penalty, or Huber's robust regression. */
+/**
+ * Least squares with an elastic-net penalty, or Huber's robust regression.
+ *
+ * @example
+ * const model = await new LinearRegression({ regParam: 0.1 }).fit(training);
+ * const { rootMeanSquaredError } = await model.evaluate(test);
+ */
 export class LinearRegression extends PathEstimator<LinearRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'LinearRegression', params }, options);
@@ -53,7 +58,7 @@ export class LinearRegressionModel extends SummarizedModel<
 > {
   /** @internal */
   constructor(state: LinearRegressionState, options: Options<typeof params>) {
-    super({ type: 'LinearRegressionModel', params }, state, options);
+    super({ ...linearRegressionModel, params }, state, options);
   }
 
   get coefficients(): Vector {
@@ -77,16 +82,6 @@ export class LinearRegressionModel extends SummarizedModel<
   /** @internal */
   override description(): string {
     return `${super.description()}\n${coefficientLines(this.state)}`;
-  }
-
-  /** @internal */
-  protected override createExplaining(): Explaining {
-    return explainingLinear(this.state, 'prediction');
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return linearRegressionPredictor(this.state);
   }
 
   /** @internal */

@@ -2,9 +2,9 @@
 import type { Run } from '../../core/run.js';
 import { type LeastSquaresSolution, NormalEquations } from '../../solvers/least-squares.js';
 import { inverseDeviations } from '../../solvers/moments.js';
-import { hostObjective, PrecisionLimit } from '../../solvers/objective.js';
+import { hostObjective, type Penalty, PrecisionLimit } from '../../solvers/objective.js';
 import { listStrengths } from '../../solvers/path.js';
-import { elasticNet, type Penalty } from '../../solvers/penalty.js';
+import { elasticNet } from '../../solvers/penalty.js';
 import type { Instances } from '../instances.js';
 import type { HeldInstances } from '../on-backend.js';
 import { gramSource } from './gram-source.js';

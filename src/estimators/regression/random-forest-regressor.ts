@@ -2,9 +2,10 @@ import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame } from '../../data/frame.js';
+import { forestRegressionModel } from '../../definitions/models/tree-models.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
 import type { RegressionSummary } from '../../summary/regression-summary.js';
-import type { FitRun } from '../fit-info.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import type { ScoredFrame } from '../summarized-model.js';
@@ -22,7 +23,13 @@ const params = {
 
 export interface RandomForestRegressor extends Accessors<typeof params> {}
 
-/** The mean of many trees, each grown on a sample of the rows and of the features. */
+/**
+ * The mean of many trees, each grown on a sample of the rows and of the features.
+ *
+ * @example
+ * const model = await new RandomForestRegressor({ numTrees: 100, maxDepth: 10 }).fit(training);
+ * const predictions = await model.transform(test);
+ */
 export class RandomForestRegressor extends PredictionEstimator<RandomForestRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'RandomForestRegressor', params }, options);
@@ -40,7 +47,7 @@ export interface RandomForestRegressionModel extends Accessors<typeof params> {}
 export class RandomForestRegressionModel extends EnsembleRegressionModel<typeof params> {
   /** @internal */
   constructor(state: TreesState, options: Options<typeof params>) {
-    super({ type: 'RandomForestRegressionModel', params }, state, options);
+    super({ ...forestRegressionModel, params }, state, options);
   }
 
   /** @internal */

@@ -1,7 +1,7 @@
+import type { predictorParams } from '../../definitions/models/params.js';
 import type { PredictorState } from '../../predictors/predictor.js';
 import { RegressionSummary } from '../../summary/regression-summary.js';
 import type { SummarySource } from '../../summary/summary.js';
-import type { predictorParams } from '../shared-params.js';
 import { SummarizedModel } from '../summarized-model.js';
 
 export abstract class RegressionModel<

@@ -2,8 +2,8 @@
 import { inStage, UnavailableError } from '../../core/errors.js';
 import type { Values } from '../../core/param.js';
 import type { Seed } from '../../core/random.js';
-import { badFeature, requireRows, vectorsOfWidth } from '../../data/access.js';
-import { rowsWhere } from '../../data/column.js';
+import { badFeature, requireRows, vectorsOfWidth } from '../../columns/access.js';
+import { rowsWhere } from '../../columns/column.js';
 import { DataFrame, type FrameInput } from '../../data/frame.js';
 import { firstOutside } from '../../predictors/predictor.js';
 import { findLeaf, treeAt, valueWidth } from '../../predictors/tree-nodes.js';

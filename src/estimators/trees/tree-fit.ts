@@ -1,27 +1,27 @@
 // From a frame to the tree engine, and back.
+import { badCell, badFeature, finiteNumbers } from '../../columns/access.js';
+import { pick, rowsWhere } from '../../columns/column.js';
 import { DataError } from '../../core/errors.js';
 import type { Values } from '../../core/param.js';
 import type { Seed } from '../../core/random.js';
 import { formatCount, quote } from '../../core/text.js';
-import { badCell, badFeature, finiteNumbers } from '../../data/access.js';
-import { pick, rowsWhere } from '../../data/column.js';
 import type { DataFrame } from '../../data/frame.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import { featureName } from '../../linalg/feature-groups.js';
 import { selectionOf } from '../../linalg/selection.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
+import { requireWeightCount } from '../../predictors/predictor.js';
 import { TREE_DOMAIN, type TreesState } from '../../predictors/trees.js';
 import { UnbinnableValue } from '../../trees/binning.js';
-import { type BoostingLossName, boost, type ScoredRows } from '../../trees/boosting.js';
+import { boost, type BoostingLossName, type ScoredRows } from '../../trees/boosting.js';
 import { growForest, type Grown } from '../../trees/forest.js';
 import type { TreeTask } from '../../trees/workshop.js';
-import type { FitRun } from '../fit-info.js';
 import {
   classWeights,
   describeFeatures,
   type Instances,
   readInstances,
   requireBinaryLabels,
-  requireWeightCount,
   warnOfOneClass,
 } from '../instances.js';
 import { checkBoosting } from './boosting-checks.js';

@@ -1,20 +1,12 @@
 // What the tree models share. A class has one parent, so classifiers and regressors each have their own copy.
+import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
+import type { probabilisticParams } from '../../definitions/models/params.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
-import type { Predictor } from '../../predictors/predictor.js';
-import { treeExplainer } from '../../predictors/shapley.js';
-import { valueWidth } from '../../predictors/tree-nodes.js';
-import { classShares, treeClassifier, treeRegressor, type TreesKind, type TreesState } from '../../predictors/trees.js';
+import type { TreesKind, TreesState } from '../../predictors/trees.js';
 import { ProbabilisticModel } from '../classification/classification-model.js';
-import type { Explanation, ExplainOptions, Explaining } from '../explanation.js';
 import { RegressionModel } from '../regression/regression-model.js';
-import type { probabilisticParams } from '../shared-params.js';
 import type { treeParams } from './tree-params.js';
 import { importancesOf, treesText } from './tree-views.js';
-
-function explaining(state: TreesState, kind: TreesKind, output: Explaining['output']): Explaining {
-  const table = valueWidth(state) > 1 ? classShares(state) : state.values;
-  return { output, explainer: treeExplainer(state, table, kind === 'forest' ? 1 / state.treeWeights.length : 1) };
-}
 
 export abstract class TreesClassificationModel<
   Table extends typeof treeParams & typeof probabilisticParams,
@@ -36,16 +28,6 @@ export abstract class TreesClassificationModel<
   explain(features: VectorLike, options?: ExplainOptions): Explanation {
     return this.explanationOf(features, options);
   }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return treeClassifier(this.state, this.kind, this.params.thresholds as readonly number[] | undefined);
-  }
-
-  /** @internal */
-  protected override createExplaining(): Explaining {
-    return explaining(this.state, this.kind, this.kind === 'boosted' ? 'rawPrediction' : 'probability');
-  }
 }
 
 export abstract class TreesRegressionModel<Table extends typeof treeParams> extends RegressionModel<TreesState, Table> {
@@ -65,16 +47,6 @@ export abstract class TreesRegressionModel<Table extends typeof treeParams> exte
   /** Each feature's share in the prediction. */
   explain(features: VectorLike): Explanation {
     return this.explanationOf(features);
-  }
-
-  /** @internal */
-  protected createPredictor(): Predictor {
-    return treeRegressor(this.state, this.kind);
-  }
-
-  /** @internal */
-  protected override createExplaining(): Explaining {
-    return explaining(this.state, this.kind, 'prediction');
   }
 }
 

@@ -1,6 +1,7 @@
 import { invalid, param, type Values } from '../../core/param.js';
+import { contributionsCol, leafCol, predictorParams } from '../../definitions/models/params.js';
 import { MAX_DEPTH } from '../../predictors/tree-nodes.js';
-import { contributionsCol, predictorParams, weightCol } from '../shared-params.js';
+import { weightCol } from '../shared-params.js';
 
 const NAMED_STRATEGIES = ['auto', 'all', 'onethird', 'sqrt', 'log2'] as const;
 type Strategy = (typeof NAMED_STRATEGIES)[number] | `${number}`;
@@ -36,10 +37,7 @@ export const treeParams = {
     doc: 'The least share of all weight on each side of a split.',
   }),
   minInfoGain: param.number({ default: 0, min: 0, doc: 'The least fall in impurity that is worth a split.' }),
-  leafCol: param.string({
-    default: '',
-    doc: 'The output column for the number of the leaf in each tree; empty for none.',
-  }),
+  leafCol,
   maxMemoryInMB: param.number({
     default: 256,
     min: 0,
@@ -69,7 +67,7 @@ export const varianceImpurity = param.choice({
 function checkStrategy(input: Strategy | number, name: string): Strategy {
   const text = typeof input === 'number' || typeof input === 'string' ? String(input).toLowerCase() : '';
   const isShare = Number(text) > 0 && Number(text) <= 1;
-  if (NAMED_STRATEGIES.includes(text as never) || /^[1-9]\d*$/.test(text) || isShare) return text as Strategy;
+  if (NAMED_STRATEGIES.some((name) => name === text) || /^[1-9]\d*$/.test(text) || isShare) return text as Strategy;
   throw invalid(name, '"auto", "all", "onethird", "sqrt", "log2", a count, or a share up to "1.0"', input);
 }
 

@@ -1,24 +1,11 @@
 // Stages that Spark and we each have, but which in a pipeline would fail there, or compute something else.
 import { quote } from '../../core/text.js';
-import { columnPairs } from '../../predictors/features/column-pairs.js';
-import type { FormulaState } from '../../predictors/features/encoding.js';
-import { paramsOf, type SavedParams, type SavedStage, unwrap } from '../saved-stage.js';
-
-/** Spark's formulas expand indices within an interaction, as they do text. We multiply by the index. */
-export function indexInInteraction(model: SavedStage): string | undefined {
-  const indexed = new Set<string>();
-  for (const stage of unwrap(model).stages) {
-    const params = paramsOf(stage);
-    const isIndexer = /^(StringIndexerModel|VectorIndexerModel|Bucketizer)$/.test(stage.type);
-    if (isIndexer || (stage.type === 'VectorAssembler' && params.inputCols?.some((name: string) => indexed.has(name))))
-      for (const name of params.outputCols ?? [params.outputCol]) indexed.add(name);
-    const { terms = [] } = (stage.state ?? {}) as Partial<FormulaState>;
-    const term = terms.find((own) => own.length > 1 && own.some((name) => indexed.has(name)));
-    if (term)
-      return `the term ${quote(term.join(':'))} has a column of indices, which Spark expands and orthant does not. Use the text, or a OneHotEncoder's output`;
-  }
-  return undefined;
-}
+import { columnPairs } from '../../definitions/features/columns.js';
+import type { FormulaState } from '../../definitions/features/formula-terms.js';
+import { asFitted } from '../built-in-stages.js';
+import type { Fitted } from '../fitted-stage.js';
+import { paramsOf, type SavedStage, unwrap } from '../saved-stage.js';
+import { indexInInteraction } from './interactions.js';
 
 const emptyCategory = (name: string): string =>
   `column ${quote(name)} has the category "", which Spark cannot one-hot encode. Give it a name`;
@@ -32,22 +19,23 @@ class Walk {
 
   constructor(private readonly types: Map<string, string>) {}
 
-  *problemsOf(type: string, params: SavedParams, state: SavedParams): Generator<string> {
-    if (type === 'RFormulaModel') yield* this.formula(state as FormulaState);
-    if (!/^(ImputerModel|StringIndexerModel|OneHotEncoderModel|Bucketizer)$/.test(type)) return;
-    for (const [i, { input, output }] of columnPairs(params).entries()) {
-      if (type === 'ImputerModel' && this.types.get(input) === 'integer' && !state.truncates) {
-        if (Number.isInteger(state.surrogates[i])) this.types.set(output, 'integer');
+  *problemsOf(stage: Fitted): Generator<string> {
+    if (stage.type === 'RFormulaModel') yield* this.formula(stage.state);
+    if (!/^(ImputerModel|StringIndexerModel|OneHotEncoderModel|Bucketizer)$/.test(stage.type)) return;
+    for (const [i, { input, output }] of columnPairs(paramsOf(stage.saved)).entries()) {
+      if (stage.type === 'ImputerModel' && this.types.get(input) === 'integer' && !stage.state.truncates) {
+        const surrogate = stage.state.surrogates[i];
+        if (Number.isInteger(surrogate)) this.types.set(output, 'integer');
         else
-          yield `Spark would cut the Imputer's ${state.surrogates[i]} to a whole number in the integers of ${quote(input)}. Use the median, or make the column floats, here and there`;
-      } else if (type === 'StringIndexerModel') {
+          yield `Spark would cut the Imputer's ${surrogate} to a whole number in the integers of ${quote(input)}. Use the median, or make the column floats, here and there`;
+      } else if (stage.type === 'StringIndexerModel') {
         if (this.types.get(input) === 'boolean') yield isBoolean(input);
-        if (state.labelsArray[i].includes('')) this.unencodable.set(output, emptyCategory(input));
-      } else if (type === 'Bucketizer' && params.handleInvalid === 'keep') {
+        if (stage.state.labelsArray[i].includes('')) this.unencodable.set(output, emptyCategory(input));
+      } else if (stage.type === 'Bucketizer' && stage.params.handleInvalid === 'keep') {
         this.unencodable.set(output, `Spark cannot one-hot encode the bucket that 'keep' adds to ${quote(output)}`);
-      } else if (type === 'OneHotEncoderModel' && this.unencodable.has(input)) {
+      } else if (stage.type === 'OneHotEncoderModel' && this.unencodable.has(input)) {
         // A model from Spark has not counted that bucket.
-        if (state.labelsArray[i].length > 0) yield this.unencodable.get(input)!;
+        if (stage.state.labelsArray[i].length > 0) yield this.unencodable.get(input)!;
       }
     }
   }
@@ -65,6 +53,6 @@ class Walk {
 export function disagreementWithSpark(model: SavedStage): string | undefined {
   const { stages, inputs } = unwrap(model);
   const walk = new Walk(new Map(inputs.map(({ name, type }) => [name, type])));
-  const problems = stages.flatMap((stage) => [...walk.problemsOf(stage.type, paramsOf(stage), stage.state ?? {})]);
+  const problems = stages.flatMap((stage) => asFitted(stage) ?? []).flatMap((stage) => [...walk.problemsOf(stage)]);
   return problems[0] ?? indexInInteraction(model);
 }

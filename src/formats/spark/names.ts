@@ -1,27 +1,28 @@
 // What Spark calls our stages, and which of our parameters it lacks.
-import type { SavedParams } from '../saved-stage.js';
+import { SPARK_FORMS } from './forms.js';
+import type { Struct } from './values.js';
 
-const PACKAGES = {
-  '': 'Pipeline PipelineModel',
-  'classification.': `LogisticRegression LogisticRegressionModel LinearSVC LinearSVCModel NaiveBayes NaiveBayesModel
-    MultilayerPerceptronClassifier MultilayerPerceptronClassificationModel FMClassifier FMClassificationModel
-    OneVsRest OneVsRestModel DecisionTreeClassifier DecisionTreeClassificationModel
-    RandomForestClassifier RandomForestClassificationModel GBTClassifier GBTClassificationModel`,
-  'regression.': `LinearRegression LinearRegressionModel GeneralizedLinearRegression GeneralizedLinearRegressionModel
-    AFTSurvivalRegression AFTSurvivalRegressionModel IsotonicRegression IsotonicRegressionModel
-    FMRegressor FMRegressionModel DecisionTreeRegressor DecisionTreeRegressionModel
-    RandomForestRegressor RandomForestRegressionModel GBTRegressor GBTRegressionModel`,
-  'feature.': `Binarizer Bucketizer FeatureHasher HashingTF IndexToString PolynomialExpansion Tokenizer VectorAssembler
-    Imputer ImputerModel MinMaxScaler MinMaxScalerModel OneHotEncoder OneHotEncoderModel RFormula RFormulaModel
-    StandardScaler StandardScalerModel StringIndexer StringIndexerModel VectorIndexer VectorIndexerModel`,
-  'evaluation.': 'BinaryClassificationEvaluator MulticlassClassificationEvaluator RegressionEvaluator',
-  'tuning.': 'CrossValidator CrossValidatorModel TrainValidationSplit TrainValidationSplitModel',
-};
+/** Those without a definition. */
+const HOLDERS = [
+  'Pipeline',
+  'PipelineModel',
+  'evaluation.BinaryClassificationEvaluator',
+  'evaluation.MulticlassClassificationEvaluator',
+  'evaluation.RegressionEvaluator',
+  'tuning.CrossValidator',
+  'tuning.CrossValidatorModel',
+  'tuning.TrainValidationSplit',
+  'tuning.TrainValidationSplitModel',
+];
+
+const CLASSES = Object.entries(SPARK_FORMS)
+  .flatMap(([type, { name }]) => [name, name.replace(/\w+$/, type)])
+  .concat(HOLDERS);
 
 /** `undefined` for a type that we or Spark lack. */
 export function sparkClassOf(type: string): string | undefined {
-  const found = Object.entries(PACKAGES).find(([, types]) => types.split(/\s+/).includes(type));
-  return found && `org.apache.spark.ml.${found[0]}${type}`;
+  const found = CLASSES.find((name) => name.split('.').at(-1) === type);
+  return found && `org.apache.spark.ml.${found}`;
 }
 
 const DESCENT = ['initialModel', 'stepSize', 'miniBatchFraction', 'seed'];
@@ -42,7 +43,7 @@ export function isOurOwn(type: string, name: string, value: unknown): boolean {
 }
 
 /** The parameters whose defaults differ between Spark and us, so that each side must tell the other. */
-export function withOtherDefaults(given: SavedParams, defaults: SavedParams): Record<string, unknown> {
+export function withOtherDefaults(given: Struct, defaults: Struct): Record<string, unknown> {
   const names = (given.outputCols ? ['seed'] : ['seed', 'outputCol']).filter((name) => defaults[name] !== undefined);
   return { ...Object.fromEntries(names.map((name) => [name, defaults[name]])), ...given };
 }

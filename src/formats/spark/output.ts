@@ -1,8 +1,8 @@
 // The files of a folder that is being written for Spark.
 import { ModelFormatError } from '../../core/errors.js';
-import type { SavedParams, SavedStage } from '../saved-stage.js';
-import type { Fields } from './schema.js';
-import { paramJson } from './values.js';
+import type { SavedStage } from '../saved-stage.js';
+import type { Fields, SqlType } from './schema.js';
+import { matrixStruct, paramJson, type Struct, vectorStruct } from './values.js';
 
 /** The layout that is written. Spark 4 reads it too. */
 const SPARK_VERSION = '3.5.3';
@@ -10,7 +10,7 @@ const SPARK_VERSION = '3.5.3';
 export interface Table {
   readonly struct: Fields;
   /** Read once. */
-  readonly rows: Iterable<SavedParams>;
+  readonly rows: Iterable<Struct>;
 }
 
 export function inexpressible(type: string, what: string): ModelFormatError {
@@ -24,7 +24,7 @@ function objectJson(members: Readonly<Record<string, string>>): string {
     .join()}}`;
 }
 
-export function paramsJson(params: SavedParams): Record<string, string> {
+export function paramsJson(params: Readonly<Record<string, unknown>>): Record<string, string> {
   const defined = Object.entries(params).filter(([, value]) => value !== undefined);
   return Object.fromEntries(defined.map(([name, value]) => [name, paramJson(name, value)]));
 }
@@ -74,3 +74,18 @@ export class Output {
     this.entries.set(this.path + name, table);
   }
 }
+
+type SqlCell = readonly [SqlType, unknown];
+
+/** Spark reads some tables by position, so the order of the columns matters. */
+export function oneRow(cells: Record<string, SqlCell>): Table {
+  const entries = Object.entries(cells);
+  return {
+    struct: entries.map(([name, [type]]) => [name, type]),
+    rows: [Object.fromEntries(entries.map(([name, [, value]]) => [name, value]))],
+  };
+}
+
+export const doubleCell = (value: number): SqlCell => ['double', value];
+export const vectorCell = (values: Float64Array): SqlCell => ['Vector', vectorStruct(values)];
+export const matrixCell = (values: Float64Array, numRows: number): SqlCell => ['Matrix', matrixStruct(values, numRows)];

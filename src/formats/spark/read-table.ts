@@ -13,7 +13,7 @@ import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { getMaxDefinitionLevel, getSchemaPath, isFlatColumn } from 'hyparquet/src/schema.js';
 import { joinInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
-import type { SavedParams } from '../saved-stage.js';
+import type { Struct } from './values.js';
 
 const STEP_SLOTS = 1 << 16;
 
@@ -79,7 +79,7 @@ function rowCutter({ data, definitionLevels, repetitionLevels }: Leaf, maxDefini
 export function* readTable(
   file: ArrayBuffer,
   metadata: FileMetaData,
-  rows: SavedParams[],
+  rows: Struct[],
   compressors?: Compressors,
 ): Steps<void> {
   const root = parquetSchema(metadata);
@@ -99,7 +99,7 @@ export function* readTable(
       const leaves = new Map<string, Leaf>();
       for (const [path, cut] of cutters) leaves.set(path, cut(count));
       yield;
-      const block = Array.from({ length: count }, (): SavedParams => ({}));
+      const block = Array.from({ length: count }, (): Struct => ({}));
       for (const column of root.children) {
         const { name } = column.element;
         const cells = isFlatColumn([root, column])

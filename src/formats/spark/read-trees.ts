@@ -4,12 +4,11 @@ import { nextTurn } from '../../core/platform.js';
 import { sum } from '../../linalg/arrays.js';
 import { classImpurity, MAX_DEPTH, type Trees } from '../../predictors/tree-nodes.js';
 import { type NodeFacts, type Split, TreesBuilder } from '../../predictors/trees-builder.js';
-import type { SavedParams } from '../saved-stage.js';
 import type { Folder } from './tables.js';
-import { checkCount } from './values.js';
+import { checkCount, type Struct } from './values.js';
 
 /** Spark leaves −1 as the impurity of a leaf that had no allowed split, so it is computed here. */
-function factsOf({ prediction, impurityStats, rawCount }: SavedParams, impurity: string, width: number): NodeFacts {
+function factsOf({ prediction, impurityStats, rawCount }: Struct, impurity: string, width: number): NodeFacts {
   const stats: number[] = impurityStats;
   const count = Number(rawCount);
   if (impurity === 'variance') {
@@ -35,7 +34,7 @@ export async function readTrees(
   const rows = await folder.table();
   // Spark 4 calls these columns _1, _2 and _3.
   const members = isSingle ? [[0, '', 1]] : (await folder.table('treesMetadata')).map(Object.values);
-  const trees = new Map<number, Map<number, SavedParams>>();
+  const trees = new Map<number, Map<number, Struct>>();
   const index = (start: number, end: number): void => {
     for (const row of rows.slice(start, end)) {
       const [tree, data] = [row.treeID ?? 0, row.nodeData ?? row];
@@ -48,7 +47,7 @@ export async function readTrees(
   const builder = new TreesBuilder(width || 1);
   let setWords = 0;
 
-  function splitOf({ featureIndex: feature, leftCategoriesOrThreshold: values, numCategories }: SavedParams): Split {
+  function splitOf({ featureIndex: feature, leftCategoriesOrThreshold: values, numCategories }: Struct): Split {
     if (numCategories < 0) return { feature, threshold: values[0] };
     checkCount((setWords += numCategories / 32));
     const leftCategories: number[] = values ?? [];
@@ -58,7 +57,7 @@ export async function readTrees(
   }
 
   function add(tree: number, id: number, depth: number): void {
-    const data = trees.get(tree)?.get(id) as SavedParams;
+    const data = trees.get(tree)?.get(id) as Struct;
     // Taking each node out makes a loop or a shared child fail here too.
     if (!trees.get(tree)?.delete(id) || depth > MAX_DEPTH || (data.leftChild >= 0 && !(data.split.featureIndex >= 0)))
       throw new ModelFormatError(`tree ${tree} is malformed at node ${id}`);

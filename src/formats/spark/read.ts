@@ -3,24 +3,14 @@ import { ModelFormatError } from '../../core/errors.js';
 import { finishInTurns } from '../../core/in-blocks.js';
 import { parseExactly } from '../../core/json.js';
 import type { Source } from '../../core/source.js';
-import { quote } from '../../core/text.js';
-import type { FormulaState } from '../../predictors/features/encoding.js';
 import { decodeInSteps } from '../model-file.js';
-import { TREE_TYPES } from '../saved-predictor.js';
-import {
-  allSavedStages,
-  type NestedStage,
-  type SavedParams,
-  type SavedPoint,
-  type SavedStage,
-} from '../saved-stage.js';
+import { allSavedStages, type NestedStage, type SavedPoint, type SavedStage } from '../saved-stage.js';
 import type { Codecs } from './compression.js';
-import { indexInInteraction } from './disagreements.js';
+import { formOf } from './forms.js';
+import { indexInInteraction } from './interactions.js';
 import { EXTRAS_FILE, sparkClassOf, withOtherDefaults } from './names.js';
-import { STATE_READERS } from './read-states.js';
-import { readTrees } from './read-trees.js';
-import { Folder } from './tables.js';
-import { readParam } from './values.js';
+import { Folder, stageFolders } from './tables.js';
+import { readParam, type Struct } from './values.js';
 
 /** What a stage has beyond its plain parameters. */
 interface Contents {
@@ -31,42 +21,15 @@ interface Contents {
 /** These lie in `paramMap`, but describe the folder. */
 const NO_PARAMS = ['stageUids', 'language', 'estimatorParamMaps'];
 
-function paramsIn(map: SavedParams = {}): Record<string, unknown> {
+function paramsIn(map: Struct = {}): Record<string, unknown> {
   const entries = Object.entries(map).filter(([name, value]) => value !== null && !NO_PARAMS.includes(name));
   return Object.fromEntries(entries.map(([name, value]) => [name, readParam(name, value)]));
-}
-
-async function stageFolders(folder: Folder, { paramMap }: SavedParams): Promise<Folder[]> {
-  const stages = folder.within('stages');
-  const names = await stages.names();
-  return paramMap.stageUids.map((uid: string, position: number) => {
-    const name = names.find((own) => /^\d+_/.test(own) && parseInt(own) === position);
-    if (name === undefined) throw new ModelFormatError(`the folder of stage ${position}, ${quote(uid)}, is missing`);
-    return stages.within(name);
-  });
-}
-
-/** The formula's own pipeline follows from its terms, but for the categories and the sizes. */
-async function readFormula(folder: Folder, { labelCol }: SavedParams): Promise<FormulaState> {
-  const [{ label, terms, hasIntercept }] = await folder.table();
-  const inner = folder.within('pipelineModel');
-  const [categories, vectorSizes]: [[string, string[]][], [string, number][]] = [[], []];
-  let labelCategories: string[] | undefined;
-  for (const stage of await stageFolders(inner, await inner.metadata())) {
-    const { class: name, paramMap } = await stage.metadata();
-    if (name.endsWith('.VectorSizeHint')) vectorSizes.push([paramMap.inputCol, paramMap.size]);
-    if (!name.endsWith('.StringIndexerModel')) continue;
-    const [{ labelsArray }] = await stage.table();
-    if (paramMap.outputCol === labelCol) [labelCategories] = labelsArray;
-    else categories.push([paramMap.inputCol, labelsArray[0]]);
-  }
-  return { label: label || undefined, terms, hasIntercept, categories, vectorSizes, labelCategories };
 }
 
 class Reader {
   private readonly uids = new Map<SavedStage, string>();
 
-  constructor(private readonly row: SavedParams | undefined) {}
+  constructor(private readonly row: Struct | undefined) {}
 
   async stage(folder: Folder): Promise<NestedStage> {
     const metadata = await folder.metadata();
@@ -82,7 +45,7 @@ class Reader {
     const given = withOtherDefaults(paramsIn(metadata.paramMap), defaults);
     const hasExtras = (await folder.names()).includes(EXTRAS_FILE);
     const extras = hasExtras ? await finishInTurns(decodeInSteps(await folder.bytes(EXTRAS_FILE))) : undefined;
-    const { gridExtras, ...ownState } = (extras?.state ?? {}) as SavedParams;
+    const { gridExtras, ...ownState } = (extras?.state ?? {}) as Struct;
     const { params, state } = await this.contents(folder, type, metadata, { ...defaults, ...given }, gridExtras);
     const stage = {
       type,
@@ -97,19 +60,13 @@ class Reader {
   private async contents(
     folder: Folder,
     type: string,
-    metadata: SavedParams,
-    params: SavedParams,
-    gridExtras?: SavedParams[][],
+    metadata: Struct,
+    params: Struct,
+    gridExtras?: Struct[][],
   ): Promise<Contents> {
-    const trees = TREE_TYPES.get(type);
-    if (trees) {
-      const numClasses = trees.hasClasses && trees.kind !== 'boosted' ? metadata.numClasses : 0;
-      const nodes = await readTrees(folder, trees.kind === 'tree', numClasses, params.impurity.toLowerCase());
-      return { state: { numFeatures: metadata.numFeatures, ...nodes } };
-    }
-    if (Object.hasOwn(STATE_READERS, type))
-      return { state: STATE_READERS[type](this.row ?? (await folder.table())[0], params) };
-    if (type === 'RFormulaModel') return { state: await readFormula(folder, params) };
+    const row = async (): Promise<Struct> => this.row ?? (await folder.table())[0];
+    const state = await formOf(type)?.read?.({ folder, metadata, params, row });
+    if (state) return { state };
     if (type.startsWith('Pipeline')) {
       const stages = await this.all(await stageFolders(folder, metadata));
       return type === 'Pipeline' ? { params: { stages } } : { state: { stages, inputs: [] } };
@@ -124,19 +81,14 @@ class Reader {
     return stages;
   }
 
-  private async oneVsRest(folder: Folder, { numClasses = 0 }: SavedParams): Promise<Contents> {
+  private async oneVsRest(folder: Folder, { numClasses = 0 }: Struct): Promise<Contents> {
     const params = { classifier: await this.stage(folder.within('classifier')) };
     const models: NestedStage[] = [];
     while (models.length < numClasses) models.push(await this.stage(folder.within(`model_${models.length}`)));
-    return { params, state: models[0] && { numFeatures: (models[0].$stage.state as SavedParams).numFeatures, models } };
+    return { params, state: models[0] && { numFeatures: (models[0].$stage.state as Struct).numFeatures, models } };
   }
 
-  private async tuner(
-    folder: Folder,
-    type: string,
-    metadata: SavedParams,
-    gridExtras: SavedParams[][] = [],
-  ): Promise<Contents> {
+  private async tuner(folder: Folder, type: string, metadata: Struct, gridExtras: Struct[][] = []): Promise<Contents> {
     const [estimator, evaluator] = await this.all([folder.within('estimator'), folder.within('evaluator')]);
     const uids = allSavedStages(estimator.$stage).map((stage) => this.uids.get(stage));
     const grid: SavedPoint[] = [];
@@ -166,7 +118,7 @@ class Reader {
 export async function readSparkModel(
   root: string | ReadonlyMap<string, Source>,
   codecs?: Codecs,
-  row?: SavedParams,
+  row?: Struct,
 ): Promise<SavedStage> {
   const { $stage } = await new Reader(row).stage(Folder.open(root, codecs));
   const problem = indexInInteraction($stage);

@@ -5,10 +5,11 @@ import { finishInTurns } from '../../core/in-blocks.js';
 import { parseExactly } from '../../core/json.js';
 import { nodeModule } from '../../core/platform.js';
 import type { Source } from '../../core/source.js';
+import { quote } from '../../core/text.js';
 import { readBytes } from '../read-bytes.js';
-import type { SavedParams } from '../saved-stage.js';
 import { type Codecs, readText } from './compression.js';
 import { readTable } from './read-table.js';
+import type { Struct } from './values.js';
 
 const MAX_NESTING = 64;
 
@@ -64,7 +65,7 @@ export class Folder {
     return readBytes(this.files.source(this.path + name));
   }
 
-  async metadata(): Promise<SavedParams> {
+  async metadata(): Promise<Struct> {
     const parts = await this.parts('metadata');
     const text = (await Promise.all(parts.map(([path, bytes]) => readText(path, bytes, this.codecs)))).join('');
     try {
@@ -75,8 +76,8 @@ export class Folder {
   }
 
   /** The rows of all the Parquet parts in a folder. */
-  async table(name = 'data'): Promise<SavedParams[]> {
-    const rows: SavedParams[] = [];
+  async table(name = 'data'): Promise<Struct[]> {
+    const rows: Struct[] = [];
     for (const [, part] of await this.parts(name)) {
       try {
         const file = part.buffer as ArrayBuffer;
@@ -98,4 +99,14 @@ export class Folder {
     if (names.length > 0) return Promise.all(names.map(async (own) => [folder.path + own, await folder.bytes(own)]));
     throw new ModelFormatError(`there is no ${folder.path}part-… file, which a model that Spark saved would have`);
   }
+}
+
+export async function stageFolders(folder: Folder, { paramMap }: Struct): Promise<Folder[]> {
+  const stages = folder.within('stages');
+  const names = await stages.names();
+  return paramMap.stageUids.map((uid: string, position: number) => {
+    const name = names.find((own) => /^\d+_/.test(own) && parseInt(own) === position);
+    if (name === undefined) throw new ModelFormatError(`the folder of stage ${position}, ${quote(uid)}, is missing`);
+    return stages.within(name);
+  });
 }

@@ -5,7 +5,10 @@ import { Matrices, type Matrix } from '../../linalg/matrix.js';
 import { toDenseRows } from '../../linalg/rows.js';
 import { SparseVector } from '../../linalg/vector.js';
 import { MAX_WEIGHTS } from '../../predictors/predictor.js';
-import type { SavedParams } from '../saved-stage.js';
+
+/** A row of one of Spark's tables, or its metadata. What is read from one is checked later, as a stage. */
+// oxlint-disable-next-line no-explicit-any
+export type Struct = Readonly<Record<string, any>>;
 
 export function checkCount(count: number): number {
   if (count <= MAX_WEIGHTS) return count;
@@ -17,12 +20,12 @@ export function checkCount(count: number): number {
 const numbersIn = (values: ArrayLike<number> | undefined): Float64Array => new Float64Array(values ?? []);
 
 /** `type` is 0 for the sparse form, and 1 for the dense one. */
-export function readVector({ type, size, indices, values }: SavedParams): Float64Array {
+export function readVector({ type, size, indices, values }: Struct): Float64Array {
   const numbers = numbersIn(values);
   return type === 0 ? new SparseVector(checkCount(size), indices ?? [], numbers).toDense().values : numbers;
 }
 
-function toMatrix({ type, numRows, numCols, colPtrs, rowIndices, values, isTransposed }: SavedParams): Matrix {
+function toMatrix({ type, numRows, numCols, colPtrs, rowIndices, values, isTransposed }: Struct): Matrix {
   const numbers = numbersIn(values);
   checkCount(Math.max(numRows, numCols, numRows * numCols));
   if (type === 0)
@@ -31,7 +34,7 @@ function toMatrix({ type, numRows, numCols, colPtrs, rowIndices, values, isTrans
 }
 
 /** Row by row. */
-export const readMatrix = (struct: SavedParams): Float64Array => toDenseRows(toMatrix(struct).storage).values;
+export const readMatrix = (struct: Struct): Float64Array => toDenseRows(toMatrix(struct).storage).values;
 
 export const vectorStruct = (values: ArrayLike<number>): object => ({ type: 1, values: Array.from(values) });
 

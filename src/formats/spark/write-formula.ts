@@ -1,14 +1,20 @@
 // Spark applies a formula through a pipeline of other stages, which is built here.
-import { dropsLast, type FormulaState } from '../../predictors/features/encoding.js';
-import type { SavedParams } from '../saved-stage.js';
-import { inexpressible, type Output, paramsJson, type Table } from './output.js';
-import { oneRow, STATE_WRITERS } from './write-states.js';
+import type { AnyParams } from '../../core/param.js';
+import type { ParamsOf } from '../../definitions/all.js';
+import { dropsLast, type FormulaState } from '../../definitions/features/formula-terms.js';
+import type { Labels } from '../../definitions/features/string-indexer.js';
+import { inexpressible, oneRow, type Output, paramsJson, type Table } from './output.js';
 
-type InnerStage = readonly [type: string, params: SavedParams, data?: Table];
+type InnerStage = readonly [type: string, params: AnyParams, data?: Table];
+
+export const labelsTable = (labelsArray: Labels['labelsArray']): Table =>
+  oneRow({ labelsArray: [{ array: { array: 'string' } }, labelsArray] });
+export const sizesTable = (categorySizes: readonly number[]): Table =>
+  oneRow({ categorySizes: [{ array: 'integer' }, categorySizes] });
 
 function innerStages(
   formula: FormulaState,
-  { featuresCol, labelCol, handleInvalid }: SavedParams,
+  { featuresCol, labelCol, handleInvalid }: ParamsOf<'RFormulaModel'>,
   uid: string,
 ): InnerStage[] {
   const stages: InnerStage[] = [];
@@ -20,11 +26,7 @@ function innerStages(
     return name;
   };
   const index = (inputCol: string, outputCol: string, labels: readonly string[]): string => {
-    stages.push([
-      'StringIndexerModel',
-      { inputCol, outputCol, handleInvalid },
-      STATE_WRITERS.StringIndexerModel({ labelsArray: [labels] }, {}),
-    ]);
+    stages.push(['StringIndexerModel', { inputCol, outputCol, handleInvalid }, labelsTable([labels])]);
     return outputCol;
   };
   for (const [inputCol, size] of formula.vectorSizes)
@@ -43,7 +45,7 @@ function innerStages(
     } else {
       const categorySizes = [new Map(formula.categories).get(term[0])!.length + Number(handleInvalid === 'keep')];
       const params = { inputCols, outputCols: [outputCol], dropLast: drops[i] };
-      stages.push(['OneHotEncoderModel', params, STATE_WRITERS.OneHotEncoderModel({ categorySizes }, {})]);
+      stages.push(['OneHotEncoderModel', params, sizesTable(categorySizes)]);
     }
     return outputCol;
   });
@@ -62,7 +64,7 @@ function innerStages(
   return stages;
 }
 
-export function writeFormula(out: Output, uid: string, formula: FormulaState, params: SavedParams): void {
+export function writeFormula(out: Output, uid: string, formula: FormulaState, params: ParamsOf<'RFormulaModel'>): void {
   if (formula.event !== undefined)
     throw inexpressible(
       'RFormulaModel',

@@ -1,3 +1,4 @@
+import type { AnyParams } from '../../core/param.js';
 import { quote } from '../../core/text.js';
 import { featureName } from '../../linalg/feature-groups.js';
 import {
@@ -8,8 +9,6 @@ import {
   valueWidth,
 } from '../../predictors/tree-nodes.js';
 import type { TreesState } from '../../predictors/trees.js';
-import type { SavedParams } from '../saved-stage.js';
-import { sparkClassOf } from './names.js';
 import { inexpressible, metadataJson, type Output, paramsJson } from './output.js';
 import { struct } from './schema.js';
 
@@ -70,7 +69,7 @@ export function writeTrees(
   type: string,
   uid: string,
   state: TreesState,
-  params: SavedParams,
+  params: AnyParams,
 ): Record<string, string> {
   const learnt = state.flags.findIndex((_, node) => hasLearntDirection(state, node));
   if (learnt >= 0) {
@@ -91,7 +90,7 @@ export function writeTrees(
     treeID,
     weights,
     metadata: metadataJson({
-      className: sparkClassOf(width > 1 ? 'DecisionTreeClassificationModel' : 'DecisionTreeRegressionModel')!,
+      className: `org.apache.spark.ml.${width > 1 ? 'classification.DecisionTreeClassificationModel' : 'regression.DecisionTreeRegressionModel'}`,
       uid: `${uid}_${treeID}`,
       params: paramsJson({ impurity: params.impurity, maxDepth: params.maxDepth }),
     }),

@@ -1,38 +1,37 @@
 // Our plain stages as the folder that Spark 3.5 saves.
 import { finishNow, type Steps } from '../../core/run.js';
+import { asFitted } from '../built-in-stages.js';
 import { encodeInSteps } from '../model-file.js';
-import { TREE_TYPES } from '../saved-predictor.js';
 import {
   allSavedStages,
   isNestedStage,
   type NestedStage,
   paramsOf,
-  type SavedParams,
   type SavedPoint,
   type SavedStage,
 } from '../saved-stage.js';
 import { disagreementWithSpark } from './disagreements.js';
+import type { Written } from './form.js';
+import { formOf } from './forms.js';
 import { EXTRAS_FILE, isOurOwn, sparkClassOf, withOtherDefaults } from './names.js';
 import { inexpressible, Output, paramsJson } from './output.js';
 import { doubleJson, paramJson } from './values.js';
-import { writeFormula } from './write-formula.js';
-import { STATE_WRITERS } from './write-states.js';
 import { writeTable } from './write-table.js';
-import { writeTrees } from './write-trees.js';
 
 /** Parameters that become folders. */
 const NESTED = ['stages', 'classifier', 'estimator', 'evaluator', 'estimatorParamMaps'];
 /** What a state may know beyond Spark's. No prediction depends on it. */
 const OWN_STATE = ['features', 'means', 'vectorSize', 'inputs', 'deviations', 'bestIndex'];
 
-/** The values of `params` and `facts` are JSON for the metadata. */
-interface Written {
-  readonly params?: Record<string, string>;
-  readonly facts?: Record<string, string>;
-  readonly ownState?: object;
+/** What the stages that hold others have among their parameters and their state. */
+interface Held {
+  readonly stages?: readonly NestedStage[];
+  readonly models?: readonly NestedStage[];
+  readonly bestModel?: NestedStage;
+  readonly metrics?: readonly number[];
 }
 
-const keep = (record: SavedParams, test: (name: string, value: unknown) => boolean): SavedParams =>
+const keep = (record: object, test: (name: string, value: unknown) => boolean): Record<string, unknown> =>
   Object.fromEntries(Object.entries(record).filter(([name, value]) => value !== undefined && test(name, value)));
 
 class Writer {
@@ -43,21 +42,13 @@ class Writer {
 
   stage(out: Output, stage: SavedStage): void {
     const { type } = stage;
-    const state = (stage.state ?? {}) as SavedParams;
-    const { params, facts, ownState } = this.contents(out, stage, state);
+    const { params, facts, ownState } = this.contents(out, stage);
     const isSparks = (name: string, value: unknown): boolean => !NESTED.includes(name) && !isOurOwn(type, name, value);
-    // Spark takes these from the parameters, where they could have been changed since the fit.
-    const fixed = {
-      layers: state.layers,
-      modelType: state.modelType,
-      numTrees: type.startsWith('RandomForest') ? state.treeWeights?.length : undefined,
-    };
     out.metadata({
       className: sparkClassOf(type)!,
       uid: this.uidOf(stage),
       params: {
         ...paramsJson(keep(withOtherDefaults(stage.params, stage.defaults), isSparks)),
-        ...paramsJson(fixed),
         ...params,
       },
       defaults: paramsJson(keep(stage.defaults, isSparks)),
@@ -65,7 +56,7 @@ class Writer {
     });
     const extras = {
       params: keep(stage.params, (name, value) => this.setsAside(type, name, value)),
-      state: { ...keep(state, (name) => OWN_STATE.includes(name)), ...ownState },
+      state: { ...keep(stage.state ?? {}, (name) => OWN_STATE.includes(name)), ...ownState },
     };
     if (Object.keys({ ...extras.params, ...extras.state }).length > 0)
       out.modelFile(EXTRAS_FILE, { type, defaults: {}, ...extras });
@@ -85,17 +76,14 @@ class Writer {
     return this.uids.get(stage)!;
   }
 
-  private contents(out: Output, stage: SavedStage, state: SavedParams): Written {
+  private contents(out: Output, stage: SavedStage): Written {
     const { type } = stage;
-    const params = paramsOf(stage);
-    if (TREE_TYPES.has(type)) return { facts: writeTrees(out, type, this.uidOf(stage), state as never, params) };
-    if (type.startsWith('Pipeline')) return this.pipeline(out, state.stages ?? params.stages);
-    if (type.startsWith('OneVsRest')) return this.oneVsRest(out, stage, state.models);
-    if ('estimatorParamMaps' in params) return this.tuner(out, stage, state);
-    if (type === 'RFormulaModel') writeFormula(out, this.uidOf(stage), state as never, params);
-    if (Object.hasOwn(STATE_WRITERS, type)) out.table('data', STATE_WRITERS[type](state, params));
-    if (type === 'ImputerModel') return { ownState: { truncates: state.truncates ?? false } };
-    return type === 'OneHotEncoderModel' ? { ownState: { labelsArray: state.labelsArray } } : {};
+    const held = { ...paramsOf(stage), ...(stage.state as object | undefined) } as Held;
+    if (type.startsWith('Pipeline')) return this.pipeline(out, held.stages!);
+    if (type.startsWith('OneVsRest')) return this.oneVsRest(out, stage, held.models);
+    if ('estimatorParamMaps' in held) return this.tuner(out, stage, held);
+    const fitted = asFitted(stage);
+    return (fitted && formOf(type)!.write?.(fitted, out, this.uidOf(stage))) ?? {};
   }
 
   private pipeline(out: Output, stages: readonly NestedStage[]): Written {
@@ -117,7 +105,7 @@ class Writer {
     return { facts: { labelMetadata: '"{}"', numClasses: String(models.length) } };
   }
 
-  private tuner(out: Output, stage: SavedStage, state: SavedParams): Written {
+  private tuner(out: Output, stage: SavedStage, state: Held): Written {
     const targets = allSavedStages(this.inner(out, stage, 'estimator'));
     this.inner(out, stage, 'evaluator');
     const gridExtras: object[][] = [];
@@ -141,7 +129,7 @@ class Writer {
     };
     if (!state.bestModel) return written;
     this.stage(out.within('bestModel'), state.bestModel.$stage);
-    const metrics = `[${state.metrics.map(doubleJson).join()}]`;
+    const metrics = `[${state.metrics!.map(doubleJson).join()}]`;
     const facts = {
       [stage.type === 'CrossValidatorModel' ? 'avgMetrics' : 'validationMetrics']: metrics,
       persistSubModels: 'false',
@@ -152,6 +140,12 @@ class Writer {
 
 /** Each file's bytes, by its path within the folder. */
 export function* sparkFilesInSteps(stage: SavedStage): Steps<Map<string, Uint8Array>> {
+  const own = allSavedStages(stage).find((inner) => inner.own);
+  if (own)
+    throw inexpressible(
+      stage.type,
+      `${own.type} is a stage of your own, which Spark cannot run. Save it in our format`,
+    );
   const problem = stage.state ? disagreementWithSpark(stage) : undefined;
   if (problem) throw inexpressible(stage.type, problem);
   const out = new Output();

@@ -1,6 +1,8 @@
 import type { Steps } from '../../core/run.js';
+import { asColumn, type Measure, reading } from '../../linalg/row-jobs.js';
 import type { Rows } from '../../linalg/rows.js';
-import { asColumn, inBlocks, type Measure, reading, type Task } from './job.js';
+import type { Task } from '../../linalg/row-jobs.js';
+import { runJob } from './job.js';
 import type { Recipe } from './tasks.js';
 
 /** Figures over all rows, such as sums, in a few tables. */
@@ -41,14 +43,14 @@ export function* reduceBlocks(
   const { merge = addTables } = reduction;
   if (bytes > MAX_TABLE_BYTES) {
     const task: Task = (block) => (reduction.add(tables, block), []);
-    yield* inBlocks({ ...reading(inputs, () => 0), work, task, collect() {} });
+    yield* runJob({ ...reading(inputs, () => 0), work, task, collect() {} });
   } else {
     const collect = (outputs: readonly Rows[]): void =>
       merge(
         tables,
         outputs.map(({ values }) => values),
       );
-    yield* inBlocks({
+    yield* runJob({
       ...reading(inputs, () => bytes),
       work,
       task: reducing(reduction),

@@ -1,8 +1,9 @@
 // What the fits of the scalers and of naive Bayes need to know of the rows.
-import { type Rows, rowStart } from '../../linalg/rows.js';
+import { asColumn } from '../../linalg/row-jobs.js';
+import { type Rows, rowStart, UnusableFeature } from '../../linalg/rows.js';
 import { bayesDomain, type BayesState } from '../../predictors/naive-bayes.js';
 import { firstOutside } from '../../predictors/predictor.js';
-import { UnusableFeature } from '../non-finite.js';
+import type { Task } from '../../linalg/row-jobs.js';
 import type { Reduction } from './reduce-blocks.js';
 
 const indicesOf = (rows: Rows): Int32Array | undefined => (rows.layout === 'sparse' ? rows.indices : undefined);
@@ -100,5 +101,29 @@ export function classMoments({ numClasses, centres }: { numClasses: number; cent
         }
       }
     },
+  };
+}
+
+function eachEntry(rows: Rows, visit: (value: number, column: number) => void): void {
+  const indices = rows.layout === 'sparse' ? rows.indices : undefined;
+  for (let row = 0; row < rows.numRows; row++) {
+    for (let start = rowStart(rows, row), end = rowStart(rows, row + 1), at = start; at < end; at++) {
+      visit(rows.values[at], indices ? indices[at] : at - start);
+    }
+  }
+}
+
+/** The column and the value of each entry that is new to the block, until a column has more than `limit` values. */
+export function findingDistinct(limit: number): Task {
+  return ([rows]) => {
+    const seen: Set<number>[] = new Array(rows.layout === 'dense' ? rows.numCols : 0);
+    const found: number[] = [];
+    eachEntry(rows, (value, column) => {
+      const values = (seen[column] ??= new Set());
+      if (values.size > limit || values.has(value) || Number.isNaN(value)) return;
+      values.add(value);
+      found.push(column, value);
+    });
+    return [asColumn(Float64Array.from(found))];
   };
 }

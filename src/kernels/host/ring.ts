@@ -1,6 +1,6 @@
 // The shared memory through which blocks go to other threads and back. Block i has window i modulo their number.
 import { denseRows, type Rows, sparseRows } from '../../linalg/rows.js';
-import type { Task } from './job.js';
+import type { Task } from '../../linalg/row-jobs.js';
 
 /** The places in `counters`. After them comes each window's outcome. */
 const [OFFERED, TAKEN, WAITING, OUTCOMES] = [0, 1, 2, 3];

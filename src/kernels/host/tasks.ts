@@ -1,33 +1,20 @@
 // Every task that a worker can run, made from plain data.
-import { predictorOf } from '../../formats/saved-predictor.js';
+import { ALL_STAGES } from '../../definitions/all.js';
+import { catalogueOf, FittedStage } from '../../formats/fitted-stage.js';
 import type { SavedStage } from '../../formats/saved-stage.js';
-import { binarizing, imputing, rescaling, standardising } from '../../predictors/features/map-values.js';
-import { expandRows } from '../../predictors/features/polynomial.js';
-import { explainerOf, type ExplainerSource } from '../../predictors/shapley.js';
-import { bucketing, findingDistinct, indexingValues, mappingValues, summingDuplicates } from './feature-tasks.js';
-import type { RowJob, Task } from './job.js';
-import { explaining, predicting, type Prediction } from './model-tasks.js';
+import type { Part } from '../../definitions/definition.js';
+import type { Task } from '../../linalg/row-jobs.js';
+import type { RowJob } from './job.js';
 import { reducing } from './reduce-blocks.js';
-import { classMoments, classSums, columnSums, extremes } from './reductions.js';
+import { classMoments, classSums, columnSums, extremes, findingDistinct } from './reductions.js';
 
-function then<Args extends unknown[], Part>(make: (...args: Args) => Part, wrap: (part: Part) => Task) {
+function then<Args extends unknown[], Made>(make: (...args: Args) => Made, wrap: (made: Made) => Task) {
   return (...args: Args): Task => wrap(make(...args));
 }
 
 const TASKS = {
-  predict: (model: SavedStage, prediction: Prediction): Task => predicting(predictorOf(model), prediction),
-  explain: (model: SavedStage, source: ExplainerSource): Task => explaining(predictorOf(model), explainerOf(source)),
-  expand:
-    (degree: number): Task =>
-    ([rows]) => [expandRows(rows, degree)],
-  standardise: then(standardising, mappingValues),
-  rescale: then(rescaling, mappingValues),
-  binarize: then(binarizing, mappingValues),
-  impute: then(imputing, mappingValues),
-  bucket: then(bucketing, mappingValues),
-  indexValues: indexingValues,
+  stage: (saved: SavedStage, part: Part): Task => new FittedStage(saved, catalogueOf(ALL_STAGES)).operation.task!(part),
   findDistinct: findingDistinct,
-  sumDuplicates: summingDuplicates,
   columnSums: then(columnSums, reducing),
   extremes: then(extremes, reducing),
   classSums: then(classSums, reducing),

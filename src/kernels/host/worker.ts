@@ -1,5 +1,5 @@
 // What a worker runs. The build bundles it, with every task, into program.generated.ts.
-import type { Task } from './job.js';
+import type { Task } from '../../linalg/row-jobs.js';
 import { Ring, type RingMemory } from './ring.js';
 import { type Recipe, taskFrom } from './tasks.js';
 

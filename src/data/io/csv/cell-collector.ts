@@ -1,7 +1,7 @@
 import { Growable } from '../../../core/growable.js';
-import { numericColumn, type NumericColumn, type StringColumn } from '../../column.js';
-import { Dictionary } from '../../dictionary.js';
-import { formatSpelling, NEEDS_TEXT } from '../../spelling.js';
+import { numericColumn, type NumericColumn, type StringColumn } from '../../../columns/column.js';
+import { Dictionary } from '../../../columns/dictionary.js';
+import { formatSpelling, NEEDS_TEXT } from '../../../columns/spelling.js';
 import { NumberScanner, parseNumber } from '../number-scanner.js';
 import type { Tokenizer } from './tokenizer.js';
 

@@ -1,13 +1,27 @@
 // A file's delimiter, title and header, from its first rows.
+import { FileError } from '../../../core/errors.js';
 import { listInBlocks } from '../../../core/in-blocks.js';
 import type { Run, Steps } from '../../../core/run.js';
 import type { Source } from '../../../core/source.js';
-import { formatCount, suggest, quote } from '../../../core/text.js';
+import { formatCount, quote, suggest } from '../../../core/text.js';
 import { fileError } from '../input.js';
 import { judgeHeader } from './header.js';
 import { type CsvOptions, NULL_VALUES } from './options.js';
 import { isValue } from './spellings.js';
 import { type Piece, Tokenizer } from './tokenizer.js';
+
+export class MissingTypedColumn extends FileError {
+  declare readonly column: string;
+
+  constructor(
+    source: Source,
+    column: string,
+    readonly names: readonly string[],
+  ) {
+    const problem = `types names the column ${quote(column)}, which it lacks. ${suggest(column, names)}`;
+    super(fileError(source, problem).message, { column, option: 'types' });
+  }
+}
 
 const SAMPLE_ROWS = 200;
 const MAX_COLUMNS = 100_000;
@@ -123,8 +137,7 @@ export function* findLayout(source: Source, pieces: readonly Piece[], options: C
   const given = options.columns ?? header ?? rows[0].map(() => '');
   const names = uniqueNames(given.map((name, j) => name || `_c${j}`));
   const unknown = Object.keys(options.types ?? {}).find((name) => !names.includes(name));
-  if (unknown !== undefined)
-    throw fileError(source, `types names the column ${quote(unknown)}, which it lacks. ${suggest(unknown, names)}`);
+  if (unknown !== undefined) throw new MissingTypedColumn(source, unknown, names);
   const taken = `${header ? 'the header' : 'data'}${titles ? ', and what is above it as a title' : ''}`;
   const doubt = `the row ${quote(rows[0])} is taken as ${taken}, which is a guess. Give header: true or false.`;
   if (!isSure) run.warn(fileError(source, doubt).message);

@@ -1,9 +1,9 @@
+import type { Dialect } from '../../../columns/column.js';
+import { CellError } from '../../../columns/row-origins.js';
 import { listInBlocks } from '../../../core/in-blocks.js';
 import { Run } from '../../../core/run.js';
 import type { Source } from '../../../core/source.js';
 import { DataFrame } from '../../frame.js';
-import { CellError } from '../../row-origins.js';
-import type { Dialect } from '../../spelling.js';
 import { fileError } from '../input.js';
 import { readLines } from '../lines.js';
 import { withRereading } from '../rereading.js';

@@ -1,10 +1,16 @@
 // The type of a column that was collected as text. Each distinct cell is read once.
+import {
+  type ColumnData,
+  type Dialect,
+  type NumericColumn,
+  numericColumn,
+  type StringColumn,
+} from '../../../columns/column.js';
+import { CellError } from '../../../columns/row-origins.js';
+import { dictionarySpelling, withDecimalComma } from '../../../columns/spelling.js';
 import { CELLS_PER_BLOCK, findInBlocks, listInBlocks, numbersInBlocks } from '../../../core/in-blocks.js';
 import type { Steps } from '../../../core/run.js';
 import { quote } from '../../../core/text.js';
-import { type ColumnData, numericColumn, type NumericColumn, type StringColumn } from '../../column.js';
-import { CellError } from '../../row-origins.js';
-import { type Dialect, dictionarySpelling, withDecimalComma } from '../../spelling.js';
 import { parseNumber } from '../number-scanner.js';
 import type { Layout } from './layout.js';
 import { type CsvOptions, type CsvType, declaredType } from './options.js';

@@ -1,5 +1,5 @@
 // Numbers and dates as people and spreadsheets write them.
-import type { DateOrder, DecimalMark } from '../../spelling.js';
+import type { DateOrder, DecimalMark } from '../../../columns/column.js';
 import { parseNumber } from '../number-scanner.js';
 
 const GROUPED: Record<DecimalMark, RegExp> = {

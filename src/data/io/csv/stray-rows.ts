@@ -1,7 +1,7 @@
 // Rows that spreadsheets put in a table, and that would pass for data.
 import { quote } from '../../../core/text.js';
-import { cellAt, type ColumnData } from '../../column.js';
-import { CellError } from '../../row-origins.js';
+import { cellAt, type ColumnData } from '../../../columns/column.js';
+import { CellError } from '../../../columns/row-origins.js';
 import type { Layout } from './layout.js';
 import { type CsvOptions, NULL_VALUES } from './options.js';
 import { isValue } from './spellings.js';

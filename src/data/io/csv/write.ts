@@ -1,8 +1,8 @@
+import { wrongType } from '../../../columns/access.js';
+import { cellText } from '../../../columns/cell-text.js';
+import { cellAt, type ColumnData } from '../../../columns/column.js';
 import { checkBoolean, checkKeys } from '../../../core/param.js';
-import { wrongType } from '../../access.js';
-import { cellAt, type ColumnData } from '../../column.js';
 import { DataFrame, type FrameInput } from '../../frame.js';
-import { cellText } from '../../show.js';
 import { encodeLines, type Target, type WriteOptions, writeTo } from '../output.js';
 import { checkDelimiter } from './options.js';
 

@@ -3,8 +3,8 @@ import type { DecodedArray, SchemaElement } from 'hyparquet';
 import { DEFAULT_PARSERS, parseFloat16 } from 'hyparquet/src/convert.js';
 import { listInBlocks } from '../../../core/in-blocks.js';
 import type { Steps } from '../../../core/run.js';
-import { type ColumnData, numericColumn } from '../../column.js';
-import { collectTexts } from '../../dictionary.js';
+import { type ColumnData, numericColumn } from '../../../columns/column.js';
+import { collectTexts } from '../../../columns/dictionary.js';
 import {
   dayColumn,
   decimalColumn,

@@ -1,0 +1,34 @@
+// A column's type can depend on the rows that it came with: 9 is an integer in a CSV file and a float in a row object,
+// and 10001 is text only beside SW1. Categories and hashes depend on the type, so a pipeline restores its training's.
+import { SparseRowsBuilder } from '../linalg/rows.js';
+import { isNumeric, wrongType } from './access.js';
+import { asText } from './cell-text.js';
+import { type ColumnData, type ColumnType, type Dialect, vectorColumn } from './column.js';
+import { speltText } from './spelling.js';
+
+export interface InputType {
+  readonly name: string;
+  readonly type: ColumnType;
+  /** Of a vector. */
+  readonly size?: number;
+  /** Of the CSV file that the column came from. */
+  readonly dialect?: Dialect;
+}
+
+function nullVectors({ length, nulls }: ColumnData, size: number): ColumnData {
+  const builder = new SparseRowsBuilder(length);
+  for (let row = 0; row < length; row++) builder.endRow();
+  return { ...vectorColumn(builder.finish(size)), nulls };
+}
+
+export function conform(column: ColumnData, { name, type, size }: InputType): ColumnData {
+  if (type === 'string' && column.spelling) return { ...speltText(column)!, wasNumbers: isNumeric(column) };
+  if (column.type === type) return column;
+  if (column.nulls?.includes(0) === false) return type === 'vector' ? nullVectors(column, size!) : column;
+  if (column.type === 'string' && isNumeric({ type })) throw wrongType(name, column, 'numbers, as it did in training');
+  if (!isNumeric(column)) return column;
+  const spelt = column.type === 'double' ? { ...column, spellsWhole: true } : column;
+  if (type === 'string') return { ...asText(spelt), wasNumbers: true };
+  if (type === 'double') return column.type === 'integer' ? { ...column, type } : column;
+  return spelt;
+}

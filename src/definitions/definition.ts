@@ -1,0 +1,70 @@
+// What a stage is, once it needs no more fitting. Frames, served rows and workers all go through this one description.
+import { badCell, type Table } from '../columns/access.js';
+import { cellAt, type ColumnData } from '../columns/column.js';
+import type { Plan } from '../columns/plan.js';
+import type { Definition } from '../core/configurable.js';
+import type { DataError } from '../core/errors.js';
+import type { ParamTable, Values } from '../core/param.js';
+import type { Steps } from '../core/run.js';
+import type { Job, Task } from '../linalg/row-jobs.js';
+
+/** Names one of a stage's tasks. It is plain data, since it travels to workers, and a served model caches by its identity. */
+export type Part = unknown;
+
+/** The rows of one input column that a stage cannot place. */
+export interface Invalid {
+  readonly input: string;
+  readonly mask: Uint8Array | undefined;
+  readonly problem: string;
+}
+
+/** The rows that a stage works on: a whole frame, or one row that is being served. */
+export interface Block extends Table {
+  /** Whether anything reads the names of features. A served row does without them. */
+  readonly keepsNames: boolean;
+  has(name: string): boolean;
+  /** An empty name switches the output off. */
+  put(name: string | undefined, column: ColumnData): void;
+  /** Leaves out the rows that any mask marks. */
+  drop(invalid: readonly Invalid[]): void;
+  /** Runs one of the stage's tasks over a job, on the threads if that pays. */
+  run(part: Part, job: Job): Steps<void>;
+}
+
+/** A stage with its parameters and its state. */
+export interface Operation {
+  /** Declares the columns in and out. */
+  plan(plan: Plan): void;
+  /** Adds the outputs to a block whose columns have passed `plan`. It changes no input. */
+  apply(block: Block): Steps<void>;
+  /** Takes the place of `apply` for the very rows that the stage was fitted on, on their way to a pipeline's next stage. */
+  applyInTraining?(block: Block): Steps<void>;
+  /** The arithmetic that `apply` asks `block.run` for. */
+  task?(part: Part): Task;
+}
+
+export interface StageDefinition<
+  Type extends string = string,
+  Params extends ParamTable = {},
+  State = unknown,
+> extends Definition<Params> {
+  readonly type: Type;
+  /** For a stage that has a state: the name of a part that a file got wrong, if there is one. */
+  check?(state: State): string | undefined;
+  /** It refuses parameters that do not fit each other or the state. */
+  prepare(params: Values<Params>, state: State): Operation;
+}
+
+/** Only types the definition. Without a `check`, it has no state. */
+export function defineFeature<const Type extends string, Params extends ParamTable, State = undefined>(
+  definition: StageDefinition<Type, Params, State>,
+): StageDefinition<Type, Params, State> {
+  return definition;
+}
+
+/** The rows that are null in a column say so, whatever the stage found wrong with the others. */
+export function invalidCell(block: Table, { input, mask, problem }: Invalid, advice: string): DataError {
+  const row = mask!.indexOf(1);
+  const cell = cellAt(block.require(input), row);
+  return badCell(input, row, cell, `${cell === null ? 'The value is missing' : problem}${advice}`);
+}

@@ -1,0 +1,155 @@
+// R's model formulas. From loosest to tightest: ~, then + and -, then *, then :, then ^.
+import { ParameterError } from '../../core/errors.js';
+import { formatCount, quote } from '../../core/text.js';
+import type { Formula, Term } from './formula-terms.js';
+
+const MAX_DEPTH = 64;
+const MAX_TERMS = 100_000;
+const TOKENS = /`[^`]*`|[\p{L}_][\p{L}\p{M}\p{N}_.]*|\d+|\S/gu;
+
+const keyOf = (term: Term): string => JSON.stringify(term.toSorted());
+
+function nameIn(token: string | undefined): string | undefined {
+  if (token && token.length > 2 && token.startsWith('`')) return token.slice(1, -1);
+  return token && /^[\p{L}_]/u.test(token) ? token : undefined;
+}
+
+class Parser {
+  private readonly tokens: RegExpExecArray[];
+  private position = 0;
+  private depth = 0;
+  private work = 0;
+  private hasIntercept = true;
+  private others: Term[] = [];
+
+  constructor(private readonly text: string) {
+    this.tokens = [...text.matchAll(TOKENS)];
+  }
+
+  formula(columns: readonly string[]): Formula {
+    const { label, event } = this.response();
+    if (!this.accept('~')) this.expected(label === undefined ? 'a label or "~"' : '"~"');
+    this.others = columns.filter((name) => name !== label && name !== event).map((name) => [name]);
+    const terms = this.sum();
+    if (this.peek() !== undefined) this.expected('an operator');
+    return { label, event, terms, hasIntercept: this.hasIntercept };
+  }
+
+  private response(): Pick<Formula, 'label' | 'event'> {
+    if (nameIn(this.peek()) === undefined) return {};
+    const label = this.name('a label');
+    if (!this.accept('(')) return { label };
+    if (label !== 'Surv') this.refuseCall(label);
+    const time = this.name('the column of times');
+    if (!this.accept(',')) this.expected('"," and the column of events');
+    const event = this.name('the column of events');
+    return this.accept(')') ? { label: time, event } : this.expected('")"');
+  }
+
+  private name(what: string): string {
+    const name = nameIn(this.peek()) ?? this.expected(what);
+    this.position++;
+    return name;
+  }
+
+  private refuseCall(name: string): never {
+    this.fail(
+      `calls ${name}(), and the only function is Surv(time, event) before the "~". Make that column with withColumn`,
+    );
+  }
+
+  private sum(): Term[] {
+    const terms = new Map<string, Term>();
+    let adds = !this.accept('-');
+    for (;;) {
+      const constant = ['0', '1'].find((digit) => this.accept(digit));
+      if (constant) this.hasIntercept = adds === (constant === '1');
+      for (const term of constant ? [] : this.cross()) {
+        if (!adds) terms.delete(keyOf(term));
+        else if (!terms.has(keyOf(term))) terms.set(keyOf(term), term);
+      }
+      if (this.accept('+')) adds = true;
+      else if (this.accept('-')) adds = false;
+      else return [...terms.values()];
+    }
+  }
+
+  private cross(): Term[] {
+    let terms = this.interaction();
+    while (this.accept('*')) terms = this.crossed(terms, this.interaction());
+    return terms;
+  }
+
+  private interaction(): Term[] {
+    let terms = this.power();
+    while (this.accept(':')) terms = this.distinct(this.products(terms, this.power()));
+    return terms;
+  }
+
+  private power(): Term[] {
+    const base = this.atom();
+    if (!this.accept('^')) return base;
+    if (!/^[1-9]\d*$/.test(this.peek() ?? '')) this.expected('a whole number of at least 1');
+    const exponent = Number(this.tokens[this.position++][0]);
+    let terms = base;
+    // Beyond the number of terms, a higher power adds nothing.
+    for (let k = 1; k < Math.min(exponent, base.length); k++) terms = this.crossed(base, terms);
+    return terms;
+  }
+
+  private atom(): Term[] {
+    if (this.accept('.')) return this.spend(this.others.length, this.others);
+    if (this.accept('(')) {
+      if (++this.depth > MAX_DEPTH) this.fail(`has brackets nested deeper than the limit of ${MAX_DEPTH}`);
+      const terms = this.sum();
+      this.depth--;
+      return this.accept(')') ? terms : this.expected('")"');
+    }
+    const name = this.name('a column, "." or "("');
+    if (this.peek() === '(') this.refuseCall(name);
+    return [[name]];
+  }
+
+  private crossed(left: Term[], right: Term[]): Term[] {
+    return this.distinct([...left, ...right, ...this.products(left, right)]);
+  }
+
+  private products(left: Term[], right: Term[]): Term[] {
+    this.spend(left.length * right.length, undefined);
+    return left.flatMap((a) => right.map((b) => [...new Set([...a, ...b])]));
+  }
+
+  private distinct(terms: Term[]): Term[] {
+    const seen = new Set<string>();
+    return terms.filter((term) => seen.size < seen.add(keyOf(term)).size);
+  }
+
+  private spend<T>(terms: number, result: T): T {
+    return (this.work += terms) > MAX_TERMS
+      ? this.fail(`expands to more than the limit of ${formatCount(MAX_TERMS)} terms`)
+      : result;
+  }
+
+  private peek(): string | undefined {
+    return this.tokens[this.position]?.[0];
+  }
+
+  private accept(token: string): boolean {
+    return this.peek() === token && ++this.position > 0;
+  }
+
+  private expected(what: string): never {
+    const token = this.tokens[this.position];
+    const found = token ? `has ${quote(token[0])} at character ${token.index + 1}` : 'ends';
+    return this.fail(`${found}, where ${what} should be. Put a name with spaces or signs in \`backticks\``);
+  }
+
+  private fail(problem: string): never {
+    throw new ParameterError(`the formula ${quote(this.text)} ${problem}.`);
+  }
+}
+
+/** `.` stands for `columns`, less those before the `~`. */
+export function parseFormula(text: string, columns: readonly string[] = []): Formula {
+  return new Parser(text).formula(columns);
+}

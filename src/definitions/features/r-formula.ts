@@ -1,0 +1,125 @@
+import { numbersOrNaN } from '../../columns/access.js';
+import { type ColumnData, numericColumn, vectorColumn } from '../../columns/column.js';
+import type { Plan } from '../../columns/plan.js';
+import { DataError } from '../../core/errors.js';
+import { mapSteps } from '../../core/in-blocks.js';
+import { checkString, param } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
+import { quote } from '../../core/text.js';
+import { featureCount, type FeatureGroup } from '../../linalg/feature-groups.js';
+import { defineFeature, type Invalid } from '../definition.js';
+import { checking, isBoolean, isSize, isText, isTexts, listOf, optional, type Test } from '../shape.js';
+import { joinRows, missingIn } from './assemble.js';
+import { dealWithInvalid, handleInvalid } from './columns.js';
+import { indexCells, stringOrderType } from './encoding.js';
+import { parseFormula } from './formula-parser.js';
+import {
+  effectGroups,
+  effectRows,
+  type Factor,
+  type Formula,
+  type FormulaState,
+  planEffects,
+} from './formula-terms.js';
+
+const params = {
+  formula: param.custom(
+    { default: undefined, doc: 'An R formula, such as "late ~ hour + origin * carrier".' },
+    (text: string, name) => {
+      parseFormula(checkString(text, name));
+      return text;
+    },
+  ),
+  featuresCol: param.string({ default: 'features', doc: 'The output column for the features.' }),
+  labelCol: param.string({ default: 'label', doc: 'The output column for the label.' }),
+  censorCol: param.string({ default: 'censor', doc: 'The output column for the event of "Surv(time, event) ~ …".' }),
+  forceIndexLabel: param.boolean({
+    default: false,
+    doc: 'Whether a numeric label is indexed, as a text label always is.',
+  }),
+  stringIndexerOrderType: stringOrderType,
+  handleInvalid,
+};
+
+/** A numeric label that has the output's name already is left as it is. */
+export function planLabel(plan: Plan, label: string, labelCol: string, isIndexed: boolean, param = 'labelCol'): void {
+  plan.need(label, isIndexed ? 'numbers or text' : 'numbers');
+  if (label === labelCol && !isIndexed) return;
+  if (plan.typeOf(labelCol))
+    throw new DataError(
+      `the formula's ${param === 'labelCol' ? 'label' : 'event'} would replace the column ${quote(labelCol)}. Set ${param} to a new name, here and on the estimator.`,
+      { column: labelCol, option: param },
+    );
+  plan.add(labelCol, 'double');
+  plan.trace?.(labelCol, label);
+}
+
+/** The columns among these terms that the formula does not name. */
+export function takenByDot(formula: string, terms: Formula['terms']): string[] {
+  const named = new Set(parseFormula(formula).terms.flat());
+  return [...new Set(terms.flat())].filter((name) => !named.has(name));
+}
+
+const namedBy = (test: (value: unknown) => boolean): Test =>
+  listOf((pair) => Array.isArray(pair) && isText(pair[0]) && test(pair[1]));
+
+export const rFormulaModel = defineFeature({
+  type: 'RFormulaModel',
+  params,
+  check: checking<FormulaState>({
+    label: optional(isText),
+    event: optional(isText),
+    terms: listOf(listOf(isText, 1), 1),
+    hasIntercept: optional(isBoolean),
+    categories: namedBy(isTexts),
+    vectorSizes: namedBy(isSize),
+    labelCategories: optional(isTexts),
+  }),
+  prepare({ formula, featuresCol, labelCol, censorCol, handleInvalid: handling }, state) {
+    const { label, event, terms, labelCategories } = state;
+    const [inputs, categories] = [[...new Set(terms.flat())], new Map(state.categories)];
+    const fromDot = formula ? takenByDot(formula, terms) : [];
+    const responses = [
+      [label, labelCol],
+      [event, censorCol],
+    ] as const;
+    // Naming the features of an interaction costs more than encoding one row.
+    let names: FeatureGroup[] = [];
+    return {
+      plan(plan) {
+        if (event !== undefined && plan.has(event)) planLabel(plan, event, censorCol, false, 'censorCol');
+        for (const name of inputs) plan.need(name, categories.has(name) ? 'numbers or text' : 'numbers or vectors');
+        for (const name of fromDot) plan.takenByDot?.add(name);
+        if (label !== undefined && plan.has(label)) planLabel(plan, label, labelCol, labelCategories !== undefined);
+        plan.add(featuresCol, 'vector');
+      },
+      *apply(block) {
+        const invalid: Invalid[] = [];
+        function* factorOf(name: string, labels: readonly string[] | undefined): Steps<Factor> {
+          if (!labels) {
+            invalid.push(...(yield* missingIn(block, [name])));
+            return { name, column: block.require(name) };
+          }
+          const [column, unseen] = yield* indexCells(name, block.require(name), labels, handling);
+          invalid.push(unseen);
+          return { name, column, categories: column.metadata!.categories };
+        }
+        const factors = yield* mapSteps(inputs, (name) => factorOf(name, categories.get(name)));
+        const effects = planEffects(state, new Map(factors.map((factor) => [factor.name, factor])));
+        const rows = yield* joinRows(yield* mapSteps(effects, effectRows), block.count());
+        if (block.keepsNames && featureCount(names) !== rows.numCols) names = effects.flatMap(effectGroups);
+        const outputs: [string, ColumnData][] = [[featuresCol, { ...vectorColumn(rows, names), takenByDot: fromDot }]];
+        for (const [input, output] of responses) {
+          if (input === undefined || !block.has(input) || input === output) continue;
+          const source = block.require(input);
+          const column = labelCategories
+            ? (yield* factorOf(input, labelCategories)).column
+            : { ...numericColumn(numbersOrNaN(input, source), 'double', source.nulls), whole: source.whole };
+          outputs.push([output, column]);
+        }
+        for (const [name, column] of outputs) block.put(name, column);
+        dealWithInvalid(block, handling, invalid);
+      },
+    };
+  },
+});

@@ -1,0 +1,38 @@
+import { defineFeature, type Invalid } from '../definition.js';
+import { checking, isTexts, listOf } from '../shape.js';
+import { columnPairs, dealWithInvalid, handleInvalid, oneOrMoreColumns, planPairs } from './columns.js';
+import { indexCells, stringOrderType } from './encoding.js';
+
+export interface Labels {
+  readonly labelsArray: readonly (readonly string[])[];
+}
+
+export const stringIndexerModel = defineFeature({
+  type: 'StringIndexerModel',
+  params: { ...oneOrMoreColumns, handleInvalid, stringOrderType },
+  check: checking<Labels>({ labelsArray: listOf(isTexts) }),
+  prepare(values, { labelsArray }) {
+    const pairs = columnPairs(values, labelsArray.length);
+    return {
+      // It passes over an input that is absent, since rows to predict on have no label.
+      plan(plan) {
+        for (const pair of pairs) {
+          if (plan.has(pair.input)) planPairs(plan, [pair], 'numbers or text', 'double');
+          else plan.skip(pair.output, pair.input);
+          plan.trace?.(pair.output, pair.input);
+        }
+      },
+      *apply(block) {
+        const invalid: Invalid[] = [];
+        for (const [i, { input, output }] of pairs.entries()) {
+          if (!block.has(input)) continue;
+          const [column, unseen] = yield* indexCells(input, block.require(input), labelsArray[i], values.handleInvalid);
+          block.put(output, column);
+          invalid.push(unseen);
+          yield;
+        }
+        dealWithInvalid(block, values.handleInvalid, invalid);
+      },
+    };
+  },
+});

@@ -1,0 +1,33 @@
+import { vectorColumn } from '../../columns/column.js';
+import { ParameterError } from '../../core/errors.js';
+import { param } from '../../core/param.js';
+import { defineFeature } from '../definition.js';
+import { asRows, groupsOf, joinRows, missingIn } from './assemble.js';
+import { dealWithInvalid, handleInvalid } from './columns.js';
+
+const params = {
+  inputCols: param.strings({ default: [], doc: 'The numeric, boolean and vector columns to join.' }),
+  outputCol: param.string({ default: 'features', doc: 'The output column.' }),
+  handleInvalid,
+};
+
+export const vectorAssembler = defineFeature({
+  type: 'VectorAssembler',
+  params,
+  prepare({ inputCols, outputCol, handleInvalid: handling }) {
+    if (inputCols.length === 0)
+      throw new ParameterError('inputCols is not set. Name the columns to join.', { option: 'inputCols' });
+    return {
+      plan(plan) {
+        for (const name of inputCols) plan.need(name, 'numbers or vectors');
+        plan.add(outputCol, 'vector');
+      },
+      *apply(block) {
+        dealWithInvalid(block, handling, yield* missingIn(block, inputCols));
+        const columns = inputCols.map((name) => [name, block.require(name)] as const);
+        const names = block.keepsNames ? columns.flatMap(([name, column]) => groupsOf(name, column)) : undefined;
+        block.put(outputCol, vectorColumn(yield* joinRows(yield* asRows(columns), block.count()), names));
+      },
+    };
+  },
+});

@@ -1,0 +1,95 @@
+import { vectorsOfWidth } from '../../columns/access.js';
+import { vectorColumn } from '../../columns/column.js';
+import { param } from '../../core/param.js';
+import { formatDouble } from '../../core/text.js';
+import { type FeatureGroup, featureNames } from '../../linalg/feature-groups.js';
+import { asColumn, blockOf, type Task } from '../../linalg/row-jobs.js';
+import { defineFeature } from '../definition.js';
+import { checking, groups, isListOf, isNumber, listOf } from '../shape.js';
+import { columnPairs, dealWithInvalid, handleInvalid, type InvalidHandling, oneColumn, planPairs } from './columns.js';
+import { UNKNOWN } from './encoding.js';
+import { mappingValues, mapRows, mapValues, type ValueMap } from './map-values.js';
+
+const params = {
+  ...oneColumn,
+  handleInvalid,
+  maxCategories: param.number({
+    default: 20,
+    min: 2,
+    integer: true,
+    doc: 'A feature with at most this many values is categorical.',
+  }),
+};
+
+export interface FeatureValues {
+  readonly categories: ValueLists;
+  readonly features?: readonly FeatureGroup[];
+}
+
+/** For each feature its values by index: 0 first, then the others ascending. Null for a continuous one. */
+export type ValueLists = readonly (readonly number[] | null)[];
+
+/** A value that is not listed gets the index after the last, and is reported. */
+function indexing(lists: ValueLists, report: (problem: string, row: number) => void): ValueMap {
+  return {
+    keepsZero: lists.every((values) => !values || values[0] === 0),
+    map(value, j, row) {
+      const index = Number.isNaN(value) ? undefined : lists[j]?.indexOf(value);
+      if (index !== -1) return index ?? value;
+      report(`The training data had no ${value} in feature ${j}`, row);
+      return lists[j]!.length;
+    },
+  };
+}
+
+/** The values, and then a 1 for each row that has one which is not listed. */
+function indexingValues(lists: ValueLists): Task {
+  let unseen: Float64Array;
+  const map = mappingValues(indexing(lists, (_, row) => (unseen[row] = 1)));
+  return (inputs) => {
+    unseen = new Float64Array(inputs[0].numRows);
+    return [...map(inputs), asColumn(unseen)];
+  };
+}
+
+function describe({ categories, features }: FeatureValues, handling: InvalidHandling): FeatureGroup[] {
+  return featureNames(features ?? [{ name: '', size: categories.length }]).map((name, j) => ({
+    name,
+    categories: categories[j]?.map(formatDouble).concat(handling === 'keep' ? UNKNOWN : []),
+  }));
+}
+
+export const vectorIndexerModel = defineFeature({
+  type: 'VectorIndexerModel',
+  params,
+  check: checking<FeatureValues>({
+    categories: listOf((values) => values === null || isListOf(values, isNumber)),
+    features: groups((state) => state.categories.length),
+  }),
+  prepare(values, state) {
+    const [pairs, { categories }] = [columnPairs(values), state];
+    const [{ input, output }] = pairs;
+    const { keepsZero } = indexing(categories, () => {});
+    let names: FeatureGroup[] | undefined;
+    return {
+      plan: (plan) => planPairs(plan, pairs, 'vectors of one size', 'vector'),
+      *apply(block) {
+        const mask = new Uint8Array(block.count());
+        const given = vectorsOfWidth(block, input, categories.length).rows;
+        const onFlags = (flags: Float64Array, start: number): void => mask.set(flags, start);
+        const rows = yield* mapRows(block, given, { part: 0, keepsZero, work: 10, onFlags });
+        let problem = '';
+        const first = mask.indexOf(1);
+        if (first >= 0)
+          mapValues(
+            blockOf(given, first, first + 1),
+            indexing(categories, (own) => (problem ||= own)),
+          );
+        if (block.keepsNames) names ??= describe(state, values.handleInvalid);
+        block.put(output, vectorColumn(rows, names));
+        dealWithInvalid(block, values.handleInvalid, [{ input, mask, problem }]);
+      },
+      task: () => indexingValues(categories),
+    };
+  },
+});

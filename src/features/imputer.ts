@@ -1,0 +1,68 @@
+import { numbersOrNaN } from '../columns/access.js';
+import type { ColumnPlan } from '../columns/plan.js';
+import type { Accessors } from '../core/configurable.js';
+import { DataError } from '../core/errors.js';
+import { mapSteps } from '../core/in-blocks.js';
+import type { Options } from '../core/param.js';
+import { quote } from '../core/text.js';
+import { DataFrame } from '../data/frame.js';
+import { columnPairs, planPairs } from '../definitions/features/columns.js';
+import { imputerModel, type Surrogates } from '../definitions/features/imputer.js';
+import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
+import { DefinedModel } from '../framework/defined.js';
+import { measurePresent, mergePresent, type Present, surrogateFrom } from './surrogates.js';
+
+const { params } = imputerModel;
+
+export interface Imputer extends Accessors<typeof params> {}
+
+/** Fills the gaps of numeric columns. */
+export class Imputer extends FeatureEstimator<ImputerModel, typeof params, Surrogates> {
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'Imputer', params }, options);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planPairs(plan, columnPairs(this.params), 'numbers', 'double');
+  }
+
+  /** @internal */
+  protected learner(): Learner<Present[], Surrogates> {
+    const { strategy, missingValue } = this.params;
+    const inputs = columnPairs(this.params).map(({ input }) => input);
+    return {
+      measure: (block) =>
+        mapSteps(inputs, (input) => measurePresent(numbersOrNaN(input, block.require(input)), missingValue, strategy)),
+      merge: (earlier, later) => earlier.map((present, i) => mergePresent(present, later[i])),
+      *finish(all) {
+        const surrogates = yield* mapSteps(all, (present) => surrogateFrom(present, strategy));
+        const bad = surrogates.findIndex((surrogate) => !Number.isFinite(surrogate));
+        if (bad < 0) return { surrogates };
+        const reason = all[bad].count ? 'it holds infinity' : 'every value is missing';
+        throw new DataError(`column ${quote(inputs[bad])} has no ${strategy}: ${reason}`, { column: inputs[bad] });
+      },
+    };
+  }
+
+  /** @internal */
+  modelOf(state: Surrogates): ImputerModel {
+    return new ImputerModel(state, this.options);
+  }
+}
+
+export interface ImputerModel extends Accessors<typeof params> {}
+
+export class ImputerModel extends DefinedModel<Surrogates, typeof params> {
+  /** @internal */
+  constructor(state: Surrogates, options: Options<typeof params>) {
+    super(imputerModel, state, options);
+  }
+
+  /** One row, with what fills each input column. */
+  get surrogateDF(): DataFrame {
+    return DataFrame.from(
+      Object.fromEntries(columnPairs(this.params).map(({ input }, i) => [input, [this.state.surrogates[i]]])),
+    );
+  }
+}

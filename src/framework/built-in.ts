@@ -1,0 +1,152 @@
+// What every stage of the library does around its own work: take a snapshot, check the options, convert the input,
+// check the columns, and put its name on errors.
+import { requireRows } from '../columns/access.js';
+import { ColumnPlan } from '../columns/plan.js';
+import { type PredictedRow, requireRowObject } from '../columns/predicted-row.js';
+import { countingRowsOf } from '../columns/row-origins.js';
+import type { Definition } from '../core/configurable.js';
+import { BackendError, blameStage, DataError, inStage } from '../core/errors.js';
+import type { Options, ParamTable } from '../core/param.js';
+import { isRemote, type RemoteAction, type RemoteFrame } from '../core/remote.js';
+import { finishNow, Run, type RunOptions } from '../core/run.js';
+import { withWarnings } from '../core/warnings.js';
+import { DataFrame, type FrameInput } from '../data/frame.js';
+import { hasTensors, readTensors } from '../data/tensors.js';
+import { FitRun } from './fit-info.js';
+import { Estimator, Model, type Stage, type Transformer } from './stage.js';
+
+interface Call<R extends Run> {
+  readonly input: FrameInput | RemoteFrame;
+  readonly options: RunOptions | undefined;
+  readonly kind: new (...args: ConstructorParameters<typeof Run>) => R;
+  /** What a remote frame is asked to do in place of the action. Without it, such a frame is an error. */
+  readonly remotely?: RemoteAction;
+}
+
+/** Runs `action` on a copy of the stage, which later calls of its setters cannot reach. */
+export async function runStage<S extends Stage, R extends Run, T>(
+  stage: S,
+  { input, options, kind, remotely }: Call<R>,
+  action: (snapshot: S, frame: DataFrame, run: R) => Promise<T>,
+): Promise<T> {
+  try {
+    const run = new kind(stage.typeName, options, (name) => stage.takesParam(name));
+    const snapshot = stage.copy();
+    if (remotely && isRemote(input)) return (await input.perform(remotely, snapshot, run)) as T;
+    const frame = DataFrame.from((hasTensors(input) ? await readTensors(input) : input) as FrameInput);
+    const result = await countingRowsOf(frame, action(snapshot, frame, run));
+    await run.pause();
+    return result;
+  } catch (error) {
+    const isOutOfMemory = error instanceof RangeError && /allocation failed|out of memory/i.test(error.message);
+    const own = isOutOfMemory
+      ? new BackendError('memory ran out. Use fewer rows or features.', { cause: error })
+      : error;
+    throw blameStage(stage.typeName, own);
+  }
+}
+
+export type AnyFrame = DataFrame | RemoteFrame;
+
+/** A stage of the user's own may return any input, and is trusted with a remote frame too. `isTraining` says that the stage was fitted on these rows. */
+export async function transformAny(
+  stage: Transformer,
+  frame: AnyFrame,
+  options: RunOptions,
+  isTraining = false,
+): Promise<AnyFrame> {
+  if (isTraining && stage instanceof BuiltInModel) return stage.transformTraining(frame, options);
+  const output = await stage.transform(frame as DataFrame, options);
+  return isRemote(output) ? output : DataFrame.from(output);
+}
+
+export function checkTrainingFrame(stage: Stage, frame: DataFrame, run: Run): void {
+  requireRows(frame);
+  const plan = new ColumnPlan(frame);
+  stage.planColumns(plan);
+  for (const warning of plan.warnings) run.warn(warning);
+}
+
+/** No rows are no work, whatever the stage; a frame made from none has no columns to work on. */
+export function transformWith<S extends Stage>(
+  stage: S,
+  input: FrameInput | RemoteFrame,
+  options: RunOptions | undefined,
+  apply: (snapshot: S, frame: DataFrame, run: Run) => Promise<DataFrame>,
+): Promise<DataFrame> {
+  return runStage(stage, { input, options, kind: Run, remotely: 'transform' }, async (snapshot, frame, run) => {
+    snapshot.planColumns(new ColumnPlan(frame));
+    return frame.data.size === 0 ? frame : apply(snapshot, frame, run);
+  });
+}
+
+/** Sends one row object through a transformer, synchronously. */
+export function transformRow<Columns extends object = never>(stage: Transformer, row: object): PredictedRow<Columns> {
+  return inStage(stage.typeName, () => {
+    requireRowObject(row);
+    const frame = DataFrame.from([row]);
+    if (frame.data.size === 0) throw new DataError('the row has no values');
+    stage.planColumns(new ColumnPlan(frame));
+    const output = finishNow(stage.steps(frame));
+    if (output.count() > 0) return output.head() as PredictedRow<Columns>;
+    throw new DataError("the row has a missing or unknown value, and a stage with handleInvalid 'skip' dropped it");
+  });
+}
+
+export abstract class BuiltInEstimator<M extends Model, Table extends ParamTable> extends Estimator<M, Table> {
+  fit(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<M> {
+    return runStage(this, { input, options, kind: FitRun, remotely: 'fit' }, async (snapshot, frame, run) => {
+      checkTrainingFrame(snapshot, frame, run);
+      const model = await snapshot.train(frame, run);
+      model.fitInfo = run.toFitInfo();
+      return model;
+    });
+  }
+
+  /** @internal */
+  protected abstract train(frame: DataFrame, run: FitRun): Promise<M>;
+
+  /** @internal The parameters that were set, for the model. A model does not keep the one that it started from. */
+  get options(): Options<Table> {
+    return Object.fromEntries(Object.entries(this.given).filter(([name]) => name !== 'initialModel')) as Options<Table>;
+  }
+}
+
+export abstract class BuiltInModel<State, Table extends ParamTable> extends Model<Table> {
+  /** @internal What the model has learnt, as plain data. */
+  readonly state: State;
+
+  /** @internal */
+  constructor(definition: Definition<Table>, state: State, options: Options<Table>) {
+    super(definition, options);
+    this.state = state;
+  }
+
+  transform<F extends RemoteFrame>(input: F, options?: RunOptions): Promise<F>;
+  transform(input: FrameInput, options?: RunOptions): Promise<DataFrame>;
+  transform(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<AnyFrame> {
+    return transformWith(this, input, options, (snapshot, frame, run) => snapshot.apply(frame, run));
+  }
+
+  /** The row with this model's outputs, synchronously. The label may be absent. */
+  predictRow<Columns extends object = never>(row: object): PredictedRow<Columns> {
+    return transformRow(this, row);
+  }
+
+  /** @internal `transform` for the rows that the model was fitted on. */
+  transformTraining(input: AnyFrame, options: RunOptions): Promise<AnyFrame> {
+    return transformWith(this, input, options, (snapshot, frame, run) => snapshot.apply(frame, run, true));
+  }
+
+  override toString(): string {
+    return withWarnings(this.description(), this.fitInfo.warnings);
+  }
+
+  /** @internal What `toString` gives, without the fit's warnings. */
+  description(): string {
+    return super.toString();
+  }
+
+  /** @internal */
+  protected abstract apply(frame: DataFrame, run: Run, isTraining?: boolean): Promise<DataFrame>;
+}

@@ -1,0 +1,44 @@
+// The columns that a pipeline was trained on, and new data in their image.
+import { type ColumnData, nullMask } from '../columns/column.js';
+import { conform, type InputType } from '../columns/conform.js';
+import { withDecimalComma } from '../columns/spelling.js';
+import { quote } from '../core/text.js';
+import type { DataFrame } from '../data/frame.js';
+import { parseNumber } from '../data/io/number-scanner.js';
+
+export function inputTypesOf(frame: DataFrame, names: Iterable<string>): InputType[] {
+  return [...names]
+    .filter((name) => frame.data.has(name))
+    .map((name) => {
+      const column = frame.require(name);
+      const size = column.type === 'vector' ? column.rows.numCols : undefined;
+      return { name, type: column.type, size, ...(column.dialect && { dialect: column.dialect }) };
+    });
+}
+
+type Warn = (message: string) => void;
+
+/** Reads a CSV file's numbers by the habits of the training file, where the new file does not show its own. */
+function inDialect(column: ColumnData, { name, type, dialect: trained }: InputType, warn: Warn): ColumnData {
+  if (type === 'string' || !trained || !column.dialect || !('values' in column)) return column;
+  const { decimal, delimiter, nullValues } = column.dialect;
+  const gaps = nullValues ? [] : (trained.nullValues ?? []).flatMap((text) => parseNumber(text) ?? []);
+  const isGap = (row: number): boolean => column.nulls?.[row] === 1 || gaps.includes(column.values[row]);
+  const own = gaps.length > 0 ? { ...column, nulls: nullMask(column.length, isGap) } : column;
+  if (!column.spelling?.dependsOnMark || !trained.decimal) return own;
+  // A file of one column does not even show a delimiter.
+  if (decimal ? decimal !== trained.decimal : trained.decimal === ',' && delimiter === ',') {
+    warn(
+      `The numbers in column ${quote(name)} are read with the decimal mark "${decimal ?? ','}", but could have the other. The training file had "${trained.decimal}". Give the reader decimal to settle it.`,
+    );
+  }
+  return !decimal && trained.decimal === ',' ? withDecimalComma(own) : own;
+}
+
+export function typedAsInTraining(frame: DataFrame, inputs: readonly InputType[], warn: Warn = () => {}): DataFrame {
+  const columns = new Map(frame.data);
+  for (const input of inputs)
+    if (columns.has(input.name))
+      columns.set(input.name, conform(inDialect(columns.get(input.name)!, input, warn), input));
+  return frame.withData(columns);
+}

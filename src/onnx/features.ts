@@ -1,0 +1,228 @@
+// Each feature stage's output columns.
+import { ModelFormatError } from '../core/errors.js';
+import { formatCount } from '../core/text.js';
+import type { FeatureType, ParamsOf } from '../definitions/all.js';
+import { thresholdsByColumn } from '../definitions/features/binarizer.js';
+import { bucketNames, splitsByColumn } from '../definitions/features/bucketizer.js';
+import { columnPairs, type ColumnParams } from '../definitions/features/columns.js';
+import { categoriesOf, oneHotSize } from '../definitions/features/encoding.js';
+import { hashPosition } from '../definitions/features/hashing.js';
+import { surrogateOf } from '../definitions/features/imputer.js';
+import { unknownCategories } from '../definitions/features/index-to-string.js';
+import { countProducts, expand } from '../definitions/features/polynomial-expansion.js';
+import type { Fitted } from '../formats/fitted-stage.js';
+import { INDICATOR } from '../linalg/feature-groups.js';
+import { type Columns, inexpressibleOutput, type OnnxColumn, type Output, type Outputs } from './columns.js';
+import { asFloat32, countTo, indexColumn, isIndexOf, joinColumns, oneHotColumn, partOf } from './encoding.js';
+import { formulaOutputs } from './formula.js';
+import type { Graph } from './graph.js';
+
+/** A table of constants in the graph has at most this many entries. */
+const MAX_TABLE = 2 ** 24;
+
+function eachPair(
+  params: ColumnParams,
+  make: (input: string, index: number) => OnnxColumn,
+  facts?: (index: number) => Omit<Output, 'make'>,
+): Outputs {
+  return columnPairs(params).map(({ input, output }, index) => [
+    output,
+    { make: () => make(input, index), ...facts?.(index) },
+  ]);
+}
+
+/** (x − centres) × factors + levels */
+function scaled(
+  columns: Columns,
+  input: string,
+  centres: Float64Array,
+  factors: Float64Array,
+  levels?: Float64Array,
+): OnnxColumn {
+  const { graph } = columns;
+  const centred = graph.op('Sub', [columns.ofWidth(input, centres.length), graph.floats(centres)]);
+  const tensor = graph.op('Mul', [centred, graph.floats(factors)]);
+  return { tensor: levels ? graph.op('Add', [tensor, graph.floats(levels)]) : tensor, width: centres.length };
+}
+
+/** Each product gathers its `degree` factors, from the features and a 1 beside them. */
+function polynomial(graph: Graph, { tensor, width }: OnnxColumn, degree: number): OnnxColumn {
+  const size = countProducts(width, degree) - 1;
+  if (size * degree > MAX_TABLE)
+    throw new ModelFormatError(
+      `a PolynomialExpansion to ${formatCount(size)} features is too large for a dense graph. Lower its degree, or serve the model with orthant/predict.`,
+    );
+  const factors = new Int32Array(size * degree).fill(width);
+  const times = (product: number[], feature: number, power: number): number[] =>
+    product.concat(Array(power).fill(feature));
+  expand(countTo(width), degree, [], times, (position, product) => factors.set(product, position * degree));
+  const padded = graph.op('Pad', [tensor, graph.integers([0, 0, 0, 1]), 1]);
+  const gathered = graph.op('Gather', [padded, graph.integers(factors, [size, degree])], { axis: 1 });
+  return { tensor: graph.op('ReduceProd', [gathered], { axes: Int32Array.of(2), keepdims: 0 }), width: size };
+}
+
+function indexedValues(
+  { type, params, state: { categories } }: Fitted<'VectorIndexerModel'>,
+  columns: Columns,
+  input: string,
+): OnnxColumn {
+  const [{ graph }, width] = [columns, categories.length];
+  const x = columns.ofWidth(input, width);
+  const most = categories.reduce((count, values) => Math.max(count, values?.length ?? 0), 1);
+  const table = new Float32Array(width * most).fill(NaN);
+  categories.forEach((values, j) =>
+    table.set(asFloat32(values ?? [], type, 'values', 'Index that feature as text, with a StringIndexer.'), j * most),
+  );
+  const matches = graph.toFloat(graph.op('Equal', [graph.lifted(x, 2), graph.floats(table, [width, most])]));
+  // From 1, so that 0 stands for no match.
+  const places = graph.op('MatMul', [matches, graph.floats(countTo(most).map((i) => i + 1))]);
+  const isCategorical = graph.op('Greater', [graph.floats(categories.map((values) => Number(values !== null))), 0]);
+  const isIndexed = graph.op('And', [isCategorical, graph.op('Not', [graph.op('IsNaN', [x])])]);
+  const isUnseen = graph.op('Equal', [places, 0]);
+  if (params.handleInvalid !== 'keep') columns.refuseWhere(graph.op('And', [isIndexed, isUnseen]));
+  const counts = graph.floats(categories.map((values) => values?.length ?? 0));
+  const indices = graph.op('Where', [isUnseen, counts, graph.op('Sub', [places, 1])]);
+  return { tensor: graph.op('Where', [isIndexed, indices, x]), width };
+}
+
+/** A number's position follows from its column's name alone. A missing one adds nothing. */
+function hashedNumbers({ inputCols, numFeatures }: ParamsOf<'FeatureHasher'>, columns: Columns): OnnxColumn {
+  const { graph } = columns;
+  const x = graph.join(inputCols.map((name) => columns.ofWidth(name, 1)));
+  const positions = inputCols.map((name) => hashPosition(name, numFeatures));
+  const used = [...new Set(positions)];
+  const adding = positions.flatMap((position) => [...used, -1].map((own) => Number(own === position)));
+  const present = graph.op('Where', [graph.op('IsNaN', [x]), 0, x]);
+  const sums = graph.op('MatMul', [present, graph.floats(adding, [positions.length, used.length + 1])]);
+  const sources = new Int32Array(numFeatures).fill(used.length);
+  used.forEach((position, i) => (sources[position] = i));
+  return { tensor: graph.column(sums, sources), width: numFeatures };
+}
+
+const NO_HASH = 'ONNX has no operator that hashes text';
+
+export const FEATURE_OUTPUTS: { readonly [Type in FeatureType]: (stage: Fitted<Type>, columns: Columns) => Outputs } = {
+  RFormulaModel: formulaOutputs,
+
+  VectorAssembler({ params: { inputCols, outputCol, handleInvalid } }, columns) {
+    const make = (): OnnxColumn =>
+      joinColumns(
+        columns.graph,
+        inputCols.map((name) => partOf(columns, name, handleInvalid)),
+      );
+    return [[outputCol, { make }]];
+  },
+
+  StandardScalerModel: ({ params, state: { mean, std } }, columns) =>
+    eachPair(params, (input) =>
+      scaled(
+        columns,
+        input,
+        mean.map((value) => (params.withMean ? value : 0)),
+        std.map((value) => (params.withStd ? value && 1 / value : 1)),
+      ),
+    ),
+
+  MinMaxScalerModel: ({ params, state: { originalMin, originalMax } }, columns) =>
+    eachPair(params, (input) => {
+      const { min, max } = params;
+      const ranges = originalMax.map((most, j) => Math.max(0, most - originalMin[j]));
+      const levels = ranges.map((range) => (range > 0 ? min : (min + max) / 2));
+      return scaled(
+        columns,
+        input,
+        originalMin,
+        ranges.map((range) => range && (max - min) / range),
+        levels,
+      );
+    }),
+
+  ImputerModel: ({ params, state }, columns) =>
+    eachPair(params, (input, index) => {
+      const [{ graph }, x] = [columns, columns.ofWidth(input, 1)];
+      const isMissing = graph.op('Or', [graph.op('IsNaN', [x]), graph.op('Equal', [x, params.missingValue])]);
+      const surrogate = surrogateOf(state, index, columns.inputs.get(input)?.type === 'integer');
+      return { tensor: graph.op('Where', [isMissing, surrogate, x]), width: 1 };
+    }),
+
+  StringIndexerModel: ({ type, params, state: { labelsArray } }, columns) =>
+    eachPair(
+      params,
+      (input, index) => ({
+        tensor: indexColumn(columns, type, input, labelsArray[index], params.handleInvalid),
+        width: 1,
+      }),
+      (index) => ({ categories: categoriesOf(labelsArray[index], params.handleInvalid) }),
+    ),
+
+  IndexToString: ({ params }, columns) =>
+    eachPair(
+      params,
+      (input) => {
+        const [{ graph }, labels] = [columns, params.labels ?? columns.categoriesOf(input)];
+        if (!labels) throw unknownCategories(input);
+        const x = columns.ofWidth(input, 1);
+        columns.refuseWhere(
+          graph.op('Not', [graph.op('Or', [isIndexOf(graph, x, labels.length), graph.op('IsNaN', [x])])]),
+        );
+        return { tensor: x, width: 1, labels };
+      },
+      () => ({ guess: 'text' }),
+    ),
+
+  OneHotEncoderModel: ({ params, state }, columns) =>
+    eachPair(params, (input, index) => {
+      const [{ graph }, x, count] = [columns, columns.ofWidth(input, 1), state.categorySizes[index]];
+      const isKnown = isIndexOf(graph, x, count);
+      if (params.handleInvalid !== 'keep') columns.refuseWhere(graph.op('Not', [isKnown]));
+      return oneHotColumn(graph, graph.op('Where', [isKnown, x, count]), oneHotSize(count, params));
+    }),
+
+  VectorIndexerModel: (stage, columns) => eachPair(stage.params, (input) => indexedValues(stage, columns, input)),
+
+  // Limits are rounded as the inputs are, so that a value which equals one still does.
+  Binarizer: ({ params }, columns) =>
+    eachPair(
+      params,
+      (input, index) => {
+        const [{ graph }, { tensor, width }] = [columns, columns.get(input)];
+        const bits = graph.toFloat(graph.op('Greater', [tensor, thresholdsByColumn(params)[index]]));
+        // A missing number stays missing, but within a vector NaN is not above the threshold.
+        return { tensor: width > 1 ? bits : graph.op('Where', [graph.op('IsNaN', [tensor]), NaN, bits]), width };
+      },
+      () => ({ categories: INDICATOR }),
+    ),
+
+  Bucketizer({ type, params }, columns) {
+    const [{ graph }, lists] = [columns, splitsByColumn(params)];
+    const bucket = (input: string, index: number): OnnxColumn => {
+      const [x, splits] = [
+        columns.ofWidth(input, 1),
+        asFloat32(lists[index], type, 'splits', 'Scale that column, or use fewer splits.'),
+      ];
+      const isMissing = graph.op('IsNaN', [x]);
+      columns.refuseWhere(graph.op('Or', [graph.op('Less', [x, splits[0]]), graph.op('Greater', [x, splits.at(-1)!])]));
+      if (params.handleInvalid !== 'keep') columns.refuseWhere(isMissing);
+      const passed = graph.sum(graph.toFloat(graph.op('GreaterOrEqual', [x, graph.floats(splits.subarray(1, -1))])));
+      return { tensor: graph.op('Where', [isMissing, splits.length - 1, passed]), width: 1 };
+    };
+    return eachPair(params, bucket, (index) => ({ categories: bucketNames(lists[index], params.handleInvalid) }));
+  },
+
+  PolynomialExpansion: ({ params }, columns) =>
+    eachPair(params, (input) => polynomial(columns.graph, columns.get(input), params.degree)),
+
+  FeatureHasher({ type, params }, columns) {
+    const { inputCols, outputCol, categoricalCols, numFeatures } = params;
+    // A model from Spark does not know which of its inputs are text.
+    const isNumber = (name: string): boolean => columns.typeOf(name) === 'double' || columns.typeOf(name) === 'integer';
+    if (categoricalCols.length > 0 || !inputCols.every(isNumber) || numFeatures > MAX_TABLE)
+      return [inexpressibleOutput(type, outputCol, NO_HASH, numFeatures)];
+    return [[outputCol, { make: () => hashedNumbers(params, columns) }]];
+  },
+
+  HashingTF: ({ type, params }) => [inexpressibleOutput(type, params.outputCol!, NO_HASH, params.numFeatures)],
+  Tokenizer: ({ type, params }) => [
+    inexpressibleOutput(type, params.outputCol!, 'ONNX has no tensor for lists of words'),
+  ],
+};

@@ -1,0 +1,256 @@
+import type { InputType } from '../columns/conform.js';
+import { ColumnPlan } from '../columns/plan.js';
+import type { Accessors } from '../core/configurable.js';
+import { blameStage, inStage, ParameterError, UnavailableError } from '../core/errors.js';
+import { checkList, invalid, param } from '../core/param.js';
+import { isRemote, type RemoteFrame } from '../core/remote.js';
+import { Run, type RunOptions, type Steps } from '../core/run.js';
+import type { DataFrame, FrameInput } from '../data/frame.js';
+import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
+import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
+import { SummarizedModel } from '../estimators/summarized-model.js';
+import {
+  type AnyFrame,
+  BuiltInEstimator,
+  BuiltInModel,
+  runStage,
+  transformAny,
+  transformRow,
+} from '../framework/built-in.js';
+import { adopt } from '../framework/define-stage.js';
+import type { FitRun } from '../framework/fit-info.js';
+import { inputTypesOf, typedAsInTraining } from '../framework/input-types.js';
+import { copyStages, type Estimator, Model, Stage, Transformer } from '../framework/stage.js';
+import type { PortableStage } from '../serving/define-stage.js';
+import type { ClassificationSummary } from '../summary/classification-summary.js';
+import type { RegressionSummary } from '../summary/regression-summary.js';
+
+export type PipelineStage = Estimator<Transformer> | Transformer;
+
+/** What a pipeline takes: also a stage from the `defineStage` of `orthant/predict`. */
+export type GivenStage = PipelineStage | PortableStage;
+
+/** What each stage is once the pipeline is fitted. */
+export type FittedStages<Stages extends readonly GivenStage[]> = {
+  readonly [I in keyof Stages]: Stages[I] extends { fit(...args: never[]): Promise<infer M extends Transformer> }
+    ? M
+    : Stages[I] extends Transformer
+      ? Stages[I]
+      : Transformer;
+};
+
+const isEstimator = (stage: PipelineStage): stage is Estimator<Transformer> =>
+  typeof (stage as Estimator).fit === 'function';
+
+function checkStage(stage: unknown, name: string): PipelineStage {
+  const { fit, transform } = (adopt(stage) ?? {}) as Partial<Estimator & Transformer>;
+  if (typeof fit !== 'function' && typeof transform !== 'function')
+    throw invalid(name, 'an Estimator or a Transformer', stage);
+  return stage as PipelineStage;
+}
+
+export function planStages(plan: ColumnPlan, stages: readonly PipelineStage[]): void {
+  for (const stage of stages) {
+    if (stage instanceof Stage) inStage(stage.typeName, () => stage.planColumns(plan));
+    else plan.forget();
+  }
+}
+
+/** The stages that a fitted pipeline or tuner applies, in order. Any other transformer applies itself. */
+export function appliedStages(stage: Transformer): Transformer[] {
+  if (stage instanceof PipelineModel) return stage.state.stages.flatMap(appliedStages);
+  return 'bestModel' in stage && stage.isBuiltIn ? appliedStages(stage.bestModel as Transformer) : [stage];
+}
+
+export function inputsOf(stage: Transformer): readonly InputType[] {
+  if (stage instanceof PipelineModel) return [...stage.state.inputs, ...stage.state.stages.flatMap(inputsOf)];
+  return 'bestModel' in stage && stage.isBuiltIn ? inputsOf(stage.bestModel as Transformer) : [];
+}
+
+/** The last stage that predicts, and a pipeline of those before it. */
+export function splitAtPredictor(stage: Transformer): { before: PipelineModel; last: AnyPredictionModel } {
+  const stages = appliedStages(stage);
+  const index = stages.findLastIndex((own) => own instanceof PredictionModel);
+  if (index < 0) throw blameStage(stage.typeName, new UnavailableError('it has no stage that predicts'));
+  return {
+    before: new PipelineModel({ stages: stages.slice(0, index), inputs: inputsOf(stage) }),
+    last: stages[index] as AnyPredictionModel,
+  };
+}
+
+export function explainThrough(stage: Transformer, row: object, options: ExplainOptions | undefined): Explanation {
+  const { before, last } = splitAtPredictor(stage);
+  const output = transformRow(new PipelineModel({ ...before.state, stages: [...before.stages, last] }), row);
+  return last.explanationOf(output[last.get('featuresCol')], options);
+}
+
+export async function evaluateThrough(
+  stage: Transformer,
+  input: FrameInput | RemoteFrame,
+  options?: RunOptions,
+): Promise<AnySummary> {
+  const { before, last } = splitAtPredictor(stage);
+  if (!(last instanceof SummarizedModel))
+    throw blameStage(
+      last.typeName,
+      new UnavailableError('it has no summary. Score its predictions with an evaluator.'),
+    );
+  if (isRemote(input)) return last.evaluate(await before.transform(input, options), options);
+  return runStage(before, { input, options, kind: Run }, async (_, frame, run) =>
+    last.evaluate(await before.transform(frame, run.options), run.options),
+  );
+}
+
+type AnySummary = ClassificationSummary | RegressionSummary;
+
+/** What the last stage that predicts gives for `evaluate`, as far as the types know it. */
+export type SummaryOf<Stages> = Stages extends readonly [...infer Before, infer Last]
+  ? Last extends { evaluate(...args: never[]): Promise<infer Summary> }
+    ? Summary
+    : SummaryOf<Before>
+  : AnySummary;
+
+export interface PipelineState {
+  readonly stages: readonly Transformer[];
+  /** The columns of the training frame that the stages read. */
+  readonly inputs: readonly InputType[];
+}
+
+const params = {
+  stages: param.custom(
+    { default: [], doc: 'The estimators and transformers to run, in order.' },
+    (stages: readonly GivenStage[], name): readonly PipelineStage[] => checkList(stages, name, checkStage),
+  ),
+};
+
+// oxlint-disable-next-line no-unused-vars -- merged declarations must have the same type parameters
+export interface Pipeline<Stages> extends Omit<Accessors<typeof params>, 'setStages'> {
+  setStages<const Next extends readonly GivenStage[]>(stages: Next): Pipeline<Next>;
+}
+
+/**
+ * Fits stages one after another, each on the output of those before it.
+ *
+ * @example
+ * const formula = new RFormula({ formula: 'late ~ origin + distance' });
+ * const model = await new Pipeline({ stages: [formula, new LogisticRegression()] }).fit(flights);
+ */
+export class Pipeline<const Stages extends readonly GivenStage[] = readonly PipelineStage[]> extends BuiltInEstimator<
+  PipelineModel<FittedStages<Stages>>,
+  typeof params
+> {
+  constructor(options?: { readonly stages?: Stages }) {
+    super({ type: 'Pipeline', params }, options);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    planStages(plan, this.params.stages);
+  }
+
+  /** @internal */
+  protected async train(frame: DataFrame, run: FitRun): Promise<PipelineModel<FittedStages<Stages>>> {
+    return this.fitStages(frame, frame, run);
+  }
+
+  /** @internal `sample` has the frame's columns, and need have no rows. */
+  async fitStages(frame: AnyFrame, sample: DataFrame, run: FitRun): Promise<PipelineModel<FittedStages<Stages>>> {
+    const { stages } = this.params;
+    if (stages.length === 0) throw new ParameterError('stages is empty. Give at least one stage.');
+    const lastEstimator = stages.findLastIndex(isEstimator);
+    const plan = new ColumnPlan(sample);
+    this.planColumns(plan);
+    const inputs = inputTypesOf(sample, plan.needed);
+    const fitted: Transformer[] = [];
+    for (const [index, stage] of stages.entries()) {
+      const transformer = isEstimator(stage) ? await stage.fit(frame as DataFrame, run.options) : stage;
+      fitted.push(transformer);
+      if (transformer !== stage && transformer instanceof Model) run.absorb(transformer.fitInfo);
+      // As in any transform that names no backend, predictions between stages come from the CPU.
+      if (index < lastEstimator)
+        frame = await transformAny(transformer, frame, { ...run.options, backend: undefined }, transformer !== stage);
+    }
+    return new PipelineModel({ stages: fitted, inputs }, stages.map(isEstimator));
+  }
+}
+
+/**
+ * A pipeline's fitted stages.
+ *
+ * @example
+ * const { prediction } = model.predictRow({ origin: 'ORD', distance: 733 });
+ * const summary = await model.evaluate(test);
+ * await model.save('flights.safetensors');
+ */
+export class PipelineModel<Stages extends readonly Transformer[] = readonly Transformer[]> extends BuiltInModel<
+  PipelineState,
+  {}
+> {
+  /** For each stage, whether the pipeline's own fit made it. It is not saved. */
+  private readonly wasFitted: Readonly<Record<number, boolean>>;
+
+  /** @internal */
+  constructor(state: PipelineState, wasFitted: Readonly<Record<number, boolean>> = {}) {
+    super({ type: 'PipelineModel', params: {} }, state, {});
+    this.wasFitted = wasFitted;
+  }
+
+  get stages(): Stages {
+    return [...this.state.stages] as readonly Transformer[] as Stages;
+  }
+
+  override copy(overrides: {} = {}): this {
+    return Object.assign(super.copy(overrides), { state: { ...this.state, stages: copyStages(this.state.stages) } });
+  }
+
+  /** @internal */
+  override description(): string {
+    const stages = this.state.stages.map((stage) => String(stage).replace(/^/gm, '  '));
+    return [`PipelineModel: uid=${this.uid}, ${stages.length} stages`, ...stages].join('\n');
+  }
+
+  /** @internal */
+  followedBy(rest: PipelineModel): PipelineModel {
+    return new PipelineModel({
+      stages: [...this.stages, ...rest.stages],
+      inputs: [...this.state.inputs, ...rest.state.inputs],
+    });
+  }
+
+  /** The last predicting stage's summary for these rows, once they have been through the stages before it. */
+  evaluate(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<SummaryOf<Stages>> {
+    return evaluateThrough(this, input, options) as Promise<SummaryOf<Stages>>;
+  }
+
+  /** What the last predicting stage's `explain` gives for the row's features. */
+  explain(row: object, options?: ExplainOptions): Explanation {
+    return explainThrough(this, row, options);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    for (const { name, type } of this.state.inputs) if (type === 'string') plan.expectText(name);
+    planStages(plan, this.state.stages);
+  }
+
+  /** @internal */
+  override *steps(input: DataFrame): Steps<DataFrame> {
+    let frame = typedAsInTraining(input, this.state.inputs);
+    for (const stage of this.state.stages) {
+      try {
+        frame = yield* (stage.steps ?? Transformer.prototype.steps).call(stage, frame);
+      } catch (error) {
+        throw blameStage(stage.typeName ?? this.typeName, error);
+      }
+    }
+    return frame;
+  }
+
+  /** @internal */
+  protected async apply(input: DataFrame, run: Run, isTraining = false): Promise<DataFrame> {
+    let frame = typedAsInTraining(input, this.state.inputs, (message) => run.warn(message));
+    for (const [i, stage] of this.state.stages.entries())
+      frame = (await transformAny(stage, frame, run.options, isTraining && this.wasFitted[i] === true)) as DataFrame;
+    return frame;
+  }
+}

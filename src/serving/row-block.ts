@@ -1,0 +1,96 @@
+// One row object as the block that stages work on. A cell becomes a column only when a stage reads it.
+import { noColumn } from '../columns/access.js';
+import { cellAt, type ColumnData, type ColumnType, numericColumn, type Row, setCell } from '../columns/column.js';
+import { conform, type InputType } from '../columns/conform.js';
+import { columnFromCells } from '../columns/from-cells.js';
+import { type ColumnKind, outputTaken, type Plan, requireKind } from '../columns/plan.js';
+import { requireRowObject } from '../columns/predicted-row.js';
+import { finishNow, type Steps } from '../core/run.js';
+import { type Block, type Invalid, invalidCell, type Operation, type Part } from '../definitions/definition.js';
+import type { Job, Task } from '../linalg/row-jobs.js';
+
+function columnOf(name: string, cell: unknown): ColumnData {
+  // The common kinds take a short way to what `columnFromCells` gives.
+  if (typeof cell === 'string') return { type: 'string', length: 1, codes: FIRST_TEXT, dictionary: [cell] };
+  if (typeof cell !== 'number') return columnFromCells(name, [cell]);
+  const values = new Float64Array(1);
+  values[0] = cell;
+  return numericColumn(values);
+}
+
+const FIRST_TEXT = new Int32Array(1);
+
+export class RowBlock implements Block, Plan {
+  readonly keepsNames = false;
+  readonly row: Row;
+  private readonly columns = new Map<string, ColumnData>();
+  /** Outputs that a stage left out, with the input that it lacked. */
+  private skipped?: Map<string, string>;
+  private taskFor!: (part: Part) => Task;
+
+  /** `inputs` has the columns' types in training, which decide how a number is spelt as a category. */
+  constructor(
+    row: object,
+    private readonly inputs: ReadonlyMap<string, readonly InputType[]>,
+  ) {
+    requireRowObject(row);
+    this.row = { ...row };
+  }
+
+  /** `taskFor` gives the operation's tasks, which a served model keeps from row to row. */
+  perform(operation: Operation, taskFor: (part: Part) => Task): void {
+    this.taskFor = taskFor;
+    operation.plan(this);
+    finishNow(operation.apply(this));
+  }
+
+  count(): number {
+    return 1;
+  }
+
+  has(name: string): boolean {
+    return Object.hasOwn(this.row, name);
+  }
+
+  require(name: string): ColumnData {
+    let column = this.columns.get(name);
+    if (column) return column;
+    if (!this.has(name)) throw noColumn(this.skipped?.get(name) ?? name, Object.keys(this.row));
+    column = columnOf(name, this.row[name]);
+    for (const input of this.inputs.get(name) ?? []) column = conform(column, input);
+    this.columns.set(name, column);
+    return column;
+  }
+
+  typeOf(name: string): ColumnType | undefined {
+    return this.has(name) ? this.require(name).type : undefined;
+  }
+
+  need(name: string, kind: ColumnKind): void {
+    requireKind(name, this.require(name), kind);
+  }
+
+  /** `put` finds a name that is taken. */
+  add(): void {}
+
+  skip(output: string, missingInput: string): void {
+    (this.skipped ??= new Map()).set(output, missingInput);
+  }
+
+  put(name: string | undefined, column: ColumnData): void {
+    if (!name) return;
+    if (this.has(name)) throw outputTaken(name);
+    this.columns.set(name, column);
+    setCell(this.row, name, cellAt(column, 0));
+  }
+
+  /** One row cannot be left out. */
+  drop([first]: readonly Invalid[]): void {
+    throw invalidCell(this, first, ", and handleInvalid 'skip' drops such a row.");
+  }
+
+  // oxlint-disable-next-line require-yield -- one row needs no pause
+  *run(part: Part, job: Job): Steps<void> {
+    job.collect(this.taskFor(part)(job.input(0, 1)), 0);
+  }
+}
