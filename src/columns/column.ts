@@ -86,11 +86,15 @@ export function numericColumn(
   type: NumericColumn['type'] = 'double',
   nulls?: Uint8Array,
 ): NumericColumn {
-  return { type, length: values.length, values, nulls };
+  return { type, length: values.length, values, nulls, metadata: undefined };
 }
 
-export function vectorColumn(rows: Rows, features?: readonly FeatureGroup[]): VectorColumn {
-  return { type: 'vector', length: rows.numRows, rows, metadata: features && { features } };
+export function indexColumnOf(values: Float64Array, categories: readonly string[], nulls?: Uint8Array): NumericColumn {
+  return { type: 'double', length: values.length, values, nulls, metadata: { categories } };
+}
+
+export function vectorColumn(rows: Rows, features?: readonly FeatureGroup[], nulls?: Uint8Array): VectorColumn {
+  return { type: 'vector', length: rows.numRows, rows, nulls, metadata: features && { features } };
 }
 
 export function requireReadable({ problem }: ColumnData): void {

@@ -1,5 +1,14 @@
 type Numbers = Float64Array | Int32Array | Uint32Array | Uint8Array;
 
+/** V8 keeps an array of up to this many bytes on its heap, and a view would move it, at ten times the cost of a copy. */
+const SMALL_BYTES = 64;
+
+/** Of an array whose spare end was never written, so that the system has given that no memory. */
+export function firstOf<T extends Numbers>(items: T, length: number): T {
+  if (length === items.length) return items;
+  return (items.byteLength > SMALL_BYTES ? items.subarray(0, length) : items.slice(0, length)) as T;
+}
+
 /** A typed array that is filled from the front when its final length is not known. */
 export class Growable<T extends Numbers> {
   length = 0;
@@ -24,8 +33,7 @@ export class Growable<T extends Numbers> {
     this.items[this.length++] = value;
   }
 
-  /** A view, not a copy: the spare end was never written, so the system has given it no memory. */
   finish(): T {
-    return this.length === this.items.length ? this.items : (this.items.subarray(0, this.length) as T);
+    return firstOf(this.items, this.length);
   }
 }

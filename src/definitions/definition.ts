@@ -6,7 +6,8 @@ import type { Definition } from '../core/configurable.js';
 import type { DataError } from '../core/errors.js';
 import type { ParamTable, Values } from '../core/param.js';
 import type { Steps } from '../core/run.js';
-import type { Job, Task } from '../linalg/row-jobs.js';
+import type { Measure, Room, Task } from '../linalg/row-jobs.js';
+import type { Rows } from '../linalg/rows.js';
 
 /** Names one of a stage's tasks. It is plain data, since it travels to workers, and a served model caches by its identity. */
 export type Part = unknown;
@@ -18,6 +19,24 @@ export interface Invalid {
   readonly problem: string;
 }
 
+/** Matrices side by side, or a function that makes some of their rows. */
+export type RowSource = readonly Rows[] | ((start: number, end: number) => readonly Rows[]);
+
+export interface Costs {
+  readonly work: Measure;
+  /** The most that the outputs take, and the inputs that a function makes. */
+  readonly bytes: Measure;
+  /** About how many entries a sparse output has. */
+  readonly entries?: number;
+}
+
+export interface ValueCosts {
+  /** Whether sparse rows stay sparse, and so keep their indices. */
+  readonly keepsZero: boolean;
+  /** For one value, in multiply-adds. */
+  readonly work: number;
+}
+
 /** The rows that a stage works on: a whole frame, or one row that is being served. */
 export interface Block extends Table {
   /** Whether anything reads the names of features. A served row does without them. */
@@ -27,8 +46,10 @@ export interface Block extends Table {
   put(name: string | undefined, column: ColumnData): void;
   /** Leaves out the rows that any mask marks. */
   drop(invalid: readonly Invalid[]): void;
-  /** Runs one of the stage's tasks over a job, on the threads if that pays. */
-  run(part: Part, job: Job): Steps<void>;
+  /** Runs one of the stage's tasks, which gives a row for each row. A frame asks `costs` how to share it among threads. */
+  mapRows(part: Part, inputs: RowSource, costs: () => Costs): Steps<readonly Rows[]>;
+  /** Likewise for a task whose first output is new values for `rows`. Any other output is a number for each row. */
+  mapValues(part: Part, rows: Rows, mapping: ValueCosts): Steps<readonly Rows[]>;
 }
 
 /** A stage with its parameters and its state. */
@@ -39,8 +60,8 @@ export interface Operation {
   apply(block: Block): Steps<void>;
   /** Takes the place of `apply` for the very rows that the stage was fitted on, on their way to a pipeline's next stage. */
   applyInTraining?(block: Block): Steps<void>;
-  /** The arithmetic that `apply` asks `block.run` for. */
-  task?(part: Part): Task;
+  /** The arithmetic that `apply` asks the block to run. Each call of `newRoom` gives a source of memory for one output. */
+  task?(part: Part, newRoom: () => Room): Task;
 }
 
 export interface StageDefinition<

@@ -2,10 +2,13 @@
 import { type ColumnData, rowsWhere } from '../columns/column.js';
 import type { Steps } from '../core/run.js';
 import type { DataFrame } from '../data/frame.js';
-import type { Block, Invalid, Operation, Part } from '../definitions/definition.js';
+import type { Block, Costs, Invalid, Operation, Part, RowSource, ValueCosts } from '../definitions/definition.js';
+import { requireRoomToFill } from '../definitions/features/map-values.js';
 import type { SavedStage } from '../formats/saved-stage.js';
-import { runJob } from '../kernels/host/job.js';
-import type { Job } from '../linalg/row-jobs.js';
+import type { RowJob } from '../kernels/host/job.js';
+import { mapBlocks, mapValueBlocks } from '../kernels/host/map-blocks.js';
+import { reading, scratch } from '../linalg/row-jobs.js';
+import type { Rows } from '../linalg/rows.js';
 
 class FrameBlock implements Block {
   readonly keepsNames = true;
@@ -42,9 +45,21 @@ class FrameBlock implements Block {
     this.given = this.frame.take(rowsWhere(this.count(), (row) => !invalid.some(({ mask }) => mask![row])));
   }
 
-  run(part: Part, job: Job): Steps<void> {
+  mapRows(part: Part, inputs: RowSource, costs: () => Costs): Steps<readonly Rows[]> {
+    const { work, bytes, entries } = costs();
+    const source =
+      typeof inputs === 'function' ? { numRows: this.count(), input: inputs, bytes } : reading(inputs, bytes);
+    return mapBlocks({ ...this.taskOf(part), ...source, work }, entries);
+  }
+
+  mapValues(part: Part, rows: Rows, mapping: ValueCosts): Steps<readonly Rows[]> {
+    if (!mapping.keepsZero) requireRoomToFill(rows);
+    return mapValueBlocks(this.taskOf(part), rows, mapping);
+  }
+
+  private taskOf(part: Part): Pick<RowJob, 'task' | 'recipe'> {
     const { stage } = this;
-    return runJob({ ...job, task: stage.operation.task!(part), recipe: () => ['stage', stage.toSaved(), part] });
+    return { task: stage.operation.task!(part, scratch), recipe: () => ['stage', stage.toSaved(), part] };
   }
 }
 

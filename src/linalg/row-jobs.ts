@@ -35,8 +35,10 @@ export function bytesIn(parts: readonly Rows[], start: number, end: number): num
   return bytes;
 }
 
+export type Room = (length: number) => Float64Array;
+
 /** Memory for a task's result, which it uses again for each block. */
-export function scratch(): (length: number) => Float64Array {
+export function scratch(): Room {
   let room = new Float64Array(0);
   return (length) =>
     length > room.length ? (room = new Float64Array(length)) : length < room.length ? room.subarray(0, length) : room;

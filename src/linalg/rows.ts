@@ -29,12 +29,15 @@ export interface SparseRows {
 /** The one storage for many vectors: frames hold it, and predictors and backends read it. Never changed. */
 export type Rows = DenseRows | SparseRows;
 
+/** One size that V8 holds as a float would make it migrate every later matrix and column, which triples the time of a served row. */
+const asInteger = (size: number): number => ((size | 0) === size ? size | 0 : size);
+
 export function denseRows(
   numRows: number,
   numCols: number,
   values: Float64Array = new Float64Array(numRows * numCols),
 ): DenseRows {
-  return { layout: 'dense', numRows, numCols, values };
+  return { layout: 'dense', numRows: asInteger(numRows), numCols: asInteger(numCols), values };
 }
 
 export function sparseRows(
@@ -43,7 +46,7 @@ export function sparseRows(
   indices: Int32Array,
   values: Float64Array,
 ): SparseRows {
-  return { layout: 'sparse', numRows: starts.length - 1, numCols, starts, indices, values };
+  return { layout: 'sparse', numRows: starts.length - 1, numCols: asInteger(numCols), starts, indices, values };
 }
 
 /** Where a row begins in `values`. `numRows` gives the end of the last. */

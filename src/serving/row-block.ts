@@ -1,13 +1,33 @@
 // One row object as the block that stages work on. A cell becomes a column only when a stage reads it.
 import { noColumn } from '../columns/access.js';
-import { cellAt, type ColumnData, type ColumnType, numericColumn, type Row, setCell } from '../columns/column.js';
+import {
+  type Cell,
+  cellAt,
+  type ColumnData,
+  type ColumnType,
+  numericColumn,
+  type Row,
+  setCell,
+} from '../columns/column.js';
 import { conform, type InputType } from '../columns/conform.js';
 import { columnFromCells } from '../columns/from-cells.js';
 import { type ColumnKind, outputTaken, type Plan, requireKind } from '../columns/plan.js';
 import { requireRowObject } from '../columns/predicted-row.js';
 import { finishNow, type Steps } from '../core/run.js';
-import { type Block, type Invalid, invalidCell, type Operation, type Part } from '../definitions/definition.js';
-import type { Job, Task } from '../linalg/row-jobs.js';
+import {
+  type Block,
+  type Invalid,
+  invalidCell,
+  type Operation,
+  type Part,
+  type RowSource,
+  type ValueCosts,
+} from '../definitions/definition.js';
+import type { Task } from '../linalg/row-jobs.js';
+import { denseRows, type Rows, sparseRows } from '../linalg/rows.js';
+import { DenseVector, SparseVector } from '../linalg/vector.js';
+
+const FIRST_TEXT = new Int32Array(1);
 
 function columnOf(name: string, cell: unknown): ColumnData {
   // The common kinds take a short way to what `columnFromCells` gives.
@@ -18,7 +38,14 @@ function columnOf(name: string, cell: unknown): ColumnData {
   return numericColumn(values);
 }
 
-const FIRST_TEXT = new Int32Array(1);
+/** A vector shares the memory of its column, which was made for this row alone. */
+function cellOf(column: ColumnData): Cell {
+  if (column.type !== 'vector' || column.nulls?.[0]) return cellAt(column, 0);
+  const { rows } = column;
+  return rows.layout === 'dense'
+    ? new DenseVector(rows.values)
+    : new SparseVector(rows.numCols, rows.indices, rows.values);
+}
 
 export class RowBlock implements Block, Plan {
   readonly keepsNames = false;
@@ -34,7 +61,8 @@ export class RowBlock implements Block, Plan {
     private readonly inputs: ReadonlyMap<string, readonly InputType[]>,
   ) {
     requireRowObject(row);
-    this.row = { ...row };
+    // V8 is slow to add keys to an object that a spread has made.
+    this.row = Object.hasOwn(row, '__proto__') ? { ...row } : Object.assign({}, row);
   }
 
   /** `taskFor` gives the operation's tasks, which a served model keeps from row to row. */
@@ -81,7 +109,7 @@ export class RowBlock implements Block, Plan {
     if (!name) return;
     if (this.has(name)) throw outputTaken(name);
     this.columns.set(name, column);
-    setCell(this.row, name, cellAt(column, 0));
+    setCell(this.row, name, cellOf(column));
   }
 
   /** One row cannot be left out. */
@@ -90,7 +118,18 @@ export class RowBlock implements Block, Plan {
   }
 
   // oxlint-disable-next-line require-yield -- one row needs no pause
-  *run(part: Part, job: Job): Steps<void> {
-    job.collect(this.taskFor(part)(job.input(0, 1)), 0);
+  *mapRows(part: Part, inputs: RowSource): Steps<readonly Rows[]> {
+    return this.taskFor(part)(typeof inputs === 'function' ? inputs(0, 1) : inputs);
+  }
+
+  // oxlint-disable-next-line require-yield -- likewise
+  *mapValues(part: Part, rows: Rows, { keepsZero }: ValueCosts): Steps<readonly Rows[]> {
+    const outputs = [...this.taskFor(part)([rows])];
+    const [{ values }] = outputs;
+    outputs[0] =
+      keepsZero && rows.layout === 'sparse'
+        ? sparseRows(rows.numCols, rows.starts, rows.indices.slice(), values)
+        : denseRows(1, rows.numCols, values);
+    return outputs;
   }
 }

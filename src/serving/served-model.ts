@@ -10,7 +10,7 @@ import type { ExplainOptions, Explanation } from '../definitions/models/explanat
 import { isText } from '../definitions/shape.js';
 import { type Catalogue, FittedStage } from '../formats/fitted-stage.js';
 import { type SavedStage, unwrap } from '../formats/saved-stage.js';
-import type { Task } from '../linalg/row-jobs.js';
+import type { Room, Task } from '../linalg/row-jobs.js';
 import { type DenseVector, isArrayLike, isSparseShaped, Vector, type VectorLike } from '../linalg/vector.js';
 import { RowBlock } from './row-block.js';
 
@@ -23,9 +23,16 @@ interface Step {
   taskFor(part: Part): Task;
 }
 
+/** The caller keeps a row's outputs. */
+const freshRoom = (): Room => (length) => new Float64Array(length);
+
 function stepOf({ type, operation }: FittedStage): Step {
   const tasks = new Map<Part, Task>();
-  return { type, operation, taskFor: (part) => tasks.get(part) ?? tasks.set(part, operation.task!(part)).get(part)! };
+  return {
+    type,
+    operation,
+    taskFor: (part) => tasks.get(part) ?? tasks.set(part, operation.task!(part, freshRoom)).get(part)!,
+  };
 }
 
 /** A saved model or pipeline that predicts one row at a time, with the same bits as the full library. */

@@ -5,9 +5,9 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { finishNow } from '../../src/core/run.js';
 import { expandRows, measureExpansion } from '../../src/definitions/features/polynomial-expansion.js';
-import { mapBlocks } from '../../src/definitions/map-blocks.js';
 import { PolynomialExpansion } from '../../src/index.js';
 import { runJob } from '../../src/kernels/host/job.js';
+import { mapBlocks } from '../../src/kernels/host/map-blocks.js';
 import { finishOnThreads } from '../../src/kernels/host/on-threads.js';
 import { following } from '../../src/kernels/host/tasks.js';
 import { perRowAndValue, reading, sparseBytes } from '../../src/linalg/row-jobs.js';
@@ -39,8 +39,7 @@ function dawdling(job) {
 }
 
 const some = randomRows(new Random(1), 2000, 3, 'sparse');
-const stacked = (job) => mapBlocks({ run: (_, { collect }) => runJob({ ...job, collect }) }, 0, job);
-const onThreads = (job, options) => finishOnThreads(stacked(job), newRun({ threads: 3, ...options }));
+const onThreads = (job, options) => finishOnThreads(mapBlocks(job), newRun({ threads: 3, ...options }));
 
 test('any rows, in any blocks, on any threads, give what one call on all rows gives', () =>
   fc.assert(
@@ -64,7 +63,7 @@ test('any rows, in any blocks, on any threads, give what one call on all rows gi
 test('workers do take blocks, also for jobs at the same time', async () => {
   const jobs = [1, 2, 3].map((blockRows) => dawdling(expansion(some, blockRows)));
   const results = await Promise.all(jobs.map((job) => onThreads(job)));
-  for (const result of results) expect(result).toEqual(finishNow(stacked(expansion(some, 2000))));
+  for (const result of results) expect(result).toEqual(finishNow(mapBlocks(expansion(some, 2000))));
   expect(jobs[0].calls).toBeLessThan(2000);
 });
 

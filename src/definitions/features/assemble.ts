@@ -1,19 +1,20 @@
-import { numbersOrNaN, type Table } from '../../columns/access.js';
+import { numbersOrNaN } from '../../columns/access.js';
 import { type ColumnData, requireReadable, type VectorColumn } from '../../columns/column.js';
+import { firstOf } from '../../core/growable.js';
 import { inBlocks, inSlices, NUMBERS_PER_BLOCK } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
 import type { FeatureGroup } from '../../linalg/feature-groups.js';
-import { denseRows, type Rows, SparseRowsBuilder } from '../../linalg/rows.js';
+import { denseRows, type Rows, rowStart, type SparseRows, sparseRows, SparseRowsBuilder } from '../../linalg/rows.js';
 import { checkSize } from '../../linalg/vector.js';
 import type { Invalid } from '../definition.js';
 
 const BATCH_VALUES = 1 << 15;
 
 /** The rows that are null or NaN, in each column that has any. */
-export function* missingIn(block: Table, inputs: readonly string[]): Steps<Invalid[]> {
+export function* missingIn(inputs: readonly string[], columns: readonly ColumnData[]): Steps<Invalid[]> {
   const invalid: Invalid[] = [];
-  for (const input of inputs) {
-    const column = block.require(input);
+  for (let i = 0; i < columns.length; i++) {
+    const column = columns[i];
     if (column.length > 0) requireReadable(column);
     let mask = column.nulls?.slice();
     const values = 'values' in column ? column.values : [];
@@ -21,7 +22,7 @@ export function* missingIn(block: Table, inputs: readonly string[]): Steps<Inval
       mask = markNaN(values, start, mask);
       if (values.length > BATCH_VALUES) yield;
     }
-    if (mask) invalid.push({ input, mask, problem: 'The value is missing' });
+    if (mask) invalid.push({ input: inputs[i], mask, problem: 'The value is missing' });
   }
   return invalid;
 }
@@ -33,10 +34,11 @@ function markNaN(values: ArrayLike<number>, start: number, mask?: Uint8Array<Arr
 }
 
 /** Columns as vectors, with NaN in place of what is missing. */
-export function* asRows(columns: Iterable<readonly [name: string, column: ColumnData]>): Steps<Rows[]> {
+export function* asRows(names: readonly string[], columns: readonly ColumnData[]): Steps<Rows[]> {
   const parts: Rows[] = [];
-  for (const [name, column] of columns) {
-    if (column.type !== 'vector') parts.push(denseRows(column.length, 1, numbersOrNaN(name, column)));
+  for (let i = 0; i < columns.length; i++) {
+    const column = columns[i];
+    if (column.type !== 'vector') parts.push(denseRows(column.length, 1, numbersOrNaN(names[i], column)));
     else parts.push(column.nulls?.includes(1) ? yield* withNaNRows(column) : column.rows);
     if (column.length > BATCH_VALUES) yield;
   }
@@ -75,6 +77,27 @@ function copyBeside(part: Rows, joined: Rows, offset: number, start: number, end
   }
 }
 
+/** Without the zeros. */
+function addSparse(
+  parts: readonly Rows[],
+  offsets: readonly number[],
+  to: SparseRows,
+  start: number,
+  end: number,
+): void {
+  for (let row = start, count = to.starts[start]; row < end; row++) {
+    for (let k = 0; k < parts.length; k++) {
+      const part = parts[k];
+      for (let first = rowStart(part, row), last = rowStart(part, row + 1), at = first; at < last; at++) {
+        if (part.values[at] === 0) continue;
+        to.indices[count] = offsets[k] + (part.layout === 'sparse' ? part.indices[at] : at - first);
+        to.values[count++] = part.values[at];
+      }
+    }
+    to.starts[row + 1] = count;
+  }
+}
+
 /** Side by side. Dense, unless a sparse part makes the sparse form the smaller one. */
 export function* joinRows(parts: readonly Rows[], numRows: number): Steps<Rows> {
   const offsets: number[] = [];
@@ -88,15 +111,10 @@ export function* joinRows(parts: readonly Rows[], numRows: number): Steps<Rows> 
   const batch = Math.ceil((BATCH_VALUES * numRows) / Math.max(stored, numRows, 1));
 
   if (1.5 * stored < numRows * width) {
-    const builder = new SparseRowsBuilder(numRows, stored);
-    const addRows = (start: number, end: number): void => {
-      for (let row = start; row < end; row++) {
-        for (let k = 0; k < parts.length; k++) builder.addRow(parts[k], row, offsets[k]);
-        builder.endRow();
-      }
-    };
-    yield* inBlocks(numRows, addRows, batch);
-    return builder.finish(width);
+    const [starts, indices, values] = [new Uint32Array(numRows + 1), new Int32Array(stored), new Float64Array(stored)];
+    const all = sparseRows(width, starts, indices, values);
+    yield* inBlocks(numRows, (start, end) => addSparse(parts, offsets, all, start, end), batch);
+    return sparseRows(width, starts, firstOf(indices, starts[numRows]), firstOf(values, starts[numRows]));
   }
   const joined = denseRows(numRows, width);
   const copy = (start: number, end: number): void =>

@@ -1,11 +1,11 @@
 import { numbersOrNaN } from '../../columns/access.js';
-import { numericColumn, vectorColumn } from '../../columns/column.js';
+import { indexColumnOf, vectorColumn } from '../../columns/column.js';
 import { ParameterError } from '../../core/errors.js';
 import { param, type Values } from '../../core/param.js';
 import { INDICATOR } from '../../linalg/feature-groups.js';
 import { defineFeature } from '../definition.js';
 import { columnPairs, eachColumn, namesOnly, oneOrMoreColumns } from './columns.js';
-import { mapNumbers, mappingValues, mapRows, type ValueMap } from './map-values.js';
+import { mapNumbers, mappingValues, type ValueMap } from './map-values.js';
 
 const params = {
   ...oneOrMoreColumns,
@@ -27,13 +27,13 @@ export const binarizer = defineFeature({
       ...eachColumn(pairs, { reads: 'numbers or vectors' }, function* (block, input, index) {
         const column = block.require(input);
         if (column.type === 'vector') {
-          const rows = yield* mapRows(block, column.rows, { part: index, keepsZero: maps[index].keepsZero, work: 4 });
-          return { ...vectorColumn(rows, namesOnly(column)), nulls: column.nulls };
+          const [rows] = yield* block.mapValues(index, column.rows, { keepsZero: maps[index].keepsZero, work: 4 });
+          return vectorColumn(rows, namesOnly(column), column.nulls);
         }
         const bits = yield* mapNumbers(block, numbersOrNaN(input, column), index, 4);
-        return { ...numericColumn(bits, 'double', column.nulls), metadata: { categories: INDICATOR } };
+        return indexColumnOf(bits, INDICATOR, column.nulls);
       }),
-      task: (index: number) => mappingValues(maps[index]),
+      task: (index: number, newRoom) => mappingValues(maps[index], newRoom()),
     };
   },
 });

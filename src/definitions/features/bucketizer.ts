@@ -1,5 +1,5 @@
 import { badCell, describingEntry, numbersOrNaN } from '../../columns/access.js';
-import { numericColumn } from '../../columns/column.js';
+import { indexColumnOf } from '../../columns/column.js';
 import { ParameterError } from '../../core/errors.js';
 import { checkList, checkNumber, invalid, param, required, type Values } from '../../core/param.js';
 import { formatDouble } from '../../core/text.js';
@@ -95,15 +95,22 @@ export const bucketizer = defineFeature({
             `The splits run from ${splits[0]} to ${splits.at(-1)}; -Infinity and Infinity cover any value.`,
           ),
       );
-      return { ...numericColumn(buckets), metadata: { categories: names[index] } };
+      return indexColumnOf(buckets, names[index]);
     });
     return {
       plan,
       *apply(block) {
         yield* apply(block);
-        dealWithInvalid(block, values.handleInvalid, yield* missingIn(block, inputs));
+        dealWithInvalid(
+          block,
+          values.handleInvalid,
+          yield* missingIn(
+            inputs,
+            inputs.map((name) => block.require(name)),
+          ),
+        );
       },
-      task: (index: number) => mappingValues(bucketing(lists[index])),
+      task: (index: number, newRoom) => mappingValues(bucketing(lists[index]), newRoom()),
     };
   },
 });

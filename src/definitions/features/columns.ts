@@ -79,7 +79,7 @@ export function eachColumn(
     *apply(block) {
       for (let index = 0; index < pairs.length; index++) {
         block.put(pairs[index].output, yield* map(block, pairs[index].input, index));
-        yield;
+        if (block.count() > 1) yield;
       }
     },
   };
@@ -93,7 +93,8 @@ export function planPairs(plan: Plan, pairs: readonly ColumnPair[], kind: Column
 
 /** Raises the first invalid row, or drops all of them. The block may have the outputs already. */
 export function dealWithInvalid(block: Block, handling: InvalidHandling, invalid: readonly Invalid[]): void {
-  const found = handling === 'keep' ? [] : invalid.filter(({ mask }) => mask?.includes(1));
+  if (invalid.length === 0 || handling === 'keep') return;
+  const found = invalid.filter(({ mask }) => mask?.includes(1));
   if (found.length === 0) return;
   if (handling === 'skip') return block.drop(found);
   throw invalidCell(block, found[0], '. Mend it, or set handleInvalid.');

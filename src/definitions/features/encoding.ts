@@ -1,12 +1,13 @@
 // Categories as numbers and as vectors.
 import { spellCells } from '../../columns/cell-text.js';
-import type { ColumnData, NumericColumn } from '../../columns/column.js';
+import { type ColumnData, indexColumnOf, type NumericColumn } from '../../columns/column.js';
 import { collectSpellings } from '../../columns/spelling.js';
+import { firstOf } from '../../core/growable.js';
 import { inBlocks, listInBlocks } from '../../core/in-blocks.js';
 import { param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { formatDouble } from '../../core/text.js';
-import { type Rows, SparseRowsBuilder } from '../../linalg/rows.js';
+import { type Rows, sparseRows } from '../../linalg/rows.js';
 import type { Invalid } from '../definition.js';
 import type { InvalidHandling } from './columns.js';
 
@@ -71,14 +72,18 @@ export function oneHotSize(
 
 /** A 1 at each row's index, or nothing where that is `size` or more. */
 export function* oneHot(indices: Float64Array, size: number): Steps<Rows> {
-  const builder = new SparseRowsBuilder(indices.length, indices.length);
+  const [starts, positions] = [new Uint32Array(indices.length + 1), new Int32Array(indices.length)];
+  const ones = new Float64Array(indices.length);
   yield* inBlocks(indices.length, (start, end) => {
-    for (let row = start; row < end; row++) {
-      if (indices[row] < size) builder.add(indices[row], 1);
-      builder.endRow();
+    for (let row = start, at = starts[start]; row < end; row++) {
+      if (indices[row] < size) {
+        positions[at] = indices[row];
+        ones[at++] = 1;
+      }
+      starts[row + 1] = at;
     }
   });
-  return builder.finish(size);
+  return sparseRows(size, starts, firstOf(positions, starts[indices.length]), firstOf(ones, starts[indices.length]));
 }
 
 /** Made once for each list of labels, so that one row costs little however many there are. */
@@ -122,7 +127,7 @@ export function* indexCells(
     }
   });
   return [
-    { type: 'double', length, values, metadata: { categories: categoriesOf(labels, handling) } },
+    indexColumnOf(values, categoriesOf(labels, handling)),
     { input, mask, problem: 'The training data had no such category' },
   ];
 }

@@ -8,7 +8,7 @@ import { featureCount, type FeatureGroup, featureNames, INDICATOR } from '../../
 import { blockOf } from '../../linalg/row-jobs.js';
 import { type Rows, SparseRowsBuilder, toSparseRows } from '../../linalg/rows.js';
 import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
-import { asRows, groupsOf } from './assemble.js';
+import { groupsOf } from './assemble.js';
 import { oneHot } from './encoding.js';
 
 const MAX_NAMED = 100_000;
@@ -49,6 +49,17 @@ export interface Factor {
   readonly categories?: readonly string[];
 }
 
+/** A term, with its columns as positions among the formula's. */
+export interface Effect {
+  readonly places: readonly number[];
+  readonly dropLast: boolean;
+}
+
+export function effectsOf(formula: FormulaState, inputs: readonly string[]): Effect[] {
+  const [drops, places] = [dropsLast(formula), new Map(inputs.map((name, i) => [name, i]))];
+  return formula.terms.map((term, i) => ({ places: term.map((name) => places.get(name)!), dropLast: drops[i] }));
+}
+
 function sizeOf({ column, categories }: Factor, dropLast: boolean): number {
   return categories
     ? Math.max(0, categories.length - Number(dropLast))
@@ -62,22 +73,6 @@ function factorGroups(factor: Factor, dropLast: boolean): readonly FeatureGroup[
   return categories
     ? [{ name, size: sizeOf(factor, dropLast), labels: categories, categories: INDICATOR }]
     : groupsOf(name, column);
-}
-
-export interface Effect {
-  readonly factors: readonly Factor[];
-  readonly dropLast: boolean;
-}
-
-export function planEffects(formula: FormulaState, factors: ReadonlyMap<string, Factor>): Effect[] {
-  const drops = dropsLast(formula);
-  return formula.terms.map((term, i) => {
-    const effect = { factors: term.map((name) => factors.get(name)!), dropLast: drops[i] };
-    if (effect.factors.reduce((size, factor) => size * sizeOf(factor, false), 1) <= MAX_VECTOR_SIZE) return effect;
-    throw new DataError(
-      `the term ${quote(term.join(':'))} has more features than the limit of ${formatCount(MAX_VECTOR_SIZE)}`,
-    );
-  });
 }
 
 /** Every product of a value on the left and one on the right. The right varies faster. */
@@ -98,17 +93,35 @@ function* interact(left: Rows, right: Rows): Steps<Rows> {
   return builder.finish(left.numCols * right.numCols);
 }
 
-export function* effectRows({ factors, dropLast }: Effect): Steps<Rows> {
-  const parts = yield* asRows(factors.map(({ name, column }) => [name, column]));
-  let product: Rows | undefined;
-  for (const [i, part] of parts.entries()) {
-    const rows = factors[i].categories ? yield* oneHot(part.values, sizeOf(factors[i], dropLast)) : part;
-    product = product ? yield* interact(product, rows) : rows;
-  }
-  return product!;
+function requireFewFeatures(factors: readonly Factor[]): void {
+  if (factors.reduce((size, factor) => size * sizeOf(factor, false), 1) <= MAX_VECTOR_SIZE) return;
+  const term = factors.map(({ name }) => name).join(':');
+  throw new DataError(`the term ${quote(term)} has more features than the limit of ${formatCount(MAX_VECTOR_SIZE)}`);
 }
 
-export function effectGroups({ factors, dropLast }: Effect): readonly FeatureGroup[] {
+/** `values` has each factor's column as rows. */
+export function* effectRows(
+  effects: readonly Effect[],
+  factors: readonly Factor[],
+  values: readonly Rows[],
+): Steps<Rows[]> {
+  for (const { places } of effects) if (places.length > 1) requireFewFeatures(places.map((place) => factors[place]));
+  const parts: Rows[] = [];
+  for (const { places, dropLast } of effects) {
+    let product: Rows | undefined;
+    for (const place of places) {
+      const factor = factors[place];
+      const rows = factor.categories ? yield* oneHot(values[place].values, sizeOf(factor, dropLast)) : values[place];
+      product = product ? yield* interact(product, rows) : rows;
+    }
+    parts.push(product!);
+    if (product!.numRows > 1) yield;
+  }
+  return parts;
+}
+
+export function effectGroups({ places, dropLast }: Effect, all: readonly Factor[]): readonly FeatureGroup[] {
+  const factors = places.map((place) => all[place]);
   const parts = factors.map((factor) => factorGroups(factor, dropLast));
   if (parts.length === 1) return parts[0];
   const size = parts.reduce((product, groups) => product * featureCount(groups), 1);

@@ -3,7 +3,6 @@ import type { Steps } from '../../core/run.js';
 import { type Measure, sparseBytes, type Task } from '../../linalg/row-jobs.js';
 import { type Rows, rowStart, type SparseRows, SparseRowsBuilder } from '../../linalg/rows.js';
 import type { Block } from '../definition.js';
-import { mapBlocks } from '../map-blocks.js';
 
 const SPARK_SEED = 42;
 const SHORT_ROW = 64;
@@ -100,7 +99,6 @@ export interface HashedEntries {
 
 /** Sorts each row's entries, and adds up those that collide. The stage's task must be `summingDuplicates`. */
 export function* hashRows(block: Block, { numFeatures, count, addRow }: HashedEntries): Steps<Rows> {
-  const numRows = block.count();
   const input = (start: number, end: number): Rows[] => {
     const entries = new SparseRowsBuilder(end - start, count(start, end));
     for (let row = start; row < end; row++) {
@@ -109,16 +107,10 @@ export function* hashRows(block: Block, { numFeatures, count, addRow }: HashedEn
     }
     return [entries.finish(numFeatures)];
   };
-  const [rows] = yield* mapBlocks(
-    block,
-    0,
-    {
-      numRows,
-      input,
-      work: (start, end) => ENTRY_WORK * (end - start + count(start, end)),
-      bytes: (start, end) => 2 * sparseBytes(end - start, count(start, end)),
-    },
-    count(0, numRows),
-  );
+  const [rows] = yield* block.mapRows(0, input, () => ({
+    work: (start, end) => ENTRY_WORK * (end - start + count(start, end)),
+    bytes: (start, end) => 2 * sparseBytes(end - start, count(start, end)),
+    entries: count(0, block.count()),
+  }));
   return rows;
 }

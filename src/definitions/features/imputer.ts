@@ -1,5 +1,4 @@
 import { numbersOrNaN } from '../../columns/access.js';
-import { numericColumn } from '../../columns/column.js';
 import { checkNumber, param } from '../../core/param.js';
 import { defineFeature } from '../definition.js';
 import { checking, isBoolean, isNumber, listOf, optional } from '../shape.js';
@@ -50,16 +49,18 @@ export const imputerModel = defineFeature({
         const filled = yield* mapNumbers(block, numbersOrNaN(input, column), surrogate, 4);
         // Integers stay integers if they can, since a later stage would spell a float's category otherwise.
         const isWhole = Number.isInteger(surrogate);
-        return {
-          ...numericColumn(filled, isWhole && column.type === 'integer' ? 'integer' : 'double'),
-          spellsWhole: isWhole && (column.type !== 'double' || column.spellsWhole),
-        };
+        const type = isWhole && column.type === 'integer' ? 'integer' : 'double';
+        const spellsWhole = isWhole && (column.type !== 'double' || column.spellsWhole);
+        return { type, length: filled.length, values: filled, nulls: undefined, spellsWhole };
       }),
-      task: (surrogate: number) =>
-        mappingValues({
-          keepsZero: false,
-          map: (value) => (Number.isNaN(value) || value === missingValue ? surrogate : value),
-        }),
+      task: (surrogate: number, newRoom) =>
+        mappingValues(
+          {
+            keepsZero: false,
+            map: (value) => (Number.isNaN(value) || value === missingValue ? surrogate : value),
+          },
+          newRoom(),
+        ),
     };
   },
 });

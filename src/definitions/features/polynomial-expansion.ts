@@ -4,11 +4,10 @@ import { DataError } from '../../core/errors.js';
 import { param } from '../../core/param.js';
 import { formatCount } from '../../core/text.js';
 import { type FeatureGroup, featureNames } from '../../linalg/feature-groups.js';
-import { type Measure, reading, sparseBytes } from '../../linalg/row-jobs.js';
+import { type Measure, sparseBytes } from '../../linalg/row-jobs.js';
 import { denseRows, MAX_DENSE_VALUES, type Rows, rowStart, SparseRowsBuilder } from '../../linalg/rows.js';
 import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
 import { defineFeature } from '../definition.js';
-import { mapBlocks } from '../map-blocks.js';
 import { columnPairs, eachColumn, oneColumn } from './columns.js';
 
 const MAX_NAMED = 10_000;
@@ -102,11 +101,11 @@ export const polynomialExpansion = defineFeature({
       const { rows, metadata } = vectors(block, input);
       const { before } = measureExpansion(rows, degree);
       const count: Measure = (start, end) => before(end) - before(start);
-      const job = {
-        ...reading([rows], (start, end) => sparseBytes(end - start, count(start, end))),
-        work: (start: number, end: number) => PRODUCT_WORK * (end - start + count(start, end)),
-      };
-      const [products] = yield* mapBlocks(block, 0, job, before(rows.numRows));
+      const [products] = yield* block.mapRows(0, [rows], () => ({
+        work: (start, end) => PRODUCT_WORK * (end - start + count(start, end)),
+        bytes: (start, end) => sparseBytes(end - start, count(start, end)),
+        entries: before(rows.numRows),
+      }));
       const isNamed = block.keepsNames && products.numCols <= MAX_NAMED && metadata?.features;
       return vectorColumn(products, isNamed ? expandNames(metadata.features, degree) : undefined);
     }),

@@ -2,25 +2,17 @@ import { numbersOrNaN } from '../../columns/access.js';
 import { type ColumnData, numericColumn, vectorColumn } from '../../columns/column.js';
 import type { Plan } from '../../columns/plan.js';
 import { DataError } from '../../core/errors.js';
-import { mapSteps } from '../../core/in-blocks.js';
 import { checkString, param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import { featureCount, type FeatureGroup } from '../../linalg/feature-groups.js';
-import { defineFeature, type Invalid } from '../definition.js';
+import { type Block, defineFeature, type Invalid } from '../definition.js';
 import { checking, isBoolean, isSize, isText, isTexts, listOf, optional, type Test } from '../shape.js';
-import { joinRows, missingIn } from './assemble.js';
+import { asRows, joinRows, missingIn } from './assemble.js';
 import { dealWithInvalid, handleInvalid } from './columns.js';
 import { indexCells, stringOrderType } from './encoding.js';
 import { parseFormula } from './formula-parser.js';
-import {
-  effectGroups,
-  effectRows,
-  type Factor,
-  type Formula,
-  type FormulaState,
-  planEffects,
-} from './formula-terms.js';
+import { effectGroups, effectRows, effectsOf, type Factor, type Formula, type FormulaState } from './formula-terms.js';
 
 const params = {
   formula: param.custom(
@@ -60,6 +52,11 @@ export function takenByDot(formula: string, terms: Formula['terms']): string[] {
   return [...new Set(terms.flat())].filter((name) => !named.has(name));
 }
 
+function asLabels(name: string, source: ColumnData): ColumnData {
+  const column = numericColumn(numbersOrNaN(name, source), 'double', source.nulls);
+  return source.whole ? { ...column, whole: source.whole } : column;
+}
+
 const namedBy = (test: (value: unknown) => boolean): Test =>
   listOf((pair) => Array.isArray(pair) && isText(pair[0]) && test(pair[1]));
 
@@ -85,6 +82,15 @@ export const rFormulaModel = defineFeature({
     ] as const;
     // Naming the features of an interaction costs more than encoding one row.
     let names: FeatureGroup[] = [];
+    const [effects, labelLists] = [effectsOf(state, inputs), inputs.map((name) => categories.get(name))];
+
+    function* indexed(block: Block, name: string, labels: readonly string[], invalid: Invalid[]): Steps<ColumnData> {
+      const [column, unseen] = yield* indexCells(name, block.require(name), labels, handling);
+      if (unseen.mask) invalid.push(unseen);
+      yield;
+      return column;
+    }
+
     return {
       plan(plan) {
         if (event !== undefined && plan.has(event)) planLabel(plan, event, censorCol, false, 'censorCol');
@@ -94,27 +100,31 @@ export const rFormulaModel = defineFeature({
         plan.add(featuresCol, 'vector');
       },
       *apply(block) {
-        const invalid: Invalid[] = [];
-        function* factorOf(name: string, labels: readonly string[] | undefined): Steps<Factor> {
-          if (!labels) {
-            invalid.push(...(yield* missingIn(block, [name])));
-            return { name, column: block.require(name) };
-          }
-          const [column, unseen] = yield* indexCells(name, block.require(name), labels, handling);
-          invalid.push(unseen);
-          return { name, column, categories: column.metadata!.categories };
+        let invalid: Invalid[] = [];
+        const factors: Factor[] = [];
+        for (let i = 0; i < inputs.length; i++) {
+          const [name, labels] = [inputs[i], labelLists[i]];
+          const column = labels ? yield* indexed(block, name, labels, invalid) : block.require(name);
+          factors.push({ name, column, categories: labels && column.metadata!.categories });
         }
-        const factors = yield* mapSteps(inputs, (name) => factorOf(name, categories.get(name)));
-        const effects = planEffects(state, new Map(factors.map((factor) => [factor.name, factor])));
-        const rows = yield* joinRows(yield* mapSteps(effects, effectRows), block.count());
-        if (block.keepsNames && featureCount(names) !== rows.numCols) names = effects.flatMap(effectGroups);
-        const outputs: [string, ColumnData][] = [[featuresCol, { ...vectorColumn(rows, names), takenByDot: fromDot }]];
+        const columns = factors.map(({ column }) => column);
+        const missing = yield* missingIn(inputs, columns);
+        if (missing.length > 0)
+          invalid = invalid.concat(missing).sort((a, b) => inputs.indexOf(a.input) - inputs.indexOf(b.input));
+        const rows = yield* joinRows(
+          yield* effectRows(effects, factors, yield* asRows(inputs, columns)),
+          block.count(),
+        );
+        if (block.keepsNames && featureCount(names) !== rows.numCols)
+          names = effects.flatMap((effect) => effectGroups(effect, factors));
+        const features = block.keepsNames ? { ...vectorColumn(rows, names), takenByDot: fromDot } : vectorColumn(rows);
+        const outputs: [string, ColumnData][] = [[featuresCol, features]];
         for (const [input, output] of responses) {
           if (input === undefined || !block.has(input) || input === output) continue;
           const source = block.require(input);
           const column = labelCategories
-            ? (yield* factorOf(input, labelCategories)).column
-            : { ...numericColumn(numbersOrNaN(input, source), 'double', source.nulls), whole: source.whole };
+            ? yield* indexed(block, input, labelCategories, invalid)
+            : asLabels(input, source);
           outputs.push([output, column]);
         }
         for (const [name, column] of outputs) block.put(name, column);

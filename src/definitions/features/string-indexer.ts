@@ -24,12 +24,13 @@ export const stringIndexerModel = defineFeature({
       },
       *apply(block) {
         const invalid: Invalid[] = [];
-        for (const [i, { input, output }] of pairs.entries()) {
+        for (let i = 0; i < pairs.length; i++) {
+          const { input, output } = pairs[i];
           if (!block.has(input)) continue;
           const [column, unseen] = yield* indexCells(input, block.require(input), labelsArray[i], values.handleInvalid);
           block.put(output, column);
-          invalid.push(unseen);
-          yield;
+          if (unseen.mask) invalid.push(unseen);
+          if (block.count() > 1) yield;
         }
         dealWithInvalid(block, values.handleInvalid, invalid);
       },

@@ -1,4 +1,4 @@
-import { vectorColumn } from '../../columns/column.js';
+import { type ColumnData, vectorColumn } from '../../columns/column.js';
 import { ParameterError } from '../../core/errors.js';
 import { param } from '../../core/param.js';
 import { defineFeature } from '../definition.js';
@@ -23,10 +23,13 @@ export const vectorAssembler = defineFeature({
         plan.add(outputCol, 'vector');
       },
       *apply(block) {
-        dealWithInvalid(block, handling, yield* missingIn(block, inputCols));
-        const columns = inputCols.map((name) => [name, block.require(name)] as const);
-        const names = block.keepsNames ? columns.flatMap(([name, column]) => groupsOf(name, column)) : undefined;
-        block.put(outputCol, vectorColumn(yield* joinRows(yield* asRows(columns), block.count()), names));
+        const read = (): ColumnData[] => inputCols.map((name) => block.require(name));
+        let columns = read();
+        const missing = yield* missingIn(inputCols, columns);
+        dealWithInvalid(block, handling, missing);
+        if (missing.length > 0) columns = read();
+        const names = block.keepsNames ? columns.flatMap((column, i) => groupsOf(inputCols[i], column)) : undefined;
+        block.put(outputCol, vectorColumn(yield* joinRows(yield* asRows(inputCols, columns), block.count()), names));
       },
     };
   },

@@ -3,12 +3,12 @@ import { vectorColumn } from '../../columns/column.js';
 import { param } from '../../core/param.js';
 import { formatDouble } from '../../core/text.js';
 import { type FeatureGroup, featureNames } from '../../linalg/feature-groups.js';
-import { asColumn, blockOf, type Task } from '../../linalg/row-jobs.js';
+import { asColumn, blockOf, type Room, type Task } from '../../linalg/row-jobs.js';
 import { defineFeature } from '../definition.js';
 import { checking, groups, isListOf, isNumber, listOf } from '../shape.js';
 import { columnPairs, dealWithInvalid, handleInvalid, type InvalidHandling, oneColumn, planPairs } from './columns.js';
 import { UNKNOWN } from './encoding.js';
-import { mappingValues, mapRows, mapValues, type ValueMap } from './map-values.js';
+import { mappingValues, mapValues, type ValueMap } from './map-values.js';
 
 const params = {
   ...oneColumn,
@@ -43,9 +43,12 @@ function indexing(lists: ValueLists, report: (problem: string, row: number) => v
 }
 
 /** The values, and then a 1 for each row that has one which is not listed. */
-function indexingValues(lists: ValueLists): Task {
+function indexingValues(lists: ValueLists, room: Room): Task {
   let unseen: Float64Array;
-  const map = mappingValues(indexing(lists, (_, row) => (unseen[row] = 1)));
+  const map = mappingValues(
+    indexing(lists, (_, row) => (unseen[row] = 1)),
+    room,
+  );
   return (inputs) => {
     unseen = new Float64Array(inputs[0].numRows);
     return [...map(inputs), asColumn(unseen)];
@@ -74,10 +77,9 @@ export const vectorIndexerModel = defineFeature({
     return {
       plan: (plan) => planPairs(plan, pairs, 'vectors of one size', 'vector'),
       *apply(block) {
-        const mask = new Uint8Array(block.count());
         const given = vectorsOfWidth(block, input, categories.length).rows;
-        const onFlags = (flags: Float64Array, start: number): void => mask.set(flags, start);
-        const rows = yield* mapRows(block, given, { part: 0, keepsZero, work: 10, onFlags });
+        const [rows, flags] = yield* block.mapValues(0, given, { keepsZero, work: 10 });
+        const mask = new Uint8Array(flags.values);
         let problem = '';
         const first = mask.indexOf(1);
         if (first >= 0)
@@ -89,7 +91,7 @@ export const vectorIndexerModel = defineFeature({
         block.put(output, vectorColumn(rows, names));
         dealWithInvalid(block, values.handleInvalid, [{ input, mask, problem }]);
       },
-      task: () => indexingValues(categories),
+      task: (_, newRoom) => indexingValues(categories, newRoom()),
     };
   },
 });

@@ -6,7 +6,7 @@ import type { ParamTable, Values } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { sum } from '../../linalg/arrays.js';
 import type { FeatureGroup } from '../../linalg/feature-groups.js';
-import { asColumn, perRowAndValue, reading } from '../../linalg/row-jobs.js';
+import { asColumn, perRowAndValue } from '../../linalg/row-jobs.js';
 import { denseRows, type Rows, singleRow } from '../../linalg/rows.js';
 import { toVector, type VectorLike } from '../../linalg/vector.js';
 import {
@@ -17,7 +17,6 @@ import {
   requireUsableRow,
 } from '../../predictors/predictor.js';
 import type { Block, Operation, StageDefinition } from '../definition.js';
-import { mapBlocks } from '../map-blocks.js';
 import { groups, type Shape, whole } from '../shape.js';
 import {
   contributing,
@@ -131,12 +130,11 @@ function prepareModel<Params extends ParamTable, State extends PredictorState>(
       const inputs = [column.rows];
       if (scores) inputs.push(denseRows(count, numScores, scores));
       if (offsetCol) inputs.push(asColumn(count > 0 ? finiteNumbers(block, offsetCol) : new Float64Array(0)));
-      const job = {
-        ...reading(inputs, perRowAndValue(column.rows, 8 * written, 0)),
+      const scoring = block.mapRows(scores !== undefined, inputs, () => ({
         // Each value is also checked.
         work: perRowAndValue(column.rows, rowWork + numScores + OUTPUT_WORK * written, valueWork + 1),
-      };
-      const scoring = mapBlocks(block, scores !== undefined, job);
+        bytes: perRowAndValue(column.rows, 8 * written, 0),
+      }));
       const results = yield* namingFeature(featuresCol, column, scoring, predictor.domain?.rule);
       outputs.forEach(({ name, width }, i) =>
         block.put(name, width === undefined ? numericColumn(results[i].values) : vectorColumn(results[i])),
@@ -147,10 +145,14 @@ function prepareModel<Params extends ParamTable, State extends PredictorState>(
       block.put(contributionsCol, vectorColumn(shares, [...sharers, { name: '(base)' }]));
     },
 
-    task: (isScored: boolean | typeof CONTRIBUTIONS) =>
+    task: (isScored: boolean | typeof CONTRIBUTIONS, newRoom) =>
       isScored === CONTRIBUTIONS
         ? contributing(predictor, explaining().explainer)
-        : predicting(predictor, { outputs: outputs.map(({ param }) => param), isScored, hasOffsets: !!offsetCol }),
+        : predicting(
+            predictor,
+            { outputs: outputs.map(({ param }) => param), isScored, hasOffsets: !!offsetCol },
+            newRoom,
+          ),
 
     explain: (features, options = {}) =>
       explainRow(predictor, explaining(), checkedRow(predictor, features), groups, options),

@@ -5,12 +5,11 @@ import type { Steps } from '../../core/run.js';
 import { formatCount } from '../../core/text.js';
 import { sum } from '../../linalg/arrays.js';
 import { type FeatureGroup, featureName } from '../../linalg/feature-groups.js';
-import { perRowAndValue, reading, sparseBytes, type Task } from '../../linalg/row-jobs.js';
+import { perRowAndValue, sparseBytes, type Task } from '../../linalg/row-jobs.js';
 import { MAX_DENSE_VALUES, type Rows, SparseRowsBuilder, toDenseRows } from '../../linalg/rows.js';
 import { outputOf, type Predictor } from '../../predictors/predictor.js';
 import type { Explainer } from '../../predictors/shapley.js';
 import type { Block, Part } from '../definition.js';
-import { mapBlocks } from '../map-blocks.js';
 
 export interface Explanation {
   /** What is explained. `linkPrediction` is the linear predictor of a GLM, or the log time of a survival model. */
@@ -102,10 +101,10 @@ export function* contributionRows(block: Block, part: Part, features: Rows, { us
     );
   }
   const rowBytes = layout === 'dense' ? 8 * (numCols + 1) : sparseBytes(1, used.length + 1);
-  const job = {
-    ...reading([features], perRowAndValue(features, rowBytes, 0)),
+  const [rows] = yield* block.mapRows(part, [features], () => ({
     work: perRowAndValue(features, rowWork, 1),
-  };
-  const [rows] = yield* mapBlocks(block, part, job, numRows * (used.length + 1));
+    bytes: perRowAndValue(features, rowBytes, 0),
+    entries: numRows * (used.length + 1),
+  }));
   return rows;
 }

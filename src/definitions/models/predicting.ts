@@ -1,5 +1,5 @@
 // A model's outputs for a block of rows.
-import { scratch, type Task } from '../../linalg/row-jobs.js';
+import { type Room, scratch, type Task } from '../../linalg/row-jobs.js';
 import { denseRows, UnusableFeature } from '../../linalg/rows.js';
 import { allOutputs, firstOutside, type Predictor } from '../../predictors/predictor.js';
 
@@ -12,10 +12,14 @@ export interface Prediction {
   readonly hasOffsets: boolean;
 }
 
-export function predicting(predictor: Predictor, { outputs, isScored, hasOffsets }: Prediction): Task {
+export function predicting(
+  predictor: Predictor,
+  { outputs, isScored, hasOffsets }: Prediction,
+  newRoom: () => Room,
+): Task {
   const { numScores, domain } = predictor;
   const roomForScores = scratch();
-  const columns = outputs.map((param) => ({ param, width: allOutputs(predictor)[param].width ?? 1, room: scratch() }));
+  const columns = outputs.map((param) => ({ param, width: allOutputs(predictor)[param].width ?? 1, room: newRoom() }));
   return (inputs) => {
     const [features] = inputs;
     const count = features.numRows;

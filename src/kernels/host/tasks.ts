@@ -1,9 +1,9 @@
 // Every task that a worker can run, made from plain data.
 import { ALL_STAGES } from '../../definitions/all.js';
+import type { Part } from '../../definitions/definition.js';
 import { catalogueOf, FittedStage } from '../../formats/fitted-stage.js';
 import type { SavedStage } from '../../formats/saved-stage.js';
-import type { Part } from '../../definitions/definition.js';
-import type { Task } from '../../linalg/row-jobs.js';
+import { scratch, type Task } from '../../linalg/row-jobs.js';
 import type { RowJob } from './job.js';
 import { reducing } from './reduce-blocks.js';
 import { classMoments, classSums, columnSums, extremes, findingDistinct } from './reductions.js';
@@ -13,7 +13,8 @@ function then<Args extends unknown[], Made>(make: (...args: Args) => Made, wrap:
 }
 
 const TASKS = {
-  stage: (saved: SavedStage, part: Part): Task => new FittedStage(saved, catalogueOf(ALL_STAGES)).operation.task!(part),
+  stage: (saved: SavedStage, part: Part): Task =>
+    new FittedStage(saved, catalogueOf(ALL_STAGES)).operation.task!(part, scratch),
   findDistinct: findingDistinct,
   columnSums: then(columnSums, reducing),
   extremes: then(extremes, reducing),

@@ -1,8 +1,9 @@
-import { Growable } from '../core/growable.js';
-import type { Steps } from '../core/run.js';
-import type { Job } from '../linalg/row-jobs.js';
-import { denseRows, type Rows, sparseRows } from '../linalg/rows.js';
-import type { Block, Part } from './definition.js';
+import { Growable } from '../../core/growable.js';
+import type { Steps } from '../../core/run.js';
+import type { ValueCosts } from '../../definitions/definition.js';
+import { perRowAndValue, reading } from '../../linalg/row-jobs.js';
+import { denseRows, type Rows, rowStart, sparseRows } from '../../linalg/rows.js';
+import { type RowJob, runJob } from './job.js';
 
 interface Stack {
   add(block: Rows, start: number): void;
@@ -35,8 +36,8 @@ function sparseStack(numRows: number, numCols: number, expected: number): Stack 
 }
 
 /** Runs a task that gives a row for each row, and stacks its outputs. A sparse one has about `expected` entries. */
-export function* mapBlocks(block: Block, part: Part, job: Omit<Job, 'collect'>, expected = 16): Steps<readonly Rows[]> {
-  const { numRows, work, bytes, input } = job;
+export function* mapBlocks(job: Omit<RowJob, 'collect'>, expected = 16): Steps<readonly Rows[]> {
+  const { numRows } = job;
   let whole: readonly Rows[] | undefined;
   let stacks: Stack[] | undefined;
   const collect = (outputs: readonly Rows[], start: number): void => {
@@ -47,6 +48,27 @@ export function* mapBlocks(block: Block, part: Part, job: Omit<Job, 'collect'>, 
     );
     stacks.forEach((stack, i) => stack.add(outputs[i], start));
   };
-  yield* block.run(part, { numRows, work, bytes, input, collect });
+  yield* runJob({ ...job, collect });
   return whole ?? stacks!.map((stack) => stack.finish());
+}
+
+/** For a task whose first output is new values for the rows, and whose others have a number for each row. */
+export function* mapValueBlocks(
+  task: Pick<RowJob, 'task' | 'recipe'>,
+  rows: Rows,
+  { keepsZero, work }: ValueCosts,
+): Steps<Rows[]> {
+  const { numRows, numCols } = rows;
+  const mapped = keepsZero ? { ...rows, values: new Float64Array(rows.values.length) } : denseRows(numRows, numCols);
+  const others: Rows[] = [];
+  yield* runJob({
+    ...task,
+    ...reading([rows], perRowAndValue(mapped, 8, 8)),
+    work: perRowAndValue(mapped, 4, work),
+    collect([{ values }, ...rest], start) {
+      mapped.values.set(values, rowStart(mapped, start));
+      rest.forEach((other, i) => (others[i] ??= denseRows(numRows, 1)).values.set(other.values, start));
+    },
+  });
+  return [mapped, ...others];
 }
