@@ -54,7 +54,7 @@ export async function loadModel(
   third?: LoadOptions,
 ): Promise<Stage> {
   const expected = typeof second === 'function' ? (second as StageClass<Stage>) : undefined;
-  const own = definitionsIn((expected || second == null ? third : (second as LoadOptions)) ?? {});
+  const own = definitionsIn(expected || second == null ? third : (second as LoadOptions));
   const itself = ownDefinitionOf(expected);
   if (itself) own.push(itself);
   const build = async (saved: SavedStage): Promise<Stage> => {
@@ -63,7 +63,9 @@ export async function loadModel(
     const stage = restore(saved, own);
     if (
       !expected ||
-      (itself ? stage.ownDefinition === itself : Object.prototype.isPrototypeOf.call(expected.prototype, stage))
+      (itself
+        ? stage.ownDefinition?.declaration === itself.declaration
+        : Object.prototype.isPrototypeOf.call(expected.prototype, stage))
     )
       return stage;
     throw new ModelFormatError(`it holds a ${saved.type}, not a ${expected.name}`);

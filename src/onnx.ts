@@ -1,4 +1,5 @@
 // orthant/onnx: a fitted model or pipeline for any ONNX runtime.
+import type { InputType } from './columns/conform.js';
 import { inStage, ModelFormatError, ParameterError } from './core/errors.js';
 import { checkKeys, checkList, checkNumber, checkString, invalid } from './core/param.js';
 import { quote, suggest } from './core/text.js';
@@ -6,7 +7,7 @@ import { unwrap } from './formats/saved-stage.js';
 import type { Transformer } from './framework/stage.js';
 import { Columns } from './onnx/columns.js';
 import { Graph } from './onnx/graph.js';
-import { defineColumns } from './onnx/stages.js';
+import { defineColumns, type DefinedColumns } from './onnx/stages.js';
 
 export interface OnnxOptions {
   /** The size of each input column that holds vectors, where the model does not know it, as one from Spark does not. */
@@ -34,9 +35,18 @@ export function toOnnx(model: Transformer, options: OnnxOptions = {}): Uint8Arra
     for (const name of checkList(options.integers ?? [], 'integers', checkString))
       inputs.push({ name, type: 'integer' });
     const given = checkList(options.inputs ?? [], 'inputs', checkString);
-    const graph = new Graph('orthant:');
-    const columns = new Columns(graph, new Map(inputs.map((input) => [input.name, input])), given);
-    const defined = stages.map((stage) => defineColumns(columns, stage));
+    const start = (known: readonly InputType[], taken: readonly string[]): [Columns, DefinedColumns[]] => {
+      const own = new Columns(new Graph('orthant:'), new Map(known.map((input) => [input.name, input])), taken);
+      return [own, stages.map((stage) => defineColumns(own, stage))];
+    };
+    const probed = given.flatMap(
+      (name) =>
+        start(
+          inputs,
+          given.filter((other) => other !== name),
+        )[0].probe(name) ?? [],
+    );
+    const [columns, defined] = start([...probed, ...inputs], given);
     const made = defined.flatMap(({ names }) => names);
     const stray = given.find((name) => !made.includes(name));
     if (stray !== undefined)
@@ -48,6 +58,6 @@ export function toOnnx(model: Transformer, options: OnnxOptions = {}): Uint8Arra
     const names = [...new Set(last.flatMap((stage) => stage?.names ?? []))].filter((name) => !given.includes(name));
     if (names.length === 0) throw new ModelFormatError('the last stage has no output column');
     columns.publish(names);
-    return graph.toBytes();
+    return columns.graph.toBytes();
   });
 }

@@ -33,8 +33,7 @@ export type { LoadOptions, ModelSource, ServedModel };
 export function loadModel(source: ModelSource, options?: LoadOptions): Promise<ServedModel>;
 export function loadModel(source: ModelSource): Promise<ServedModel>;
 export async function loadModel(source: ModelSource, options: LoadOptions = {}): Promise<ServedModel> {
-  // `paths.map(loadModel)` passes an index.
-  const own = definitionsIn(typeof options === 'number' ? {} : options);
+  const own = definitionsIn(options);
   return openModel(source, async (saved) => {
     let catalogue = catalogueOf(COMMON_STAGES, own);
     if (lacksSome(saved, catalogue))

@@ -1,5 +1,5 @@
 import { ParameterError } from '../core/errors.js';
-import { A_LIST, InvalidValue, param, type Param, type ParamTable, parseWith, type Values } from '../core/param.js';
+import { NotAList, param, type Param, type ParamTable, parseWith, type Values } from '../core/param.js';
 import { quote, suggest } from '../core/text.js';
 
 /** A command line that cannot be understood. */
@@ -77,8 +77,7 @@ function readFlag(flag: Param<unknown, never, string>, name: string, text: strin
       errors.push(error as Error);
     }
   }
-  const wantsList = errors[1] instanceof InvalidValue && errors[1].requirement === A_LIST;
-  throw new UsageError(errors[wantsList ? 2 : 1].message, { option: name });
+  throw new UsageError(errors[errors[1] instanceof NotAList ? 2 : 1].message, { option: name });
 }
 
 export function readFlags(given: ReadonlyMap<string, string | undefined>, table: ParamTable): Record<string, unknown> {

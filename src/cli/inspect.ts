@@ -2,9 +2,9 @@ import { param, type ParamTable } from '../core/param.js';
 import { alignColumns, formatShort, quote } from '../core/text.js';
 import { type Stage, Transformer } from '../framework/stage.js';
 import type { Vector } from '../linalg/vector.js';
-import { loadModel } from '../load.js';
 import { appliedStages } from '../pipeline/pipeline.js';
 import type { Command } from './arguments.js';
+import { openSaved } from './open-model.js';
 
 const flags = { trees: param.boolean({ default: false, doc: "Print every split of a tree model's trees." }) };
 
@@ -72,7 +72,7 @@ export const inspect: Command<typeof flags> = {
   flags,
 
   async run([path], { trees }) {
-    const model: Stage = await loadModel(path);
+    const model: Stage = await openSaved(path);
     const stages = model instanceof Transformer ? appliedStages(model) : [model];
     return {
       get json() {

@@ -13,10 +13,10 @@ import { StringIndexerModel } from '../features/string-indexer.js';
 import { Transformer } from '../framework/stage.js';
 import { featureNames } from '../linalg/feature-groups.js';
 import { valueAt } from '../linalg/rows.js';
-import { loadModel } from '../load.js';
 import { appliedStages, inputsOf } from '../pipeline/pipeline.js';
 import type { Command } from './arguments.js';
 import { dataFlags, FROM_ZERO, readData } from './data-file.js';
+import { openSaved } from './open-model.js';
 import { printLine, printWarning, toJson } from './output.js';
 
 const flags = {
@@ -69,7 +69,7 @@ export const predict: Command<typeof flags> = {
   flags,
 
   async run([modelPath, path], options) {
-    const model: unknown = await loadModel(modelPath);
+    const model = await openSaved(modelPath);
     if (!(model instanceof Transformer)) throw new ModelFormatError(`${modelPath} holds no fitted model`);
     const stages = appliedStages(model);
     const predictor = stages.findLast((stage) => stage instanceof PredictionModel) as AnyPredictionModel | undefined;

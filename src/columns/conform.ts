@@ -21,9 +21,12 @@ function nullVectors({ length, nulls }: ColumnData, size: number): ColumnData {
   return { ...vectorColumn(builder.finish(size)), nulls };
 }
 
+/** Vectors that are all null, from a stage that cannot tell their size. */
+export const hasNoSize = (column: ColumnData): boolean => column.type === 'vector' && column.rows.numCols === 0;
+
 export function conform(column: ColumnData, { name, type, size }: InputType): ColumnData {
   if (type === 'string' && column.spelling) return { ...speltText(column)!, wasNumbers: isNumeric(column) };
-  if (column.type === type) return column;
+  if (column.type === type && !hasNoSize(column)) return column;
   if (column.nulls?.includes(0) === false) return type === 'vector' ? nullVectors(column, size!) : column;
   if (column.type === 'string' && isNumeric({ type })) throw wrongType(name, column, 'numbers, as it did in training');
   if (!isNumeric(column)) return column;

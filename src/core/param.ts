@@ -37,21 +37,13 @@ export function defaultsOf<Table extends ParamTable>(table: Table): Values<Table
   return Object.fromEntries(Object.entries(table).map(([name, declared]) => [name, declared.default])) as Values<Table>;
 }
 
-export class InvalidValue extends ParameterError {
-  constructor(
-    name: string,
-    readonly requirement: string,
-    value: unknown,
-  ) {
-    // A name such as `splits[2]` is within an option, and one such as `the row` is none.
-    super(`${name} must be ${requirement}, got ${quote(value)}`, { option: /^\w+(?=$|[[.])/.exec(name)?.[0] });
-  }
+/** The command line tells this one from others, and then reads commas as a list. */
+export class NotAList extends ParameterError {}
+
+export function invalid(name: string, requirement: string, value: unknown, kind = ParameterError): ParameterError {
+  // A name such as `splits[2]` is within an option, and one such as `the row` is none.
+  return new kind(`${name} must be ${requirement}, got ${quote(value)}`, { option: /^\w+(?=$|[[.])/.exec(name)?.[0] });
 }
-
-export const invalid = (name: string, requirement: string, value: unknown): ParameterError =>
-  new InvalidValue(name, requirement, value);
-
-export const A_LIST = 'an array';
 
 export function required<T>(value: T | undefined, name: string): T {
   if (value === undefined) throw new ParameterError(`${name} is not set`, { option: name });
@@ -81,7 +73,8 @@ export function checkNumber(value: unknown, name: string, range: NumberRange = {
 }
 
 export function checkList<T>(value: unknown, name: string, check: (item: unknown, name: string) => T): T[] {
-  if (typeof value !== 'object' || value === null || !(Symbol.iterator in value)) throw invalid(name, A_LIST, value);
+  if (typeof value !== 'object' || value === null || !(Symbol.iterator in value))
+    throw invalid(name, 'an array', value, NotAList);
   return Array.from(value as Iterable<unknown>, (item, i) => check(item, `${name}[${i}]`));
 }
 
@@ -129,6 +122,8 @@ function custom<Value, Input, Default extends Value | undefined, Doc extends str
   spec: Spec<Default, Doc>,
   parse: (input: Input, name: string) => Value,
 ): Param<OrUnset<Value, Default>, Input, Doc> {
+  if (typeof spec !== 'object' || spec === null)
+    throw invalid("a parameter's declaration", 'an object with default and doc', spec);
   return { doc: spec.doc, default: spec.default as OrUnset<Value, Default>, parse };
 }
 

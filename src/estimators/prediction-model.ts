@@ -46,7 +46,7 @@ export abstract class PredictionModel<
 
   /** @internal */
   get predictor(): Predictor {
-    return this.operation.predictor;
+    return this.preparedOperation.predictor;
   }
 
   /** @internal Empty for a column that is switched off. */
@@ -61,7 +61,7 @@ export abstract class PredictionModel<
 
   /** @internal */
   explanationOf(features: VectorLike, options?: ExplainOptions): Explanation {
-    return inStage(this.typeName, () => this.operation.explain(features, options));
+    return inStage(this.typeName, () => this.preparedOperation.explain(features, options));
   }
 
   /** @internal */
@@ -79,7 +79,7 @@ export abstract class PredictionModel<
     const { linear } = this.predictor;
     // One pass never repays an upload, so `auto` stays here too.
     if (backend === 'cpu' || backend === 'auto' || !linear || frame.count() === 0) return super.apply(frame, run);
-    const column = this.operation.readFeatures(frame);
+    const column = this.preparedOperation.readFeatures(frame);
     const scoring = withFeatures(
       backend,
       column.rows,
@@ -90,12 +90,12 @@ export abstract class PredictionModel<
         return held.margins!({ coefficients: columns.pick(coefficients, intercepts.length), intercepts }, run);
       },
     );
-    const scores = await namingFeatures(this.operation.featuresCol, column, scoring);
+    const scores = await namingFeatures(this.preparedOperation.featuresCol, column, scoring);
     return finishOnThreads(this.addOutputs(frame, scores), run);
   }
 
   /** @internal `scores` are those of all rows, if they were computed elsewhere. */
   protected addOutputs(frame: DataFrame, scores?: Float64Array): Steps<DataFrame> {
-    return applyToFrame(this, frame, (block) => this.operation.apply(block, scores));
+    return applyToFrame(this, frame, (block) => this.preparedOperation.apply(block, scores));
   }
 }

@@ -6,14 +6,15 @@ import type { Operation, StageDefinition } from '../definitions/definition.js';
 import { predicts } from '../definitions/models/define-model.js';
 import type { OwnDefinition } from '../definitions/own/define.js';
 import type { Predictor } from '../predictors/predictor.js';
-import { findOwn, ownParams, ownState } from './own-stages.js';
+import { findOwn, ownParams, unpack, withSavedDefaults } from './own-stages.js';
 import { isNestedStage, type SavedStage } from './saved-stage.js';
 
 /** Finds the definition of a saved stage. There is none for a pipeline, a tuner or a built-in estimator. */
 export type Catalogue = (saved: SavedStage) => StageDefinition<string, ParamTable> | undefined;
 
 export function catalogueOf(builtIn: readonly StageDefinition[], own: readonly OwnDefinition[] = []): Catalogue {
-  return (saved) => (saved.own ? findOwn(saved, own) : builtIn.find(({ type }) => type === saved.type));
+  return (saved) =>
+    saved.own ? withSavedDefaults(findOwn(saved, own), saved) : builtIn.find(({ type }) => type === saved.type);
 }
 
 export class FittedStage<Type extends string = string, Params = Values<ParamTable>, State = unknown> {
@@ -44,7 +45,7 @@ export class FittedStage<Type extends string = string, Params = Values<ParamTabl
     this.definition = definition;
     this.type = saved.type as Type;
     this.params = { ...defaultsOf(table), ...Object.fromEntries(parsed) };
-    this.state = (saved.own ? ownState(saved) : Object.fromEntries(fields)) as State;
+    this.state = (saved.own ? unpack(saved.state) : Object.fromEntries(fields)) as State;
   }
 
   get operation(): Operation {

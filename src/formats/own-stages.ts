@@ -38,6 +38,8 @@ export function pack(value: unknown, name: string): Packed {
     return { $value: stringify(value, REDUCERS) };
   } catch (cause) {
     if (!(cause instanceof DevalueError)) throw cause;
+    if (isRecord(cause.value))
+      throw new ModelFormatError(`${name}${cause.path} has a symbol or "__proto__" as a key. Use a Map.`, { cause });
     throw new ModelFormatError(
       `${name}${cause.path} is ${quote(cause.value)}, and a saved model holds no code. Use plain objects, arrays, typed arrays, maps, sets, dates and vectors.`,
       { cause },
@@ -47,7 +49,7 @@ export function pack(value: unknown, name: string): Packed {
 
 /** A number, a text or a boolean stays readable in the file. */
 export function packParam(value: unknown, name: string): unknown {
-  return Object(value) === value ? pack(value, name) : value;
+  return value === undefined || Object(value) === value ? pack(value, name) : value;
 }
 
 export const unpack = (value: unknown): unknown => (isPacked(value) ? parse(value.$value, REVIVERS) : value);
@@ -65,16 +67,19 @@ export function findOwn({ type, state }: SavedStage, known: readonly OwnDefiniti
   return definition;
 }
 
-/** Those that were set, and each default that has changed in the code since, so that the model still predicts as it did. */
-export function ownParams({ type, params, defaults }: SavedStage, table: ParamTable): Record<string, unknown> {
+/** With the defaults that the stage was saved with, so that it predicts as it did, whatever the code says now. */
+export function withSavedDefaults(definition: OwnDefinition, { defaults }: SavedStage): OwnDefinition {
+  const params = Object.entries(definition.params).map(([name, declared]) => [
+    name,
+    Object.hasOwn(defaults, name) ? { ...declared, default: unpack(defaults[name]) } : declared,
+  ]);
+  return { ...definition, params: Object.fromEntries(params) };
+}
+
+/** Those that were set. */
+export function ownParams({ type, params }: SavedStage, table: ParamTable): Record<string, unknown> {
   const stray = Object.keys(params).find((name) => !Object.hasOwn(table, name));
   if (stray !== undefined)
     throw new ModelFormatError(`its ${type} sets the parameter ${quote(stray)}, which the class that was given lacks`);
-  const textOf = (value: unknown): string => stringify(value, REDUCERS);
-  const changed = Object.entries(defaults).filter(
-    ([name, value]) => Object.hasOwn(table, name) && textOf(unpack(value)) !== textOf(table[name].default),
-  );
-  return Object.fromEntries([...changed, ...Object.entries(params)].map(([name, value]) => [name, unpack(value)]));
+  return Object.fromEntries(Object.entries(params).map(([name, value]) => [name, unpack(value)]));
 }
-
-export const ownState = ({ state }: SavedStage): unknown => unpack(state);

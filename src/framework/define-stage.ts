@@ -1,13 +1,14 @@
 import type { ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
+import { ParameterError } from '../core/errors.js';
 import type { Options, ParamTable, Values } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
 import type { DefinedStageClass, InputKinds, OutputKinds, StageDeclaration } from '../definitions/own/declaration.js';
 import { defineOwn, type OwnDefinition, ownDefinitionOf, withDefinition } from '../definitions/own/define.js';
 import type { ModelSource } from '../formats/open.js';
-import { ownParams, ownState } from '../formats/own-stages.js';
+import { ownParams, unpack, withSavedDefaults } from '../formats/own-stages.js';
 import type { SavedStage } from '../formats/saved-stage.js';
-import { PortableStage } from '../serving/define-stage.js';
+import type { PortableStage } from '../serving/define-stage.js';
 import { BuiltInEstimator } from './built-in.js';
 import { DefinedModel, DefinedTransformer } from './defined.js';
 import type { Stage } from './stage.js';
@@ -60,7 +61,11 @@ function classesOf(definition: OwnDefinition): Classes {
     }
 
     protected async train(frame: DataFrame): Promise<Fitted> {
-      return new Fitted(definition, await definition.declaration.fit!(frame, this.params), this.options);
+      return new Fitted(
+        this.ownDefinition!,
+        await definition.declaration.fit!(frame, this.params),
+        this.given as Options<ParamTable>,
+      );
     }
   }
   const Unfitted = withDefinition(definition.declaration.fit ? OwnEstimator : OwnTransformer, definition);
@@ -69,15 +74,26 @@ function classesOf(definition: OwnDefinition): Classes {
 
 export function restoreOwn(saved: SavedStage, definition: OwnDefinition): Stage {
   const { Unfitted, Fitted } = classesOf(definition);
-  const options = ownParams(saved, definition.params) as Options<ParamTable>;
-  return saved.state === undefined ? new Unfitted(options) : new Fitted(definition, ownState(saved), options);
+  const [asSaved, options] = [withSavedDefaults(definition, saved), ownParams(saved, definition.params)];
+  if (saved.state !== undefined) return new Fitted(asSaved, unpack(saved.state), options as Options<ParamTable>);
+  return (Object.assign<object, object>(new Unfitted(), { definition: asSaved }) as Stage).setAnyParams(options);
 }
 
 /** Gives a stage from the `defineStage` of `orthant/predict` the methods of ours. It stays the object that the user holds. */
 export function adopt<T>(stage: T): T {
-  if (!(stage instanceof PortableStage)) return stage;
-  const { Unfitted } = classesOf(ownDefinitionOf(stage.constructor)!);
-  return Object.assign(Object.setPrototypeOf(stage, Unfitted.prototype), { ...new Unfitted(), ...stage });
+  const { isPortable, constructor: kind } = (stage ?? {}) as Partial<PortableStage>;
+  const definition = isPortable && ownDefinitionOf(kind);
+  if (!definition) return stage;
+  if (ownDefinitionOf(Object.getPrototypeOf(kind)))
+    throw new ParameterError(
+      `a subclass of ${definition.type} cannot be trained with. Extend a class from the defineStage of orthant.`,
+    );
+  const { Unfitted } = classesOf(definition);
+  return Object.assign(Object.setPrototypeOf(stage, Unfitted.prototype), {
+    ...new Unfitted(),
+    ...stage,
+    isPortable: false,
+  });
 }
 
 /**

@@ -50,18 +50,18 @@ export abstract class DefinedTransformer<Table extends ParamTable> extends Trans
   }
 
   /** @internal */
-  get operation(): Operation {
+  get preparedOperation(): Operation {
     return operationFor(this.definition, this.params, undefined);
   }
 
   /** @internal */
   override planColumns(plan: ColumnPlan): void {
-    this.operation.plan(plan);
+    this.preparedOperation.plan(plan);
   }
 
   /** @internal */
   override steps(frame: DataFrame): Steps<DataFrame> {
-    return applyToFrame(this, frame, (block) => this.operation.apply(block));
+    return applyToFrame(this, frame, (block) => this.preparedOperation.apply(block));
   }
 }
 
@@ -77,18 +77,18 @@ export abstract class DefinedModel<
   }
 
   /** @internal */
-  get operation(): Op {
+  get preparedOperation(): Op {
     return operationFor<Table, State, Op>(this.definition, this.params, this.state);
   }
 
   /** @internal */
   override planColumns(plan: ColumnPlan): void {
-    this.operation.plan(plan);
+    this.preparedOperation.plan(plan);
   }
 
   /** @internal */
   override steps(frame: DataFrame, isTraining = false): Steps<DataFrame> {
-    const { apply, applyInTraining = apply } = this.operation;
+    const { apply, applyInTraining = apply } = this.preparedOperation;
     return applyToFrame(this, frame, isTraining ? applyInTraining : apply);
   }
 

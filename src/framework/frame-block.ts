@@ -59,12 +59,12 @@ class FrameBlock implements Block {
 
   private taskOf(part: Part): Pick<RowJob, 'task' | 'recipe'> {
     const { stage } = this;
-    return { task: stage.operation.task!(part, scratch), recipe: () => ['stage', stage.toSaved(), part] };
+    return { task: stage.preparedOperation.task!(part, scratch), recipe: () => ['stage', stage.toSaved(), part] };
   }
 }
 
 export interface DefinedStage {
-  readonly operation: Operation;
+  readonly preparedOperation: Operation;
   toSaved(): SavedStage;
 }
 

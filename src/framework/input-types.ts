@@ -1,6 +1,6 @@
 // The columns that a pipeline was trained on, and new data in their image.
 import { type ColumnData, nullMask } from '../columns/column.js';
-import { conform, type InputType } from '../columns/conform.js';
+import { conform, hasNoSize, type InputType } from '../columns/conform.js';
 import { withDecimalComma } from '../columns/spelling.js';
 import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
@@ -41,4 +41,10 @@ export function typedAsInTraining(frame: DataFrame, inputs: readonly InputType[]
     if (columns.has(input.name))
       columns.set(input.name, conform(inDialect(columns.get(input.name)!, input, warn), input));
   return frame.withData(columns);
+}
+
+/** Gives the null vectors of a user's stage the size that they had in training. */
+export function sizedAsInTraining(frame: DataFrame, inputs: readonly InputType[]): DataFrame {
+  const unsized = inputs.filter(({ name, size }) => size && frame.data.has(name) && hasNoSize(frame.require(name)));
+  return unsized.length > 0 ? typedAsInTraining(frame, unsized) : frame;
 }

@@ -10,6 +10,7 @@ export interface OnnxColumn {
   readonly tensor: string;
   readonly width: number;
   readonly isText?: boolean;
+  readonly isVector?: boolean;
   /** For text that a stage has made: the tensor has its index among these. */
   readonly labels?: readonly string[];
 }
@@ -19,8 +20,9 @@ export type Guess = 'text' | number;
 
 export interface Output {
   make(): OnnxColumn;
-  /** What the column is if it is an input of the graph, and so not made. */
-  readonly guess?: Guess;
+  /** Where it is not numbers, or where `make` cannot tell. */
+  readonly type?: ColumnType;
+  readonly size?: number;
   /** For a column of indices, what they stand for. */
   readonly categories?: readonly string[];
 }
@@ -49,7 +51,18 @@ export class Columns {
   /** Of a column that the pipeline was trained on, or of numbers that an `Imputer` or the like has made. */
   typeOf(name: string): ColumnType | undefined {
     const output = this.outputs.get(name);
-    return output ? (output.guess === 'text' ? 'string' : 'double') : this.inputs.get(name)?.type;
+    return output ? (output.type ?? 'double') : this.inputs.get(name)?.type;
+  }
+
+  /** What a column would be if it were made, as far as ONNX can make it. It spoils the graph. */
+  probe(name: string): InputType | undefined {
+    try {
+      const { width, labels, isVector } = this.raw(name);
+      return isVector ? { name, type: 'vector', size: width } : { name, type: labels ? 'string' : 'double' };
+    } catch (error) {
+      if (!(error instanceof ModelFormatError)) throw error;
+      return undefined;
+    }
   }
 
   categoriesOf(name: string): readonly string[] | undefined {
@@ -62,10 +75,7 @@ export class Columns {
     if (this.making.has(name)) throw outputTaken(name);
     const output = this.outputs.get(name);
     this.making.add(name);
-    this.built.set(
-      name,
-      output && !this.given.includes(name) ? output.make() : this.input(name, output?.guess ?? guess),
-    );
+    this.built.set(name, output && !this.given.includes(name) ? output.make() : this.input(name, guess));
     return this.built.get(name)!;
   }
 
@@ -107,20 +117,32 @@ export class Columns {
   }
 
   private input(name: string, guess: Guess): OnnxColumn {
-    const known = this.inputs.get(name);
+    const output = this.outputs.get(name);
+    const known =
+      this.inputs.get(name) ?? (output?.type && (output.size || output.type !== 'vector') ? output : undefined);
     const isText = known ? known.type === 'string' : guess === 'text';
     const width = known ? (known.size ?? 1) : guess === 'text' ? 1 : guess;
-    return { tensor: this.graph.input(name, isText, width), width, isText };
+    return {
+      tensor: this.graph.input(name, isText, width),
+      width,
+      isText,
+      isVector: width > 1 || known?.type === 'vector',
+    };
   }
 }
 
 /** For an output that ONNX cannot compute. It is an error only if something needs it. */
-export function inexpressibleOutput(type: string, name: string, reason: string, guess?: Guess): Outputs[number] {
+export function inexpressibleOutput(
+  type: string,
+  name: string,
+  reason: string,
+  facts: Omit<Output, 'make'>,
+): Outputs[number] {
   const make = (): OnnxColumn => {
     throw new ModelFormatError(
       `a ${type} cannot be exported to ONNX, because ${reason}. Compute its column ${quote(name)} before the graph, and give the option inputs: [${quote(name)}]; or serve the model with orthant/predict.`,
       { column: name, option: 'inputs' },
     );
   };
-  return [name, { make, guess }];
+  return [name, { make, ...facts }];
 }

@@ -41,7 +41,7 @@ export function indexColumn(
 export const countTo = (length: number): number[] => Array.from({ length }, (_, i) => i);
 
 export function oneHotColumn(graph: Graph, indices: string, width: number): OnnxColumn {
-  return { tensor: graph.toFloat(graph.op('Equal', [indices, graph.floats(countTo(width))])), width };
+  return { tensor: graph.toFloat(graph.op('Equal', [indices, graph.floats(countTo(width))])), width, isVector: true };
 }
 
 /** Whether each value is a whole number from 0 to `count` − 1. */
@@ -52,11 +52,15 @@ export function isIndexOf(graph: Graph, x: string, count: number): string {
 /** A column as part of a longer vector. A missing number refuses its row, unless such rows are kept. */
 export function partOf(columns: Columns, name: string, handling: InvalidHandling, size?: number): OnnxColumn {
   const column = columns.get(name, size);
-  const isVector = size !== undefined || column.width > 1 || columns.inputs.get(name)?.type === 'vector';
-  if (handling !== 'keep' && !isVector) columns.refuseWhere(columns.graph.op('IsNaN', [column.tensor]));
+  if (handling !== 'keep' && !column.isVector && size === undefined)
+    columns.refuseWhere(columns.graph.op('IsNaN', [column.tensor]));
   return column;
 }
 
 export function joinColumns(graph: Graph, parts: readonly OnnxColumn[]): OnnxColumn {
-  return { tensor: graph.join(parts.map(({ tensor }) => tensor)), width: sum(parts.map(({ width }) => width)) };
+  return {
+    tensor: graph.join(parts.map(({ tensor }) => tensor)),
+    width: sum(parts.map(({ width }) => width)),
+    isVector: true,
+  };
 }

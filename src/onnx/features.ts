@@ -42,7 +42,11 @@ function scaled(
   const { graph } = columns;
   const centred = graph.op('Sub', [columns.ofWidth(input, centres.length), graph.floats(centres)]);
   const tensor = graph.op('Mul', [centred, graph.floats(factors)]);
-  return { tensor: levels ? graph.op('Add', [tensor, graph.floats(levels)]) : tensor, width: centres.length };
+  return {
+    tensor: levels ? graph.op('Add', [tensor, graph.floats(levels)]) : tensor,
+    width: centres.length,
+    isVector: true,
+  };
 }
 
 /** Each product gathers its `degree` factors, from the features and a 1 beside them. */
@@ -58,7 +62,14 @@ function polynomial(graph: Graph, { tensor, width }: OnnxColumn, degree: number)
   expand(countTo(width), degree, [], times, (position, product) => factors.set(product, position * degree));
   const padded = graph.op('Pad', [tensor, graph.integers([0, 0, 0, 1]), 1]);
   const gathered = graph.op('Gather', [padded, graph.integers(factors, [size, degree])], { axis: 1 });
-  return { tensor: graph.op('ReduceProd', [gathered], { axes: Int32Array.of(2), keepdims: 0 }), width: size };
+  const overFactors = { axes: Int32Array.of(2), keepdims: 0 };
+  const zeros = graph.op('ReduceMax', [graph.toFloat(graph.op('Equal', [gathered, 0]))], overFactors);
+  const products = graph.op('Where', [
+    graph.op('Equal', [zeros, 1]),
+    0,
+    graph.op('ReduceProd', [gathered], overFactors),
+  ]);
+  return { tensor: products, width: size, isVector: true };
 }
 
 function indexedValues(
@@ -82,7 +93,7 @@ function indexedValues(
   if (params.handleInvalid !== 'keep') columns.refuseWhere(graph.op('And', [isIndexed, isUnseen]));
   const counts = graph.floats(categories.map((values) => values?.length ?? 0));
   const indices = graph.op('Where', [isUnseen, counts, graph.op('Sub', [places, 1])]);
-  return { tensor: graph.op('Where', [isIndexed, indices, x]), width };
+  return { tensor: graph.op('Where', [isIndexed, indices, x]), width, isVector: true };
 }
 
 /** A number's position follows from its column's name alone. A missing one adds nothing. */
@@ -96,7 +107,7 @@ function hashedNumbers({ inputCols, numFeatures }: ParamsOf<'FeatureHasher'>, co
   const sums = graph.op('MatMul', [present, graph.floats(adding, [positions.length, used.length + 1])]);
   const sources = new Int32Array(numFeatures).fill(used.length);
   used.forEach((position, i) => (sources[position] = i));
-  return { tensor: graph.column(sums, sources), width: numFeatures };
+  return { tensor: graph.column(sums, sources), width: numFeatures, isVector: true };
 }
 
 const NO_HASH = 'ONNX has no operator that hashes text';
@@ -167,7 +178,7 @@ export const FEATURE_OUTPUTS: { readonly [Type in FeatureType]: (stage: Fitted<T
         );
         return { tensor: x, width: 1, labels };
       },
-      () => ({ guess: 'text' }),
+      () => ({ type: 'string' }),
     ),
 
   OneHotEncoderModel: ({ params, state }, columns) =>
@@ -185,10 +196,14 @@ export const FEATURE_OUTPUTS: { readonly [Type in FeatureType]: (stage: Fitted<T
     eachPair(
       params,
       (input, index) => {
-        const [{ graph }, { tensor, width }] = [columns, columns.get(input)];
+        const [{ graph }, { tensor, width, isVector }] = [columns, columns.get(input)];
         const bits = graph.toFloat(graph.op('Greater', [tensor, thresholdsByColumn(params)[index]]));
         // A missing number stays missing, but within a vector NaN is not above the threshold.
-        return { tensor: width > 1 ? bits : graph.op('Where', [graph.op('IsNaN', [tensor]), NaN, bits]), width };
+        return {
+          tensor: isVector ? bits : graph.op('Where', [graph.op('IsNaN', [tensor]), NaN, bits]),
+          width,
+          isVector,
+        };
       },
       () => ({ categories: INDICATOR }),
     ),
@@ -217,12 +232,14 @@ export const FEATURE_OUTPUTS: { readonly [Type in FeatureType]: (stage: Fitted<T
     // A model from Spark does not know which of its inputs are text.
     const isNumber = (name: string): boolean => columns.typeOf(name) === 'double' || columns.typeOf(name) === 'integer';
     if (categoricalCols.length > 0 || !inputCols.every(isNumber) || numFeatures > MAX_TABLE)
-      return [inexpressibleOutput(type, outputCol, NO_HASH, numFeatures)];
+      return [inexpressibleOutput(type, outputCol, NO_HASH, { type: 'vector', size: numFeatures })];
     return [[outputCol, { make: () => hashedNumbers(params, columns) }]];
   },
 
-  HashingTF: ({ type, params }) => [inexpressibleOutput(type, params.outputCol!, NO_HASH, params.numFeatures)],
+  HashingTF: ({ type, params }) => [
+    inexpressibleOutput(type, params.outputCol!, NO_HASH, { type: 'vector', size: params.numFeatures }),
+  ],
   Tokenizer: ({ type, params }) => [
-    inexpressibleOutput(type, params.outputCol!, 'ONNX has no tensor for lists of words'),
+    inexpressibleOutput(type, params.outputCol!, 'ONNX has no tensor for lists of words', { type: 'strings' }),
   ],
 };

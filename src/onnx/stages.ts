@@ -30,9 +30,9 @@ function predictionOutputs(stage: Fitted<ModelType>, { outputs }: ModelOperation
     });
   let tensors: Record<string, string> | undefined;
   const build = (): Record<string, string> => (tensors ??= modelOutputs(stage, featuresOf(columns, stage), columns));
-  return outputs.map(({ param, name, width = 1 }) => [
+  return outputs.map(({ param, name, width }) => [
     name,
-    { make: () => ({ tensor: build()[param], width }), guess: width },
+    { make: () => ({ tensor: build()[param], width: width ?? 1, isVector: width !== undefined }) },
   ]);
 }
 
@@ -53,14 +53,7 @@ export function defineColumns(columns: Columns, saved: SavedStage): DefinedColum
   const [operation, types] = [stage?.operation, new Map(saved.own?.outputs)];
   const isPrediction = operation !== undefined && predicts(operation);
   const outputs = !stage
-    ? [...types].map(([name, type]) =>
-        inexpressibleOutput(
-          saved.type,
-          name,
-          'it is JavaScript of your own',
-          type === 'string' ? 'text' : type === 'vector' ? undefined : 1,
-        ),
-      )
+    ? [...types].map(([name, type]) => inexpressibleOutput(saved.type, name, 'it is JavaScript of your own', { type }))
     : isPrediction
       ? predictionOutputs(stage as Fitted<ModelType>, operation, columns)
       : featureOutputs(stage as Fitted<FeatureType>, columns);

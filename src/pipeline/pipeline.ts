@@ -5,8 +5,9 @@ import { blameStage, inStage, ParameterError, UnavailableError } from '../core/e
 import { checkList, invalid, param } from '../core/param.js';
 import { isRemote, type RemoteFrame } from '../core/remote.js';
 import { Run, type RunOptions, type Steps } from '../core/run.js';
-import type { DataFrame, FrameInput } from '../data/frame.js';
+import { DataFrame, type FrameInput } from '../data/frame.js';
 import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
+import { outputTypes } from '../definitions/own/define.js';
 import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
 import { SummarizedModel } from '../estimators/summarized-model.js';
 import {
@@ -19,7 +20,7 @@ import {
 } from '../framework/built-in.js';
 import { adopt } from '../framework/define-stage.js';
 import type { FitRun } from '../framework/fit-info.js';
-import { inputTypesOf, typedAsInTraining } from '../framework/input-types.js';
+import { inputTypesOf, sizedAsInTraining, typedAsInTraining } from '../framework/input-types.js';
 import { copyStages, type Estimator, Model, Stage, Transformer } from '../framework/stage.js';
 import type { PortableStage } from '../serving/define-stage.js';
 import type { ClassificationSummary } from '../summary/classification-summary.js';
@@ -110,9 +111,17 @@ export type SummaryOf<Stages> = Stages extends readonly [...infer Before, infer 
     : SummaryOf<Before>
   : AnySummary;
 
+/** The vector columns that a user's stages make. Only their training rows tell their sizes. */
+function ownVectors(transformer: Transformer): string[] {
+  const outputs = appliedStages(transformer).flatMap((stage) =>
+    stage instanceof Stage && stage.ownDefinition ? outputTypes(stage.ownDefinition, stage.anyParams) : [],
+  );
+  return outputs.flatMap(([name, type]) => (type === 'vector' ? name : []));
+}
+
 export interface PipelineState {
   readonly stages: readonly Transformer[];
-  /** The columns of the training frame that the stages read. */
+  /** The columns of the training frame that the stages read, and the vectors that a user's stages made of it. */
   readonly inputs: readonly InputType[];
 }
 
@@ -167,8 +176,9 @@ export class Pipeline<const Stages extends readonly GivenStage[] = readonly Pipe
       fitted.push(transformer);
       if (transformer !== stage && transformer instanceof Model) run.absorb(transformer.fitInfo);
       // As in any transform that names no backend, predictions between stages come from the CPU.
-      if (index < lastEstimator)
-        frame = await transformAny(transformer, frame, { ...run.options, backend: undefined }, transformer !== stage);
+      if (index >= lastEstimator) continue;
+      frame = await transformAny(transformer, frame, { ...run.options, backend: undefined }, transformer !== stage);
+      if (frame instanceof DataFrame) inputs.push(...inputTypesOf(frame, ownVectors(transformer)));
     }
     return new PipelineModel({ stages: fitted, inputs }, stages.map(isEstimator));
   }
@@ -238,7 +248,10 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
     let frame = typedAsInTraining(input, this.state.inputs);
     for (const stage of this.state.stages) {
       try {
-        frame = yield* (stage.steps ?? Transformer.prototype.steps).call(stage, frame);
+        frame = sizedAsInTraining(
+          yield* (stage.steps ?? Transformer.prototype.steps).call(stage, frame),
+          this.state.inputs,
+        );
       } catch (error) {
         throw blameStage(stage.typeName ?? this.typeName, error);
       }
@@ -249,8 +262,10 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
   /** @internal */
   protected async apply(input: DataFrame, run: Run, isTraining = false): Promise<DataFrame> {
     let frame = typedAsInTraining(input, this.state.inputs, (message) => run.warn(message));
-    for (const [i, stage] of this.state.stages.entries())
-      frame = (await transformAny(stage, frame, run.options, isTraining && this.wasFitted[i] === true)) as DataFrame;
+    for (const [i, stage] of this.state.stages.entries()) {
+      const output = await transformAny(stage, frame, run.options, isTraining && this.wasFitted[i] === true);
+      frame = sizedAsInTraining(output as DataFrame, this.state.inputs);
+    }
     return frame;
   }
 }

@@ -67,7 +67,7 @@ export function plotIsotonic(subject: Transformer, options: IsotonicPlotOptions 
   const frame =
     given ?? (model.hasSummary && model.fitInfo.backend !== 'spark' ? model.summary.predictions : undefined);
   const [x, y] = frame
-    ? [model.operation.readFeatures(frame).rows.values, finiteNumbers(frame, model.getLabelCol())]
+    ? [model.preparedOperation.readFeatures(frame).rows.values, finiteNumbers(frame, model.getLabelCol())]
     : [[], []];
   return draw('Isotonic fit', options, {
     x: { label: labelText(model.featureNames[0]), grid: true, nice: true },

@@ -5,8 +5,8 @@ import { defineOwn, ownDefinitionOf, withDefinition } from '../definitions/own/d
 
 /** A stage from the `defineStage` of `orthant/predict`. It has only its parameters, until a pipeline or a tuner takes it. */
 export class PortableStage<Params extends ParamTable = {}> extends Configurable<Params> {
-  /** Tells it from other objects with parameters. */
-  readonly isPortable = true;
+  /** Until the full library has given it its methods. */
+  readonly isPortable: boolean = true;
 }
 
 export interface PortableStageClass<Params extends ParamTable> extends DefinedStageClass {
@@ -37,6 +37,7 @@ export function defineStage<
 
     // Also once a pipeline has given it another prototype.
     static override [Symbol.hasInstance](value: unknown): boolean {
+      if (this !== Portable) return super[Symbol.hasInstance](value);
       return ownDefinitionOf((value as object | undefined)?.constructor) === definition;
     }
   }

@@ -9,7 +9,7 @@ import {
   type Row,
   setCell,
 } from '../columns/column.js';
-import { conform, type InputType } from '../columns/conform.js';
+import { conform, hasNoSize, type InputType } from '../columns/conform.js';
 import { columnFromCells } from '../columns/from-cells.js';
 import { type ColumnKind, outputTaken, type Plan, requireKind } from '../columns/plan.js';
 import { requireRowObject } from '../columns/predicted-row.js';
@@ -108,6 +108,7 @@ export class RowBlock implements Block, Plan {
   put(name: string | undefined, column: ColumnData): void {
     if (!name) return;
     if (this.has(name)) throw outputTaken(name);
+    if (hasNoSize(column)) column = (this.inputs.get(name) ?? []).reduce(conform, column);
     this.columns.set(name, column);
     setCell(this.row, name, cellOf(column));
   }

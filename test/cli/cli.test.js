@@ -167,3 +167,9 @@ test('--out with the ending .onnx writes ONNX that predicts as our own file does
     stderr: expect.stringContaining('ONNX cannot'),
   });
 });
+
+test('a model with a stage from defineStage is refused, with advice that fits', () => {
+  expect(orthant(`inspect ${resolve('test/fixtures/own-stages/pipeline.model')}`).stderr).toMatch(
+    /Load it in a program/,
+  );
+});

@@ -104,3 +104,19 @@ test('NaN can be a category', async () => {
   const rows = training.map((row) => ({ ...row, colour: row.size || NaN }));
   await expectSame(await pipelineOf(SAMPLES['tree-regressor']).fit(rows), rows);
 });
+
+test.each([
+  ['shapes', 'raw'],
+  ['shapes', 'bucket'],
+  ['one-hot', 'hot'],
+  ['tree-regressor', 'index'],
+])('in %s, the made column %s is an input of its own size and type', async (name, column) => {
+  const model = await pipelineOf(SAMPLES[name]).fit(training);
+  const rows = (await model.transform(fresh)).collect();
+  const { prediction } = await runOnnx(toOnnx(model, { inputs: [column] }), rows);
+  expectClose(
+    prediction,
+    rows.map((row) => row.prediction),
+    5e-6,
+  );
+});

@@ -251,3 +251,11 @@ test('a search on the cluster treats folds that lack a class, and a formula\'s "
   );
   expect(onCluster.fitInfo.warnings).toEqual(local.fitInfo.warnings);
 });
+
+test('a pipeline evaluates a remote frame, and a stage from defineStage is refused by name', async () => {
+  const model = await pipelineOf(SAMPLES.linear).fit(rows);
+  expectClose((await model.evaluate(remote)).r2, (await model.evaluate(rows)).r2, 1e-9);
+  const Own = ml.defineStage({ type: 'acme.Own', inputs: {}, outputs: { one: 'number' }, row: () => ({ one: 1 }) });
+  for (const work of [() => new Own().transform(remote), () => new ml.Pipeline({ stages: [new Own()] }).fit(remote)])
+    await expect(work()).rejects.toThrow(/acme.Own: a stage from defineStage runs JavaScript/);
+});

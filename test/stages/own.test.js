@@ -1,5 +1,6 @@
 // Stages from defineStage, of either entry.
 import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import * as ml from '../../src/index.js';
@@ -245,4 +246,118 @@ test('a file that was saved with own stages still opens', async () => {
       1e-13,
     );
   }
+});
+
+test('an output that is written into the same object for every row keeps each value', async () => {
+  const [buffer, date, words] = [new Float64Array(2), new Date(), []];
+  const Reusing = define({
+    outputs: { array: 'vector', dense: 'vector', sparse: 'vector', date: 'date', words: 'strings' },
+    row({ x }) {
+      [buffer[0], words[0]] = [date.setTime(x), `${x}`];
+      return {
+        array: buffer,
+        dense: new ml.DenseVector(buffer),
+        sparse: new ml.SparseVector(2, [0, 1], buffer),
+        date,
+        words,
+      };
+    },
+  });
+  const [first] = await outputsOf(new Reusing(), [{ x: 1 }, { x: 2 }]);
+  expect(first).toEqual({ array: [1, 0], dense: [1, 0], sparse: [1, 0], date: new Date(1), words: ['1'] });
+});
+
+test('a null vector has the size that it had in training, on a row too, and in ONNX', async () => {
+  const Powers = define({
+    inputs: { gap: 'number' },
+    outputs: { y: 'vector' },
+    row: ({ gap }) => ({ y: [gap, gap ** 2] }),
+  });
+  const assembler = new ml.VectorAssembler({ inputCols: ['y', 'b'], handleInvalid: 'keep' });
+  const stages = [
+    new ml.Pipeline({ stages: [new Powers()] }),
+    assembler,
+    new ml.GBTRegressor({ labelCol: 'real', maxIter: 2 }),
+  ];
+  const model = await new ml.Pipeline({ stages }).fit(rows);
+  const [expected, served] = [
+    (await outputsOf(model, rows))[0],
+    await light.loadModel(model.toBytes(), { stages: [Powers] }),
+  ];
+  expect(expected.features).toEqual([NaN, NaN, rows[0].b]);
+  expect(await outputsOf(model, [rows[0]])).toEqual([expected]);
+  for (const form of [model, served]) expect(addedTo(rows[0], form.predictRow(rows[0]))).toEqual(expected);
+  const { prediction } = await runOnnx(toOnnx(model, { inputs: ['y'] }), [{ y: [NaN, NaN], b: rows[0].b }]);
+  expectClose(prediction, expected.prediction, 5e-6);
+});
+
+test('a stage that makes the label is passed over where there is none', async () => {
+  const Log = define({
+    inputs: { time: 'number' },
+    outputs: { label: 'number' },
+    row: ({ time }) => ({ label: Math.log(time) }),
+    makesLabel: true,
+  });
+  const pipeline = new ml.Pipeline({
+    stages: [new Log(), new ml.VectorAssembler({ inputCols: ['a'] }), new ml.LinearRegression()],
+  });
+  const model = await pipeline.fit(rows);
+  const { prediction } = model.predictRow(rows[0]);
+  for (const form of [model, await light.loadModel(model.toBytes(), { stages: [Log] })])
+    expect(form.predictRow({ a: rows[0].a }).prediction).toBe(prediction);
+  await expect(pipeline.fit([{ a: 1, tim: 2 }])).rejects.toMatchObject({ column: 'time' });
+});
+
+test("an error in row has the row's number, and is the cause", async () => {
+  const cause = new TypeError('no twos');
+  const Picky = define({
+    row({ x }) {
+      if (x === 2) throw cause;
+      return { y: x };
+    },
+  });
+  await expect(new Picky().transform([{ x: 1 }, { x: 2 }])).rejects.toMatchObject({
+    message: 'Own: row 1 failed: no twos',
+    row: 1,
+    cause,
+  });
+});
+
+test('a default that was unset, or that its own check would refuse, stays as it was saved', async () => {
+  const withDefault = (x) =>
+    define({
+      params: { x: ml.param.number({ default: x, doc: 'The result.' }) },
+      row: (_, own) => ({ y: own.x ?? null }),
+    });
+  for (const standard of [undefined, Infinity])
+    for (const { loadModel } of [ml, light]) {
+      const loaded = await loadModel(new (withDefault(standard))().toBytes(), { stages: [withDefault(5)] });
+      expect(loaded.predictRow({ x: 0 }).y).toBe(standard ?? null);
+    }
+});
+
+test('a boolean of an own stage is not hashed as a number in ONNX', async () => {
+  const High = define({ inputs: { a: 'number' }, outputs: { y: 'boolean' }, row: ({ a }) => ({ y: a > 1 }) });
+  const model = await new ml.Pipeline({ stages: [new High(), new ml.FeatureHasher({ inputCols: ['y'] })] }).fit(rows);
+  expect(() => toOnnx(model, { inputs: ['y'] })).toThrow(/FeatureHasher cannot be exported/);
+});
+
+test("a stage from the built package's CommonJS works here, and a subclass of a light one is refused", async () => {
+  const Other = createRequire(import.meta.url)('orthant/predict').defineStage(ratio());
+  const model = await new ml.Pipeline({ stages: [new Other({ floor: 4 })] }).fit(rows);
+  expect((await ml.loadModel(model.toBytes(), { stages: [Other] })).predictRow({ a: 1, b: 1 }).ratio).toBe(0.25);
+  class Sub extends Other {}
+  expect([new Other() instanceof Sub, new Sub() instanceof Sub, new Sub() instanceof Other]).toEqual([
+    false,
+    true,
+    true,
+  ]);
+  expect(() => new ml.Pipeline({ stages: [new Sub()] })).toThrow(/a subclass of acme.Ratio/);
+});
+
+test('a subclass may have fields of any ordinary name, and load may be given to map', async () => {
+  for (const Base of [ml.Transformer, ml.VectorAssembler])
+    expect(Object.assign(new (class extends Base {})(), { settings: 1, own: 2, operation: 3 }).operation).toBe(3);
+  const [loaded] = await Promise.all([new ml.Binarizer().toBytes()].map(ml.Binarizer.load, ml.Binarizer));
+  expect(loaded).toBeInstanceOf(ml.Binarizer);
 });

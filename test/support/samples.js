@@ -178,6 +178,13 @@ export const ODD_SAMPLES = {
   'the mean alone': onPair('StandardScaler', { withMean: true, withStd: false }),
   'degree 1': onPair('PolynomialExpansion', { degree: 1 }),
   'degree 4': onPair('PolynomialExpansion', { degree: 4 }, ['a', 'b', 'size']),
+  'products of zeros and gaps': onPair('PolynomialExpansion', {}, ['flag', 'gap']),
+  'a vector of one gap': [
+    ...onPair('StandardScaler', {}, ['a']),
+    assemble(['gap'], 'one', { handleInvalid: 'keep' }),
+    mapping('Binarizer', 'one', 'bit'),
+    assemble(['one', 'bit', 'out']),
+  ],
   'few categories': onPair('VectorIndexer', { maxCategories: 2, handleInvalid: 'skip' }, ['flag', 'size', 'gap']),
   'a missing value of 0': [many('Imputer', ['size', 'gap'], { strategy: 'mode', missingValue: 0 })],
   'the median': [mapping('Imputer', 'gap', 'out', { strategy: 'median' })],

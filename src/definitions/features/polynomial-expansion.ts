@@ -74,8 +74,12 @@ export function expandRows(rows: Rows, degree: number): Rows {
   for (let row = 0; row < rows.numRows; row++) {
     const start = rowStart(rows, row);
     const indices = rows.layout === 'dense' ? everyColumn : rows.indices.subarray(start, rowStart(rows, row + 1));
-    const times = (product: number, entry: number, power: number): number =>
-      product * rows.values[start + entry] ** power;
+    const times = (product: number, entry: number, power: number): number => {
+      const x = rows.values[start + entry];
+      const next = product * x ** power;
+      // Sparse rows never see their zeros, and the layout must not change a result.
+      return Number.isNaN(next) && (x === 0 || product === 0) ? 0 : next;
+    };
     expand(indices, degree, 1, times, (position, value) =>
       dense ? (dense.values[row * size + position] = value) : builder.add(position, value),
     );

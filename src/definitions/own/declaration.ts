@@ -42,6 +42,8 @@ export interface StageDeclaration<
   readonly inputs: Inputs | ((params: Values<Params>) => Inputs);
   /** The columns that it adds, likewise. */
   readonly outputs: Outputs | ((params: Values<Params>) => Outputs);
+  /** For a stage that prepares the label: it is passed over when an input is absent, as in rows to predict on. */
+  readonly makesLabel?: boolean;
   /** One row's outputs. It is not called for a row with null in an input without `?`: those outputs are null. */
   row(cells: InputCells<Inputs>, params: Values<Params>, state: State): OutputCells<Outputs>;
 }

@@ -11,15 +11,15 @@ import {
 } from '../../columns/column.js';
 import { textColumn } from '../../columns/dictionary.js';
 import { columnFromCells } from '../../columns/from-cells.js';
-import type { ColumnKind } from '../../columns/plan.js';
+import type { ColumnKind, Plan } from '../../columns/plan.js';
 import { CellError } from '../../columns/row-origins.js';
-import { inStage, ParameterError } from '../../core/errors.js';
+import { inStage, messageOf, ParameterError } from '../../core/errors.js';
 import { inBlocks } from '../../core/in-blocks.js';
 import { checkChoice, checkKeys, checkList, invalid, type ParamTable, type Values } from '../../core/param.js';
 import { quote } from '../../core/text.js';
 import { denseRows } from '../../linalg/rows.js';
-import { isArrayLike, Vector } from '../../linalg/vector.js';
-import type { Operation, StageDefinition } from '../definition.js';
+import { isArrayLike, SparseVector, Vector } from '../../linalg/vector.js';
+import type { Block, Operation, StageDefinition } from '../definition.js';
 import { isBoolean, isRecord, isText, isTexts } from '../shape.js';
 import type { InputKinds, LoadOptions, OutputKind, OutputKinds, StageDeclaration } from './declaration.js';
 
@@ -69,9 +69,16 @@ export function outputTypes({ declaration }: OwnDefinition, params: Values<Param
   return columnsOf(declaration, 'outputs', params).map(({ name, kind }) => [name, KINDS[kind].type]);
 }
 
+/** `row` may write every row's output into the same object. */
+function copyOf(cell: unknown): unknown {
+  if (typeof cell !== 'object' || cell === null) return cell;
+  if (cell instanceof SparseVector) return new SparseVector(cell.size, cell.indices.slice(), cell.values.slice());
+  return cell instanceof Date ? new Date(cell) : (cell instanceof Vector ? cell.values : (cell as unknown[])).slice();
+}
+
 function checkedCell(result: Row | undefined, { name, kind }: OwnColumn, row: number): unknown {
   const cell: unknown = result?.[name];
-  if (cell === null || KINDS[kind].fits(cell)) return cell;
+  if (cell === null || KINDS[kind].fits(cell)) return copyOf(cell);
   const got = result instanceof Promise ? 'a promise, and row must not be async' : quote(cell);
   throw new CellError(
     name,
@@ -94,12 +101,28 @@ function outputColumn({ name, kind }: OwnColumn, cells: unknown[]): ColumnData {
 
 function prepareOwn(declaration: Declaration, params: Values<ParamTable>, state: unknown): Operation {
   const [inputs, outputs] = [columnsOf(declaration, 'inputs', params), columnsOf(declaration, 'outputs', params)];
+  const absentIn = (columns: Block | Plan): OwnColumn | undefined =>
+    declaration.makesLabel ? inputs.find(({ name }) => !columns.has(name)) : undefined;
+
+  function resultOf(cells: Row, row: number): Row {
+    try {
+      return declaration.row(cells, params, state);
+    } catch (cause) {
+      throw Object.assign(new CellError(outputs[0]?.name, row, (at) => `row ${at} failed: ${messageOf(cause)}`), {
+        cause,
+      });
+    }
+  }
+
   return {
     plan(plan) {
+      const absent = absentIn(plan);
+      if (absent) return outputs.forEach(({ name }) => plan.skip(name, absent.name));
       for (const { name, kind } of inputs) plan.need(name, KINDS[kind].reads);
       for (const { name, kind } of outputs) plan.add(name, KINDS[kind].type);
     },
     *apply(block) {
+      if (absentIn(block)) return;
       const columns = inputs.map(({ name }) => block.require(name));
       const written = outputs.map((): unknown[] => []);
       const compute = (start: number, end: number): void => {
@@ -111,7 +134,7 @@ function prepareOwn(declaration: Declaration, params: Values<ParamTable>, state:
             isComplete &&= takesNull || cell !== null;
             setCell(cells, name, kind === 'number' && cell !== null ? Number(cell) : cell);
           });
-          const result = isComplete ? declaration.row(cells, params, state) : undefined;
+          const result = isComplete ? resultOf(cells, row) : undefined;
           outputs.forEach((output, i) => written[i].push(isComplete ? checkedCell(result, output, row) : null));
         }
       };
@@ -122,7 +145,7 @@ function prepareOwn(declaration: Declaration, params: Values<ParamTable>, state:
 }
 
 export function defineOwn(given: unknown): OwnDefinition {
-  checkKeys(given, ['type', 'params', 'inputs', 'outputs', 'row', 'fit']);
+  checkKeys(given, ['type', 'params', 'inputs', 'outputs', 'row', 'fit', 'makesLabel']);
   const declaration = { ...(given as Declaration) };
   const { type, params = {}, row, fit } = declaration;
   if (!isText(type) || type === '') throw invalid('type', "a name, such as 'acme.Ratio'", type);
@@ -145,21 +168,22 @@ export function defineOwn(given: unknown): OwnDefinition {
   };
 }
 
-/** The definition behind each class from `defineStage`. */
-const definitions = new WeakMap<object, OwnDefinition>();
+/** Shared by the copies of the library in one process, such as its ES module and its CommonJS. */
+const DEFINITION = Symbol.for('orthant.definition');
 
 export function withDefinition<Class extends object>(kind: Class, definition: OwnDefinition): Class & { type: string } {
-  definitions.set(kind, definition);
-  return Object.assign(Object.defineProperty(kind, 'name', { value: definition.type }), { type: definition.type });
+  const { type } = definition;
+  return Object.assign(Object.defineProperty(kind, 'name', { value: type }), { type, [DEFINITION]: definition });
 }
 
+/** Of a class from `defineStage`. */
 export function ownDefinitionOf(kind: unknown): OwnDefinition | undefined {
-  return typeof kind === 'function'
-    ? (definitions.get(kind) ?? ownDefinitionOf(Object.getPrototypeOf(kind)))
-    : undefined;
+  return typeof kind === 'function' && DEFINITION in kind ? (kind[DEFINITION] as OwnDefinition) : undefined;
 }
 
-export function definitionsIn(options: LoadOptions): OwnDefinition[] {
+export function definitionsIn(options: LoadOptions = {}): OwnDefinition[] {
+  // `paths.map(loadModel)` passes an index.
+  if (typeof options === 'number') return [];
   checkKeys(options, ['stages']);
   const found = checkList(options.stages ?? [], 'stages', (kind, name) => {
     const definition = ownDefinitionOf(kind);
