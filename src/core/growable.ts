@@ -33,6 +33,7 @@ export class Growable<T extends Numbers> {
     this.items[this.length++] = value;
   }
 
+  /** May be a copy, so write to `items` to change what is here. */
   finish(): T {
     return firstOf(this.items, this.length);
   }

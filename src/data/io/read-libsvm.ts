@@ -141,7 +141,8 @@ class LibsvmParser {
   }
 
   private sortRow(first: number): void {
-    const [indices, values] = [this.indices.finish().subarray(first), this.values.finish().subarray(first)];
+    const indices = this.indices.items.subarray(first, this.indices.length);
+    const values = this.values.items.subarray(first, this.values.length);
     const entries = Array.from(indices, (index, i) => ({ index, value: values[i] })).sort((a, b) => a.index - b.index);
     entries.forEach(({ index, value }, i) => {
       if (index === entries[i - 1]?.index) this.fail(`index ${index} occurs twice`);
