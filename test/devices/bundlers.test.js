@@ -16,7 +16,7 @@ const program = (specifier) => `
     const data = { features: Matrices.rowMajor(values.length / 100, 100, values), label: values.filter((_, i) => i % 100 === 0).map((x) => +(x > 0)) };
     const model = await new LogisticRegression({ maxIter: 2 }).fit(data, { backend, threads: 2 });
     const { accuracy } = await (await loadModel(new Blob([model.toBytes()]))).evaluate(data);
-    return { backend: model.fitInfo.backend, threads: model.fitInfo.threads, learnt: accuracy > 0.85 };
+    return { backend: model.fitInfo.backend, threads: model.fitInfo.threads, learnt: accuracy > 0.9 };
   }
   globalThis.train = train;
   if (!globalThis.document) onmessage = ({ data }) => train(data).then(postMessage, (error) => postMessage(error.stack));`;
