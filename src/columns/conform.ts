@@ -18,7 +18,7 @@ export interface InputType {
 function nullVectors({ length, nulls }: ColumnData, size: number): ColumnData {
   const builder = new SparseRowsBuilder(length);
   for (let row = 0; row < length; row++) builder.endRow();
-  return { ...vectorColumn(builder.finish(size)), nulls };
+  return vectorColumn(builder.finish(size), undefined, nulls);
 }
 
 /** Vectors that are all null, from a stage that cannot tell their size. */

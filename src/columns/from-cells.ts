@@ -151,7 +151,7 @@ export function columnFromCells(name: string, cells: ArrayLike<unknown>): Column
     case 'string':
       return textColumn(length, (row) => cells[row] as string, nulls);
     case 'vector':
-      return { ...vectorColumn(vectorRows(name, cells)), nulls };
+      return vectorColumn(vectorRows(name, cells), undefined, nulls);
     case 'list':
     case 'strings':
       return { type: 'strings', length, nulls, cells: wordLists(name, cells) };

@@ -5,7 +5,7 @@ import { inSlices, listInBlocks } from '../core/in-blocks.js';
 import type { Options } from '../core/param.js';
 import type { Steps } from '../core/run.js';
 import { columnPairs, planPairs } from '../definitions/features/columns.js';
-import { type FeatureValues, vectorIndexerModel } from '../definitions/features/vector-indexer.js';
+import { categoryMapsOf, type FeatureValues, vectorIndexerModel } from '../definitions/features/vector-indexer.js';
 import { FeatureEstimator, type Learner, requireSameWidth } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
 import { runJob } from '../kernels/host/job.js';
@@ -109,10 +109,6 @@ export class VectorIndexerModel extends DefinedModel<FeatureValues, typeof param
 
   /** For each categorical feature, the index of each of its values. */
   get categoryMaps(): Map<number, Map<number, number>> {
-    return new Map(
-      this.state.categories.flatMap((values, j) =>
-        values ? [[j, new Map(values.map((value, index) => [value, index]))] as const] : [],
-      ),
-    );
+    return categoryMapsOf(this.state);
   }
 }

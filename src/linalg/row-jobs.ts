@@ -1,5 +1,5 @@
 // Work on rows that can be cut into blocks, and the measures that say where to cut.
-import { denseRows, type Rows, rowStart, sparseRows } from './rows.js';
+import { denseRows, type Rows, rowStart, sliceRows } from './rows.js';
 
 /** The arithmetic for one block. A column of numbers is rows of one value. The next call may overwrite the result. */
 export type Task = (inputs: readonly Rows[]) => readonly Rows[];
@@ -46,14 +46,9 @@ export function scratch(): Room {
 
 export const asColumn = (values: Float64Array): Rows => denseRows(values.length, 1, values);
 
-/** Shares the values. */
+/** `sliceRows`, but all of the rows need no new object. */
 export function blockOf(rows: Rows, start: number, end: number): Rows {
-  if (end - start === rows.numRows) return rows;
-  const [from, to] = [rowStart(rows, start), rowStart(rows, end)];
-  if (rows.layout === 'dense') return denseRows(end - start, rows.numCols, rows.values.subarray(from, to));
-  const starts = rows.starts.slice(start, end + 1);
-  for (let i = 0; i < starts.length; i++) starts[i] -= from;
-  return sparseRows(rows.numCols, starts, rows.indices.subarray(from, to), rows.values.subarray(from, to));
+  return end - start === rows.numRows ? rows : sliceRows(rows, start, end);
 }
 
 /** The part of a job that reads `parts` side by side, and whose outputs take at most `outputBytes`. */

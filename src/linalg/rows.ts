@@ -79,7 +79,8 @@ export function sliceRows(rows: Rows, start: number, end: number): Rows {
   const [from, to] = [rowStart(rows, start), rowStart(rows, end)];
   const values = rows.values.subarray(from, to);
   if (rows.layout === 'dense') return denseRows(end - start, rows.numCols, values);
-  const starts = rows.starts.slice(start, end + 1).map((at) => at - from);
+  const starts = rows.starts.slice(start, end + 1);
+  for (let i = 0; i < starts.length; i++) starts[i] -= from;
   return sparseRows(rows.numCols, starts, rows.indices.subarray(from, to), values);
 }
 

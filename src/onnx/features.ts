@@ -192,21 +192,16 @@ export const FEATURE_OUTPUTS: { readonly [Type in FeatureType]: (stage: Fitted<T
   VectorIndexerModel: (stage, columns) => eachPair(stage.params, (input) => indexedValues(stage, columns, input)),
 
   // Limits are rounded as the inputs are, so that a value which equals one still does.
-  Binarizer: ({ params }, columns) =>
-    eachPair(
-      params,
-      (input, index) => {
-        const [{ graph }, { tensor, width, isVector }] = [columns, columns.get(input)];
-        const bits = graph.toFloat(graph.op('Greater', [tensor, thresholdsByColumn(params)[index]]));
-        // A missing number stays missing, but within a vector NaN is not above the threshold.
-        return {
-          tensor: isVector ? bits : graph.op('Where', [graph.op('IsNaN', [tensor]), NaN, bits]),
-          width,
-          isVector,
-        };
-      },
-      () => ({ categories: INDICATOR }),
-    ),
+  Binarizer({ params }, columns) {
+    const [{ graph }, thresholds] = [columns, thresholdsByColumn(params)];
+    const binarize = (input: string, index: number): OnnxColumn => {
+      const { tensor, width, isVector } = columns.get(input);
+      const bits = graph.toFloat(graph.op('Greater', [tensor, thresholds[index]]));
+      // A missing number stays missing, but within a vector NaN is not above the threshold.
+      return { tensor: isVector ? bits : graph.op('Where', [graph.op('IsNaN', [tensor]), NaN, bits]), width, isVector };
+    };
+    return eachPair(params, binarize, () => ({ categories: INDICATOR }));
+  },
 
   Bucketizer({ type, params }, columns) {
     const [{ graph }, lists] = [columns, splitsByColumn(params)];

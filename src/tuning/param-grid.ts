@@ -85,10 +85,11 @@ export class ParamGridBuilder {
     name: Name,
     values: Iterable<InputOf<Table[Name]>>,
   ): this {
-    return this.addAxis(adopt(stage), name, values);
+    return this.addAxis(stage, name, values);
   }
 
-  private addAxis(stage: unknown, name: string, values: unknown): this {
+  private addAxis(given: unknown, name: string, values: unknown): this {
+    const stage = adopt(given);
     if (!(stage instanceof Stage))
       throw invalid('the first argument of addGrid', 'the stage that has the parameter', stage);
     const settings = checkList(values, 'values', (value) => {
@@ -103,7 +104,7 @@ export class ParamGridBuilder {
 
   /** Values that every point has. */
   baseOn<Table extends ParamTable>(stage: Stage<Table> | PortableStage<Table>, values: Options<Table>): this {
-    for (const [name, value] of Object.entries(values)) this.addAxis(adopt(stage), name, [value]);
+    for (const [name, value] of Object.entries(values)) this.addAxis(stage, name, [value]);
     return this;
   }
 

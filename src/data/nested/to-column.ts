@@ -41,7 +41,7 @@ function* denseVectors(lists: Lists): Steps<ColumnData | undefined> {
       rows.values.set(numbers.subarray(starts[row], starts[row + 1]), row * width);
   };
   yield* inBlocks(length, copy, blockRows(lists));
-  return { ...vectorColumn(rows), nulls };
+  return vectorColumn(rows, undefined, nulls);
 }
 
 function* wordLists(lists: Lists): Steps<ColumnData | undefined> {
@@ -105,7 +105,7 @@ function* sparkVectors(name: string, structs: Structs): Steps<ColumnData | undef
     (row) => sparkVector(typeAt(row), sizeAt(row), indicesAt(row), valuesAt(row)),
     entries,
   );
-  if (rows) return { ...vectorColumn(rows), nulls };
+  if (rows) return vectorColumn(rows, undefined, nulls);
   // Spark allows vectors of several sizes in one column.
   const structAt = cellReader(structs);
   return objectColumn(yield* listInBlocks(length, (row) => fromStruct(structAt(row)), blockRows(structs)));

@@ -29,6 +29,14 @@ export interface FeatureValues {
 /** For each feature its values by index: 0 first, then the others ascending. Null for a continuous one. */
 export type ValueLists = readonly (readonly number[] | null)[];
 
+export function categoryMapsOf({ categories }: FeatureValues): Map<number, Map<number, number>> {
+  return new Map(
+    categories.flatMap((values, j) =>
+      values ? [[j, new Map(values.map((value, index) => [value, index]))] as const] : [],
+    ),
+  );
+}
+
 /** A value that is not listed gets the index after the last, and is reported. */
 function indexing(lists: ValueLists, report: (problem: string, row: number) => void): ValueMap {
   return {

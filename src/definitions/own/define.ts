@@ -93,7 +93,7 @@ function outputColumn({ name, kind }: OwnColumn, cells: unknown[]): ColumnData {
   const { length, nulls } = column;
   const { type } = KINDS[kind];
   if (column.type === type) return column;
-  if (type === 'vector') return { ...vectorColumn(denseRows(length, 0)), nulls };
+  if (type === 'vector') return vectorColumn(denseRows(length, 0), undefined, nulls);
   if (type === 'string') return textColumn(length, () => '', nulls);
   if (type === 'strings') return { type, length, nulls, cells: cells.map(() => []) };
   return numericColumn(new Float64Array(length), type, nulls);

@@ -1,5 +1,6 @@
 import type { FeatureType } from '../../definitions/all.js';
 import { columnPairs } from '../../definitions/features/columns.js';
+import { categoryMapsOf } from '../../definitions/features/vector-indexer.js';
 import { inOneRow, type SparkForms } from './form.js';
 import { doubleCell, oneRow, vectorCell } from './output.js';
 import { readFormula } from './read-formula.js';
@@ -56,15 +57,11 @@ export const FEATURE_FORMS: SparkForms<FeatureType> = {
           : null;
       }),
     }),
-    write({ state: { categories } }) {
-      const maps = categories.flatMap((values, feature) =>
-        values ? [[feature, new Map(values.map((value, index) => [value, index]))] as const] : [],
-      );
-      return oneRow({
-        numFeatures: ['integer', categories.length],
-        categoryMaps: [{ map: ['integer', { map: ['double', 'integer'] }] }, new Map(maps)],
-      });
-    },
+    write: ({ state }) =>
+      oneRow({
+        numFeatures: ['integer', state.categories.length],
+        categoryMaps: [{ map: ['integer', { map: ['double', 'integer'] }] }, categoryMapsOf(state)],
+      }),
   }),
 
   RFormulaModel: {
