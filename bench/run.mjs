@@ -98,6 +98,7 @@ const MEASUREMENTS = [
     'start-up',
     'wide-short',
     'transform',
+    'text-features',
     'tuning',
     'reading',
     'path',

@@ -4,6 +4,7 @@ import * as tsdown from 'tsdown';
 import { buildCuda } from './build-cuda.mjs';
 import { buildKernels } from './build-kernels.mjs';
 import { buildLosses } from './build-losses.mjs';
+import { buildStopWords } from './build-stop-words.mjs';
 import { buildTasks } from './build-tasks.mjs';
 import { documentParams } from './document-params.mjs';
 import { writeNotices } from './write-notices.mjs';
@@ -20,6 +21,7 @@ const withoutNodeModules = {
   load: { filter: { id: /^\0nothing$/ }, handler: () => '' },
 };
 
+const stopWords = buildStopWords();
 await buildLosses();
 await buildKernels();
 await buildCuda();
@@ -71,4 +73,4 @@ const { metafile } = await esbuild.build({
 });
 
 const modules = bundles.flatMap(({ chunks }) => chunks.flatMap((chunk) => chunk.moduleIds ?? []));
-writeNotices([...modules, ...Object.keys(metafile.inputs)], 'dist/THIRD-PARTY-NOTICES.txt');
+writeNotices([...modules, ...Object.keys(metafile.inputs), stopWords], 'dist/THIRD-PARTY-NOTICES.txt');

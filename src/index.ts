@@ -14,6 +14,10 @@ export type { ExplainOptions, Explanation } from './definitions/models/explanati
 export type { TreeNode, TreeSplit } from './estimators/trees/tree-views.js';
 export type { FitInfo } from './framework/fit-info.js';
 
+export { type ChiSquareResult, ChiSquareTest } from './features/statistics/chi-square-test.js';
+export { Correlation } from './features/statistics/correlation.js';
+export { Summarizer, type VectorSummary } from './features/statistics/summarizer.js';
+
 export type { ClassificationSummary } from './summary/classification-summary.js';
 export type { LinearRegressionSummary } from './summary/linear-regression-summary.js';
 export type { GeneralizedLinearRegressionSummary } from './summary/glm-summary.js';
@@ -22,6 +26,7 @@ export type { TrainingHistory } from './summary/summary.js';
 
 export { DataFrame, type CacheOptions, type FrameInput, type ShowOptions, type SortKey } from './data/frame.js';
 export type { Cell, ColumnMetadata, ColumnType, Row } from './columns/column.js';
+export type { GroupedData } from './data/grouped-data.js';
 export type { Column } from './data/column-view.js';
 export { readArrow } from './data/io/read-arrow.js';
 export type { CsvOptions } from './data/io/csv/options.js';

@@ -30,21 +30,41 @@ export {
 export { IsotonicRegression, IsotonicRegressionModel } from './estimators/regression/isotonic-regression.js';
 export { LinearRegression, LinearRegressionModel } from './estimators/regression/linear-regression.js';
 
+export { CountVectorizer, CountVectorizerModel } from './features/count-vectorizer.js';
+export { IDF, IDFModel } from './features/idf.js';
 export { Imputer, ImputerModel } from './features/imputer.js';
+export { MaxAbsScaler, MaxAbsScalerModel } from './features/max-abs-scaler.js';
 export { MinMaxScaler, MinMaxScalerModel } from './features/min-max-scaler.js';
 export { OneHotEncoder, OneHotEncoderModel } from './features/one-hot-encoder.js';
+export { PCA, PCAModel } from './features/pca.js';
+export { QuantileDiscretizer } from './features/quantile-discretizer.js';
 export { RFormula, RFormulaModel } from './features/r-formula.js';
+export { RobustScaler, RobustScalerModel } from './features/robust-scaler.js';
+export {
+  ChiSqSelector,
+  ChiSqSelectorModel,
+  UnivariateFeatureSelector,
+  UnivariateFeatureSelectorModel,
+  VarianceThresholdSelector,
+  VarianceThresholdSelectorModel,
+} from './features/selectors.js';
 export { StandardScaler, StandardScalerModel } from './features/standard-scaler.js';
 export { StringIndexer, StringIndexerModel } from './features/string-indexer.js';
+export { TargetEncoder, TargetEncoderModel } from './features/target-encoder.js';
+export { HashingTF, NGram, RegexTokenizer, StopWordsRemover, Tokenizer } from './features/text-transformers.js';
 export {
   Binarizer,
   Bucketizer,
+  DateFeatures,
+  ElementwiseProduct,
   FeatureHasher,
-  HashingTF,
   IndexToString,
+  Interaction,
+  Normalizer,
   PolynomialExpansion,
-  Tokenizer,
   VectorAssembler,
+  VectorSizeHint,
+  VectorSlicer,
 } from './features/transformers.js';
 export { VectorIndexer, VectorIndexerModel } from './features/vector-indexer.js';
 

@@ -1,5 +1,6 @@
 import { param, type ParamTable } from '../core/param.js';
 import { alignColumns, formatShort, quote } from '../core/text.js';
+import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
 import { type Stage, Transformer } from '../framework/stage.js';
 import type { Vector } from '../linalg/vector.js';
 import { appliedStages } from '../pipeline/pipeline.js';
@@ -13,7 +14,9 @@ const SHOWN_IMPORTANCES = 20;
 /** The public figures that a stage may have. */
 const FIGURES =
   `numFeatures numClasses featureNames coefficientMatrix interceptVector coefficients intercept scale layers featureImportances
-  numTrees totalNumNodes depth numNodes boundaries predictions labelsArray categorySizes terms`.split(/\s+/);
+  columnImportances numTrees totalNumNodes depth numNodes boundaries predictions labelsArray categorySizes terms`.split(
+    /\s+/,
+  );
 
 function figuresOf(stage: Stage): Record<string, unknown> {
   const names = FIGURES.filter(
@@ -43,14 +46,23 @@ function describe(stage: Stage): object {
   };
 }
 
+function largestShares(shares: readonly [string, number][]): string {
+  const largest = shares.toSorted(([, a], [, b]) => b - a).slice(0, SHOWN_IMPORTANCES);
+  return alignColumns(largest.map(([name, share]) => [`    ${name}`, formatShort(share, 3)]));
+}
+
 function textOf(stage: Stage, showsTrees: boolean): string {
-  const { featureImportances, featureNames, toDebugString } = stage as Partial<{
+  const {
+    featureImportances,
+    columnImportances = {},
+    toDebugString,
+  } = stage as Partial<{
     featureImportances: Vector;
-    featureNames: string[];
+    columnImportances: Record<string, number>;
     toDebugString: string;
   }>;
   const lines = [(showsTrees && toDebugString?.trimEnd()) || String(stage)];
-  if (featureNames)
+  if (stage instanceof PredictionModel)
     lines.push(
       `  set: ${
         settingsOf(stage)
@@ -59,10 +71,12 @@ function textOf(stage: Stage, showsTrees: boolean): string {
       }`,
     );
   const shares: [string, number][] = [];
-  featureImportances?.forEachActive((feature, share) => shares.push([featureNames![feature], share]));
-  const largest = shares.sort(([, a], [, b]) => b - a).slice(0, SHOWN_IMPORTANCES);
-  if (largest.length > 0)
-    lines.push('  importances:', alignColumns(largest.map(([name, share]) => [`    ${name}`, formatShort(share, 3)])));
+  featureImportances?.forEachActive((feature, share) =>
+    shares.push([(stage as AnyPredictionModel).nameOf(feature), share]),
+  );
+  const columns = Object.entries(columnImportances);
+  if (shares.length > 0) lines.push('  importances:', largestShares(shares));
+  if (columns.length < shares.length) lines.push('  importances by column:', largestShares(columns));
   return lines.join('\n');
 }
 

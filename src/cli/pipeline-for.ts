@@ -6,6 +6,7 @@ import { quote, suggest } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import type { InvalidHandling } from '../definitions/features/columns.js';
 import { parseFormula } from '../definitions/features/formula-parser.js';
+import { termColumns } from '../definitions/features/formula-terms.js';
 import { PredictionEstimator } from '../estimators/prediction-estimator.js';
 import { findLabels } from '../features/categories.js';
 import type { Estimator, Model } from '../framework/stage.js';
@@ -43,8 +44,9 @@ export async function pipelineFor(
   estimator: AnyEstimator,
   handling?: InvalidHandling,
 ): Promise<{ stages: PipelineStage[]; columns: string[] }> {
-  const { label, event } = parseFormula(formula);
+  const { label, event, labelFunction } = parseFormula(formula);
   if (label === undefined) throw new UsageError('the formula needs a label before the "~"');
+  if (labelFunction) throw new UsageError(`the label is taken as it is in the file, without ${labelFunction}()`);
   if (event !== undefined && !estimator.hasParam('censorCol'))
     throw new ParameterError('Surv() is for AFTSurvivalRegression');
   const free = (name: string): string => (frame.data.has(name) ? free(`${name}_`) : name);
@@ -68,7 +70,7 @@ export async function pipelineFor(
   // On all rows, so that the held-out ones have no unknown category. It sees no label.
   const features = await encoder.fit(frame, { onWarning: printWarning });
   if (!encoder.hasIntercept && own.hasParam('fitIntercept')) own.setAnyParams({ fitIntercept: false });
-  const used = features.state.terms.flat();
+  const used = termColumns(features.state);
   const columns = [...reserved, ...used];
   if (own.hasParam('featureIndex') && used.length > 1)
     printWarning('Isotonic regression uses one feature, by --featureIndex.');

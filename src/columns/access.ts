@@ -63,7 +63,8 @@ export const INDEX_ADVICE = 'StringIndexer turns categories into the numbers 0, 
 
 export const CONVERSIONS: Partial<Record<ColumnType, string>> = {
   string: INDEX_ADVICE,
-  date: 'withColumn can take numbers from a date, such as its hour.',
+  date: 'DateFeatures takes numbers from a date, such as its hour.',
+  strings: 'CountVectorizer and HashingTF turn words into vectors.',
 };
 
 export function isNumeric(column: Pick<ColumnData, 'type'>): boolean {
@@ -114,6 +115,20 @@ export function vectorsOfWidth(frame: Table, name: string, width: number): Vecto
   const column = frame.count() === 0 ? vectorColumn(denseRows(0, width)) : vectors(frame, name);
   requireWidth(width, column.rows, name);
   return column;
+}
+
+/** For a stage that takes any width. A column of no rows may have any type. */
+export function anyVectors(frame: Table, name: string): VectorColumn {
+  return frame.count() === 0 && frame.require(name).type !== 'vector'
+    ? vectorColumn(denseRows(0, 0))
+    : vectors(frame, name);
+}
+
+/** What a stage is fitted on. */
+export function trainingVectors(frame: Table, name: string): VectorColumn {
+  const column = vectors(frame, name);
+  if (column.rows.numCols > 0) return column;
+  throw new DataError(`the vectors in column ${quote(name)} have no features`, { column: name });
 }
 
 export function requireRows(frame: Table): void {

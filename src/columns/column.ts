@@ -2,6 +2,7 @@ import { DataError } from '../core/errors.js';
 import type { FeatureGroup } from '../linalg/feature-groups.js';
 import { type Rows, rowVector, sliceRows, takeRows } from '../linalg/rows.js';
 import type { Vector } from '../linalg/vector.js';
+import { sliceWords, takeWords, type Words, wordsAt } from './words.js';
 
 export type Cell = number | bigint | string | boolean | Date | Vector | readonly string[] | null;
 
@@ -38,6 +39,8 @@ interface Common {
   /** 1 where the cell is null. What the storage holds there means nothing. */
   readonly nulls?: Uint8Array;
   readonly metadata?: ColumnMetadata;
+  /** For a stage's output: the one column of the user's table that it was made from. */
+  readonly source?: string;
   /** For a column from a CSV file. */
   readonly dialect?: Dialect;
   readonly spelling?: Spelling;
@@ -53,6 +56,8 @@ export interface NumericColumn extends Common {
   readonly values: Float64Array;
   /** For floats that stand in for integers: 9 is then spelt `9`, and not `9.0`. */
   readonly spellsWhole?: boolean;
+  /** For a classifier's predictions, what 0, 1, … stand for. As `categories` they would change how a later model reads them. */
+  readonly classNames?: readonly string[];
 }
 
 /** The dictionary may hold a text twice, or one that no row uses. */
@@ -71,14 +76,19 @@ export interface VectorColumn extends Common {
   readonly takenByDot?: readonly string[];
 }
 
-/** `strings` are lists of words. An `object` is whatever else a file held: it is carried along and no more. */
+export interface WordsColumn extends Common {
+  readonly type: 'strings';
+  readonly words: Words;
+}
+
+/** An `object` is whatever else a file held: it is carried along and no more. */
 export interface BoxedColumn extends Common {
-  readonly type: 'bigint' | 'strings' | 'object';
+  readonly type: 'bigint' | 'object';
   readonly cells: readonly unknown[];
 }
 
 /** A column's storage. Never changed, so frames share it. */
-export type ColumnData = NumericColumn | StringColumn | VectorColumn | BoxedColumn;
+export type ColumnData = NumericColumn | StringColumn | VectorColumn | WordsColumn | BoxedColumn;
 export type ColumnType = ColumnData['type'];
 
 export function numericColumn(
@@ -95,6 +105,10 @@ export function indexColumnOf(values: Float64Array, categories: readonly string[
 
 export function vectorColumn(rows: Rows, features?: readonly FeatureGroup[], nulls?: Uint8Array): VectorColumn {
   return { type: 'vector', length: rows.numRows, rows, nulls, metadata: features && { features } };
+}
+
+export function wordsColumn(words: Words, nulls?: Uint8Array): WordsColumn {
+  return { type: 'strings', length: words.starts.length - 1, words, nulls };
 }
 
 export function requireReadable({ problem }: ColumnData): void {
@@ -116,7 +130,7 @@ export function cellAt(column: ColumnData, row: number): Cell {
     case 'vector':
       return rowVector(column.rows, row);
     case 'strings':
-      return [...(column.cells[row] as string[])];
+      return wordsAt(column.words, row);
     default:
       requireReadable(column);
       return column.cells[row] as Cell;
@@ -133,6 +147,7 @@ export function sliceColumn(column: ColumnData, start: number, end: number): Col
   if ('values' in column) return { ...column, ...common, values: column.values.subarray(start, end) };
   if ('codes' in column) return { ...column, ...common, codes: column.codes.subarray(start, end) };
   if ('rows' in column) return { ...column, ...common, rows: sliceRows(column.rows, start, end) };
+  if ('words' in column) return { ...column, ...common, words: sliceWords(column.words, start, end) };
   return { ...column, ...common, cells: column.cells.slice(start, end) };
 }
 
@@ -148,6 +163,7 @@ export function takeColumn(column: ColumnData, picks: Uint32Array): ColumnData {
   if ('values' in column) return { ...column, ...common, values: pick(column.values, picks) };
   if ('codes' in column) return { ...column, ...common, codes: pick(column.codes, picks) };
   if ('rows' in column) return { ...column, ...common, rows: takeRows(column.rows, picks) };
+  if ('words' in column) return { ...column, ...common, words: takeWords(column.words, picks) };
   return { ...column, ...common, cells: Array.from(picks, (row) => column.cells[row]) };
 }
 

@@ -18,6 +18,9 @@ function shardOf(text: string): number {
   return Math.floor((SHARDS * place * (1 + place)) / 2);
 }
 
+/** A long substring keeps all of its parent alive, such as a piece of a file. Slicing a sum copies. */
+export const detached = (text: string): string => (text.length > 12 ? ` ${text}`.slice(1) : text);
+
 /** Gives each text a code, for a `StringColumn`. */
 export class Dictionary {
   readonly texts: string[] = [];
@@ -28,8 +31,7 @@ export class Dictionary {
     const codes = this.shards[this.shards.length > 1 ? shardOf(text) : 0];
     let code = codes.get(text);
     if (code === undefined) {
-      // A long substring keeps all of its parent alive, and the parent is a piece of a file. Slicing a sum copies.
-      const own = text.length > 12 ? ` ${text}`.slice(1) : text;
+      const own = detached(text);
       code = this.texts.push(own) - 1;
       if (code < MAX_REMEMBERED) codes.set(own, code);
       if (codes.size === SMALL_MAP && this.shards.length === 1) this.split();

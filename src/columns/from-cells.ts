@@ -1,10 +1,12 @@
 // A column's storage from JavaScript values.
 import { DataError, messageOf } from '../core/errors.js';
+import { Growable } from '../core/growable.js';
 import { quote } from '../core/text.js';
 import { denseRows, type Rows, singleRow, SparseRowsBuilder } from '../linalg/rows.js';
 import { isArrayLike, isSparseShaped, SparseVector, toVector, Vector, type VectorLike } from '../linalg/vector.js';
-import { type ColumnData, type ColumnType, nullMask, numericColumn, vectorColumn } from './column.js';
-import { textColumn } from './dictionary.js';
+import { type ColumnData, type ColumnType, nullMask, numericColumn, vectorColumn, wordsColumn } from './column.js';
+import { Dictionary, textColumn } from './dictionary.js';
+import type { Words } from './words.js';
 
 /** `list` is an array that holds nothing to tell numbers from words. */
 type Kind = Exclude<ColumnType, 'integer'> | 'list';
@@ -121,15 +123,19 @@ function wholeNumbers(name: string, cells: ArrayLike<unknown>, nulls: Uint8Array
   };
 }
 
-function wordLists(name: string, cells: ArrayLike<unknown>): string[][] {
-  return Array.from(cells, (cell, row) => {
-    const words = Array.from((cell ?? []) as string[]);
-    if (words.every((word) => typeof word === 'string')) return words;
-    throw new DataError(`column ${quote(name)}, row ${row}: ${quote(words)} mixes strings with other values`, {
-      column: name,
-      row,
-    });
-  });
+function wordLists(name: string, cells: ArrayLike<unknown>): Words {
+  const [starts, codes, dictionary] = [new Uint32Array(cells.length + 1), new Growable(Int32Array), new Dictionary()];
+  for (let row = 0; row < cells.length; row++) {
+    const words = Array.from((cells[row] ?? []) as string[]);
+    if (!words.every((word) => typeof word === 'string'))
+      throw new DataError(`column ${quote(name)}, row ${row}: ${quote(words)} mixes strings with other values`, {
+        column: name,
+        row,
+      });
+    for (const word of words) codes.push(dictionary.codeOf(word));
+    starts[row + 1] = codes.length;
+  }
+  return { starts, codes: codes.finish(), dictionary: dictionary.texts };
 }
 
 /** Copies the values. `undefined` counts as null. */
@@ -154,7 +160,7 @@ export function columnFromCells(name: string, cells: ArrayLike<unknown>): Column
       return vectorColumn(vectorRows(name, cells), undefined, nulls);
     case 'list':
     case 'strings':
-      return { type: 'strings', length, nulls, cells: wordLists(name, cells) };
+      return wordsColumn(wordLists(name, cells), nulls);
     case 'object':
       return { type: kind, length, nulls, cells: Array.from(cells) };
   }

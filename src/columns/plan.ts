@@ -13,6 +13,7 @@ const KINDS = {
   text: (type: ColumnType): boolean => type === 'string',
   booleans: (type: ColumnType): boolean => type === 'boolean',
   dates: (type: ColumnType): boolean => type === 'date',
+  'dates or text': (type: ColumnType): boolean => type === 'date' || type === 'string',
   'lists of words': (type: ColumnType): boolean => type === 'strings',
 };
 

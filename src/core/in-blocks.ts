@@ -31,11 +31,16 @@ export function* listInBlocks<T>(length: number, itemAt: (index: number) => T, s
   return items;
 }
 
-export function* numbersInBlocks(length: number, valueAt: (index: number) => number): Steps<Float64Array> {
+export function* numbersInBlocks(
+  length: number,
+  valueAt: (index: number) => number,
+  size = NUMBERS_PER_BLOCK,
+): Steps<Float64Array> {
   const values = new Float64Array(length);
-  yield* inBlocks(length, (start, end) => {
+  const fill = (start: number, end: number): void => {
     for (let i = start; i < end; i++) values[i] = valueAt(i);
-  });
+  };
+  yield* inBlocks(length, fill, size);
   return values;
 }
 

@@ -1,5 +1,5 @@
 // A column's categories and feature names, to and from the metadata that Spark calls ml_attr.
-import { type FeatureGroup, featureNames, INDICATOR } from '../linalg/feature-groups.js';
+import { asBinary, type FeatureGroup, featureNames, INDICATOR, isBinary } from '../linalg/feature-groups.js';
 import type { ColumnData, ColumnMetadata } from '../columns/column.js';
 
 /** Wider vectors go without names, which would outweigh the data. */
@@ -20,7 +20,8 @@ export interface Attribute {
 }
 
 function categoriesIn({ vals, num_vals: count }: Attribute, type?: string): readonly string[] | undefined {
-  if (vals || type === 'binary') return vals ?? INDICATOR;
+  if (type === 'binary') return vals ? asBinary(vals) : INDICATOR;
+  if (vals) return vals;
   return count && count <= MAX_UNNAMED ? Array.from({ length: count }, (_, index) => `${index}.0`) : undefined;
 }
 
@@ -44,6 +45,8 @@ export function metadataOf(name: string, attribute: Attribute = {}): ColumnMetad
 const nominal = (categories?: readonly string[]): Attribute | undefined =>
   categories?.length ? { vals: categories } : undefined;
 
+const typeOf = (categories: readonly string[]): string => (isBinary(categories) ? 'binary' : 'nominal');
+
 function positionsOf(features: readonly FeatureGroup[], isNamed: boolean): Attribute['attrs'] {
   const names = isNamed ? featureNames(features) : [];
   const attrs: Record<string, Attribute[]> = {};
@@ -54,14 +57,14 @@ function positionsOf(features: readonly FeatureGroup[], isNamed: boolean): Attri
     if (!isNamed && (categories?.length ?? 0) <= 2) continue;
     const values = nominal(categories);
     for (let idx = end - size; idx < end; idx++)
-      (attrs[values ? 'nominal' : 'numeric'] ??= []).push({ idx, name: names[idx] || undefined, ...values });
+      (attrs[values ? typeOf(categories!) : 'numeric'] ??= []).push({ idx, name: names[idx] || undefined, ...values });
   }
   return Object.keys(attrs).length > 0 ? attrs : undefined;
 }
 
 export function attributeOf(column: ColumnData): Attribute | undefined {
   const { categories, features } = column.metadata ?? {};
-  if (column.type !== 'vector') return nominal(categories) && { type: 'nominal', ...nominal(categories) };
+  if (column.type !== 'vector') return nominal(categories) && { type: typeOf(categories!), ...nominal(categories) };
   const size = column.rows.numCols;
   return { attrs: features && positionsOf(features, size <= MAX_NAMED), num_attrs: size };
 }

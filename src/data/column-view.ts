@@ -32,7 +32,9 @@ export class Column<T = Cell> extends Printable implements Iterable<T> {
   }
 
   get metadata(): ColumnMetadata {
-    return structuredClone(this.data.metadata ?? {});
+    const metadata = structuredClone(this.data.metadata ?? {});
+    for (const group of metadata.features ?? []) delete (group as { source?: string }).source;
+    return metadata;
   }
 
   /** The names of a vector column's positions, when they are known. */

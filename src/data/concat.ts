@@ -1,3 +1,4 @@
+import type { Words } from '../columns/words.js';
 import { CELLS_PER_BLOCK, inBlocks, joinInBlocks } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
 import { joinBytes } from '../core/source.js';
@@ -9,6 +10,7 @@ import {
   type NumericColumn,
   type StringColumn,
   type VectorColumn,
+  type WordsColumn,
 } from '../columns/column.js';
 import { Dictionary, eachText } from '../columns/dictionary.js';
 import { columnFromCells } from '../columns/from-cells.js';
@@ -43,7 +45,7 @@ function* stackRows(parts: readonly Rows[], numRows: number): Steps<Rows> {
 }
 
 function* joinStrings(
-  parts: readonly StringColumn[],
+  parts: readonly Pick<StringColumn, 'length' | 'codes' | 'dictionary'>[],
   length: number,
 ): Steps<Pick<StringColumn, 'codes' | 'dictionary'>> {
   const [dictionary, codes] = [new Dictionary(), new Int32Array(length)];
@@ -67,6 +69,18 @@ function* joinStrings(
     yield;
   }
   return { codes, dictionary: dictionary.texts };
+}
+
+function* joinWords(parts: readonly Words[], length: number): Steps<Words> {
+  const starts = new Uint32Array(length + 1);
+  let row = 0;
+  for (const part of parts) {
+    const before = starts[row];
+    for (let i = 1; i < part.starts.length; i++) starts[++row] = before + part.starts[i];
+    yield;
+  }
+  const items = parts.map(({ codes, dictionary }) => ({ length: codes.length, codes, dictionary }));
+  return { starts, ...(yield* joinStrings(items, starts[length])) };
 }
 
 function* joinCells(
@@ -107,6 +121,10 @@ export function* concatColumns(name: string, pieces: readonly ColumnData[]): Ste
   if ('rows' in first) {
     const rows = (parts as VectorColumn[]).map((part) => part.rows);
     return { ...first, ...common, rows: yield* stackRows(rows, length) };
+  }
+  if ('words' in first) {
+    const words = (parts as WordsColumn[]).map((part) => part.words);
+    return { ...first, ...common, words: yield* joinWords(words, length) };
   }
   return { ...first, ...common, cells: yield* joinCells(parts, (part, row) => (part as BoxedColumn).cells[row]) };
 }

@@ -23,9 +23,12 @@ import type { ArrowTableLike } from './arrow/import.js';
 import { Column } from './column-view.js';
 import { describeColumns } from './describe.js';
 import { columnFrom, type ColumnInput, columnsFrom } from './from-input.js';
+import { GroupedData } from './grouped-data.js';
+import { joinTables, type JoinType } from './join.js';
 import { sortedRows } from './order.js';
 import { checkShares, sampleWithReplacement, splitRowsAtRandom } from './sampling.js';
 import { formatSchema, formatTable, print } from './show.js';
+import { unionOf } from './union.js';
 
 /** What `fit` and `transform` take: a frame, row objects, an Arrow table or an object of columns. */
 export type FrameInput = DataFrame | Iterable<object> | ArrowTableLike | Readonly<Record<string, ColumnInput>>;
@@ -151,6 +154,28 @@ export class DataFrame extends Printable implements Iterable<Row> {
       return [checkString(column, 'column'), this.require(column), descending] as const;
     });
     return this.take(sortedRows(columns, this.length));
+  }
+
+  /** These rows, and then those of `other`. Columns are matched by name. */
+  union(other: FrameInput): DataFrame {
+    return new DataFrame(unionOf(this.data, DataFrame.from(other).data));
+  }
+
+  /**
+   * Adds the columns of `other`, to the rows whose keys are equal. A null key matches nothing.
+   *
+   * @example
+   * const withAirports = flights.join(airports, 'origin', 'left');
+   */
+  join(other: FrameInput, on: string | readonly string[], how: JoinType = 'inner'): DataFrame {
+    const keys = checkList([on].flat(), 'on', checkString);
+    if (keys.length === 0) throw invalid('on', 'one or more names of columns', on);
+    return new DataFrame(joinTables(this, DataFrame.from(other), keys, how));
+  }
+
+  /** Null is a group of its own. */
+  groupBy(...names: Names): GroupedData<DataFrame> {
+    return new GroupedData(this, this.named(names), (columns) => new DataFrame(columns));
   }
 
   /** Keeps each row with this chance; with replacement, this many times on average. Rows keep their order. */

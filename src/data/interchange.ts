@@ -1,5 +1,5 @@
 // How vectors and column metadata are written in Arrow and Parquet.
-import { featureCount } from '../linalg/feature-groups.js';
+import { asBinary, featureCount, isBinary } from '../linalg/feature-groups.js';
 import { isArrayLike } from '../linalg/vector.js';
 import { type Attribute, metadataOf } from './attributes.js';
 import type { ColumnData, ColumnMetadata } from '../columns/column.js';
@@ -37,12 +37,27 @@ export function parseJson(text: string | undefined): Record<string, unknown> | u
   }
 }
 
+type Described = { readonly categories?: readonly string[]; readonly isBinary?: boolean };
+
+export function metadataText(metadata: ColumnMetadata): string {
+  const marked = (own: Described): Described =>
+    own.categories && isBinary(own.categories) ? { ...own, isBinary: true } : own;
+  return JSON.stringify({ ...marked(metadata), features: metadata.features?.map(marked) });
+}
+
+function metadataFrom(text: string | undefined): ColumnMetadata | undefined {
+  const unmarked = <T extends Described>({ isBinary: isMarked, ...own }: T): T =>
+    (isMarked ? { ...own, categories: asBinary(own.categories!) } : own) as T;
+  const metadata = parseJson(text) as ColumnMetadata | undefined;
+  return metadata && { ...unmarked(metadata), features: metadata.features?.map(unmarked) };
+}
+
 function fitting(column: ColumnData, read: () => ColumnMetadata | undefined): ColumnMetadata | undefined {
   try {
     const { categories, features } = read() ?? {};
     if (column.type !== 'vector') return categories && isTexts(categories) ? { categories } : undefined;
     const valid = features?.every(
-      (group) => typeof group.name === 'string' && isTexts(group.categories) && isTexts(group.labels),
+      (group) => isTexts([group.name, group.source ?? '']) && isTexts(group.categories) && isTexts(group.labels),
     );
     return valid && featureCount(features!) === column.rows.numCols ? { features } : undefined;
   } catch {
@@ -52,7 +67,7 @@ function fitting(column: ColumnData, read: () => ColumnMetadata | undefined): Co
 
 /** Metadata that does not fit its column is dropped: another tool may have changed the column and kept the notes. */
 export function parseMetadata(name: string, { own, spark }: Notes, column: ColumnData): ColumnMetadata | undefined {
-  return fitting(column, () => parseJson(own)) ?? fitting(column, () => metadataOf(name, spark?.ml_attr));
+  return fitting(column, () => metadataFrom(own)) ?? fitting(column, () => metadataOf(name, spark?.ml_attr));
 }
 
 /** Spark's struct as a vector cell; any other cell as it is. */

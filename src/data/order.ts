@@ -1,50 +1,19 @@
-import { inBlocks } from '../core/in-blocks.js';
-import { finishNow, type Steps } from '../core/run.js';
+import { finishNow } from '../core/run.js';
 import { wrongType } from '../columns/access.js';
 import type { ColumnData } from '../columns/column.js';
+import { sortTexts } from '../linalg/sort-texts.js';
 
 const compare = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
 
-const RUN_LENGTH = 1024;
-const MERGE_BLOCK = 1 << 14;
-
-/** The positions of the entries in ascending order, by a stable merge sort. */
-export function* sortEntries(entries: readonly (string | bigint)[]): Steps<Uint32Array> {
-  const { length } = entries;
-  let [order, merged] = [new Uint32Array(length), new Uint32Array(length)];
-  const sortRun = (start: number, end: number): void => {
-    const run = Array.from({ length: end - start }, (_, i) => start + i);
-    order.set(
-      run.sort((a, b) => compare(entries[a], entries[b])),
-      start,
-    );
-  };
-  yield* inBlocks(length, sortRun, RUN_LENGTH);
-  for (let width = RUN_LENGTH; width < length; width *= 2) {
-    for (let start = 0; start < length; start += 2 * width) {
-      const [from, to] = [order, merged];
-      const [middle, end] = [Math.min(length, start + width), Math.min(length, start + 2 * width)];
-      let [left, right] = [start, middle];
-      const merge = (first: number, last: number): void => {
-        for (let at = start + first; at < start + last; at++) {
-          const takesLeft = right === end || (left < middle && entries[from[left]] <= entries[from[right]]);
-          to[at] = from[takesLeft ? left++ : right++];
-        }
-      };
-      yield* inBlocks(end - start, merge, MERGE_BLOCK);
-      yield;
-    }
-    [order, merged] = [merged, order];
-  }
-  return order;
-}
-
 /** Numbers that sort as the cells do. Text sorts by its UTF-16 code units. */
-function sortKeys(name: string, column: ColumnData): Float64Array {
+export function sortKeys(name: string, column: ColumnData): Float64Array {
   if ('values' in column) return column.values;
   if (column.type !== 'string' && column.type !== 'bigint') throw wrongType(name, column, 'values that have an order');
   const entries = column.type === 'string' ? column.dictionary : column.cells;
-  const order = finishNow(sortEntries(entries as readonly (string | bigint)[]));
+  const order =
+    column.type === 'string'
+      ? finishNow(sortTexts(column.dictionary))
+      : Uint32Array.from(entries.keys()).sort((a, b) => compare(entries[a], entries[b]));
   const ranks = new Float64Array(entries.length);
   order.forEach(
     (entry, i) => (ranks[entry] = i > 0 && entries[entry] === entries[order[i - 1]] ? ranks[order[i - 1]] : i),

@@ -5,7 +5,7 @@ import { type ColumnData, pick, takeColumn } from '../columns/column.js';
 import { DataFrame } from './frame.js';
 
 /** The fields of a column that have an entry for each row. */
-const BY_ROW = ['values', 'codes', 'cells', 'nulls', 'spelling'];
+const BY_ROW = ['values', 'codes', 'words', 'cells', 'nulls', 'spelling'];
 
 function selectColumn(column: ColumnData, picks: Uint32Array): ColumnData {
   const { length } = picks;

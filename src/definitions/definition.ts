@@ -39,7 +39,7 @@ export interface ValueCosts {
 
 /** The rows that a stage works on: a whole frame, or one row that is being served. */
 export interface Block extends Table {
-  /** Whether anything reads the names of features. A served row does without them. */
+  /** Whether anything reads the names of features. A served row seldom needs them. */
   readonly keepsNames: boolean;
   has(name: string): boolean;
   /** An empty name switches the output off. */
@@ -54,6 +54,8 @@ export interface Block extends Table {
 
 /** A stage with its parameters and its state. */
 export interface Operation {
+  /** Whether its arithmetic depends on the names or categories of features, which a served row then keeps. */
+  readonly readsNames?: boolean;
   /** Declares the columns in and out. */
   plan(plan: Plan): void;
   /** Adds the outputs to a block whose columns have passed `plan`. It changes no input. */

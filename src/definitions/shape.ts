@@ -47,6 +47,7 @@ export function floats<State>(length: (state: State) => number): Test<State> {
 const isGroup = (group: unknown): boolean =>
   isRecord(group) &&
   isText(group.name) &&
+  isText(group.source ?? '') &&
   (group.size === undefined || isSize(group.size)) &&
   [group.labels, group.categories].every((list) => list === undefined || isTexts(list));
 

@@ -1,9 +1,9 @@
 // The training rows of a frame, checked.
-import { badCell, finiteNumbers, INDEX_ADVICE, numbersOrNaN, rowWeights, vectors } from '../columns/access.js';
+import { badCell, finiteNumbers, INDEX_ADVICE, numbersOrNaN, rowWeights, trainingVectors } from '../columns/access.js';
 import type { VectorColumn } from '../columns/column.js';
-import { DataError } from '../core/errors.js';
+import { tracedGroups } from '../columns/sources.js';
 import type { Run } from '../core/run.js';
-import { formatCount, quote } from '../core/text.js';
+import { formatCount } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import type { Targets } from '../kernels/backend.js';
 import type { PredictorState } from '../predictors/predictor.js';
@@ -20,21 +20,22 @@ export interface ColumnNames {
 export interface Instances extends ColumnNames {
   readonly features: VectorColumn;
   readonly labels: Float64Array;
+  readonly classNames?: readonly string[];
   readonly weights: Float64Array | undefined;
   readonly totals: WeightTotals;
 }
 
 export function readInstances(frame: DataFrame, params: ColumnNames): Instances {
   const { featuresCol, labelCol, weightCol } = params;
-  const features = vectors(frame, featuresCol);
-  if (features.rows.numCols === 0) throw new DataError(`the vectors in column ${quote(featuresCol)} have no features`);
+  const features = trainingVectors(frame, featuresCol);
   const labels = finiteNumbers(frame, labelCol);
   const weights = rowWeights(frame, weightCol);
-  return { featuresCol, labelCol, weightCol, features, labels, weights, totals: weightTotals(weights, labels.length) };
+  const [totals, classNames] = [weightTotals(weights, labels.length), frame.require(labelCol).metadata?.categories];
+  return { featuresCol, labelCol, weightCol, features, labels, classNames, weights, totals };
 }
 
-export function describeFeatures({ features }: Instances): PredictorState {
-  return { numFeatures: features.rows.numCols, features: features.metadata?.features };
+export function describeFeatures({ features, classNames }: Instances): PredictorState {
+  return { numFeatures: features.rows.numCols, features: tracedGroups(features), classNames };
 }
 
 /** Checks that the labels are class numbers, and returns the largest plus one. */

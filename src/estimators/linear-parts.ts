@@ -1,5 +1,5 @@
 import { alignColumns, formatShort } from '../core/text.js';
-import { featureName } from '../linalg/feature-groups.js';
+import { printedName } from '../linalg/feature-groups.js';
 import { Matrix } from '../linalg/matrix.js';
 import { denseRows, rowVector, singleRow, transposeRows } from '../linalg/rows.js';
 import { DenseVector, type Vector } from '../linalg/vector.js';
@@ -20,7 +20,7 @@ export function linearState(instances: Instances, { coefficients, intercepts }: 
 }
 
 export function fittedCoefficients(
-  model: { readonly state: LinearState; readonly featureNames: string[] },
+  model: { readonly state: LinearState; nameOf(feature: number): string },
   hasIntercept: boolean,
   inverseDiagonal: InverseDiagonal,
 ): FittedCoefficients {
@@ -28,7 +28,7 @@ export function fittedCoefficients(
   return {
     coefficients,
     intercept: hasIntercept ? intercepts[0] : undefined,
-    featureNames: () => model.featureNames,
+    nameOf: (feature) => model.nameOf(feature),
     inverseDiagonal,
   };
 }
@@ -68,7 +68,7 @@ export function coefficientLines({ coefficients, intercepts, numFeatures, featur
   const lines = alignColumns([
     ...(intercepts.length > 1 ? [line(classes, [...intercepts.keys()])] : []),
     line('(Intercept)', [...intercepts]),
-    ...shown.map((j) => line(featureName(features, j) ?? `feature ${j}`, valuesOf(j))),
+    ...shown.map((j) => line(printedName(features, j) ?? `feature ${j}`, valuesOf(j))),
   ]);
   return shown.length < numFeatures ? `${lines}\n  ... ${numFeatures - shown.length} more, none larger` : lines;
 }

@@ -3,14 +3,14 @@ import { inStage } from '../core/errors.js';
 import type { Run, Steps } from '../core/run.js';
 import type { DataFrame } from '../data/frame.js';
 import { checkedRow, featureGroupsOf, type ModelOperation } from '../definitions/models/define-model.js';
-import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
+import { byName, type ExplainOptions, type Explanation } from '../definitions/models/explanation.js';
 import type { predictorParams } from '../definitions/models/params.js';
 import { DefinedModel } from '../framework/defined.js';
 import { applyToFrame } from '../framework/frame-block.js';
 import { finishOnThreads } from '../kernels/host/on-threads.js';
 import { withFeatures } from '../kernels/placement.js';
-import { type FeatureGroup, featureName, featureNames } from '../linalg/feature-groups.js';
-import type { VectorLike } from '../linalg/vector.js';
+import { type FeatureGroup, featureNames, featureSource, printedName } from '../linalg/feature-groups.js';
+import type { Vector, VectorLike } from '../linalg/vector.js';
 import { onShifted } from '../predictors/linear.js';
 import { outputOf, type Predictor, type PredictorState } from '../predictors/predictor.js';
 
@@ -64,9 +64,15 @@ export abstract class PredictionModel<
     return inStage(this.typeName, () => this.preparedOperation.explain(features, options));
   }
 
-  /** @internal */
+  /** @internal As it is printed. */
   nameOf(feature: number): string {
-    return featureName(this.featureGroups, feature)!;
+    return printedName(this.featureGroups, feature)!;
+  }
+
+  /** @internal Sums a figure of each feature by the column that the feature was made from. */
+  protected byColumn(figures: Vector): Record<string, number> {
+    const [{ indices, values }, groups] = [figures.toSparse(), this.featureGroups];
+    return byName(values, indices, (feature) => featureSource(groups, feature, this.columnName('featuresCol')), 0);
   }
 
   private get featureGroups(): readonly FeatureGroup[] {

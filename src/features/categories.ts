@@ -2,9 +2,10 @@
 import { spellCells } from '../columns/cell-text.js';
 import type { ColumnData } from '../columns/column.js';
 import { CELLS_PER_BLOCK, inBlocks, listInBlocks, mapSteps, numbersInBlocks } from '../core/in-blocks.js';
+import { checkList, checkString, invalid } from '../core/param.js';
 import { finishNow, type Steps } from '../core/run.js';
-import { sortEntries } from '../data/order.js';
 import type { stringOrderType } from '../definitions/features/encoding.js';
+import { sortTexts } from '../linalg/sort-texts.js';
 import { sortingRoom, sortWithOrder } from '../linalg/sort.js';
 
 type Order = typeof stringOrderType.default;
@@ -26,7 +27,7 @@ export function* countTexts(column: ColumnData): Steps<Tally> {
   yield* inBlocks(dictionary.length, (start, end) => {
     for (let code = start; code < end; code++) if (byCode[code] > 0) used[numUsed++] = code;
   });
-  const order = yield* sortEntries(yield* listInBlocks(numUsed, (i) => dictionary[used[i]]));
+  const order = yield* sortTexts(yield* listInBlocks(numUsed, (i) => dictionary[used[i]]));
   const [texts, counts] = [[] as string[], new Float64Array(numUsed)];
   // A text that the dictionary holds twice is now beside itself.
   const merge = (start: number, end: number): void => {
@@ -69,3 +70,9 @@ export function* rankLabels({ texts, counts }: Tally, order: Order): Steps<strin
 
 export const findLabels = (column: ColumnData, order: Order): string[] =>
   finishNow(rankLabels(finishNow(countTexts(column)), order));
+
+export function checkLabels(labels: readonly string[], name: string): string[] {
+  const checked = checkList(labels, name, checkString);
+  if (new Set(checked).size < checked.length) throw invalid(name, 'all different', labels);
+  return checked;
+}

@@ -1,4 +1,4 @@
-import { isNumeric, wrongType } from '../columns/access.js';
+import { isNumeric, numbersOrNaN, wrongType } from '../columns/access.js';
 import type { ColumnData, ColumnType } from '../columns/column.js';
 import { ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
@@ -8,13 +8,16 @@ import { type Options, required, type Values } from '../core/param.js';
 import type { Run, Steps } from '../core/run.js';
 import { quote, quoteAll } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
+import type { Call } from '../definitions/features/formula-calls.js';
 import { parseFormula } from '../definitions/features/formula-parser.js';
-import type { Formula, FormulaState } from '../definitions/features/formula-terms.js';
-import { planLabel, rFormulaModel, takenByDot } from '../definitions/features/r-formula.js';
+import { columnOf, type Formula, type FormulaState, termColumns } from '../definitions/features/formula-terms.js';
+import { planLabel, rFormulaModel, takenByDot, termNeeds } from '../definitions/features/r-formula.js';
 import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
 import { inputTypesOf } from '../framework/input-types.js';
 import { countTexts, mergeTallies, rankLabels, type Tally } from './categories.js';
+import { orthogonalBasis } from './polynomial-basis.js';
+import { joinParts, presentValues } from './statistics/quantiles.js';
 
 const { params } = rFormulaModel;
 
@@ -43,7 +46,7 @@ function planDot(plan: ColumnPlan, formula: string, terms: Formula['terms']): vo
   const passed = takenByDot(formula, parseFormula(formula, unusable).terms);
   if (passed.length > 0) {
     plan.warnings.push(
-      `The formula's "." leaves out ${quoteAll(passed)}: it takes only numbers, text and vectors. Make features of such a column with withColumn, or subtract it in the formula.`,
+      `The formula's "." leaves out ${quoteAll(passed)}: it takes only numbers, text and vectors. Make features of such a column with DateFeatures or withColumn, or subtract it in the formula.`,
     );
   }
 }
@@ -52,21 +55,51 @@ interface Counted {
   readonly formula: Formula;
   /** The first block, whose columns every block has. */
   readonly sample: DataFrame;
-  /** The text columns in the terms, which have the first tallies. One more tally is for a label to index. */
+  /** The text columns and the calls of `factor` in the terms, which have the first tallies. One more tally is for a label to index. */
   readonly texts: readonly string[];
   readonly tallies: readonly Tally[];
+  /** For each call, the parts of its column's values if it is an orthogonal `poly`. */
+  readonly parts: readonly (readonly Float64Array[])[];
+}
+
+const isOrthogonal = ({ fn, isRaw }: Call): boolean => fn === 'poly' && !isRaw;
+
+/** What is done to the label, if the formula has one. */
+function labelChange(
+  { event, labelFunction }: Formula,
+  isText: boolean,
+  { forceIndexLabel }: Values<typeof params>,
+): Formula['labelFunction'] {
+  if (forceIndexLabel && labelFunction && labelFunction !== 'factor')
+    throw new ParameterError(`forceIndexLabel cannot index the ${labelFunction}() of a label`, {
+      option: 'forceIndexLabel',
+    });
+  return labelFunction ?? (event === undefined && (forceIndexLabel || isText) ? 'factor' : undefined);
+}
+
+/** The category 2 of a `factor` is spelt `2`, whatever its column's type. */
+function spellingWhole(column: ColumnData): ColumnData {
+  const own = column.whole ?? column;
+  return own.type === 'double' ? { ...own, spellsWhole: true } : own;
 }
 
 function* countCategories(sample: DataFrame, values: Values<typeof params>): Steps<Counted> {
   const formula = resolve(new ColumnPlan(sample), values);
-  const { label, event, terms } = formula;
+  const { label, terms, calls = [] } = formula;
   if (terms.length === 0)
     throw new ParameterError(`the formula ${quote(values.formula)} leaves no feature`, { option: 'formula' });
   const isText = (name: string): boolean => sample.require(name).type === 'string';
-  const texts = [...new Set(terms.flat())].filter(isText);
-  const isIndexed = label !== undefined && event === undefined && (values.forceIndexLabel || isText(label));
-  const tallies = yield* mapSteps(isIndexed ? [...texts, label] : texts, (name) => countTexts(sample.require(name)));
-  return { formula, sample, texts, tallies };
+  const callOf = (name: string): Call | undefined => calls.find((call) => call.name === name);
+  const texts = [...new Set(terms.flat())].filter((name) =>
+    callOf(name) ? callOf(name)!.fn === 'factor' : isText(name),
+  );
+  const columns = texts.map((name) => spellingWhole(sample.require(columnOf(formula, name))));
+  if (label !== undefined && labelChange(formula, isText(label), values) === 'factor')
+    columns.push(formula.labelFunction ? spellingWhole(sample.require(label)) : sample.require(label));
+  const parts = yield* mapSteps(calls, function* (call) {
+    return isOrthogonal(call) ? [yield* presentValues(numbersOrNaN(call.column, sample.require(call.column)))] : [];
+  });
+  return { formula, sample, texts, tallies: yield* mapSteps(columns, countTexts), parts };
 }
 
 export interface RFormula extends Accessors<typeof params> {}
@@ -90,17 +123,13 @@ export class RFormula extends FeatureEstimator<RFormulaModel, typeof params, For
 
   /** @internal */
   override planColumns(plan: ColumnPlan): void {
-    const { label, event, terms } = resolve(plan, this.params);
-    if (event !== undefined) planLabel(plan, event, this.params.censorCol, false, 'censorCol');
-    for (const name of new Set(terms.flat())) plan.need(name, 'numbers, text or vectors');
+    const formula = resolve(plan, this.params);
+    const { label, event, terms } = formula;
+    if (event !== undefined) planLabel(plan, event, this.params.censorCol, undefined, 'censorCol');
+    for (const [name, kind] of termNeeds(formula, () => 'numbers, text or vectors')) plan.need(name, kind);
     planDot(plan, this.params.formula!, terms);
     if (label !== undefined)
-      planLabel(
-        plan,
-        label,
-        this.params.labelCol,
-        event === undefined && (this.params.forceIndexLabel || plan.typeOf(label) === 'string'),
-      );
+      planLabel(plan, label, this.params.labelCol, labelChange(formula, plan.typeOf(label) === 'string', this.params));
     plan.add(this.params.featuresCol, 'vector');
   }
 
@@ -110,21 +139,28 @@ export class RFormula extends FeatureEstimator<RFormulaModel, typeof params, For
     return {
       measure: (block) => countCategories(block, values),
       *merge(earlier, later) {
-        return { ...earlier, tallies: yield* mergeTallies(earlier.tallies, later.tallies) };
+        const parts = earlier.parts.map((own, i) => [...own, ...later.parts[i]]);
+        return { ...earlier, tallies: yield* mergeTallies(earlier.tallies, later.tallies), parts };
       },
-      *finish({ formula, sample, texts, tallies }) {
+      *finish({ formula, sample, texts, tallies, parts }) {
         const categories: [string, string[]][] = [];
         for (const [i, name] of texts.entries()) {
           categories.push([name, yield* rankLabels(tallies[i], values.stringIndexerOrderType)]);
-          warnOfSpoiltNumbers(name, tallies[i], sample.require(name), run);
+          if (columnOf(formula, name) === name) warnOfSpoiltNumbers(name, tallies[i], sample.require(name), run);
           yield;
         }
         const labels = tallies[texts.length];
-        const vectorSizes = inputTypesOf(sample, new Set(formula.terms.flat())).flatMap(({ name, size }) =>
+        const vectorSizes = inputTypesOf(sample, termColumns(formula)).flatMap(({ name, size }) =>
           size ? [[name, size] as const] : [],
         );
+        const calls = yield* mapSteps((formula.calls ?? []).entries(), function* ([i, call]) {
+          return isOrthogonal(call)
+            ? { ...call, basis: yield* orthogonalBasis(call, yield* joinParts(parts[i])) }
+            : call;
+        });
         return {
           ...formula,
+          ...(formula.calls && { calls }),
           categories,
           vectorSizes,
           labelCategories: labels && (yield* rankLabels(labels, 'frequencyDesc')),

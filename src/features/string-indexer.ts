@@ -2,12 +2,12 @@ import type { ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
 import { inStage, UnavailableError } from '../core/errors.js';
 import { mapSteps } from '../core/in-blocks.js';
-import { checkList, checkString, invalid, type Options } from '../core/param.js';
+import type { Options } from '../core/param.js';
 import { columnPairs, planPairs } from '../definitions/features/columns.js';
 import { type Labels, stringIndexerModel } from '../definitions/features/string-indexer.js';
 import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
-import { countTexts, mergeTallies, rankLabels, type Tally } from './categories.js';
+import { checkLabels, countTexts, mergeTallies, rankLabels, type Tally } from './categories.js';
 
 const { params } = stringIndexerModel;
 
@@ -60,9 +60,7 @@ export class StringIndexerModel extends DefinedModel<Labels, typeof params> {
 
   /** A model for categories that are known already. */
   static fromLabels(labels: readonly string[], options: Options<typeof params> = {}): StringIndexerModel {
-    const checked = checkList(labels, 'labels', checkString);
-    if (new Set(checked).size < checked.length) throw invalid('labels', 'all different', labels);
-    return new StringIndexerModel({ labelsArray: [checked] }, options);
+    return new StringIndexerModel({ labelsArray: [checkLabels(labels, 'labels')] }, options);
   }
 
   /** Each column's categories, by index. */

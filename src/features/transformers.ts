@@ -1,14 +1,18 @@
-// The feature stages that learn nothing.
+// The stages for numbers, dates and vectors that learn nothing.
 import type { Accessors } from '../core/configurable.js';
 import type { Options } from '../core/param.js';
 import { binarizer } from '../definitions/features/binarizer.js';
 import { bucketizer } from '../definitions/features/bucketizer.js';
+import { dateFeatures } from '../definitions/features/date-features.js';
+import { elementwiseProduct } from '../definitions/features/elementwise-product.js';
 import { featureHasher } from '../definitions/features/feature-hasher.js';
-import { hashPosition } from '../definitions/features/hashing.js';
 import { indexToString } from '../definitions/features/index-to-string.js';
+import { interaction } from '../definitions/features/interaction.js';
+import { normalizer } from '../definitions/features/normalizer.js';
 import { polynomialExpansion } from '../definitions/features/polynomial-expansion.js';
-import { hashingTF, tokenizer } from '../definitions/features/text.js';
 import { vectorAssembler } from '../definitions/features/vector-assembler.js';
+import { vectorSizeHint } from '../definitions/features/vector-size-hint.js';
+import { vectorSlicer } from '../definitions/features/vector-slicer.js';
 import { DefinedTransformer } from '../framework/defined.js';
 
 export interface Binarizer extends Accessors<typeof binarizer.params> {}
@@ -38,20 +42,6 @@ export class FeatureHasher extends DefinedTransformer<typeof featureHasher.param
   }
 }
 
-export interface HashingTF extends Accessors<typeof hashingTF.params> {}
-
-/** Counts each row's words, at their hashed positions. */
-export class HashingTF extends DefinedTransformer<typeof hashingTF.params> {
-  constructor(options?: Options<typeof hashingTF.params>) {
-    super(hashingTF, options);
-  }
-
-  /** The position at which a word is counted. */
-  indexOf(word: string): number {
-    return hashPosition(word, this.params.numFeatures);
-  }
-}
-
 export interface IndexToString extends Accessors<typeof indexToString.params> {}
 
 /** Turns indices back into their categories. */
@@ -70,15 +60,6 @@ export class PolynomialExpansion extends DefinedTransformer<typeof polynomialExp
   }
 }
 
-export interface Tokenizer extends Accessors<typeof tokenizer.params> {}
-
-/** Puts text in lower case, and splits it at white space. */
-export class Tokenizer extends DefinedTransformer<typeof tokenizer.params> {
-  constructor(options?: Options<typeof tokenizer.params>) {
-    super(tokenizer, options);
-  }
-}
-
 export interface VectorAssembler extends Accessors<typeof vectorAssembler.params> {}
 
 /**
@@ -90,5 +71,59 @@ export interface VectorAssembler extends Accessors<typeof vectorAssembler.params
 export class VectorAssembler extends DefinedTransformer<typeof vectorAssembler.params> {
   constructor(options?: Options<typeof vectorAssembler.params>) {
     super(vectorAssembler, options);
+  }
+}
+
+export interface DateFeatures extends Accessors<typeof dateFeatures.params> {}
+
+/** Makes a vector of the year, month, weekday, hour and other parts of dates, as the clocks of a time zone show them. */
+export class DateFeatures extends DefinedTransformer<typeof dateFeatures.params> {
+  constructor(options?: Options<typeof dateFeatures.params>) {
+    super(dateFeatures, options);
+  }
+}
+
+export interface ElementwiseProduct extends Accessors<typeof elementwiseProduct.params> {}
+
+/** Multiplies each feature by its own factor. */
+export class ElementwiseProduct extends DefinedTransformer<typeof elementwiseProduct.params> {
+  constructor(options?: Options<typeof elementwiseProduct.params>) {
+    super(elementwiseProduct, options);
+  }
+}
+
+export interface Interaction extends Accessors<typeof interaction.params> {}
+
+/** Gives every product of one value from each column. A column of indices counts as its one-hot encoding. */
+export class Interaction extends DefinedTransformer<typeof interaction.params> {
+  constructor(options?: Options<typeof interaction.params>) {
+    super(interaction, options);
+  }
+}
+
+export interface Normalizer extends Accessors<typeof normalizer.params> {}
+
+/** Scales each row to the norm 1. A row of zeros stays as it is. */
+export class Normalizer extends DefinedTransformer<typeof normalizer.params> {
+  constructor(options?: Options<typeof normalizer.params>) {
+    super(normalizer, options);
+  }
+}
+
+export interface VectorSizeHint extends Accessors<typeof vectorSizeHint.params> {}
+
+/** Checks that a column's vectors have a size. Spark needs it to know the size before it sees a row. */
+export class VectorSizeHint extends DefinedTransformer<typeof vectorSizeHint.params> {
+  constructor(options?: Options<typeof vectorSizeHint.params>) {
+    super(vectorSizeHint, options);
+  }
+}
+
+export interface VectorSlicer extends Accessors<typeof vectorSlicer.params> {}
+
+/** Takes some of a vector's features, by position or by name. */
+export class VectorSlicer extends DefinedTransformer<typeof vectorSlicer.params> {
+  constructor(options?: Options<typeof vectorSlicer.params>) {
+    super(vectorSlicer, options);
   }
 }

@@ -1,5 +1,6 @@
 import { vectors } from '../columns/access.js';
 import type { ColumnPlan } from '../columns/plan.js';
+import { tracedGroups } from '../columns/sources.js';
 import type { Accessors } from '../core/configurable.js';
 import { inSlices, listInBlocks } from '../core/in-blocks.js';
 import type { Options } from '../core/param.js';
@@ -71,12 +72,13 @@ export class VectorIndexer extends FeatureEstimator<VectorIndexerModel, typeof p
     const { inputCol, maxCategories: limit } = this.params;
     return {
       *measure(block) {
-        const { rows, metadata } = vectors(block, inputCol!);
+        const column = vectors(block, inputCol!);
+        const { rows } = column;
         requireWeightCount(rows.numCols);
-        return { values: yield* withZeros(rows, yield* distinctValues(rows, limit)), features: metadata?.features };
+        return { values: yield* withZeros(rows, yield* distinctValues(rows, limit)), features: tracedGroups(column) };
       },
       *merge({ values, features }, later) {
-        requireSameWidth(inputCol!, values, later.values);
+        requireSameWidth(inputCol!, values.length, later.values.length);
         const join = (j: number): Set<number> =>
           values[j].size > limit ? values[j] : new Set([...values[j], ...later.values[j]]);
         return { values: yield* listInBlocks(values.length, join), features };

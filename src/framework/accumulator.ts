@@ -6,7 +6,7 @@ import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import { finishOnThreads } from '../kernels/host/on-threads.js';
 import { BuiltInEstimator } from './built-in.js';
-import type { Model } from './stage.js';
+import type { Transformer } from './stage.js';
 
 export interface Learner<Summary, State> {
   /** What one block of rows has to tell. */
@@ -18,6 +18,19 @@ export interface Learner<Summary, State> {
 
 function* settled<T>(result: T | Steps<T>): Steps<T> {
   return Object.prototype.toString.call(result) === '[object Generator]' ? yield* result as Steps<T> : (result as T);
+}
+
+/** A learner that makes something else of what another has learnt. */
+export function mapLearner<Summary, Learnt, State>(
+  learner: Learner<Summary, Learnt>,
+  map: (learnt: Learnt) => State | Steps<State>,
+): Learner<Summary, State> {
+  return {
+    ...learner,
+    *finish(all) {
+      return yield* settled(map(yield* settled(learner.finish(all))));
+    },
+  };
 }
 
 /** Adds blocks of rows, and merges with one that has added others. However the rows are cut, only rounding differs. */
@@ -54,7 +67,7 @@ export class Accumulator<State, Summary = unknown> {
 }
 
 /** An estimator that fits through an accumulator. */
-export abstract class FeatureEstimator<M extends Model, Table extends ParamTable, State> extends BuiltInEstimator<
+export abstract class FeatureEstimator<M extends Transformer, Table extends ParamTable, State> extends BuiltInEstimator<
   M,
   Table
 > {
@@ -71,16 +84,25 @@ export abstract class FeatureEstimator<M extends Model, Table extends ParamTable
 
   /** @internal */
   protected async train(frame: DataFrame, run: Run): Promise<M> {
-    const accumulator = this.accumulator(run);
-    await finishOnThreads(accumulator.add(frame), run);
-    return this.modelOf(await run.finish(accumulator.finish()));
+    return this.modelOf(await learn(this.learner(run), frame, run));
   }
 }
 
+/** From all rows at once. */
+export async function learn<Summary, State>(
+  learner: Learner<Summary, State>,
+  frame: DataFrame,
+  run: Run,
+): Promise<State> {
+  const accumulator = new Accumulator(learner);
+  await finishOnThreads(accumulator.add(frame), run);
+  return run.finish(accumulator.finish());
+}
+
 /** For summaries with an entry for each feature. */
-export function requireSameWidth(column: string, earlier: ArrayLike<unknown>, later: ArrayLike<unknown>): void {
-  if (earlier.length === later.length) return;
-  throw new DataError(`column ${quote(column)} has vectors of the sizes ${earlier.length} and ${later.length}`, {
+export function requireSameWidth(column: string, earlier: number, later: number): void {
+  if (earlier === later) return;
+  throw new DataError(`column ${quote(column)} has vectors of the sizes ${earlier} and ${later}`, {
     column,
   });
 }

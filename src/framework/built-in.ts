@@ -23,27 +23,53 @@ interface Call<R extends Run> {
   readonly remotely?: RemoteAction;
 }
 
-/** Runs `action` on a copy of the stage, which later calls of its setters cannot reach. */
-export async function runStage<S extends Stage, R extends Run, T>(
-  stage: S,
-  { input, options, kind, remotely }: Call<R>,
-  action: (snapshot: S, frame: DataFrame, run: R) => Promise<T>,
-): Promise<T> {
+async function blaming<T>(name: string, work: () => Promise<T>): Promise<T> {
   try {
-    const run = new kind(stage.typeName, options, (name) => stage.takesParam(name));
-    const snapshot = stage.copy();
-    if (remotely && isRemote(input)) return (await input.perform(remotely, snapshot, run)) as T;
-    const frame = DataFrame.from((hasTensors(input) ? await readTensors(input) : input) as FrameInput);
-    const result = await countingRowsOf(frame, action(snapshot, frame, run));
-    await run.pause();
-    return result;
+    return await work();
   } catch (error) {
     const isOutOfMemory = error instanceof RangeError && /allocation failed|out of memory/i.test(error.message);
     const own = isOutOfMemory
       ? new BackendError('memory ran out. Use fewer rows or features.', { cause: error })
       : error;
-    throw blameStage(stage.typeName, own);
+    throw blameStage(name, own);
   }
+}
+
+async function onFrame<T>(input: unknown, run: Run, action: (frame: DataFrame) => Promise<T>): Promise<T> {
+  const frame = DataFrame.from((hasTensors(input) ? await readTensors(input) : input) as FrameInput);
+  const result = await countingRowsOf(frame, action(frame));
+  await run.pause();
+  return result;
+}
+
+/** Runs `action` on a copy of the stage, which later calls of its setters cannot reach. */
+export function runStage<S extends Stage, R extends Run, T>(
+  stage: S,
+  { input, options, kind, remotely }: Call<R>,
+  action: (snapshot: S, frame: DataFrame, run: R) => Promise<T>,
+): Promise<T> {
+  return blaming(stage.typeName, async () => {
+    const run = new kind(stage.typeName, options, (name) => stage.takesParam(name));
+    const snapshot = stage.copy();
+    if (remotely && isRemote(input)) return (await input.perform(remotely, snapshot, run)) as T;
+    return onFrame(input, run, (frame) => action(snapshot, frame, run));
+  });
+}
+
+/** The same for a statistic, which needs rows. */
+export function runStatistic<T>(
+  name: string,
+  input: FrameInput,
+  options: RunOptions | undefined,
+  measure: (frame: DataFrame, run: FitRun) => Promise<T>,
+): Promise<T> {
+  return blaming(name, () => {
+    const run = new FitRun(name, options);
+    return onFrame(input, run, (frame) => {
+      requireRows(frame);
+      return measure(frame, run);
+    });
+  });
 }
 
 export type AnyFrame = DataFrame | RemoteFrame;
@@ -93,12 +119,12 @@ export function transformRow<Columns extends object = never>(stage: Transformer,
   });
 }
 
-export abstract class BuiltInEstimator<M extends Model, Table extends ParamTable> extends Estimator<M, Table> {
+export abstract class BuiltInEstimator<M extends Transformer, Table extends ParamTable> extends Estimator<M, Table> {
   fit(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<M> {
     return runStage(this, { input, options, kind: FitRun, remotely: 'fit' }, async (snapshot, frame, run) => {
       checkTrainingFrame(snapshot, frame, run);
       const model = await snapshot.train(frame, run);
-      model.fitInfo = run.toFitInfo();
+      if (model instanceof Model) model.fitInfo = run.toFitInfo();
       return model;
     });
   }

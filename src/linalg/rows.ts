@@ -1,6 +1,6 @@
 import { DataError } from '../core/errors.js';
 import { Growable } from '../core/growable.js';
-import type { Steps } from '../core/run.js';
+import { finishNow, type Steps } from '../core/run.js';
 import { findNonFinite, findSorted } from './arrays.js';
 import { inRanges } from './ranges.js';
 import { DenseVector, SparseVector, type Vector } from './vector.js';
@@ -135,29 +135,42 @@ export function toDenseRows(rows: Rows): DenseRows {
   return dense;
 }
 
-export function transposeRows(rows: Rows): Rows {
-  const { numRows, numCols } = rows;
-  const values = new Float64Array(rows.values.length);
-  if (rows.layout === 'dense') {
-    for (let i = 0; i < numRows; i++) {
-      for (let j = 0; j < numCols; j++) values[j * numRows + i] = rows.values[i * numCols + j];
-    }
-    return denseRows(numCols, numRows, values);
-  }
-  const starts = new Uint32Array(numCols + 1);
-  for (let at = 0; at < values.length; at++) starts[rows.indices[at] + 1]++;
+function* transposeSparse(rows: SparseRows): Steps<Rows> {
+  const { numRows, numCols, values: given } = rows;
+  const [starts, indices, values] = [
+    new Uint32Array(numCols + 1),
+    new Int32Array(given.length),
+    new Float64Array(given.length),
+  ];
+  yield* inRanges(given.length, 1, (start, end) => {
+    for (let at = start; at < end; at++) starts[rows.indices[at] + 1]++;
+  });
   for (let j = 0; j < numCols; j++) starts[j + 1] += starts[j];
   const next = starts.slice(0, numCols);
-  const indices = new Int32Array(values.length);
-  for (let i = 0; i < numRows; i++) {
-    for (let at = rows.starts[i]; at < rows.starts[i + 1]; at++) {
-      const to = next[rows.indices[at]]++;
-      indices[to] = i;
-      values[to] = rows.values[at];
+  yield* inRanges(numRows, given.length / numRows, (start, end) => {
+    for (let i = start; i < end; i++) {
+      for (let at = rows.starts[i]; at < rows.starts[i + 1]; at++) {
+        const to = next[rows.indices[at]]++;
+        indices[to] = i;
+        values[to] = given[at];
+      }
     }
-  }
+  });
   return sparseRows(numRows, starts, indices, values);
 }
+
+export function* transposeInSteps(rows: Rows): Steps<Rows> {
+  if (rows.layout === 'sparse') return yield* transposeSparse(rows);
+  const { numRows, numCols, values: given } = rows;
+  const values = new Float64Array(given.length);
+  yield* inRanges(numRows, numCols, (start, end) => {
+    for (let i = start; i < end; i++)
+      for (let j = 0; j < numCols; j++) values[j * numRows + i] = given[i * numCols + j];
+  });
+  return denseRows(numCols, numRows, values);
+}
+
+export const transposeRows = (rows: Rows): Rows => finishNow(transposeInSteps(rows));
 
 export interface Entry {
   readonly row: number;

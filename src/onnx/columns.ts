@@ -4,6 +4,10 @@ import type { InputType } from '../columns/conform.js';
 import { outputTaken } from '../columns/plan.js';
 import { ModelFormatError } from '../core/errors.js';
 import { quote } from '../core/text.js';
+import type { StageType } from '../definitions/all.js';
+import { columnPairs, type ColumnParams } from '../definitions/features/columns.js';
+import type { Fitted } from '../formats/fitted-stage.js';
+import { Descriptions } from './descriptions.js';
 import type { Graph } from './graph.js';
 
 export interface OnnxColumn {
@@ -30,10 +34,28 @@ export interface Output {
 /** A stage's outputs, by their columns' names. */
 export type Outputs = readonly (readonly [name: string, output: Output])[];
 
+export type OutputTable<Types extends StageType> = {
+  readonly [Type in Types]: (stage: Fitted<Type>, columns: Columns) => Outputs;
+};
+
+function requireWidth(name: string, column: OnnxColumn, width: number): OnnxColumn {
+  if (column.width === width) return column;
+  throw new ModelFormatError(
+    `column ${quote(name)} would have ${column.width} values, but ${width} are needed. Give the size of each input that is a vector, in the option sizes.`,
+    { column: name, option: 'sizes' },
+  );
+}
+
 export class Columns {
   private readonly outputs = new Map<string, Output>();
   private readonly built = new Map<string, OnnxColumn>();
   private readonly making = new Set<string>();
+  /** The sizes that a `VectorSizeHint` gives. */
+  readonly hints: Map<string, number> = new Map();
+  readonly descriptions: Descriptions = new Descriptions((name) => {
+    const built = this.built.get(name);
+    return built?.isVector ? { size: built.width } : this.inputs.get(name);
+  });
   /** Each is 0 for a row, or NaN if the library would have refused or skipped it. */
   private readonly faults: string[] = [];
 
@@ -75,8 +97,13 @@ export class Columns {
     if (this.making.has(name)) throw outputTaken(name);
     const output = this.outputs.get(name);
     this.making.add(name);
-    this.built.set(name, output && !this.given.includes(name) ? output.make() : this.input(name, guess));
-    return this.built.get(name)!;
+    this.built.set(
+      name,
+      output && !this.given.includes(name) ? output.make() : this.input(name, this.hints.get(name) ?? guess),
+    );
+    const column = this.built.get(name)!;
+    if (this.hints.has(name)) requireWidth(name, column, this.hints.get(name)!);
+    return column;
   }
 
   get(name: string, guess?: Guess): OnnxColumn {
@@ -85,12 +112,7 @@ export class Columns {
   }
 
   ofWidth(name: string, width: number): string {
-    const column = this.get(name, width);
-    if (column.width === width) return column.tensor;
-    throw new ModelFormatError(
-      `column ${quote(name)} would have ${column.width} values, but ${width} are needed. Give the size of each input that is a vector, in the option sizes.`,
-      { column: name, option: 'sizes' },
-    );
+    return requireWidth(name, this.get(name, width), width).tensor;
   }
 
   /** `isBad` has a boolean for each row, or for each of its values. */
@@ -145,4 +167,15 @@ export function inexpressibleOutput(
     );
   };
   return [name, { make, ...facts }];
+}
+
+export function eachPair(
+  params: ColumnParams,
+  make: (input: string, index: number) => OnnxColumn,
+  facts?: (index: number) => Omit<Output, 'make'>,
+): Outputs {
+  return columnPairs(params).map(({ input, output }, index) => [
+    output,
+    { make: () => make(input, index), ...facts?.(index) },
+  ]);
 }

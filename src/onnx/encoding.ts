@@ -64,3 +64,11 @@ export function joinColumns(graph: Graph, parts: readonly OnnxColumn[]): OnnxCol
     isVector: true,
   };
 }
+
+/** The right varies faster. As in a sparse product, 0 times a missing value is 0. */
+export function interact(graph: Graph, left: OnnxColumn, right: OnnxColumn): OnnxColumn {
+  const [a, b] = [graph.lifted(left.tensor, 2), graph.lifted(right.tensor, 1)];
+  const isZero = graph.op('Or', [graph.op('Equal', [a, 0]), graph.op('Equal', [b, 0])]);
+  const products = graph.op('Where', [isZero, 0, graph.op('Mul', [a, b])]);
+  return { tensor: graph.op('Flatten', [products]), width: left.width * right.width, isVector: true };
+}

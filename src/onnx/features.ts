@@ -10,44 +10,24 @@ import { hashPosition } from '../definitions/features/hashing.js';
 import { surrogateOf } from '../definitions/features/imputer.js';
 import { unknownCategories } from '../definitions/features/index-to-string.js';
 import { countProducts, expand } from '../definitions/features/polynomial-expansion.js';
+import { encodingsOf, MISSING_CATEGORY, targetPairs } from '../definitions/features/target-encoder.js';
 import type { Fitted } from '../formats/fitted-stage.js';
 import { INDICATOR } from '../linalg/feature-groups.js';
-import { type Columns, inexpressibleOutput, type OnnxColumn, type Output, type Outputs } from './columns.js';
+import {
+  type Columns,
+  eachPair,
+  inexpressibleOutput,
+  type OnnxColumn,
+  type Outputs,
+  type OutputTable,
+} from './columns.js';
 import { asFloat32, countTo, indexColumn, isIndexOf, joinColumns, oneHotColumn, partOf } from './encoding.js';
 import { formulaOutputs } from './formula.js';
 import type { Graph } from './graph.js';
+import { VECTOR_OUTPUTS } from './vectors.js';
 
 /** A table of constants in the graph has at most this many entries. */
 const MAX_TABLE = 2 ** 24;
-
-function eachPair(
-  params: ColumnParams,
-  make: (input: string, index: number) => OnnxColumn,
-  facts?: (index: number) => Omit<Output, 'make'>,
-): Outputs {
-  return columnPairs(params).map(({ input, output }, index) => [
-    output,
-    { make: () => make(input, index), ...facts?.(index) },
-  ]);
-}
-
-/** (x − centres) × factors + levels */
-function scaled(
-  columns: Columns,
-  input: string,
-  centres: Float64Array,
-  factors: Float64Array,
-  levels?: Float64Array,
-): OnnxColumn {
-  const { graph } = columns;
-  const centred = graph.op('Sub', [columns.ofWidth(input, centres.length), graph.floats(centres)]);
-  const tensor = graph.op('Mul', [centred, graph.floats(factors)]);
-  return {
-    tensor: levels ? graph.op('Add', [tensor, graph.floats(levels)]) : tensor,
-    width: centres.length,
-    isVector: true,
-  };
-}
 
 /** Each product gathers its `degree` factors, from the features and a 1 beside them. */
 function polynomial(graph: Graph, { tensor, width }: OnnxColumn, degree: number): OnnxColumn {
@@ -110,10 +90,40 @@ function hashedNumbers({ inputCols, numFeatures }: ParamsOf<'FeatureHasher'>, co
   return { tensor: graph.column(sums, sources), width: numFeatures, isVector: true };
 }
 
-const NO_HASH = 'ONNX has no operator that hashes text';
+function targetMeans(
+  { type, params, state }: Fitted<'TargetEncoderModel'>,
+  columns: Columns,
+  input: string,
+  index: number,
+): OnnxColumn {
+  const [{ graph }, x, column] = [columns, columns.ofWidth(input, 1), state.columns[index]];
+  // No value may pass for the category of missing ones.
+  const unsigned = graph.op('Where', [graph.op('Less', [x, 0]), 0.5, x]);
+  const tensor = graph.op('LabelEncoder', [graph.op('Where', [graph.op('IsNaN', [x]), MISSING_CATEGORY, unsigned])], {
+    keys_floats: asFloat32([...column.categories], type, 'categories', 'Number them with a StringIndexer.'),
+    values_floats: Float32Array.from(encodingsOf(column, state.prior, params.smoothing)),
+    default_float: { float: params.handleInvalid === 'keep' ? state.prior : NaN },
+  });
+  columns.refuseWhere(graph.op('IsNaN', [tensor]));
+  return { tensor, width: 1 };
+}
 
-export const FEATURE_OUTPUTS: { readonly [Type in FeatureType]: (stage: Fitted<Type>, columns: Columns) => Outputs } = {
+const NO_HASH = 'ONNX has no operator that hashes text';
+const NO_WORDS = 'ONNX has no tensor for lists of words';
+
+function wordLists({ type, params }: { readonly type: string; readonly params: ColumnParams }): Outputs {
+  return columnPairs(params).map(({ output }) => inexpressibleOutput(type, output, NO_WORDS, { type: 'strings' }));
+}
+
+export const FEATURE_OUTPUTS: OutputTable<FeatureType> = {
+  ...VECTOR_OUTPUTS,
   RFormulaModel: formulaOutputs,
+
+  TargetEncoderModel: (stage, columns) =>
+    targetPairs(stage.params).map(({ input, output }, index) => [
+      output,
+      { make: () => targetMeans(stage, columns, input, index) },
+    ]),
 
   VectorAssembler({ params: { inputCols, outputCol, handleInvalid } }, columns) {
     const make = (): OnnxColumn =>
@@ -123,30 +133,6 @@ export const FEATURE_OUTPUTS: { readonly [Type in FeatureType]: (stage: Fitted<T
       );
     return [[outputCol, { make }]];
   },
-
-  StandardScalerModel: ({ params, state: { mean, std } }, columns) =>
-    eachPair(params, (input) =>
-      scaled(
-        columns,
-        input,
-        mean.map((value) => (params.withMean ? value : 0)),
-        std.map((value) => (params.withStd ? value && 1 / value : 1)),
-      ),
-    ),
-
-  MinMaxScalerModel: ({ params, state: { originalMin, originalMax } }, columns) =>
-    eachPair(params, (input) => {
-      const { min, max } = params;
-      const ranges = originalMax.map((most, j) => Math.max(0, most - originalMin[j]));
-      const levels = ranges.map((range) => (range > 0 ? min : (min + max) / 2));
-      return scaled(
-        columns,
-        input,
-        originalMin,
-        ranges.map((range) => range && (max - min) / range),
-        levels,
-      );
-    }),
 
   ImputerModel: ({ params, state }, columns) =>
     eachPair(params, (input, index) => {
@@ -231,10 +217,20 @@ export const FEATURE_OUTPUTS: { readonly [Type in FeatureType]: (stage: Fitted<T
     return [[outputCol, { make: () => hashedNumbers(params, columns) }]];
   },
 
+  DateFeatures: ({ type, params: { inputCols, outputCol, parts } }) => [
+    inexpressibleOutput(type, outputCol!, 'ONNX has no calendar', {
+      type: 'vector',
+      size: inputCols.length * parts.length,
+    }),
+  ],
   HashingTF: ({ type, params }) => [
     inexpressibleOutput(type, params.outputCol!, NO_HASH, { type: 'vector', size: params.numFeatures }),
   ],
-  Tokenizer: ({ type, params }) => [
-    inexpressibleOutput(type, params.outputCol!, 'ONNX has no tensor for lists of words', { type: 'strings' }),
+  CountVectorizerModel: ({ type, params, state }) => [
+    inexpressibleOutput(type, params.outputCol!, NO_WORDS, { type: 'vector', size: state.vocabulary.length }),
   ],
+  Tokenizer: wordLists,
+  RegexTokenizer: wordLists,
+  StopWordsRemover: wordLists,
+  NGram: wordLists,
 };

@@ -1,16 +1,37 @@
+import type { InvalidHandling } from '../definitions/features/columns.js';
 import { categoriesOf, oneHotSize } from '../definitions/features/encoding.js';
-import { dropsLast } from '../definitions/features/formula-terms.js';
+import { type Basis, basisOf, type Call, ELEMENTARY, type Elementary } from '../definitions/features/formula-calls.js';
+import { columnOf, dropsLast } from '../definitions/features/formula-terms.js';
 import type { Fitted } from '../formats/fitted-stage.js';
 import type { Columns, OnnxColumn, Outputs } from './columns.js';
-import { indexColumn, joinColumns, oneHotColumn, partOf } from './encoding.js';
+import { indexColumn, interact, joinColumns, oneHotColumn, partOf } from './encoding.js';
 import type { Graph } from './graph.js';
 
-/** The right varies faster. As in a sparse product, 0 times a missing value is 0. */
-function interact(graph: Graph, left: OnnxColumn, right: OnnxColumn): OnnxColumn {
-  const [a, b] = [graph.lifted(left.tensor, 2), graph.lifted(right.tensor, 1)];
-  const isZero = graph.op('Or', [graph.op('Equal', [a, 0]), graph.op('Equal', [b, 0])]);
-  const products = graph.op('Where', [isZero, 0, graph.op('Mul', [a, b])]);
-  return { tensor: graph.op('Flatten', [products]), width: left.width * right.width };
+function elementaryOf(columns: Columns, fn: Elementary, input: string, handling: InvalidHandling): string {
+  const [{ graph }, x] = [columns, columns.ofWidth(input, 1)];
+  const isOutside = graph.op(fn === 'sqrt' ? 'Less' : 'LessOrEqual', [x, ELEMENTARY[fn].limit]);
+  if (handling !== 'keep') columns.refuseWhere(isOutside);
+  if (fn !== 'log1p') return graph.op('Where', [isOutside, NaN, graph.op(fn === 'log' ? 'Log' : 'Sqrt', [x])]);
+  // Kahan's way: the quotient makes up for what 1 + x has rounded away.
+  const sum = graph.op('Add', [x, 1]);
+  const mended = graph.op('Mul', [graph.op('Log', [sum]), graph.op('Div', [x, graph.op('Sub', [sum, 1])])]);
+  return graph.op('Where', [isOutside, NaN, graph.op('Where', [graph.op('Equal', [sum, 1]), x, mended])]);
+}
+
+function polynomialsOf(graph: Graph, x: string, { origin, first, centres, pulls, scales }: Basis): OnnxColumn {
+  const [shifted, rounded] = [graph.op('Sub', [x, origin]), Math.fround(origin)];
+  const terms: (string | number)[] = [0, first];
+  centres.forEach((centre, k) => {
+    const product = graph.op('Mul', [graph.op('Sub', [shifted, centre + origin - rounded]), terms[k + 1]]);
+    terms.push(graph.op('Div', [graph.op('Sub', [product, graph.op('Mul', [terms[k], pulls[k]])]), scales[k]]));
+  });
+  return { tensor: graph.join(terms.slice(2) as string[]), width: centres.length };
+}
+
+function callOf(columns: Columns, call: Call, handling: InvalidHandling): OnnxColumn {
+  const { tensor } = partOf(columns, call.column, handling);
+  if (call.fn === 'poly') return polynomialsOf(columns.graph, tensor, basisOf(call));
+  return { tensor: elementaryOf(columns, call.fn as Elementary, call.column, handling), width: 1 };
 }
 
 function encodeTerms(
@@ -20,8 +41,12 @@ function encodeTerms(
   const { graph } = columns;
   const [categories, sizes, drops] = [new Map(state.categories), new Map(state.vectorSizes), dropsLast(state)];
   const indices = new Map(
-    state.categories.map(([name, labels]) => [name, indexColumn(columns, type, name, labels, handleInvalid)]),
+    state.categories.map(([name, labels]) => [
+      name,
+      indexColumn(columns, type, columnOf(state, name), labels, handleInvalid),
+    ]),
   );
+  const calls = new Map(state.calls?.map((call) => [call.name, call]));
   const factor = (name: string, dropLast: boolean): OnnxColumn =>
     categories.has(name)
       ? oneHotColumn(
@@ -29,7 +54,9 @@ function encodeTerms(
           indices.get(name)!,
           Math.max(0, oneHotSize(categories.get(name)!.length, { handleInvalid, dropLast })),
         )
-      : partOf(columns, name, handleInvalid, sizes.get(name));
+      : calls.has(name)
+        ? callOf(columns, calls.get(name)!, handleInvalid)
+        : partOf(columns, name, handleInvalid, sizes.get(name));
   const effects = state.terms.map((term, i) =>
     term.map((name) => factor(name, drops[i])).reduce((left, right) => interact(graph, left, right)),
   );
@@ -39,7 +66,7 @@ function encodeTerms(
 /** The label comes first, and is made only for a later stage that reads it. */
 export function formulaOutputs(stage: Fitted<'RFormulaModel'>, columns: Columns): Outputs {
   const { type, params, state } = stage;
-  const { labelCategories: labels } = state;
+  const { labelCategories: labels, labelFunction: fn } = state;
   for (const [input, name] of [
     [state.label, params.labelCol],
     [state.event, params.censorCol],
@@ -49,7 +76,9 @@ export function formulaOutputs(stage: Fitted<'RFormulaModel'>, columns: Columns)
       make: () =>
         labels
           ? { tensor: indexColumn(columns, type, input, labels, params.handleInvalid), width: 1 }
-          : columns.get(input),
+          : fn && fn !== 'factor'
+            ? { tensor: elementaryOf(columns, fn, input, params.handleInvalid), width: 1 }
+            : columns.get(input),
       categories: labels && categoriesOf(labels, params.handleInvalid),
     });
   }

@@ -23,7 +23,11 @@ function featuresOf(columns: Columns, stage: Fitted<ModelType>): string {
   return x;
 }
 
-function predictionOutputs(stage: Fitted<ModelType>, { outputs }: ModelOperation, columns: Columns): Outputs {
+function predictionOutputs(
+  stage: Fitted<ModelType>,
+  { outputs, classNames }: ModelOperation,
+  columns: Columns,
+): Outputs {
   if (paramsOf(stage.saved).contributionsCol)
     throw new ModelFormatError(`ONNX cannot compute the contributionsCol of a ${stage.type}. Set it to '' first.`, {
       option: 'contributionsCol',
@@ -32,7 +36,10 @@ function predictionOutputs(stage: Fitted<ModelType>, { outputs }: ModelOperation
   const build = (): Record<string, string> => (tensors ??= modelOutputs(stage, featuresOf(columns, stage), columns));
   return outputs.map(({ param, name, width }) => [
     name,
-    { make: () => ({ tensor: build()[param], width: width ?? 1, isVector: width !== undefined }) },
+    {
+      make: () => ({ tensor: build()[param], width: width ?? 1, isVector: width !== undefined }),
+      categories: param === 'predictionCol' ? classNames : undefined,
+    },
   ]);
 }
 
@@ -58,6 +65,9 @@ export function defineColumns(columns: Columns, saved: SavedStage): DefinedColum
       ? predictionOutputs(stage as Fitted<ModelType>, operation, columns)
       : featureOutputs(stage as Fitted<FeatureType>, columns);
   const named = outputs.filter(([name]) => name);
-  for (const [name, output] of named) columns.define(name, output);
+  for (const [name, output] of named) {
+    columns.define(name, output);
+    if (operation) columns.descriptions.define(name, operation);
+  }
   return { names: named.map(([name]) => name), isPrediction };
 }

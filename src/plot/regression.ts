@@ -70,7 +70,7 @@ export function plotIsotonic(subject: Transformer, options: IsotonicPlotOptions 
     ? [model.preparedOperation.readFeatures(frame).rows.values, finiteNumbers(frame, model.getLabelCol())]
     : [[], []];
   return draw('Isotonic fit', options, {
-    x: { label: labelText(model.featureNames[0]), grid: true, nice: true },
+    x: { label: labelText(model.nameOf(0)), grid: true, nice: true },
     y: { label: labelText(model.getLabelCol()), grid: true, nice: true },
     marks: [
       scatter(

@@ -1,7 +1,7 @@
 // How a fit went, and what each feature counts for.
 import * as Plot from '@observablehq/plot';
 import { UnavailableError } from '../core/errors.js';
-import { checkList, checkNumber, invalid } from '../core/param.js';
+import { checkChoice, checkList, checkNumber, invalid } from '../core/param.js';
 import { formatCount, formatShort } from '../core/text.js';
 import type { Explanation } from '../definitions/models/explanation.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
@@ -30,6 +30,11 @@ const MAX_PATHS = 60;
 export interface BarOptions extends PlotOptions {
   /** The most bars, the largest first; 20 by default. */
   readonly top?: number;
+}
+
+export interface ImportanceOptions extends BarOptions {
+  /** With `column`, the features that were made from one column of the table share a bar. */
+  readonly by?: 'feature' | 'column';
 }
 
 function topOf(options: BarOptions): number {
@@ -131,11 +136,16 @@ export function plotPath(path: readonly Transformer[], options: PlotOptions = {}
   });
 }
 
-export function plotImportances(subject: Transformer, options: BarOptions = {}): Figure {
+export function plotImportances(subject: Transformer, { by = 'feature', ...options }: ImportanceOptions = {}): Figure {
   const model = modelWith<TreesState>(subject, 'roots', 'a tree model');
-  const { values } = (model as unknown as { featureImportances: Vector }).featureImportances.toDense();
-  const items = largest(values, topOf(options)).map((feature) => [model.nameOf(feature), values[feature]] as const);
-  return bars(partOf('Feature importances', items.length, values.length), options, 'Share of the gain', items);
+  const trees = model as unknown as { featureImportances: Vector; columnImportances: Record<string, number> };
+  const columns = checkChoice(by, 'by', ['feature', 'column']) === 'column' && Object.entries(trees.columnImportances);
+  const values = columns ? columns.map(([, share]) => share) : trees.featureImportances.toDense().values;
+  const items = largest(values, topOf(options)).map((i) =>
+    columns ? columns[i] : ([model.nameOf(i), values[i]] as const),
+  );
+  const title = `${columns ? 'Column' : 'Feature'} importances`;
+  return bars(partOf(title, items.length, values.length), options, 'Share of the gain', items);
 }
 
 /** What `explain` gave for one row. */

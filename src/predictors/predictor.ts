@@ -10,6 +10,8 @@ export const MAX_WEIGHTS: number = 2 ** 26;
 export interface PredictorState {
   readonly numFeatures: number;
   readonly features?: readonly FeatureGroup[];
+  /** What the label's 0, 1, … stood for, if an indexer made it. */
+  readonly classNames?: readonly string[];
 }
 
 export interface LinearState extends PredictorState {

@@ -48,7 +48,6 @@ function cellOf(column: ColumnData): Cell {
 }
 
 export class RowBlock implements Block, Plan {
-  readonly keepsNames = false;
   readonly row: Row;
   private readonly columns = new Map<string, ColumnData>();
   /** Outputs that a stage left out, with the input that it lacked. */
@@ -59,6 +58,7 @@ export class RowBlock implements Block, Plan {
   constructor(
     row: object,
     private readonly inputs: ReadonlyMap<string, readonly InputType[]>,
+    readonly keepsNames: boolean,
   ) {
     requireRowObject(row);
     // V8 is slow to add keys to an object that a spread has made.

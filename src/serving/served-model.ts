@@ -39,6 +39,7 @@ function stepOf({ type, operation }: FittedStage): Step {
 export class ServedModel extends Printable {
   private readonly steps: readonly Step[];
   private readonly inputs = new Map<string, InputType[]>();
+  private readonly keepsNames: boolean;
   /** The last stage that predicts. */
   private readonly last?: { readonly index: number; readonly model: ModelOperation; readonly offsetCol: unknown };
 
@@ -48,6 +49,7 @@ export class ServedModel extends Printable {
     const { stages, inputs } = unwrap(saved);
     const fitted = stages.map((stage) => new FittedStage(stage, catalogue));
     this.steps = fitted.map(stepOf);
+    this.keepsNames = fitted.some(({ operation }) => operation.readsNames);
     for (const input of inputs) this.inputs.set(input.name, [...(this.inputs.get(input.name) ?? []), input]);
     for (const [index, { operation, params }] of fitted.entries())
       if (predicts(operation)) this.last = { index, model: operation, offsetCol: params.offsetCol };
@@ -84,7 +86,7 @@ export class ServedModel extends Printable {
   }
 
   private through(count: number, row: object): RowBlock {
-    const block = new RowBlock(row, this.inputs);
+    const block = new RowBlock(row, this.inputs, this.keepsNames);
     let index = 0;
     try {
       for (; index < count; index++) block.perform(this.steps[index].operation, this.steps[index].taskFor);

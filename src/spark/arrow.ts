@@ -3,7 +3,7 @@ import * as arrow from 'apache-arrow';
 import { DataError } from '../core/errors.js';
 import { quote } from '../core/text.js';
 import { columnToArrow } from '../data/arrow/export.js';
-import type { ColumnData, VectorColumn } from '../columns/column.js';
+import { cellAt, type ColumnData, type VectorColumn } from '../columns/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { type Fields, type SqlType, struct, typeJson, USER_TYPES } from '../formats/spark/schema.js';
 import { sum } from '../linalg/arrays.js';
@@ -111,7 +111,7 @@ function dataOf(column: ColumnData, type: SqlType): arrow.Data {
   if (column.type === 'vector') return vectorData(column, ours);
   if (column.type === 'strings')
     return fromCells(
-      column.cells.map((words, row) => (column.nulls?.[row] ? null : words)),
+      Array.from({ length: column.length }, (_, row) => cellAt(column, row)),
       type,
     );
   if (column.type !== 'integer' && column.type !== 'date') return ours;

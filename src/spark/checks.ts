@@ -7,6 +7,7 @@ import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import type { FormulaState } from '../definitions/features/formula-terms.js';
 import { PredictionModel } from '../estimators/prediction-model.js';
+import { formOf } from '../formats/spark/forms.js';
 import type { Stage } from '../framework/stage.js';
 import type { Cluster } from './cluster.js';
 import { limit, named, type Relation } from './plans.js';
@@ -90,6 +91,8 @@ export async function checkTargets(
 }
 
 export function refuseOwnStage({ ownDefinition: own, typeName }: Stage): void {
+  const instead = formOf(typeName)?.instead;
+  if (instead && !own) throw blameStage(typeName, new UnavailableError(`Spark lacks this stage. ${instead}.`));
   if (!own) return;
   const advice = 'Make its columns with SQL, or collect the rows first.';
   throw blameStage(

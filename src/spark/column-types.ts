@@ -1,5 +1,6 @@
 // Our column types for Spark's, where there are no rows to tell them by.
 import type { ColumnData, ColumnType } from '../columns/column.js';
+import { noWords } from '../columns/words.js';
 import { DataFrame } from '../data/frame.js';
 import { SPARK_VECTOR_FIELDS } from '../data/interchange.js';
 import { denseRows } from '../linalg/rows.js';
@@ -38,7 +39,8 @@ function emptyColumn({ name, metadata }: Message, type: ColumnType): ColumnData 
   const common = { length: 0, metadata: metadataOf(name, attribute) };
   if (type === 'vector') return { ...common, type, rows: denseRows(0, attribute?.num_attrs ?? 0) };
   if (type === 'string') return { ...common, type, codes: new Int32Array(0), dictionary: [] };
-  if (type === 'strings' || type === 'object' || type === 'bigint') return { ...common, type, cells: [] };
+  if (type === 'strings') return { ...common, type, words: noWords(0) };
+  if (type === 'object' || type === 'bigint') return { ...common, type, cells: [] };
   return { ...common, type, values: new Float64Array(0) };
 }
 

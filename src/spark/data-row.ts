@@ -22,13 +22,19 @@ const ATTRIBUTES: Readonly<Record<string, readonly string[]>> = {
   StringIndexerModel: ['labelsArray'],
   StandardScalerModel: ['mean', 'std'],
   MinMaxScalerModel: ['originalMin', 'originalMax'],
+  MaxAbsScalerModel: ['maxAbs'],
+  RobustScalerModel: ['median', 'range'],
+  PCAModel: ['pc', 'explainedVariance'],
+  CountVectorizerModel: ['vocabulary'],
+  IDFModel: ['idf', 'docFreq', 'numDocs'],
 };
 
 function valueOf(literal: Message): unknown {
   const { struct, array, specializedArray } = literal;
-  if (specializedArray) return (specializedArray.doubles ?? specializedArray.ints).values ?? [];
+  if (specializedArray) return (Object.values(specializedArray)[0] as Message).values ?? [];
   if (array) return array.elements?.map(valueOf) ?? [];
-  if (!struct) return literal.double ?? literal.integer ?? literal.byte ?? literal.boolean ?? literal.string;
+  if (!struct)
+    return literal.double ?? literal.integer ?? literal.long ?? literal.byte ?? literal.boolean ?? literal.string;
   const fields = Object.values(USER_TYPES).find((type) => type.struct.length === struct.elements.length)!.struct;
   return Object.fromEntries(fields.map(([name], i) => [name, valueOf(struct.elements[i])]));
 }

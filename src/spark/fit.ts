@@ -2,14 +2,15 @@
 import { DataError, inStage } from '../core/errors.js';
 import type { ParamTable } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
-import type { FormulaState } from '../definitions/features/formula-terms.js';
+import { parseFormula } from '../definitions/features/formula-parser.js';
+import { firstFunction, type FormulaState } from '../definitions/features/formula-terms.js';
 import type { Surrogates } from '../definitions/features/imputer.js';
 import { fitClasses, OneVsRest, OneVsRestModel } from '../estimators/classification/one-vs-rest.js';
 import { MAX_CLASSES } from '../estimators/instances.js';
 import { SummarizedModel } from '../estimators/summarized-model.js';
 import { paramsOf, type SavedStage } from '../formats/saved-stage.js';
 import type { FitRun } from '../framework/fit-info.js';
-import type { Model, Stage } from '../framework/stage.js';
+import { Model, type Stage } from '../framework/stage.js';
 import { featureCount } from '../linalg/feature-groups.js';
 import { restore } from '../load.js';
 import { Pipeline } from '../pipeline/pipeline.js';
@@ -39,7 +40,8 @@ function refuseOurOwnParams(root: Stage): void {
       value !== (stage.paramTable as ParamTable)[name].default;
     const changed = Object.entries(stage.paramValues).filter(isChanged);
     inStage(type, () => refuseOurOwn(type, Object.fromEntries(changed)));
-    if (/^\s*Surv\s*\(/.test(formula ?? '')) throw ourOwn(type, 'Surv()');
+    const called = formula && firstFunction(parseFormula(formula));
+    if (called) throw ourOwn(type, `${called}()`);
     for (const { settings } of estimatorParamMaps)
       for (const { stage: own, name, value } of settings) refuseOurOwn(own.typeName, { [name]: value });
   }
@@ -47,9 +49,13 @@ function refuseOurOwnParams(root: Stage): void {
 
 /** Spark saves no feature names, but its schema has them. An Imputer's value stays whole or not, as a local one's does. */
 function asFittedHere(saved: SavedStage, columns: DataFrame): SavedStage {
+  if (saved.state === undefined) return saved;
   const { truncates: _, ...state } = saved.state as Partial<Surrogates & PredictorState>;
-  const features = columns.data.get(paramsOf(saved).featuresCol ?? '')?.metadata?.features;
-  return { ...saved, state: features && featureCount(features) === state.numFeatures ? { ...state, features } : state };
+  if (state.numFeatures === undefined) return { ...saved, state };
+  const { featuresCol = '', labelCol = '' } = paramsOf(saved);
+  const features = columns.data.get(featuresCol)?.metadata?.features;
+  const names = features && featureCount(features) === state.numFeatures ? { features } : {};
+  return { ...saved, state: { ...state, ...names, classNames: columns.data.get(labelCol)?.metadata?.categories } };
 }
 
 async function fitOne(job: Job<FitRun>, estimator: Stage, input: Relation, columns: DataFrame): Promise<Model> {
@@ -70,7 +76,7 @@ async function fitOne(job: Job<FitRun>, estimator: Stage, input: Relation, colum
   const fitted = await downloadModel(cluster, objRef);
   if (saved.type === 'RFormula') refuseIndexInInteraction(fitted.state as FormulaState, columns);
   const model = restore(asFittedHere(fitted, columns)) as Model;
-  scope.pair(model, objRef);
+  if (fitted.state !== undefined) scope.pair(model, objRef);
   if (model instanceof SummarizedModel && scope.wantsSummaries)
     model.summaryOfFigures(await figuresOf(job, model, dataset), history, inverseDiagonal);
   return model;
@@ -98,7 +104,8 @@ async function fitOneVsRest(
     job.frameOf(withColumns(inputs, [[labelCol, `double(${label} = ${own})`, twoClasses]]), inner) as DataFrame;
   const models = await fitClasses(classifier, numClasses, frameFor, 1, run);
   const { numFeatures, features } = models[0].state;
-  const model = new OneVsRestModel({ numFeatures, features, models }, estimator.options);
+  const classNames = columns.require(labelCol).metadata?.categories;
+  const model = new OneVsRestModel({ numFeatures, features, classNames, models }, estimator.options);
   if (scope.wantsSummaries) model.summaryOfFigures(await figuresOf(job, model, input), [0]);
   return model;
 }
@@ -119,6 +126,6 @@ export async function fitRemotely(job: Job<FitRun>, estimator: Stage, input: Rel
   const model = await fitAny(job, estimator, input);
   const device = `Spark ${cluster.connection.version}`;
   run.record({ backend: 'spark', device, reason: 'the frame is on a Spark cluster', threads: 0 });
-  model.fitInfo = run.toFitInfo();
+  if (model instanceof Model) model.fitInfo = run.toFitInfo();
   return model;
 }

@@ -41,7 +41,9 @@ function paramLiteral(name: string, value: unknown): Message {
   }
   if (Array.isArray(value)) {
     const elements = value.map((item) => paramLiteral(name, item));
-    return { array: { elementType: typeOf(elements[0] ?? { string: '' }), elements } };
+    return {
+      array: { elementType: typeOf(elements[0] ?? (kind === 'integer' ? { integer: 0 } : { string: '' })), elements },
+    };
   }
   if (kind === 'long') return { long: String(sparkLong(value as number)) };
   if (typeof value !== 'number') return argumentLiteral(value, name);

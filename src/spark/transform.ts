@@ -4,10 +4,12 @@ import { blameStage } from '../core/errors.js';
 import type { AnyParams } from '../core/param.js';
 import type { DataFrame } from '../data/frame.js';
 import { columnPairs } from '../definitions/features/columns.js';
+import { targetPairs } from '../definitions/features/target-encoder.js';
 import { OneVsRestModel } from '../estimators/classification/one-vs-rest.js';
 import { asFitted } from '../formats/built-in-stages.js';
 import type { Fitted } from '../formats/fitted-stage.js';
 import type { SavedStage } from '../formats/saved-stage.js';
+import { ClassNames } from '../formats/spark/class-names.js';
 import { transformAny } from '../framework/built-in.js';
 import type { Transformer } from '../framework/stage.js';
 import { appliedStages, inputsOf } from '../pipeline/pipeline.js';
@@ -58,6 +60,18 @@ function imputed(
   return withColumns(input, filled);
 }
 
+/** Spark calls its output categorical, which would make a tree take the means for indices. */
+async function targetEncoded(
+  job: Job,
+  model: Transformer,
+  input: Relation,
+  { params }: Fitted<'TargetEncoderModel'>,
+): Promise<Relation> {
+  const numeric = { ml_attr: { type: 'numeric' } };
+  const outputs = targetPairs(params).map(({ output }) => [output, named(output), numeric] as const);
+  return withColumns(await applyModel(job, model, input), outputs);
+}
+
 async function oneVsRest(job: Job, model: OneVsRestModel, input: Relation, params: AnyParams): Promise<Relation> {
   const scores = model.models.map((_, label) => `orthant_score_${label}`);
   for (const [label, binary] of model.models.entries()) {
@@ -104,9 +118,10 @@ async function applyStage(
   stage: Transformer,
   input: Relation,
   inputs: readonly InputType[],
+  classNames: ClassNames,
 ): Promise<Relation> {
   refuseOwnStage(stage);
-  const saved = stage.toSaved();
+  const saved = classNames.tell(stage.toSaved());
   if (stage.anyParams.contributionsCol) throw ourOwn(saved.type, 'contributionsCol');
   const columns = await job.cluster.columnsOf(input);
   checkColumns(stage, columns);
@@ -114,6 +129,7 @@ async function applyStage(
   if (fitted.type === 'RFormulaModel') refuseIndexInInteraction(fitted.state, columns);
   if (fitted.type === 'ImputerModel' && !fitted.state.truncates) return imputed(input, columns, fitted);
   if (stage instanceof OneVsRestModel) return applyModel(job, stage, input);
+  if (fitted.type === 'TargetEncoderModel') return targetEncoded(job, stage, input, fitted);
   const objRef = saved.state !== undefined && (await modelOnServer(job, stage));
   return whileSpelt(input, columns, spellingsFor(fitted, columns, inputs), (own) =>
     objRef ? { mlRelation: { transform: { input: own, objRef } } } : withTransformer(own, saved),
@@ -121,9 +137,10 @@ async function applyStage(
 }
 
 export async function transformRemotely(job: Job, model: Transformer, input: Relation): Promise<Relation> {
+  const classNames = new ClassNames();
   for (const stage of appliedStages(model)) {
     try {
-      if (stage.isBuiltIn) input = await applyStage(job, stage, input, inputsOf(model));
+      if (stage.isBuiltIn) input = await applyStage(job, stage, input, inputsOf(model), classNames);
       else input = job.relationOf(await transformAny(stage, job.frameOf(input, job.scope), job.run.options));
     } catch (error) {
       throw blameStage(stage.typeName ?? model.typeName, error);

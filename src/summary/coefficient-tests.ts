@@ -13,7 +13,7 @@ export interface FittedCoefficients {
   readonly coefficients: Float64Array;
   /** Absent when none was fitted. */
   readonly intercept?: number;
-  readonly featureNames: () => string[];
+  readonly nameOf: (feature: number) => string;
   readonly inverseDiagonal: InverseDiagonal;
 }
 
@@ -66,9 +66,8 @@ export function coefficientTable(
   )
     return [];
   const { standardErrors, tValues, pValues, statistic } = tests();
-  const names = fit.featureNames();
   const rows = estimatesOf(fit).map((estimate, i) => [
-    names[i] ?? '(Intercept)',
+    i < fit.coefficients.length ? fit.nameOf(i) : '(Intercept)',
     formatShort(estimate),
     formatShort(standardErrors[i]),
     tValues[i].toFixed(3),

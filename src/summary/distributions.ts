@@ -1,3 +1,5 @@
+import betainc from '@stdlib/math-base-special-betainc';
+import gammainc from '@stdlib/math-base-special-gammainc';
 import studentCdf from '@stdlib/stats-base-dists-t-cdf';
 import { normalCdf } from '../losses/normal.js';
 
@@ -8,4 +10,14 @@ export function twoSidedT(t: number, degreesOfFreedom: number): number {
 
 export function twoSidedNormal(z: number): number {
   return 2 * normalCdf(-Math.abs(z));
+}
+
+/** The chance of a chi-square statistic at least this large. It is not 1 − cdf, which is 0 from 1e-16 on. */
+export function chiSquareTail(statistic: number, degreesOfFreedom: number): number {
+  return degreesOfFreedom > 0 && statistic > 0 ? gammainc(statistic / 2, degreesOfFreedom / 2, true, true) : 1;
+}
+
+/** Likewise for an F statistic. */
+export function fTail(statistic: number, numerator: number, denominator: number): number {
+  return betainc(denominator / (denominator + numerator * statistic), denominator / 2, numerator / 2, true, false);
 }

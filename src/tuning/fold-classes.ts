@@ -5,8 +5,8 @@ import { type ColumnData, pick, takeColumn } from '../columns/column.js';
 import { ColumnPlan } from '../columns/plan.js';
 import type { Steps } from '../core/run.js';
 import type { DataFrame } from '../data/frame.js';
+import { eachRow, findRows, groupRows } from '../data/row-groups.js';
 import type { Stage } from '../framework/stage.js';
-import { eachRow, findRows, groupRows } from './row-groups.js';
 import type { Fold } from './search.js';
 
 /** The column that a tuner's classifier takes its classes from, if the data has it. */

@@ -1,12 +1,12 @@
 import { DataError } from '../core/errors.js';
-import { Random, type Seed } from '../core/random.js';
 import type { Steps } from '../core/run.js';
+import { shuffledRows } from '../core/shuffle.js';
 import { quote } from '../core/text.js';
 import { badCell, finiteNumbers } from '../columns/access.js';
 import { type ColumnData, takeColumn } from '../columns/column.js';
 import type { DataFrame } from '../data/frame.js';
 import { sortedRows } from '../data/order.js';
-import { eachRow, groupRows } from './row-groups.js';
+import { eachRow, groupRows } from '../data/row-groups.js';
 import type { TunerParams } from './tuner-params.js';
 
 function classColumn(frame: DataFrame, { stratified, stratifyCol, evaluator }: TunerParams): string | undefined {
@@ -16,17 +16,6 @@ function classColumn(frame: DataFrame, { stratified, stratifyCol, evaluator }: T
   throw new DataError(
     `the data has no column ${quote(label)} to stratify by. If a stage makes it, name its source as stratifyCol.`,
   );
-}
-
-/** `Random.permutation`, with pauses. */
-function* shuffledRows(count: number, seed: Seed): Steps<Uint32Array> {
-  const [order, random] = [new Uint32Array(count), new Random(seed)];
-  yield* eachRow(count, (row) => {
-    const other = random.below(row + 1);
-    order[row] = order[other];
-    order[other] = row;
-  });
-  return order;
 }
 
 /** Returns a function that gives a row the next free place of its class. The classes lie in their sorted order. */

@@ -5,6 +5,7 @@ import { AbortError } from '../core/errors.js';
 import type { Run, Steps } from '../core/run.js';
 import { sideBySide } from '../core/side-by-side.js';
 import type { DataFrame } from '../data/frame.js';
+import { eachRow, findRows } from '../data/row-groups.js';
 import { selectFrame } from '../data/selection.js';
 import { labelFacts } from '../estimators/evaluation/label-facts.js';
 import { whileCached } from '../estimators/shared-rows.js';
@@ -15,7 +16,6 @@ import { selectionOf } from '../linalg/selection.js';
 import { Pipeline, type PipelineModel, planStages } from '../pipeline/pipeline.js';
 import { classColumnOf, FoldClasses } from './fold-classes.js';
 import { checkFoldSize } from './folds.js';
-import { eachRow, findRows } from './row-groups.js';
 import type { Fold, Folds, Trials } from './search.js';
 
 /** 32 MiB. Fewer values are copied, since a pass over shared rows also reads the held-out ones. */

@@ -29,7 +29,7 @@ import type { Rows } from '../../linalg/rows.js';
 import { isArrayLike, Vector } from '../../linalg/vector.js';
 import { cellAt, type ColumnData, type StringColumn } from '../../columns/column.js';
 import { columnFromCells } from '../../columns/from-cells.js';
-import { METADATA_KEY, SPARK_VECTOR_FIELDS } from '../interchange.js';
+import { METADATA_KEY, metadataText, SPARK_VECTOR_FIELDS } from '../interchange.js';
 import { collectTexts, eachText } from '../../columns/dictionary.js';
 import { hasValue, objectColumn } from '../nested/values.js';
 
@@ -126,11 +126,7 @@ function* bigints(cells: readonly bigint[], valid: Validity): Steps<Data> {
   return makeData({ type: new Uint64(), ...valid, data: unsigned });
 }
 
-function* lists(
-  cells: readonly (ArrayLike<unknown> | null)[],
-  valid: Validity,
-  convert: (items: unknown[]) => Steps<Data>,
-): Steps<Data> {
+function* lists(cells: readonly (ArrayLike<unknown> | null)[], valid: Validity): Steps<Data> {
   const starts = new Uint32Array(cells.length + 1);
   for (let row = 0; row < cells.length; row++) starts[row + 1] = starts[row] + (cells[row]?.length ?? 0);
   let row = 0;
@@ -138,11 +134,7 @@ function* lists(
     while (at >= starts[row + 1]) row++;
     return cells[row]![at - starts[row]];
   });
-  return list(yield* convert(items), starts, valid);
-}
-
-function* words(items: readonly unknown[]): Steps<Data> {
-  return yield* exportColumn(yield* collectTexts(items.length, (row) => items[row] as string));
+  return list(yield* cellsToArrow(items), starts, valid);
 }
 
 /** A field that an object lacks is null there. */
@@ -173,7 +165,7 @@ function* cellsToArrow(cells: readonly unknown[]): Steps<Data> {
   const boxed = objectColumn(cells);
   if (!hasValue(boxed)) return makeData({ type: new Null(), length: cells.length });
   if (yield* all((cell) => cell instanceof Uint8Array)) return vectorFromArray([...cells], new Binary()).data[0];
-  if (yield* all(isArrayLike)) return yield* lists(cells as unknown[][], yield* validity(boxed), cellsToArrow);
+  if (yield* all(isArrayLike)) return yield* lists(cells as unknown[][], yield* validity(boxed));
   if (yield* all(isRecord)) return yield* structs(cells as Record<string, unknown>[], yield* validity(boxed));
   if (yield* all((cell) => typeof cell === 'bigint'))
     return yield* bigints(
@@ -210,8 +202,10 @@ function* exportColumn(column: ColumnData): Steps<Data> {
       return vectors(column.rows, valid);
     case 'bigint':
       return yield* bigints(column.cells as bigint[], valid);
-    case 'strings':
-      return yield* lists(column.cells as string[][], valid, words);
+    case 'strings': {
+      const { starts, codes, dictionary } = column.words;
+      return list(yield* exportColumn({ type: 'string', length: codes.length, codes, dictionary }), starts, valid);
+    }
     case 'object':
       return yield* cellsToArrow(yield* listInBlocks(column.length, (row) => cellAt(column, row)));
   }
@@ -229,7 +223,7 @@ export function* exportTable(columns: ReadonlyMap<string, ColumnData>, length: n
     } catch (cause) {
       throw new DataError(`column ${quote(name)} has no Arrow form: ${messageOf(cause)}`, { cause });
     }
-    const metadata = new Map(column.metadata ? [[METADATA_KEY, JSON.stringify(column.metadata)]] : []);
+    const metadata = new Map(column.metadata ? [[METADATA_KEY, metadataText(column.metadata)]] : []);
     fields.push(new Field(name, children.at(-1)!.type, true, metadata));
     yield;
   }

@@ -10,7 +10,7 @@ import { type Rows, rowStart } from '../../linalg/rows.js';
 import { fitsInt32 } from '../arrow/export.js';
 import { attributeOf } from '../attributes.js';
 import { DataFrame, type FrameInput } from '../frame.js';
-import { METADATA_KEY } from '../interchange.js';
+import { METADATA_KEY, metadataText } from '../interchange.js';
 import { type Target, type WriteOptions, writeTo } from './output.js';
 
 /** A column of a row group is written without a pause, so it has at most about this many rows and numbers. */
@@ -60,8 +60,7 @@ function* fieldOf(name: string, column: ColumnData): Steps<Field> {
 /** In numbers. A word costs the writer as much as several do. */
 function sizeOf(column: ColumnData): number {
   if (column.type === 'vector') return column.rows.values.length * (column.rows.layout === 'dense' ? 1 : 2);
-  if (column.type !== 'strings') return column.length;
-  return 4 * column.cells.reduce((words: number, cell) => words + ((cell as string[] | null)?.length ?? 0), 0);
+  return column.type === 'strings' ? 4 * column.words.codes.length : column.length;
 }
 
 function groupRowsOf(frame: DataFrame): number {
@@ -82,7 +81,7 @@ export async function writeParquet(input: FrameInput, target: Target, options: W
   const { ParquetOutput } = await import('../../formats/spark/parquet-output.js');
   const notes = columns
     .filter(({ column }) => column.metadata)
-    .map(({ name, column }) => ({ key: `${METADATA_KEY}:${name}`, value: JSON.stringify(column.metadata) }));
+    .map(({ name, column }) => ({ key: `${METADATA_KEY}:${name}`, value: metadataText(column.metadata!) }));
   const output = new ParquetOutput(
     columns.map(({ name, type, column }) => [name, type, { ml_attr: attributeOf(column) }]),
     { notes, statistics: true },

@@ -4,7 +4,7 @@ import { findInBlocks, inBlocks, listInBlocks, numbersInBlocks } from '../../cor
 import type { Steps } from '../../core/run.js';
 import { denseRows, type Rows, singleRow, SparseRowsBuilder } from '../../linalg/rows.js';
 import { toVector, type VectorLike } from '../../linalg/vector.js';
-import { type ColumnData, vectorColumn } from '../../columns/column.js';
+import { type ColumnData, vectorColumn, wordsColumn } from '../../columns/column.js';
 import { columnFromCells } from '../../columns/from-cells.js';
 import { fromStruct, SPARK_VECTOR_FIELDS, sparkVector } from '../interchange.js';
 import { blockRows, cellReader, plainCells } from './cells.js';
@@ -44,10 +44,9 @@ function* denseVectors(lists: Lists): Steps<ColumnData | undefined> {
   return vectorColumn(rows, undefined, nulls);
 }
 
-function* wordLists(lists: Lists): Steps<ColumnData | undefined> {
-  const { length, nulls, items } = lists;
+function wordLists({ nulls, starts, items }: Lists): ColumnData | undefined {
   if (items.type !== 'string' || items.nulls?.includes(1)) return undefined;
-  return { type: 'strings', length, nulls, cells: yield* plainCells({ ...lists, nulls: undefined }) };
+  return wordsColumn({ starts, codes: items.codes, dictionary: items.dictionary }, nulls);
 }
 
 function* numberLists(values: Values | undefined): Steps<((row: number) => Float64Array) | undefined> {
@@ -120,7 +119,7 @@ function scalars(name: string, cells: readonly unknown[]): ColumnData | undefine
 export function* toColumn(name: string, values: Values): Steps<ColumnData> {
   if ('fields' in values) return (yield* sparkVectors(name, values)) ?? objectColumn(yield* plainCells(values));
   if ('items' in values)
-    return (yield* denseVectors(values)) ?? (yield* wordLists(values)) ?? objectColumn(yield* plainCells(values));
+    return (yield* denseVectors(values)) ?? wordLists(values) ?? objectColumn(yield* plainCells(values));
   const { isLong: _, ...column } = values;
   return (column.type === 'object' && scalars(name, column.cells)) || column;
 }

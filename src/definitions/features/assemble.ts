@@ -1,5 +1,6 @@
 import { numbersOrNaN } from '../../columns/access.js';
 import { type ColumnData, requireReadable, type VectorColumn } from '../../columns/column.js';
+import { tracedGroups } from '../../columns/sources.js';
 import { firstOf } from '../../core/growable.js';
 import { inBlocks, inSlices, NUMBERS_PER_BLOCK } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
@@ -61,12 +62,12 @@ function* withNaNRows(column: VectorColumn): Steps<Rows> {
 }
 
 export function groupsOf(name: string, column: ColumnData): readonly FeatureGroup[] {
-  if (column.type !== 'vector') return [{ name, categories: column.metadata?.categories }];
-  const own = column.metadata?.features?.map((group) => ({
-    ...group,
-    name: group.name ? `${name}_${group.name}` : name,
-  }));
-  return own ?? [{ name, size: column.rows.numCols }];
+  const { source } = column;
+  if (column.type !== 'vector') return [{ name, categories: column.metadata?.categories, source }];
+  const own = tracedGroups(column)?.map((group) =>
+    group.name ? { ...group, name: `${name}_${group.name}`, source: group.source ?? group.name } : { ...group, name },
+  );
+  return own ?? [{ name, size: column.rows.numCols, source }];
 }
 
 function copyBeside(part: Rows, joined: Rows, offset: number, start: number, end: number): void {

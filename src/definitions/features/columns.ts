@@ -1,6 +1,7 @@
 // How feature stages name their columns, and what they do with a bad row.
 import type { ColumnData, ColumnType, VectorColumn } from '../../columns/column.js';
 import type { ColumnKind, Plan } from '../../columns/plan.js';
+import { madeFrom, tracedGroups } from '../../columns/sources.js';
 import { ParameterError } from '../../core/errors.js';
 import { param, required } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
@@ -23,6 +24,19 @@ export const handleInvalid = param.choice({
   of: ['error', 'skip', 'keep'],
   default: 'error',
   doc: 'What to do with a row that has a missing or unknown value: raise an error, skip the row, or keep it.',
+});
+
+export const errorOrKeep = param.choice({
+  of: ['error', 'keep'],
+  default: 'error',
+  doc: 'What to do with a missing or unknown index: raise an error, or keep it as one more category.',
+});
+
+export const relativeError = param.number({
+  default: 0.001,
+  min: 0,
+  max: 1,
+  doc: 'The error that Spark may make in a quantile. Here quantiles are exact.',
 });
 
 export type InvalidHandling = 'error' | 'skip' | 'keep';
@@ -78,7 +92,9 @@ export function eachColumn(
     plan: (plan) => planPairs(plan, pairs, reads, writes),
     *apply(block) {
       for (let index = 0; index < pairs.length; index++) {
-        block.put(pairs[index].output, yield* map(block, pairs[index].input, index));
+        const { input, output } = pairs[index];
+        const column = yield* map(block, input, index);
+        block.put(output, block.keepsNames ? madeFrom(column, input, block.require(input)) : column);
         if (block.count() > 1) yield;
       }
     },
@@ -101,6 +117,6 @@ export function dealWithInvalid(block: Block, handling: InvalidHandling, invalid
 }
 
 /** The features' names, for values that no longer stand for categories. */
-export function namesOnly({ metadata }: VectorColumn): FeatureGroup[] | undefined {
-  return metadata?.features?.map((group) => ({ ...group, categories: undefined }));
+export function namesOnly(column: VectorColumn): FeatureGroup[] | undefined {
+  return tracedGroups(column)?.map((group) => ({ ...group, categories: undefined }));
 }

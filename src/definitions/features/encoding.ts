@@ -38,13 +38,15 @@ function indexOfValue(labels: readonly string[], value: number): number | undefi
   return Math.abs(value) < 2 ** 53 ? positionsByValue.get(labels)!.get(value) : undefined;
 }
 
-function* learnPositions(labels: readonly string[]): Steps<void> {
+export function* positionsOf(labels: readonly string[]): Steps<ReadonlyMap<string, number>> {
+  if (positions.has(labels)) return positions.get(labels)!;
   const known = new Map<string, number>();
   for (let i = 0; i < labels.length; i++) {
     known.set(labels[i], i);
     if (i % 4096 === 4095) yield;
   }
   positions.set(labels, known);
+  return known;
 }
 
 /** An unseen text gets the index after the last. A number matches `9` or `9.0`, and failing those, `009`. */
@@ -110,7 +112,7 @@ export function* indexCells(
     column.type === 'string'
       ? Boolean(column.wasNumbers || (column.dialect && labels.every(isPlainNumber)))
       : column.type !== 'boolean';
-  if (!positions.has(labels)) yield* learnPositions(labels);
+  if (!positions.has(labels)) yield* positionsOf(labels);
   const indices = yield* listInBlocks(dictionary.length, (code) => categoryIndex(labels, dictionary[code], isNumber));
   // In training, a word among them may have kept 007 from becoming 7.
   const spelt = column.spelling && (yield* collectSpellings(column));

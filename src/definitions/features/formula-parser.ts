@@ -1,6 +1,7 @@
 // R's model formulas. From loosest to tightest: ~, then + and -, then *, then :, then ^.
 import { ParameterError } from '../../core/errors.js';
 import { formatCount, quote } from '../../core/text.js';
+import { type Call, FUNCTIONS, MAX_DEGREE } from './formula-calls.js';
 import type { Formula, Term } from './formula-terms.js';
 
 const MAX_DEPTH = 64;
@@ -21,25 +22,37 @@ class Parser {
   private work = 0;
   private hasIntercept = true;
   private others: Term[] = [];
+  private readonly calls = new Map<string, Call>();
+  private readonly names = new Set<string>();
 
   constructor(private readonly text: string) {
     this.tokens = [...text.matchAll(TOKENS)];
   }
 
   formula(columns: readonly string[]): Formula {
-    const { label, event } = this.response();
+    const { label, event, labelFunction } = this.response();
     if (!this.accept('~')) this.expected(label === undefined ? 'a label or "~"' : '"~"');
     this.others = columns.filter((name) => name !== label && name !== event).map((name) => [name]);
     const terms = this.sum();
     if (this.peek() !== undefined) this.expected('an operator');
-    return { label, event, terms, hasIntercept: this.hasIntercept };
+    const used = new Set(terms.flat());
+    const calls = [...this.calls.values()].filter(({ name }) => used.has(name));
+    const twin = calls.find(({ name }) => this.names.has(name));
+    if (twin) this.fail(`has both the call ${twin.name} and a column of that name. Rename the column`);
+    const functions = { ...(labelFunction && { labelFunction }), ...(calls.length > 0 && { calls }) };
+    return { label, event, terms, hasIntercept: this.hasIntercept, ...functions };
   }
 
-  private response(): Pick<Formula, 'label' | 'event'> {
+  private response(): Pick<Formula, 'label' | 'event' | 'labelFunction'> {
     if (nameIn(this.peek()) === undefined) return {};
     const label = this.name('a label');
     if (!this.accept('(')) return { label };
-    if (label !== 'Surv') this.refuseCall(label);
+    if (label !== 'Surv') {
+      const { fn, column } = this.call(label);
+      return fn === 'poly'
+        ? this.fail('has poly() for its label, which must be one number')
+        : { label: column, labelFunction: fn };
+    }
     const time = this.name('the column of times');
     if (!this.accept(',')) this.expected('"," and the column of events');
     const event = this.name('the column of events');
@@ -52,10 +65,36 @@ class Parser {
     return name;
   }
 
-  private refuseCall(name: string): never {
-    this.fail(
-      `calls ${name}(), and the only function is Surv(time, event) before the "~". Make that column with withColumn`,
-    );
+  /** After the opening bracket. */
+  private call(name: string): Call {
+    const fn = FUNCTIONS.find((own) => own === name);
+    if (!fn)
+      this.fail(
+        `calls ${name}(), and the only functions are ${FUNCTIONS.join('(), ')}(), and Surv(time, event) before the "~". Make that column with withColumn`,
+      );
+    const column = this.name('a column');
+    const more = fn === 'poly' ? this.polyArguments() : undefined;
+    if (!this.accept(')')) this.fail(`has more than a column in ${fn}(). Make that column with withColumn`);
+    const rest = more ? `, ${more.degree}${more.isRaw ? ', raw = TRUE' : ''}` : '';
+    return { name: `${fn}(${column}${rest})`, fn, column, ...more };
+  }
+
+  private polyArguments(): Pick<Call, 'degree' | 'isRaw'> {
+    let [degree, isRaw] = [1, false];
+    while (this.accept(',')) {
+      const key = ['raw', 'degree'].find((own) => this.accept(own));
+      if (key && !this.accept('=')) this.expected('"="');
+      const value = this.peek() ?? '';
+      if (key === 'raw')
+        isRaw = /^(T|TRUE|true)$/.test(value) || (!/^(F|FALSE|false)$/.test(value) && this.expected('TRUE or FALSE'));
+      else
+        degree =
+          /^[1-9]\d*$/.test(value) && Number(value) <= MAX_DEGREE
+            ? Number(value)
+            : this.expected(`a degree from 1 to ${MAX_DEGREE}`);
+      this.position++;
+    }
+    return { degree, isRaw };
   }
 
   private sum(): Term[] {
@@ -98,7 +137,10 @@ class Parser {
   }
 
   private atom(): Term[] {
-    if (this.accept('.')) return this.spend(this.others.length, this.others);
+    if (this.accept('.')) {
+      for (const [name] of this.others) this.names.add(name);
+      return this.spend(this.others.length, this.others);
+    }
     if (this.accept('(')) {
       if (++this.depth > MAX_DEPTH) this.fail(`has brackets nested deeper than the limit of ${MAX_DEPTH}`);
       const terms = this.sum();
@@ -106,8 +148,13 @@ class Parser {
       return this.accept(')') ? terms : this.expected('")"');
     }
     const name = this.name('a column, "." or "("');
-    if (this.peek() === '(') this.refuseCall(name);
-    return [[name]];
+    if (!this.accept('(')) {
+      this.names.add(name);
+      return [[name]];
+    }
+    const call = this.call(name);
+    this.calls.set(call.name, call);
+    return [[call.name]];
   }
 
   private crossed(left: Term[], right: Term[]): Term[] {

@@ -1,19 +1,14 @@
 // A formula's terms as vectors.
 import type { ColumnData } from '../../columns/column.js';
-import { DataError } from '../../core/errors.js';
-import { inSlices } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
-import { formatCount, quote } from '../../core/text.js';
-import { featureCount, type FeatureGroup, featureNames, INDICATOR } from '../../linalg/feature-groups.js';
-import { blockOf } from '../../linalg/row-jobs.js';
-import { type Rows, SparseRowsBuilder, toSparseRows } from '../../linalg/rows.js';
-import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
+import { type FeatureGroup, INDICATOR } from '../../linalg/feature-groups.js';
+import type { Rows } from '../../linalg/rows.js';
 import { groupsOf } from './assemble.js';
 import { oneHot } from './encoding.js';
+import type { Call, Elementary } from './formula-calls.js';
+import { interact, productGroup, requireFewProducts } from './products.js';
 
-const MAX_NAMED = 100_000;
-
-/** The columns of one effect or interaction. */
+/** The columns or calls of one effect or interaction. */
 export type Term = readonly string[];
 
 export interface Formula {
@@ -21,12 +16,30 @@ export interface Formula {
   readonly label?: string;
   /** The second column of `Surv(time, event)`. */
   readonly event?: string;
+  /** What is called on the label, as in `log(price) ~ …`. */
+  readonly labelFunction?: Elementary | 'factor';
   readonly terms: readonly Term[];
+  /** Those of the terms' names that are no columns. Absent if there are none. */
+  readonly calls?: readonly Call[];
   readonly hasIntercept: boolean;
 }
 
+/** The column behind one of the terms' names. */
+export function columnOf({ calls }: Formula, name: string): string {
+  return calls?.find((call) => call.name === name)?.column ?? name;
+}
+
+export const termColumns = (formula: Formula): string[] => [
+  ...new Set(formula.terms.flat().map((name) => columnOf(formula, name))),
+];
+
+/** Spark's formulas have none. */
+export function firstFunction({ event, labelFunction, calls }: Formula): string | undefined {
+  return event === undefined ? (labelFunction ?? calls?.[0].fn) : 'Surv';
+}
+
 export interface FormulaState extends Formula {
-  /** The categories of each text column in the terms, and the size of each vector column. */
+  /** The categories of each text column or `factor()` in the terms, and the size of each vector column. */
   readonly categories: readonly (readonly [string, readonly string[]])[];
   readonly vectorSizes: readonly (readonly [string, number])[];
   readonly labelCategories?: readonly string[];
@@ -71,32 +84,8 @@ function sizeOf({ column, categories }: Factor, dropLast: boolean): number {
 function factorGroups(factor: Factor, dropLast: boolean): readonly FeatureGroup[] {
   const { name, column, categories } = factor;
   return categories
-    ? [{ name, size: sizeOf(factor, dropLast), labels: categories, categories: INDICATOR }]
+    ? [{ name, size: sizeOf(factor, dropLast), labels: categories, categories: INDICATOR, source: column.source }]
     : groupsOf(name, column);
-}
-
-/** Every product of a value on the left and one on the right. The right varies faster. */
-function* interact(left: Rows, right: Rows): Steps<Rows> {
-  const builder = new SparseRowsBuilder(left.numRows, left.numRows);
-  const addRows = (start: number, end: number): void => {
-    const [a, b] = [toSparseRows(blockOf(left, start, end)), toSparseRows(blockOf(right, start, end))];
-    for (let row = 0; row < end - start; row++) {
-      for (let i = a.starts[row]; i < a.starts[row + 1]; i++) {
-        for (let j = b.starts[row]; j < b.starts[row + 1]; j++)
-          builder.add(a.indices[i] * b.numCols + b.indices[j], a.values[i] * b.values[j]);
-      }
-      builder.endRow();
-    }
-  };
-  const perRow = (rows: Rows): number => 1 + rows.values.length / (rows.numRows || 1);
-  yield* inSlices(left.numRows, addRows, perRow(left) * perRow(right));
-  return builder.finish(left.numCols * right.numCols);
-}
-
-function requireFewFeatures(factors: readonly Factor[]): void {
-  if (factors.reduce((size, factor) => size * sizeOf(factor, false), 1) <= MAX_VECTOR_SIZE) return;
-  const term = factors.map(({ name }) => name).join(':');
-  throw new DataError(`the term ${quote(term)} has more features than the limit of ${formatCount(MAX_VECTOR_SIZE)}`);
 }
 
 /** `values` has each factor's column as rows. */
@@ -105,7 +94,9 @@ export function* effectRows(
   factors: readonly Factor[],
   values: readonly Rows[],
 ): Steps<Rows[]> {
-  for (const { places } of effects) if (places.length > 1) requireFewFeatures(places.map((place) => factors[place]));
+  for (const { places } of effects)
+    if (places.length > 1)
+      requireFewProducts(places.map((place) => [factors[place].name, sizeOf(factors[place], false)]));
   const parts: Rows[] = [];
   for (const { places, dropLast } of effects) {
     let product: Rows | undefined;
@@ -123,9 +114,5 @@ export function* effectRows(
 export function effectGroups({ places, dropLast }: Effect, all: readonly Factor[]): readonly FeatureGroup[] {
   const factors = places.map((place) => all[place]);
   const parts = factors.map((factor) => factorGroups(factor, dropLast));
-  if (parts.length === 1) return parts[0];
-  const size = parts.reduce((product, groups) => product * featureCount(groups), 1);
-  if (size > MAX_NAMED) return [{ name: factors.map(({ name }) => name).join(':'), size }];
-  const labels = parts.map(featureNames).reduce((left, right) => left.flatMap((a) => right.map((b) => `${a}:${b}`)));
-  return [{ name: '', size, labels }];
+  return parts.length === 1 ? parts[0] : [productGroup(factors, parts)];
 }

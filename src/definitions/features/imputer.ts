@@ -2,7 +2,7 @@ import { numbersOrNaN } from '../../columns/access.js';
 import { checkNumber, param } from '../../core/param.js';
 import { defineFeature } from '../definition.js';
 import { checking, isBoolean, isNumber, listOf, optional } from '../shape.js';
-import { columnPairs, eachColumn, oneOrMoreColumns } from './columns.js';
+import { columnPairs, eachColumn, oneOrMoreColumns, relativeError } from './columns.js';
 import { mapNumbers, mappingValues } from './map-values.js';
 
 const params = {
@@ -16,12 +16,7 @@ const params = {
     { default: NaN, doc: 'A number that counts as missing, beside null and NaN.' },
     (value: number, name) => (Number.isNaN(value) ? value : checkNumber(value, name, { infinite: true })),
   ),
-  relativeError: param.number({
-    default: 0.001,
-    min: 0,
-    max: 1,
-    doc: "Spark's allowance for the median. Here it is exact.",
-  }),
+  relativeError,
 };
 
 export interface Surrogates {

@@ -1,4 +1,5 @@
 import { badCell, numbersOrNaN } from '../../columns/access.js';
+import type { NumericColumn } from '../../columns/column.js';
 import { DataError } from '../../core/errors.js';
 import { inSlices } from '../../core/in-blocks.js';
 import { param } from '../../core/param.js';
@@ -10,7 +11,7 @@ const params = {
   ...oneColumn,
   labels: param.strings({
     default: undefined,
-    doc: "The text for each index. Unset, it comes from the input column's metadata.",
+    doc: 'The text for each index. Unset, it comes from the indexer or the classifier that made the input.',
   }),
 };
 
@@ -28,7 +29,7 @@ export const indexToString = defineFeature({
     eachColumn(columnPairs(settings), { reads: 'numbers', writes: 'string' }, function* (block, input) {
       const column = block.require(input);
       const { length, nulls, metadata } = column;
-      const dictionary = settings.labels ?? metadata?.categories;
+      const dictionary = settings.labels ?? metadata?.categories ?? (column as NumericColumn).classNames;
       if (!dictionary) throw unknownCategories(input);
       const values = numbersOrNaN(input, column);
       const codes = new Int32Array(length);

@@ -56,8 +56,13 @@ export function scaling(params: ColumnParams, width: number, valueMap: ValueMap)
     ...eachColumn(columnPairs(params), { reads: 'vectors of one size', writes: 'vector' }, function* (block, input) {
       const column = vectorsOfWidth(block, input, width);
       const [rows] = yield* block.mapValues(0, column.rows, { keepsZero: valueMap.keepsZero, work: 4 });
-      return vectorColumn(rows, namesOnly(column));
+      return vectorColumn(rows, block.keepsNames ? namesOnly(column) : undefined);
     }),
     task: (_, newRoom) => mappingValues(valueMap, newRoom()),
   };
+}
+
+/** An operation that multiplies each feature by its factor. */
+export function multiplying(params: ColumnParams, factors: Float64Array): Operation {
+  return scaling(params, factors.length, { keepsZero: true, map: (value, j) => value * factors[j] });
 }

@@ -7,7 +7,7 @@ import { INDICATOR } from '../../linalg/feature-groups.js';
 import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
 import { defineFeature } from '../definition.js';
 import { checking, isListOf, isTexts, listOf, whole } from '../shape.js';
-import { columnPairs, dealWithInvalid, eachColumn, oneOrMoreColumns } from './columns.js';
+import { columnPairs, dealWithInvalid, eachColumn, errorOrKeep, oneOrMoreColumns } from './columns.js';
 import { categoriesOf, isIndex, oneHot, oneHotSize } from './encoding.js';
 
 const params = {
@@ -16,11 +16,7 @@ const params = {
     default: true,
     doc: 'Whether the last category is all zeros, which keeps the columns independent.',
   }),
-  handleInvalid: param.choice({
-    of: ['error', 'keep'],
-    default: 'error',
-    doc: 'What to do with a missing or unknown index: raise an error, or keep it as one more category.',
-  }),
+  handleInvalid: errorOrKeep,
 };
 
 export interface CategoryCounts {
@@ -61,7 +57,10 @@ export const oneHotEncoderModel = defineFeature({
           { input, mask, problem: `The training data had the indices 0 to ${count - 1}` },
         ]);
       const size = oneHotSize(count, values);
-      const labels = known.length ? categoriesOf(known, handling) : undefined;
+      // A model from Spark has only counted the categories.
+      const given = block.require(input).metadata?.categories;
+      const own = known.length === 0 && given?.length === count ? given : known;
+      const labels = own.length ? categoriesOf(own, handling) : undefined;
       return vectorColumn(yield* oneHot(indices, size), [{ name: '', size, labels, categories: INDICATOR }]);
     });
   },

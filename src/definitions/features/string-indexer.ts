@@ -1,3 +1,4 @@
+import { madeFrom } from '../../columns/sources.js';
 import { defineFeature, type Invalid } from '../definition.js';
 import { checking, isTexts, listOf } from '../shape.js';
 import { columnPairs, dealWithInvalid, handleInvalid, oneOrMoreColumns, planPairs } from './columns.js';
@@ -28,7 +29,7 @@ export const stringIndexerModel = defineFeature({
           const { input, output } = pairs[i];
           if (!block.has(input)) continue;
           const [column, unseen] = yield* indexCells(input, block.require(input), labelsArray[i], values.handleInvalid);
-          block.put(output, column);
+          block.put(output, block.keepsNames ? madeFrom(column, input, block.require(input)) : column);
           if (unseen.mask) invalid.push(unseen);
           if (block.count() > 1) yield;
         }

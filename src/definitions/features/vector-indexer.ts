@@ -2,7 +2,7 @@ import { vectorsOfWidth } from '../../columns/access.js';
 import { vectorColumn } from '../../columns/column.js';
 import { param } from '../../core/param.js';
 import { formatDouble } from '../../core/text.js';
-import { type FeatureGroup, featureNames } from '../../linalg/feature-groups.js';
+import { asBinary, type FeatureGroup, featureNames } from '../../linalg/feature-groups.js';
 import { asColumn, blockOf, type Room, type Task } from '../../linalg/row-jobs.js';
 import { defineFeature } from '../definition.js';
 import { checking, groups, isListOf, isNumber, listOf } from '../shape.js';
@@ -64,10 +64,12 @@ function indexingValues(lists: ValueLists, room: Room): Task {
 }
 
 function describe({ categories, features }: FeatureValues, handling: InvalidHandling): FeatureGroup[] {
-  return featureNames(features ?? [{ name: '', size: categories.length }]).map((name, j) => ({
-    name,
-    categories: categories[j]?.map(formatDouble).concat(handling === 'keep' ? UNKNOWN : []),
-  }));
+  const all = features ?? [{ name: '', size: categories.length }];
+  const sources = all.flatMap(({ name, size = 1, source }) => new Array(size).fill(source ?? (name || undefined)));
+  return featureNames(all).map((name, j) => {
+    const own = categories[j]?.map(formatDouble).concat(handling === 'keep' ? UNKNOWN : []);
+    return { name, categories: own?.length === 2 && handling !== 'keep' ? asBinary(own) : own, source: sources[j] };
+  });
 }
 
 export const vectorIndexerModel = defineFeature({

@@ -17,7 +17,7 @@ import {
   requireUsableRow,
 } from '../../predictors/predictor.js';
 import type { Block, Operation, StageDefinition } from '../definition.js';
-import { groups, type Shape, whole } from '../shape.js';
+import { groups, isTexts, optional, type Shape, whole } from '../shape.js';
 import {
   contributing,
   contributionRows,
@@ -37,6 +37,8 @@ export interface ModelOperation extends Operation {
   readonly featuresCol: string;
   /** The wanted outputs: the parameter that names each, its column, and the size of a vector. */
   readonly outputs: readonly { readonly param: string; readonly name: string; readonly width?: number }[];
+  /** For a classifier, what its predictions stand for. */
+  readonly classNames?: readonly string[];
   readFeatures(block: Table): VectorColumn;
   /** `scores` are those of all rows, if they were computed elsewhere. */
   apply(block: Block, scores?: Float64Array): Steps<void>;
@@ -65,6 +67,7 @@ export interface ModelDeclaration<Type extends string, Params extends ParamTable
 export const INPUT_SHAPE: Shape<PredictorState> = {
   numFeatures: whole(1, MAX_WEIGHTS),
   features: groups((state) => state.numFeatures),
+  classNames: optional(isTexts),
 };
 
 /** From the training column's metadata, or else the column's name with a number. */
@@ -100,6 +103,7 @@ function prepareModel<Params extends ParamTable, State extends PredictorState>(
   const { numScores, valueWork = numScores, rowWork = 0 } = predictor;
   const written = sum(outputs.map(({ width = 1 }) => width));
   const groups = featureGroupsOf(state, featuresCol);
+  const classNames = predictor.outputs.rawPredictionCol && state.classNames;
 
   function explaining(): Explaining {
     if (!model.explaining) throw new UnavailableError('only tree models and linear ones explain their predictions');
@@ -116,6 +120,7 @@ function prepareModel<Params extends ParamTable, State extends PredictorState>(
     predictor,
     featuresCol,
     outputs,
+    classNames,
     readFeatures,
 
     plan(plan) {
@@ -136,9 +141,10 @@ function prepareModel<Params extends ParamTable, State extends PredictorState>(
         bytes: perRowAndValue(column.rows, 8 * written, 0),
       }));
       const results = yield* namingFeature(featuresCol, column, scoring, predictor.domain?.rule);
-      outputs.forEach(({ name, width }, i) =>
-        block.put(name, width === undefined ? numericColumn(results[i].values) : vectorColumn(results[i])),
-      );
+      outputs.forEach(({ param, name, width }, i) => {
+        const own = width === undefined ? numericColumn(results[i].values) : vectorColumn(results[i]);
+        block.put(name, classNames && param === 'predictionCol' ? Object.assign(own, { classNames }) : own);
+      });
       if (!contributionsCol) return;
       const shares = yield* contributionRows(block, CONTRIBUTIONS, column.rows, explaining().explainer);
       const sharers = groups.map((group) => ({ ...group, categories: undefined }));
@@ -155,7 +161,7 @@ function prepareModel<Params extends ParamTable, State extends PredictorState>(
           ),
 
     explain: (features, options = {}) =>
-      explainRow(predictor, explaining(), checkedRow(predictor, features), groups, options),
+      explainRow(predictor, explaining(), checkedRow(predictor, features), { groups, featuresCol }, options),
   };
 }
 

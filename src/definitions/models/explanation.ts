@@ -1,10 +1,10 @@
 // Shapley values for one row by name, and for many as a column.
 import { DataError } from '../../core/errors.js';
-import { checkKeys, checkNumber } from '../../core/param.js';
+import { checkChoice, checkKeys, checkNumber } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { formatCount } from '../../core/text.js';
 import { sum } from '../../linalg/arrays.js';
-import { type FeatureGroup, featureName } from '../../linalg/feature-groups.js';
+import { type FeatureGroup, featureName, featureSource } from '../../linalg/feature-groups.js';
 import { perRowAndValue, sparseBytes, type Task } from '../../linalg/row-jobs.js';
 import { MAX_DENSE_VALUES, type Rows, SparseRowsBuilder, toDenseRows } from '../../linalg/rows.js';
 import { outputOf, type Predictor } from '../../predictors/predictor.js';
@@ -27,6 +27,8 @@ export interface Explanation {
 export interface ExplainOptions {
   /** The class to explain. By default it is 1 of two classes, and the predicted one of more. */
   readonly label?: number;
+  /** With `column`, the features that were made from one column of the table are summed under its name. */
+  readonly by?: 'feature' | 'column';
 }
 
 export interface Explaining {
@@ -34,8 +36,8 @@ export interface Explaining {
   readonly explainer: Explainer;
 }
 
-/** `shares` are in the order of `used`. The first `listed` features are named even if they have none. */
-function byName(
+/** The largest first. `shares` are in the order of `used`. The first `listed` features are named even if they have none. */
+export function byName(
   shares: Float64Array,
   used: Int32Array,
   nameOf: (feature: number) => string,
@@ -59,18 +61,20 @@ export function explainRow(
   predictor: Predictor,
   { explainer, output }: Explaining,
   row: Rows,
-  names: readonly FeatureGroup[],
+  { groups, featuresCol }: { readonly groups: readonly FeatureGroup[]; readonly featuresCol: string },
   options: ExplainOptions,
 ): Explanation {
   const numClasses = predictor.outputs.rawPredictionCol?.width;
-  checkKeys(options, numClasses ? ['label'] : []);
+  checkKeys(options, numClasses ? ['label', 'by'] : ['by']);
+  const isByColumn = checkChoice(options.by ?? 'feature', 'by', ['feature', 'column']) === 'column';
   const { label = explainedLabel(predictor, row, 0) } = options;
   if (numClasses) checkNumber(label, 'label', { integer: true, min: 0, below: numClasses });
   const shares = new Float64Array(explainer.used.length + 1);
   explainer.write(row, 0, predictor.numScores > 1 ? label! : 0, shares);
   // One margin serves two classes.
   if (label === 0 && predictor.numScores === 1) shares.set(shares.map((share) => 0 - share));
-  const nameOf = (feature: number): string => featureName(names, feature)!;
+  const nameOf = (feature: number): string =>
+    isByColumn ? featureSource(groups, feature, featuresCol) : featureName(groups, feature)!;
   const contributions = byName(shares, explainer.used, nameOf, row.layout === 'dense' ? row.numCols : 0);
   return { output, ...(numClasses && { label }), value: sum(shares), base: shares.at(-1)!, contributions };
 }

@@ -8,11 +8,13 @@ import {
   type Row,
   setCell,
   vectorColumn,
+  wordsColumn,
 } from '../../columns/column.js';
 import { textColumn } from '../../columns/dictionary.js';
 import { columnFromCells } from '../../columns/from-cells.js';
 import type { ColumnKind, Plan } from '../../columns/plan.js';
 import { CellError } from '../../columns/row-origins.js';
+import { noWords } from '../../columns/words.js';
 import { inStage, messageOf, ParameterError } from '../../core/errors.js';
 import { inBlocks } from '../../core/in-blocks.js';
 import { checkChoice, checkKeys, checkList, invalid, type ParamTable, type Values } from '../../core/param.js';
@@ -95,7 +97,7 @@ function outputColumn({ name, kind }: OwnColumn, cells: unknown[]): ColumnData {
   if (column.type === type) return column;
   if (type === 'vector') return vectorColumn(denseRows(length, 0), undefined, nulls);
   if (type === 'string') return textColumn(length, () => '', nulls);
-  if (type === 'strings') return { type, length, nulls, cells: cells.map(() => []) };
+  if (type === 'strings') return wordsColumn(noWords(length), nulls);
   return numericColumn(new Float64Array(length), type, nulls);
 }
 

@@ -4,7 +4,7 @@ import { DataError } from '../../core/errors.js';
 import { type Options, param } from '../../core/param.js';
 import { formatShort, quote } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
-import type { Explanation } from '../../definitions/models/explanation.js';
+import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
 import { survivalModel } from '../../definitions/models/linear-models.js';
 import {
   contributionsCol,
@@ -145,8 +145,8 @@ export class AFTSurvivalRegressionModel extends PredictionModel<SurvivalState, t
   }
 
   /** Each feature's share in the logarithm of the prediction. */
-  explain(features: VectorLike): Explanation {
-    return this.explanationOf(features);
+  explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
+    return this.explanationOf(features, options);
   }
 
   /** @internal */

@@ -1,7 +1,7 @@
 import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import type { DataFrame } from '../../data/frame.js';
-import type { Explanation } from '../../definitions/models/explanation.js';
+import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
 import { linearRegressionModel } from '../../definitions/models/linear-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import type { Vector, VectorLike } from '../../linalg/vector.js';
@@ -75,8 +75,8 @@ export class LinearRegressionModel extends SummarizedModel<
   }
 
   /** Each feature's share in the prediction. */
-  explain(features: VectorLike): Explanation {
-    return this.explanationOf(features);
+  explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
+    return this.explanationOf(features, options);
   }
 
   /** @internal */

@@ -19,6 +19,11 @@ export abstract class TreesClassificationModel<
     return importancesOf(this.state, this.kind);
   }
 
+  /** The same, summed by the column that each feature was made from: the largest first, and none that is 0. */
+  get columnImportances(): Record<string, number> {
+    return this.byColumn(this.featureImportances);
+  }
+
   /** Every split and leaf. */
   get toDebugString(): string {
     return `${this.description()}\n${treesText(this.state, this.kind)}`;
@@ -39,14 +44,19 @@ export abstract class TreesRegressionModel<Table extends typeof treeParams> exte
     return importancesOf(this.state, this.kind);
   }
 
+  /** The same, summed by the column that each feature was made from: the largest first, and none that is 0. */
+  get columnImportances(): Record<string, number> {
+    return this.byColumn(this.featureImportances);
+  }
+
   /** Every split and leaf. */
   get toDebugString(): string {
     return `${this.description()}\n${treesText(this.state, this.kind)}`;
   }
 
   /** Each feature's share in the prediction. */
-  explain(features: VectorLike): Explanation {
-    return this.explanationOf(features);
+  explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
+    return this.explanationOf(features, options);
   }
 }
 

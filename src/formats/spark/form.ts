@@ -31,10 +31,17 @@ export interface StateForm<Type extends StageType> extends Named {
   write(stage: Fitted<Type>, out: Output, uid: string): Written;
 }
 
+/** For a stage that Spark does not have. */
+export interface Lacking {
+  readonly name?: undefined;
+  /** What the user can do. */
+  readonly instead: string;
+}
+
 /** A one-vs-rest model's state is other stages, which the reader and the writer go through themselves. */
 export type SparkForms<Types extends StageType> = {
   readonly [Type in Types]: StateOf<Type> extends undefined
-    ? Named
+    ? Named | Lacking
     : Type extends 'OneVsRestModel'
       ? Named
       : StateForm<Type>;

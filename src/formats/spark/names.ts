@@ -9,6 +9,7 @@ const HOLDERS = [
   'evaluation.BinaryClassificationEvaluator',
   'evaluation.MulticlassClassificationEvaluator',
   'evaluation.RegressionEvaluator',
+  'feature.QuantileDiscretizer',
   'tuning.CrossValidator',
   'tuning.CrossValidatorModel',
   'tuning.TrainValidationSplit',
@@ -16,7 +17,7 @@ const HOLDERS = [
 ];
 
 const CLASSES = Object.entries(SPARK_FORMS)
-  .flatMap(([type, { name }]) => [name, name.replace(/\w+$/, type)])
+  .flatMap(([type, { name }]) => (name ? [name, name.replace(/\w+$/, type)] : []))
   .concat(HOLDERS);
 
 /** `undefined` for a type that we or Spark lack. */
@@ -30,6 +31,7 @@ const OWN_PARAMS: Record<string, readonly string[]> = {
   LogisticRegression: [...DESCENT, 'solver', 'classWeight', 'centerFeatures'],
   LinearRegression: DESCENT,
   RFormula: ['censorCol'],
+  TargetEncoder: ['numFolds', 'seed'],
   CrossValidator: ['stratified', 'stratifyCol'],
   TrainValidationSplit: ['stratified', 'stratifyCol'],
 };
@@ -44,7 +46,9 @@ export function isOurOwn(type: string, name: string, value: unknown): boolean {
 
 /** The parameters whose defaults differ between Spark and us, so that each side must tell the other. */
 export function withOtherDefaults(given: Struct, defaults: Struct): Record<string, unknown> {
-  const names = (given.outputCols ? ['seed'] : ['seed', 'outputCol']).filter((name) => defaults[name] !== undefined);
+  const names = ['seed', 'locale', ...(given.outputCols ? [] : ['outputCol'])].filter(
+    (name) => defaults[name] !== undefined,
+  );
   return { ...Object.fromEntries(names.map((name) => [name, defaults[name]])), ...given };
 }
 

@@ -49,7 +49,7 @@ export function matrixStruct(values: ArrayLike<number>, numRows: number): object
 }
 
 const SPELT_NUMBERS: Record<string, number> = { NaN, Inf: Infinity, '-Inf': -Infinity };
-const MAY_BE_SPELT = /^(missingValue|splits|splitsArray|thresholds?)$/;
+const MAY_BE_SPELT = /^(maxDF|missingValue|p|splits|splitsArray|thresholds?)$/;
 const IN_ANY_CASE = /^(family|link|handleInvalid|modelType)$/;
 
 export function readParam(name: string, value: unknown): unknown {
@@ -68,12 +68,12 @@ export function readParam(name: string, value: unknown): unknown {
 }
 
 const INTEGER_PARAMS =
-  /^(aggregationDepth|blockSize|checkpointInterval|degree|factorSize|featureIndex|layers|max(Bins|Categories|Depth|Iter|MemoryInMB)|minInstancesPerNode|num(Bins|Features|Folds|Trees)|parallelism|size)$/;
+  /^(aggregationDepth|blockSize|checkpointInterval|degree|factorSize|featureIndex|indices|k|layers|max(Bins|Categories|Depth|Iter|MemoryInMB)|min(DocFreq|InstancesPerNode|TokenLength)|n|num(Bins|Buckets|BucketsArray|Features|Folds|TopFeatures|Trees)|parallelism|size|vocabSize)$/;
 
 /** Spark is strict about a parameter's type, where a JavaScript number is any of several. */
 export function paramKind(name: string): 'integer' | 'long' | 'vector' | 'matrix' | 'double' {
   if (name.endsWith('BoundsOnCoefficients')) return 'matrix';
-  if (name.endsWith('BoundsOnIntercepts') || name === 'initialWeights') return 'vector';
+  if (name.endsWith('BoundsOnIntercepts') || name === 'initialWeights' || name === 'scalingVec') return 'vector';
   return name === 'seed' ? 'long' : INTEGER_PARAMS.test(name) ? 'integer' : 'double';
 }
 

@@ -1,7 +1,7 @@
 // Spark applies a formula through a pipeline of other stages, which is built here.
 import type { AnyParams } from '../../core/param.js';
 import type { ParamsOf } from '../../definitions/all.js';
-import { dropsLast, type FormulaState } from '../../definitions/features/formula-terms.js';
+import { dropsLast, firstFunction, type FormulaState } from '../../definitions/features/formula-terms.js';
 import type { Labels } from '../../definitions/features/string-indexer.js';
 import { inexpressible, oneRow, type Output, paramsJson, type Table } from './output.js';
 
@@ -69,6 +69,11 @@ export function writeFormula(out: Output, uid: string, formula: FormulaState, pa
     throw inexpressible(
       'RFormulaModel',
       "Spark's formulas have no Surv(). Write `time ~ …`, and set the estimator's censorCol",
+    );
+  if (firstFunction(formula))
+    throw inexpressible(
+      'RFormulaModel',
+      `Spark's formulas have no ${firstFunction(formula)}(). Make that column beforehand`,
     );
   const { label = '', terms, hasIntercept } = formula;
   out.table(

@@ -10,6 +10,7 @@ import {
   type SavedPoint,
   type SavedStage,
 } from '../saved-stage.js';
+import { withClassNames } from './class-names.js';
 import { disagreementWithSpark } from './disagreements.js';
 import type { Written } from './form.js';
 import { formOf } from './forms.js';
@@ -21,7 +22,7 @@ import { writeTable } from './write-table.js';
 /** Parameters that become folders. */
 const NESTED = ['stages', 'classifier', 'estimator', 'evaluator', 'estimatorParamMaps'];
 /** What a state may know beyond Spark's. No prediction depends on it. */
-const OWN_STATE = ['features', 'means', 'vectorSize', 'inputs', 'deviations', 'bestIndex'];
+const OWN_STATE = ['features', 'classNames', 'means', 'vectorSize', 'inputs', 'deviations', 'bestIndex'];
 
 /** What the stages that hold others have among their parameters and their state. */
 interface Held {
@@ -42,6 +43,8 @@ class Writer {
 
   stage(out: Output, stage: SavedStage): void {
     const { type } = stage;
+    const instead = formOf(type)?.instead;
+    if (instead) throw inexpressible(type, `Spark lacks that stage. ${instead}`);
     const { params, facts, ownState } = this.contents(out, stage);
     const isSparks = (name: string, value: unknown): boolean => !NESTED.includes(name) && !isOurOwn(type, name, value);
     out.metadata({
@@ -149,7 +152,7 @@ export function* sparkFilesInSteps(stage: SavedStage): Steps<Map<string, Uint8Ar
   const problem = stage.state ? disagreementWithSpark(stage) : undefined;
   if (problem) throw inexpressible(stage.type, problem);
   const out = new Output();
-  new Writer(stage.state !== undefined).stage(out, stage);
+  new Writer(stage.state !== undefined).stage(out, withClassNames(stage));
   const files = new Map<string, Uint8Array>();
   for (const [path, entry] of out.entries) {
     yield;

@@ -1,4 +1,4 @@
-// What the fits of the scalers and of naive Bayes need to know of the rows.
+// What the fits of the feature stages and of naive Bayes need to know of the rows.
 import { asColumn } from '../../linalg/row-jobs.js';
 import { type Rows, rowStart, UnusableFeature } from '../../linalg/rows.js';
 import { bayesDomain, type BayesState } from '../../predictors/naive-bayes.js';
@@ -50,6 +50,28 @@ export function extremes(numCols: number): Reduction {
         if (later[0][j] < least[j]) least[j] = later[0][j];
         if (later[1][j] > most[j]) most[j] = later[1][j];
         stored[j] += later[2][j];
+      }
+    },
+  };
+}
+
+/** For each column, the numbers of its values above and below 0, Σ w·|x| and Σ w·x². */
+export function magnitudes(numCols: number): Reduction {
+  return {
+    empty: () => zeros(numCols, numCols, numCols, numCols),
+    add([positives, negatives, sizes, squares], [rows, weights]) {
+      const [{ values }, indices] = [rows, indicesOf(rows)];
+      for (let row = 0; row < rows.numRows; row++) {
+        const weight = weights ? weights.values[row] : 1;
+        for (let from = rowStart(rows, row), to = rowStart(rows, row + 1), at = from; at < to; at++) {
+          const column = indices ? indices[at] : at - from;
+          const value = values[at];
+          if (value > 0) positives[column]++;
+          else if (value < 0) negatives[column]++;
+          else if (value !== 0) throw new UnusableFeature({ row, column, value });
+          sizes[column] += weight * Math.abs(value);
+          squares[column] += weight * value * value;
+        }
       }
     },
   };

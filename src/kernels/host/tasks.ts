@@ -6,7 +6,7 @@ import type { SavedStage } from '../../formats/saved-stage.js';
 import { scratch, type Task } from '../../linalg/row-jobs.js';
 import type { RowJob } from './job.js';
 import { reducing } from './reduce-blocks.js';
-import { classMoments, classSums, columnSums, extremes, findingDistinct } from './reductions.js';
+import { classMoments, classSums, columnSums, extremes, findingDistinct, magnitudes } from './reductions.js';
 
 function then<Args extends unknown[], Made>(make: (...args: Args) => Made, wrap: (made: Made) => Task) {
   return (...args: Args): Task => wrap(make(...args));
@@ -18,6 +18,7 @@ const TASKS = {
   findDistinct: findingDistinct,
   columnSums: then(columnSums, reducing),
   extremes: then(extremes, reducing),
+  magnitudes: then(magnitudes, reducing),
   classSums: then(classSums, reducing),
   classMoments: then(classMoments, reducing),
 };

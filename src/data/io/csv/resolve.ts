@@ -6,6 +6,7 @@ import {
   numericColumn,
   type StringColumn,
 } from '../../../columns/column.js';
+import { parseDate } from '../../../columns/parse-date.js';
 import { CellError } from '../../../columns/row-origins.js';
 import { dictionarySpelling, withDecimalComma } from '../../../columns/spelling.js';
 import { CELLS_PER_BLOCK, findInBlocks, listInBlocks, numbersInBlocks } from '../../../core/in-blocks.js';
@@ -14,7 +15,7 @@ import { quote } from '../../../core/text.js';
 import { parseNumber } from '../number-scanner.js';
 import type { Layout } from './layout.js';
 import { type CsvOptions, type CsvType, declaredType } from './options.js';
-import { parseBoolean, parseDate, plainSpelling } from './spellings.js';
+import { parseBoolean, plainSpelling } from './spellings.js';
 
 const [MARKS, ORDERS] = [['.', ','] as const, ['dmy', 'mdy'] as const];
 type Way = (typeof MARKS | typeof ORDERS)[number] | 'boolean';

@@ -1,6 +1,7 @@
 import { wrongType } from '../../../columns/access.js';
 import { cellText } from '../../../columns/cell-text.js';
 import { cellAt, type ColumnData } from '../../../columns/column.js';
+import { wordsAt } from '../../../columns/words.js';
 import { checkBoolean, checkKeys } from '../../../core/param.js';
 import { DataFrame, type FrameInput } from '../../frame.js';
 import { encodeLines, type Target, type WriteOptions, writeTo } from '../output.js';
@@ -35,7 +36,7 @@ export async function writeCsv(input: FrameInput, target: Target, options: CsvWr
     if (column.nulls?.[row]) return '';
     if (column.type === 'string') return safe(cellText(column, row));
     if (column.type === 'date') return (cellAt(column, row) as Date).toJSON() ?? '';
-    return quoted(column.type === 'strings' ? JSON.stringify(column.cells[row]) : cellText(column, row));
+    return quoted(column.type === 'strings' ? JSON.stringify(wordsAt(column.words, row)) : cellText(column, row));
   };
   const columns = [...frame.data.values()];
   const lineAt = (index: number): string => {

@@ -1,9 +1,9 @@
 // A folder's part files, and the columns that its folders' names hold.
+import { parseDate } from '../../../columns/parse-date.js';
 import { nodeModule } from '../../../core/platform.js';
 import { localPath, type Source } from '../../../core/source.js';
 import type { ColumnData } from '../../../columns/column.js';
 import { columnFromCells } from '../../../columns/from-cells.js';
-import { parseDate } from '../csv/spellings.js';
 import { fileError } from '../input.js';
 import { parseNumber } from '../number-scanner.js';
 

@@ -1,0 +1,146 @@
+import { badCell } from '../../columns/access.js';
+import { type ColumnData, cellAt, numericColumn, type NumericColumn, vectorColumn } from '../../columns/column.js';
+import { parseDate } from '../../columns/parse-date.js';
+import { ParameterError } from '../../core/errors.js';
+import { CELLS_PER_BLOCK, mapSteps, numbersInBlocks } from '../../core/in-blocks.js';
+import { checkChoice, checkList, checkString, invalid, param, required } from '../../core/param.js';
+import type { Steps } from '../../core/run.js';
+import { MAX_TIME, type Offsets, offsetsIn } from '../../core/time-zone.js';
+import { asColumn, type Room, type Task } from '../../linalg/row-jobs.js';
+import { denseRows } from '../../linalg/rows.js';
+import { defineFeature } from '../definition.js';
+import { missingIn } from './assemble.js';
+import { dealWithInvalid, handleInvalid, oneColumn } from './columns.js';
+
+const DAY = 86_400_000;
+/** In multiply-adds. */
+const PART_WORK = 40;
+
+const weekday = (clock: Date): number => (clock.getUTCDay() + 6) % 7;
+
+function dayOfYear(clock: Date): number {
+  return 1 + (clock.getTime() - new Date(clock).setUTCMonth(0, 1)) / DAY;
+}
+
+/** Each reads a date whose UTC fields are what the zone's clocks show, and then the time itself. */
+const PARTS = {
+  year: (clock) => clock.getUTCFullYear(),
+  quarter: (clock) => 1 + Math.floor(clock.getUTCMonth() / 3),
+  month: (clock) => 1 + clock.getUTCMonth(),
+  // By ISO 8601, a week lies in the year of its Thursday.
+  week: (clock) => Math.ceil(dayOfYear(new Date(clock.getTime() + (3 - weekday(clock)) * DAY)) / 7),
+  day: (clock) => clock.getUTCDate(),
+  dayOfYear,
+  weekday,
+  weekend: (clock) => Number(weekday(clock) > 4),
+  hour: (clock) => clock.getUTCHours(),
+  minute: (clock) => clock.getUTCMinutes(),
+  second: (clock) => clock.getUTCSeconds(),
+  epochDays: (_, time) => time / DAY,
+} satisfies Record<string, (clock: Date, time: number) => number>;
+
+type DatePart = keyof typeof PARTS;
+
+function checkParts(input: readonly DatePart[], name: string): readonly DatePart[] {
+  const parts = checkList(input, name, (part, at) => checkChoice(part, at, Object.keys(PARTS) as DatePart[]));
+  if (parts.length === 0 || new Set(parts).size < parts.length)
+    throw invalid(name, 'one or more different parts', input);
+  return parts;
+}
+
+function checkTimeZone(zone: string, name: string): string {
+  try {
+    offsetsIn(checkString(zone, name));
+    return zone;
+  } catch {
+    throw invalid(name, 'a zone such as "Europe/Paris", "UTC" or "+05:30"', zone);
+  }
+}
+
+const params = {
+  inputCols: param.strings({ default: [], doc: 'The columns of dates, or of text such as 2024-03-01T08:30:00Z.' }),
+  outputCol: oneColumn.outputCol,
+  parts: param.custom(
+    {
+      default: ['year', 'month', 'day', 'weekday', 'hour'] as readonly DatePart[],
+      doc: 'Any of year, quarter, month, week, day, dayOfYear, weekday, weekend, hour, minute, second and epochDays.',
+    },
+    checkParts,
+  ),
+  timeZone: param.custom(
+    { default: 'UTC', doc: 'The zone whose clocks are read, such as "Europe/Paris".' },
+    checkTimeZone,
+  ),
+  handleInvalid,
+};
+
+/** A server gets its dates as text. One cell such as 03/04/2024 cannot tell whether the day or the month comes first. */
+function timeOfText(text: string): number | undefined {
+  return /^\s*\d\d?[-/]\d/.test(text) ? undefined : parseDate(text.trim(), 'dmy');
+}
+
+/** With NaN for null. */
+function* timesOf(name: string, column: ColumnData): Steps<NumericColumn> {
+  const { length, nulls } = column;
+  function timeAt(row: number): number {
+    if (nulls?.[row]) return NaN;
+    const time =
+      column.type === 'string' ? timeOfText(cellAt(column, row) as string) : (column as NumericColumn).values[row];
+    if (time !== undefined && !(Math.abs(time) > MAX_TIME - 400 * DAY)) return time;
+    throw badCell(
+      name,
+      row,
+      cellAt(column, row),
+      'It must be a date, or text such as 2024-03-01 or 2024-03-01T08:30:00Z.',
+    );
+  }
+  return numericColumn(
+    yield* numbersInBlocks(length, timeAt, column.type === 'string' ? CELLS_PER_BLOCK / 4 : undefined),
+  );
+}
+
+function readingClocks(parts: readonly DatePart[], offsetAt: Offsets, room: Room): Task {
+  const [readers, clock] = [parts.map((part) => PARTS[part]), new Date(0)];
+  return (columns) => {
+    const [{ numRows }, width] = [columns[0], columns.length * parts.length];
+    const values = room(numRows * width);
+    for (let row = 0, to = 0; row < numRows; row++) {
+      for (const { values: times } of columns) {
+        const time = times[row];
+        clock.setTime(Number.isNaN(time) ? NaN : Math.floor(time) + offsetAt(time));
+        for (const read of readers) values[to++] = Number.isNaN(time) ? NaN : read(clock, time);
+      }
+    }
+    return [denseRows(numRows, width, values)];
+  };
+}
+
+export const dateFeatures = defineFeature({
+  type: 'DateFeatures',
+  params,
+  prepare({ inputCols, outputCol, parts, timeZone, handleInvalid: handling }) {
+    if (inputCols.length === 0)
+      throw new ParameterError('inputCols is not set. Name the columns of dates.', { option: 'inputCols' });
+    const [output, width] = [required(outputCol, 'outputCol'), inputCols.length * parts.length];
+    const names = inputCols.map((name) => ({ name, size: parts.length, labels: parts }));
+    // Kept from call to call, with the days that it has looked up.
+    const offsetAt = offsetsIn(timeZone);
+    return {
+      plan(plan) {
+        for (const name of inputCols) plan.need(name, 'dates or text');
+        plan.add(output, 'vector');
+      },
+      *apply(block) {
+        const times = yield* mapSteps(inputCols, (name) => timesOf(name, block.require(name)));
+        const inputs = times.map(({ values }) => asColumn(values));
+        const [rows] = yield* block.mapRows(0, inputs, () => ({
+          work: (start, end) => PART_WORK * width * (end - start),
+          bytes: (start, end) => 8 * width * (end - start),
+        }));
+        block.put(output, vectorColumn(rows, names));
+        dealWithInvalid(block, handling, yield* missingIn(inputCols, times));
+      },
+      task: (_, newRoom) => readingClocks(parts, offsetAt, newRoom()),
+    };
+  },
+});

@@ -1,0 +1,81 @@
+// Where a Java pattern matches in a text.
+import type { TextBuffer } from '../../columns/word-table.js';
+import { type CharacterRun, translatePattern } from './java-pattern.js';
+
+export type Visit = (start: number, end: number) => void;
+export type Matcher = (buffer: TextBuffer, visit: Visit) => void;
+
+function searching(pattern: RegExp): Matcher {
+  return ({ text }, visit) => {
+    pattern.lastIndex = 0;
+    for (let match; (match = pattern.exec(text));) {
+      const end = pattern.lastIndex;
+      // V8 also tries an assertion between the halves of a character.
+      const isWithin = end === match.index && text.codePointAt(end - 1)! > 0xffff;
+      if (!isWithin) visit(match.index, end);
+      if (end === match.index) pattern.lastIndex += text.codePointAt(end)! > 0xffff ? 2 : 1;
+    }
+  };
+}
+
+const UNKNOWN = 2;
+const isSurrogate = (unit: number): boolean => unit >= 0xd800 && unit < 0xe000;
+
+/** Most patterns are one run, for which a table of characters is several times as fast as a search for each word. */
+function scanning({ set, least, most }: CharacterRun, search: Matcher): Matcher {
+  const [member, isMember] = [new RegExp(set, 'u'), new Uint8Array(0x10000).fill(UNKNOWN)];
+  let edges = new Int32Array(0);
+
+  /** Notes where runs begin and end, without a branch on it. It gives −1 for a character of two code units. */
+  function findEdges(units: Int32Array, length: number, found: Int32Array): number {
+    let count = 0;
+    for (let at = 0; at < length; at++) {
+      const unit = units[at];
+      if (isMember[unit] === UNKNOWN) {
+        if (isSurrogate(unit)) return -1;
+        isMember[unit] = Number(member.test(String.fromCharCode(unit)));
+      }
+      found[count] = at;
+      count += isMember[unit] ^ (count & 1);
+    }
+    found[count] = length;
+    return count;
+  }
+
+  const step = Math.min(most, 2 ** 29);
+  return (buffer, visit) => {
+    const { length } = buffer.text;
+    if (length >= edges.length) edges = new Int32Array(2 * length + 1);
+    const count = findEdges(buffer.units, length, edges);
+    if (count < 0) return search(buffer, visit);
+    for (let k = 0; k < count; k += 2)
+      for (let start = edges[k], end = edges[k + 1]; end - start >= least; start += step)
+        visit(start, Math.min(end, start + step));
+  };
+}
+
+export function matcherFor(pattern: string): Matcher {
+  const { source, run } = translatePattern(pattern);
+  const search = searching(new RegExp(source, 'gu'));
+  return run && run.least > 0 ? scanning(run, search) : search;
+}
+
+/** As Java splits: an empty match at the start gives no word, and empty words at the end are left out. */
+export function eachBetween(eachMatch: Matcher, buffer: TextBuffer, visit: Visit): void {
+  const { length } = buffer.text;
+  if (length === 0) return visit(0, 0);
+  let from = 0;
+  let empties = 0;
+  const cut: Visit = (start, end) => {
+    if (end === 0) return;
+    if (start === from) {
+      empties++;
+    } else {
+      for (; empties > 0; empties--) visit(0, 0);
+      visit(from, start);
+    }
+    from = end;
+  };
+  eachMatch(buffer, cut);
+  cut(length, length);
+}

@@ -1,0 +1,100 @@
+import { numbersOrNaN } from '../columns/access.js';
+import type { ColumnPlan } from '../columns/plan.js';
+import type { Accessors } from '../core/configurable.js';
+import { DataError, ParameterError } from '../core/errors.js';
+import { mapSteps } from '../core/in-blocks.js';
+import { type Options, param, type Values } from '../core/param.js';
+import type { Run, Steps } from '../core/run.js';
+import { quote } from '../core/text.js';
+import {
+  columnPairs,
+  handleInvalid,
+  oneOrMoreColumns,
+  planPairs,
+  relativeError,
+} from '../definitions/features/columns.js';
+import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
+import { joinParts, presentValues, quantilesOf } from './statistics/quantiles.js';
+import { Bucketizer } from './transformers.js';
+
+const BUCKETS = { min: 2, max: 2 ** 20, integer: true };
+
+const params = {
+  ...oneOrMoreColumns,
+  numBuckets: param.number({ default: 2, ...BUCKETS, doc: 'The number of buckets. Equal quantiles make fewer.' }),
+  numBucketsArray: param.numbers({
+    default: undefined,
+    ...BUCKETS,
+    doc: 'The number of buckets for each of inputCols.',
+  }),
+  handleInvalid,
+  relativeError,
+};
+
+function bucketsByColumn(values: Values<typeof params>): readonly number[] {
+  const { length } = columnPairs(values);
+  const { numBucketsArray: counts = new Array<number>(length).fill(values.numBuckets) } = values;
+  if (counts.length === length) return counts;
+  throw new ParameterError(
+    `numBucketsArray must have a number for each of the ${length} columns, got ${counts.length}`,
+    {
+      option: 'numBucketsArray',
+    },
+  );
+}
+
+function* splitsOf(name: string, values: Float64Array, count: number, run: Run): Steps<number[]> {
+  const probabilities = Array.from({ length: count - 1 }, (_, i) => (i + 1) / count);
+  const inner = values.length > 0 ? yield* quantilesOf(values, probabilities) : [];
+  // A set makes 0 of −0, too.
+  const splits = [...new Set([-Infinity, ...inner, Infinity])];
+  if (splits.length < 3) {
+    const reason = values.length > 0 ? 'too many values are infinite' : 'every value is missing';
+    throw new DataError(`column ${quote(name)} has no quantiles: ${reason}`, { column: name });
+  }
+  if (splits.length <= count)
+    run.warn(
+      `Some quantiles of column ${quote(name)} are equal, so it has ${splits.length - 1} buckets and not ${count}.`,
+    );
+  return splits;
+}
+
+export interface QuantileDiscretizer extends Accessors<typeof params> {}
+
+/** Finds the splits that give each bucket as many rows. As in Spark, its model is a `Bucketizer`. */
+export class QuantileDiscretizer extends FeatureEstimator<Bucketizer, typeof params, number[][]> {
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'QuantileDiscretizer', params, rivals: [['numBuckets', 'numBucketsArray']] }, options);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    bucketsByColumn(this.params);
+    planPairs(plan, columnPairs(this.params), 'numbers', 'double');
+  }
+
+  /** @internal */
+  protected learner(run: Run): Learner<Float64Array[][], number[][]> {
+    const [inputs, counts] = [columnPairs(this.params).map(({ input }) => input), bucketsByColumn(this.params)];
+    return {
+      measure: (block) =>
+        mapSteps(inputs, function* (input) {
+          return [yield* presentValues(numbersOrNaN(input, block.require(input)))];
+        }),
+      merge: (earlier, later) => earlier.map((parts, i) => [...parts, ...later[i]]),
+      finish: (all) =>
+        mapSteps(all.keys(), function* (i) {
+          return yield* splitsOf(inputs[i], yield* joinParts(all[i]), counts[i], run);
+        }),
+    };
+  }
+
+  /** @internal */
+  modelOf(lists: number[][]): Bucketizer {
+    const { inputCol, outputCol, inputCols, outputCols, handleInvalid: handling } = this.params;
+    const columns = inputCols
+      ? { inputCols, outputCols, splitsArray: lists }
+      : { inputCol, outputCol, splits: lists[0] };
+    return new Bucketizer({ ...columns, handleInvalid: handling });
+  }
+}

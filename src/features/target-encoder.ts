@@ -1,0 +1,150 @@
+import { badCell, INDEX_ADVICE, numbersOrNaN, type Table } from '../columns/access.js';
+import type { ColumnPlan } from '../columns/plan.js';
+import type { Accessors } from '../core/configurable.js';
+import { DataError } from '../core/errors.js';
+import { findInBlocks, inSlices, mapSteps } from '../core/in-blocks.js';
+import type { Options, Values } from '../core/param.js';
+import type { Steps } from '../core/run.js';
+import { quote } from '../core/text.js';
+import { planPairs } from '../definitions/features/columns.js';
+import { isIndex } from '../definitions/features/encoding.js';
+import {
+  encodingsOf,
+  MISSING_CATEGORY,
+  targetEncoderModel,
+  type TargetMeans,
+  targetPairs,
+} from '../definitions/features/target-encoder.js';
+import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
+import { DefinedModel } from '../framework/defined.js';
+
+const { params } = targetEncoderModel;
+
+const MAX_CATEGORY = 2 ** 31 - 2;
+
+/** For each category of a column, its labelled rows and their labels' sum about the anchor. */
+type Totals = Map<number, { count: number; sum: number }>;
+
+interface LabelSums {
+  /** One of the labels, so that a large mean costs no digits. */
+  readonly anchor: number;
+  readonly columns: readonly Totals[];
+}
+
+function* checkedLabels(block: Table, { labelCol, targetType }: Values<typeof params>): Steps<Float64Array> {
+  const labels = numbersOrNaN(labelCol, block.require(labelCol));
+  const isBinary = targetType === 'binary';
+  const row = yield* findInBlocks(labels.length, (i) =>
+    isBinary ? labels[i] && labels[i] !== 1 : Math.abs(labels[i]) === Infinity,
+  );
+  if (row < 0) return labels;
+  const rule = isBinary
+    ? "A label must be 0 or 1. For others, set targetType to 'continuous'."
+    : 'A label must be finite.';
+  throw badCell(labelCol, row, labels[row], rule);
+}
+
+function add(totals: Totals, category: number, count: number, sum: number): void {
+  const own = totals.get(category);
+  if (!own) return void totals.set(category, { count, sum });
+  own.count += count;
+  own.sum += sum;
+}
+
+function* sumLabels(block: Table, values: Values<typeof params>): Steps<LabelSums> {
+  const labels = yield* checkedLabels(block, values);
+  const anchor = values.targetType === 'binary' ? 0 : (labels.find((label) => !Number.isNaN(label)) ?? 0);
+  const columns = yield* mapSteps(targetPairs(values), function* ({ input }) {
+    const [given, totals]: [Float64Array, Totals] = [numbersOrNaN(input, block.require(input)), new Map()];
+    const addRows = (start: number, end: number): void => {
+      for (let row = start; row < end; row++) {
+        if (Number.isNaN(labels[row])) continue;
+        const isMissing = Number.isNaN(given[row]);
+        if (!isMissing && !isIndex(given[row], MAX_CATEGORY + 1))
+          throw badCell(input, row, given[row], `A category is a whole number from 0. ${INDEX_ADVICE}`);
+        add(totals, isMissing ? MISSING_CATEGORY : given[row], 1, labels[row] - anchor);
+      }
+    };
+    yield* inSlices(labels.length, addRows, 16);
+    return totals;
+  });
+  return { anchor, columns };
+}
+
+function mergeSums(earlier: LabelSums, later: LabelSums): LabelSums {
+  if (earlier.columns[0].size === 0) return later;
+  const gap = later.anchor - earlier.anchor;
+  earlier.columns.forEach((totals, i) =>
+    later.columns[i].forEach(({ count, sum }, category) => add(totals, category, count, sum + count * gap)),
+  );
+  return earlier;
+}
+
+function meansOf({ anchor, columns }: LabelSums, labelCol: string): TargetMeans {
+  const all: Totals = new Map();
+  columns[0].forEach(({ count, sum }) => add(all, 0, count, sum));
+  if (all.size === 0) throw new DataError(`column ${quote(labelCol)} has no label in any row`, { column: labelCol });
+  const meanOf = (totals: Totals, category: number): number =>
+    anchor + totals.get(category)!.sum / totals.get(category)!.count;
+  return {
+    columns: columns.map((totals) => {
+      const categories = Float64Array.from(totals.keys()).sort();
+      const counts = categories.map((category) => totals.get(category)!.count);
+      return { categories, counts, means: categories.map((category) => meanOf(totals, category)) };
+    }),
+    prior: meanOf(all, 0),
+  };
+}
+
+export interface TargetEncoder extends Accessors<typeof params> {}
+
+/**
+ * Replaces each category's index by the mean label of its rows. With `numFolds`, the stages after it in a pipeline are
+ * trained on means that no row's own label went into.
+ *
+ * @example
+ * const encoder = new TargetEncoder({ inputCol: 'originIndex', outputCol: 'originRate', smoothing: 20, numFolds: 5 });
+ */
+export class TargetEncoder extends FeatureEstimator<TargetEncoderModel, typeof params, TargetMeans> {
+  constructor(options?: Options<typeof params>) {
+    super({ type: 'TargetEncoder', params }, options);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    plan.need(this.params.labelCol, 'numbers');
+    planPairs(plan, targetPairs(this.params), 'numbers', 'double');
+  }
+
+  /** @internal */
+  protected learner(): Learner<LabelSums, TargetMeans> {
+    const values = this.params;
+    return {
+      measure: (block) => sumLabels(block, values),
+      merge: mergeSums,
+      finish: (all) => meansOf(all, values.labelCol),
+    };
+  }
+
+  /** @internal */
+  modelOf(state: TargetMeans): TargetEncoderModel {
+    return new TargetEncoderModel(state, this.options);
+  }
+}
+
+export interface TargetEncoderModel extends Accessors<typeof params> {}
+
+export class TargetEncoderModel extends DefinedModel<TargetMeans, typeof params> {
+  /** @internal */
+  constructor(state: TargetMeans, options: Options<typeof params>) {
+    super(targetEncoderModel, state, options);
+  }
+
+  /** For each input column, what each category is encoded as. `null` is the category of missing values. */
+  get encodings(): Map<number | null, number>[] {
+    return this.state.columns.map((column) => {
+      const encodings = encodingsOf(column, this.state.prior, this.params.smoothing);
+      return new Map(Array.from(column.categories, (own, i) => [own === MISSING_CATEGORY ? null : own, encodings[i]]));
+    });
+  }
+}
