@@ -13,6 +13,7 @@ const TARGET = 0.5;
 const WORKLOADS = [
   ["TF-IDF, scikit-learn's default pattern", String.raw`[\p{L}\p{N}_]{2,}`, String.raw`(?u)\b\w\w+\b`, 1],
   ['TF-IDF, ASCII words', String.raw`\w\w+`, String.raw`(?a)\w\w+`, 1],
+  ['TF-IDF, a pattern that is no single run', String.raw`\w+(?:'\w+)?`, String.raw`(?a)\w+(?:'\w+)?`, 1],
   ['TF-IDF, pairs of words', String.raw`\w\w+`, String.raw`(?a)\w\w+`, 2],
 ];
 

@@ -12,6 +12,8 @@ const dense = { rows: 500_000, cols: 50, label: 'binary' };
 const classes = { ...dense, label: 'classes', classes: 10 };
 const clicks = { rows: 500_000, cols: 2 ** 18, label: 'binary', clicks: true };
 
+const anova = { outputCol: 'output', featureType: 'continuous', labelType: 'categorical', selectionThreshold: 10 };
+
 const WORKLOADS = [
   ['logistic', dense, 'LogisticRegression', { maxIter: 5 }],
   ['logistic, sparse', clicks, 'LogisticRegression', { maxIter: 5 }],
@@ -25,6 +27,12 @@ const WORKLOADS = [
   ['standard scaler', dense, 'StandardScaler', { ...io, withMean: true }],
   ['standard scaler, fit', { ...dense, timesFit: true }, 'StandardScaler', io],
   ['min-max scaler, fit', { ...dense, timesFit: true }, 'MinMaxScaler', io],
+  ['robust scaler, fit', { ...dense, timesFit: true }, 'RobustScaler', io],
+  ['normalizer', dense, 'Normalizer', io],
+  ['PCA, fit', { ...dense, timesFit: true }, 'PCA', { ...io, k: 10 }],
+  ['wide PCA, fit', { ...dense, rows: 20_000, cols: 784, timesFit: true }, 'PCA', { ...io, k: 50 }],
+  ['PCA', dense, 'PCA', { ...io, k: 10 }],
+  ['analysis of variance, fit', { ...classes, timesFit: true }, 'UnivariateFeatureSelector', anova],
   ['polynomial', { ...dense, rows: 200_000, cols: 12 }, 'PolynomialExpansion', io],
 ];
 

@@ -8,11 +8,13 @@ import sys
 import warnings
 
 from common import load, timed
+from sklearn.decomposition import PCA
 from sklearn.ensemble import HistGradientBoostingClassifier, RandomForestClassifier
+from sklearn.feature_selection import SelectKBest
 from sklearn.linear_model import LogisticRegression
 from sklearn.naive_bayes import GaussianNB, MultinomialNB
 from sklearn.neural_network import MLPClassifier
-from sklearn.preprocessing import MinMaxScaler, PolynomialFeatures, StandardScaler
+from sklearn.preprocessing import MinMaxScaler, Normalizer, PolynomialFeatures, RobustScaler, StandardScaler
 
 folder, runs, stage = sys.argv[1:]
 warnings.simplefilter("ignore")
@@ -28,6 +30,10 @@ peer = {
     "NaiveBayes": GaussianNB if params.get("modelType") == "gaussian" else MultinomialNB,
     "StandardScaler": StandardScaler,
     "MinMaxScaler": MinMaxScaler,
+    "RobustScaler": RobustScaler,
+    "Normalizer": Normalizer,
+    "PCA": lambda: PCA(params["k"]),
+    "UnivariateFeatureSelector": SelectKBest,
     "PolynomialExpansion": lambda: PolynomialFeatures(include_bias=False),
 }[stage]()
 if spec.get("timesFit"):

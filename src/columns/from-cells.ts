@@ -4,8 +4,16 @@ import { Growable } from '../core/growable.js';
 import { quote } from '../core/text.js';
 import { denseRows, type Rows, singleRow, SparseRowsBuilder } from '../linalg/rows.js';
 import { isArrayLike, isSparseShaped, SparseVector, toVector, Vector, type VectorLike } from '../linalg/vector.js';
-import { type ColumnData, type ColumnType, nullMask, numericColumn, vectorColumn, wordsColumn } from './column.js';
-import { Dictionary, textColumn } from './dictionary.js';
+import {
+  type ColumnData,
+  type ColumnType,
+  nullMask,
+  numericColumn,
+  type StringColumn,
+  vectorColumn,
+  wordsColumn,
+} from './column.js';
+import { Dictionary } from './dictionary.js';
 import type { Words } from './words.js';
 
 /** `list` is an array that holds nothing to tell numbers from words. */
@@ -123,6 +131,19 @@ function wholeNumbers(name: string, cells: ArrayLike<unknown>, nulls: Uint8Array
   };
 }
 
+/** A text this long is no category. The caller holds it already, so looking for repeats would save no memory. */
+const DOCUMENT_LENGTH = 256;
+
+function texts(cells: ArrayLike<string>, nulls: Uint8Array | undefined): StringColumn {
+  const [codes, dictionary] = [new Int32Array(cells.length), new Dictionary()];
+  for (let row = 0; row < cells.length; row++) {
+    if (nulls?.[row]) continue;
+    const text = cells[row];
+    codes[row] = text.length < DOCUMENT_LENGTH ? dictionary.codeOf(text) : dictionary.texts.push(text) - 1;
+  }
+  return { type: 'string', length: cells.length, nulls, codes, dictionary: dictionary.texts };
+}
+
 function wordLists(name: string, cells: ArrayLike<unknown>): Words {
   const [starts, codes, dictionary] = [new Uint32Array(cells.length + 1), new Growable(Int32Array), new Dictionary()];
   for (let row = 0; row < cells.length; row++) {
@@ -155,7 +176,7 @@ export function columnFromCells(name: string, cells: ArrayLike<unknown>): Column
     case 'bigint':
       return wholeNumbers(name, cells, nulls);
     case 'string':
-      return textColumn(length, (row) => cells[row] as string, nulls);
+      return texts(cells as ArrayLike<string>, nulls);
     case 'vector':
       return vectorColumn(vectorRows(name, cells), undefined, nulls);
     case 'list':

@@ -12,7 +12,7 @@ export class SequenceTable {
   /** Of `source[start … end)`. A new sequence gets the code `size`. */
   codeOf(source: Int32Array, start = 0, end = source.length): number {
     let hash = 1;
-    for (let at = start; at < end; at++) hash = Math.imul(hash ^ source[at], 0x9e3779b1) ^ (hash >>> 15);
+    for (let at = start; at < end; at++) hash = Math.imul(hash + source[at], 0x9e3779b1);
     hash = Math.imul(hash ^ (hash >>> 16), 0x85ebca6b);
     hash ^= hash >>> 13;
     const { slots } = this;

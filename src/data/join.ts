@@ -36,7 +36,9 @@ export function takeOrNull(column: ColumnData, picks: Uint32Array): ColumnData {
     column,
     picks.map((row) => (row === NO_ROW ? 0 : row)),
   );
-  return { ...taken, nulls: nullMask(picks.length, (i) => picks[i] === NO_ROW || taken.nulls?.[i] === 1) };
+  // A table without rows has no cell to stand in.
+  const filled = taken.type === 'bigint' ? { ...taken, cells: taken.cells.map((cell) => cell ?? 0n) } : taken;
+  return { ...filled, nulls: nullMask(picks.length, (i) => picks[i] === NO_ROW || taken.nulls?.[i] === 1) };
 }
 
 type Side = Table & { readonly data: Columns };

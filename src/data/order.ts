@@ -1,7 +1,7 @@
+import { sortTexts } from '../columns/sort-texts.js';
 import { finishNow } from '../core/run.js';
 import { wrongType } from '../columns/access.js';
 import type { ColumnData } from '../columns/column.js';
-import { sortTexts } from '../linalg/sort-texts.js';
 
 const compare = <T>(a: T, b: T): number => (a < b ? -1 : a > b ? 1 : 0);
 

@@ -1,11 +1,11 @@
 // Which categories a column has, and how often.
 import { spellCells } from '../columns/cell-text.js';
 import type { ColumnData } from '../columns/column.js';
+import { sortTexts } from '../columns/sort-texts.js';
 import { CELLS_PER_BLOCK, inBlocks, listInBlocks, mapSteps, numbersInBlocks } from '../core/in-blocks.js';
 import { checkList, checkString, invalid } from '../core/param.js';
 import { finishNow, type Steps } from '../core/run.js';
 import type { stringOrderType } from '../definitions/features/encoding.js';
-import { sortTexts } from '../linalg/sort-texts.js';
 import { sortingRoom, sortWithOrder } from '../linalg/sort.js';
 
 type Order = typeof stringOrderType.default;

@@ -1,4 +1,5 @@
 import type { ColumnPlan } from '../columns/plan.js';
+import { sortTexts } from '../columns/sort-texts.js';
 import { TextBuffer, WordTable } from '../columns/word-table.js';
 import type { Words } from '../columns/words.js';
 import type { Accessors } from '../core/configurable.js';
@@ -17,7 +18,6 @@ import {
 import { eachList, wordsIn } from '../definitions/text/word-lists.js';
 import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
-import { sortTexts } from '../linalg/sort-texts.js';
 import { sortingRoom, sortWithOrder } from '../linalg/sort.js';
 import { checkLabels } from './categories.js';
 

@@ -9,6 +9,7 @@ import { quote } from '../core/text.js';
 import { planPairs } from '../definitions/features/columns.js';
 import { isIndex } from '../definitions/features/encoding.js';
 import {
+  anchorOf,
   encodingsOf,
   MISSING_CATEGORY,
   targetEncoderModel,
@@ -26,7 +27,6 @@ const MAX_CATEGORY = 2 ** 31 - 2;
 type Totals = Map<number, { count: number; sum: number }>;
 
 interface LabelSums {
-  /** One of the labels, so that a large mean costs no digits. */
   readonly anchor: number;
   readonly columns: readonly Totals[];
 }
@@ -53,7 +53,7 @@ function add(totals: Totals, category: number, count: number, sum: number): void
 
 function* sumLabels(block: Table, values: Values<typeof params>): Steps<LabelSums> {
   const labels = yield* checkedLabels(block, values);
-  const anchor = values.targetType === 'binary' ? 0 : (labels.find((label) => !Number.isNaN(label)) ?? 0);
+  const anchor = anchorOf(labels, values);
   const columns = yield* mapSteps(targetPairs(values), function* ({ input }) {
     const [given, totals]: [Float64Array, Totals] = [numbersOrNaN(input, block.require(input)), new Map()];
     const addRows = (start: number, end: number): void => {

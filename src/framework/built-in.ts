@@ -6,8 +6,8 @@ import { type PredictedRow, requireRowObject } from '../columns/predicted-row.js
 import { countingRowsOf } from '../columns/row-origins.js';
 import type { Definition } from '../core/configurable.js';
 import { BackendError, blameStage, DataError, inStage } from '../core/errors.js';
-import type { Options, ParamTable } from '../core/param.js';
-import { isRemote, type RemoteAction, type RemoteFrame } from '../core/remote.js';
+import { checkString, type Options, type ParamTable } from '../core/param.js';
+import { type Figures, isRemote, type RemoteAction, type RemoteFrame, type Statistic } from '../core/remote.js';
 import { finishNow, Run, type RunOptions } from '../core/run.js';
 import { withWarnings } from '../core/warnings.js';
 import { DataFrame, type FrameInput } from '../data/frame.js';
@@ -56,18 +56,20 @@ export function runStage<S extends Stage, R extends Run, T>(
   });
 }
 
-/** The same for a statistic, which needs rows. */
-export function runStatistic<T>(
-  name: string,
-  input: FrameInput,
-  options: RunOptions | undefined,
-  measure: (frame: DataFrame, run: FitRun) => Promise<T>,
-): Promise<T> {
+/** The same for a statistic. `describe` checks its arguments, and `measure` is for local rows. */
+export function runStatistic<Own extends Statistic>(
+  name: Own['type'],
+  { input, options }: Pick<Call<Run>, 'input' | 'options'>,
+  describe: () => Own,
+  measure: (statistic: Own, frame: DataFrame, run: FitRun) => Promise<Figures>,
+): Promise<Figures> {
   return blaming(name, () => {
-    const run = new FitRun(name, options);
+    const [statistic, run] = [describe(), new FitRun(name, options)];
+    checkString(statistic.featuresCol, 'the column of vectors');
+    if (isRemote(input)) return input.measure(statistic, run);
     return onFrame(input, run, (frame) => {
       requireRows(frame);
-      return measure(frame, run);
+      return measure(statistic, frame, run);
     });
   });
 }

@@ -6,8 +6,10 @@ import type { Run } from '../core/run.js';
 import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import type { FormulaState } from '../definitions/features/formula-terms.js';
+import { nominalsOf } from '../definitions/features/interaction.js';
 import { PredictionModel } from '../estimators/prediction-model.js';
 import { formOf } from '../formats/spark/forms.js';
+import { indexInVector } from '../formats/spark/interactions.js';
 import type { Stage } from '../framework/stage.js';
 import type { Cluster } from './cluster.js';
 import { limit, named, type Relation } from './plans.js';
@@ -60,6 +62,11 @@ export function refuseIndexInInteraction({ terms }: FormulaState, columns: DataF
     throw new DataError(
       `the indices in ${quote(name)} cannot be in an interaction. Use the text, or a OneHotEncoder's output.`,
     );
+}
+
+export function refuseIndexInVector(names: readonly string[], columns: DataFrame): void {
+  const name = names.find((own) => nominalsOf(columns.require(own).metadata?.features ?? []).length > 0);
+  if (name) throw new DataError(indexInVector(name), { column: name });
 }
 
 /** Checks the labels and the weights, in one pass. `numClasses` is the limit of a classifier's labels. */

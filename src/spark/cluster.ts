@@ -8,8 +8,8 @@ import { aggregate, type Relation, union } from './plans.js';
 import { ENUMS, type Message } from './protocol.js';
 import { tableIn } from './results.js';
 
-/** The server's own object, whose `handleOverwrite` deletes a folder with all that is in it. */
-const HELPER = { id: '______ML_CONNECT_HELPER______' };
+/** The server's own object. It has the statistics, and `handleOverwrite`, which deletes a folder with all that is in it. */
+export const HELPER = { id: '______ML_CONNECT_HELPER______' };
 
 /** Spark sends uploaded rows to its executors within the tasks, of 128 MB at most. Each part of a union has tasks of its own. */
 const MAX_TASK_BYTES = 96 << 20;

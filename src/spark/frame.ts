@@ -3,7 +3,7 @@ import type { Row } from '../columns/column.js';
 import { DataError } from '../core/errors.js';
 import { checkKeys, checkList, checkNumber, checkSeed, checkString, invalid } from '../core/param.js';
 import { freshSeed, type Seed } from '../core/random.js';
-import type { RemoteAction, RemoteFrame } from '../core/remote.js';
+import type { Figures, RemoteAction, RemoteFrame, Statistic } from '../core/remote.js';
 import { Run } from '../core/run.js';
 import { formatCount, Printable } from '../core/text.js';
 import { DataFrame, type ShowOptions } from '../data/frame.js';
@@ -20,6 +20,7 @@ import { fitRemotely } from './fit.js';
 import type { Job } from './job.js';
 import { Scope } from './models.js';
 import { SparkWriter } from './sources.js';
+import { measureRemotely } from './statistics.js';
 import { transformRemotely } from './transform.js';
 import * as plans from './plans.js';
 
@@ -168,6 +169,12 @@ export class SparkFrame extends Printable implements RemoteFrame {
 
   toString(): string {
     return 'SparkFrame: its rows are on a cluster. See them with await frame.show().';
+  }
+
+  /** @internal */
+  measure(statistic: Statistic, run: Run): Promise<Figures> {
+    refuseBackend(run);
+    return this.act({ signal: run.options.signal }, (cluster) => measureRemotely(cluster, statistic, this.relation));
   }
 
   /** @internal */

@@ -250,7 +250,7 @@ const LEARNING: Record<string, Fields> = {
   Fetch: { objRef: [1, 'ObjectRef'], methods: [2, 'Fetch.Method[]'] },
   'Fetch.Method': { method: [1, 'string'], args: [2, 'Fetch.Method.Args[]'] },
   'Fetch.Method.Args': { param: [1, LITERAL], input: [2, 'Relation'] },
-  MlRelation: { transform: [1, 'MlRelation.Transform'] },
+  MlRelation: { transform: [1, 'MlRelation.Transform'], fetch: [2, 'Fetch'] },
   'MlRelation.Transform': {
     objRef: [1, 'ObjectRef'],
     transformer: [2, 'MlOperator'],

@@ -13,7 +13,7 @@ import { ClassNames } from '../formats/spark/class-names.js';
 import { transformAny } from '../framework/built-in.js';
 import type { Transformer } from '../framework/stage.js';
 import { appliedStages, inputsOf } from '../pipeline/pipeline.js';
-import { checkColumns, refuseIndexInInteraction, refuseOwnStage } from './checks.js';
+import { checkColumns, refuseIndexInInteraction, refuseIndexInVector, refuseOwnStage } from './checks.js';
 import type { Job } from './job.js';
 import { operator, ourOwn, paramsMessage, stageParams } from './literals.js';
 import { uploadModel } from './models.js';
@@ -127,6 +127,7 @@ async function applyStage(
   checkColumns(stage, columns);
   const fitted = asFitted(saved)!;
   if (fitted.type === 'RFormulaModel') refuseIndexInInteraction(fitted.state, columns);
+  if (fitted.type === 'Interaction') refuseIndexInVector(fitted.params.inputCols, columns);
   if (fitted.type === 'ImputerModel' && !fitted.state.truncates) return imputed(input, columns, fitted);
   if (stage instanceof OneVsRestModel) return applyModel(job, stage, input);
   if (fitted.type === 'TargetEncoderModel') return targetEncoded(job, stage, input, fitted);

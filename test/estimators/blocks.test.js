@@ -169,6 +169,7 @@ describe('columns', () => {
     x: draw(ROWS, (row) => (row % 7 === 3 ? NaN : random.normal())),
     n: Array.from({ length: ROWS }, (_, row) => (row % 11 === 5 ? null : random.below(40))),
     city: Array.from({ length: ROWS }, word),
+    when: Array.from({ length: ROWS }, (_, row) => new Date(1.7e12 + 5e5 * row)),
     words: Array.from({ length: ROWS }, (_, row) => Array.from({ length: row % 997 ? row % 4 : 90 }, word)),
   });
   const x = { inputCol: 'x', outputCol: 'out' };
@@ -176,10 +177,18 @@ describe('columns', () => {
   test.each([
     new orthant.Bucketizer({ ...x, splits: [-Infinity, -1, 0, 2, Infinity], handleInvalid: 'keep' }),
     new orthant.Binarizer(x),
-    new orthant.HashingTF({ inputCol: 'words', outputCol: 'out', numFeatures: 64 }),
-    new orthant.HashingTF({ inputCol: 'words', outputCol: 'out', binary: true }),
+    new orthant.Normalizer({ inputCol: 'counts', outputCol: 'out', p: 3 }),
+    new orthant.VectorSlicer({ inputCol: 'counts', outputCol: 'out', indices: [60, 3, 7] }),
+    new orthant.DateFeatures({ inputCols: ['when'], outputCol: 'out', timeZone: 'Australia/Lord_Howe' }),
+    new orthant.PCA({ inputCol: 'counts', outputCol: 'out', k: 3 }),
+    new orthant.TargetEncoder({ inputCol: 'n', outputCol: 'out', labelCol: 'x', targetType: 'continuous' }),
     new orthant.FeatureHasher({ inputCols: ['x', 'n', 'city'], categoricalCols: ['n'], numFeatures: 4 }),
-  ])('%s', (stage) => expectSameTransform(stage, frame));
+  ])('%s', async (stage) => {
+    const counted = await new orthant.HashingTF({ inputCol: 'words', outputCol: 'counts', numFeatures: 64 }).transform(
+      frame,
+    );
+    await expectSameTransform(stage.fit ? await stage.fit(counted) : stage, counted);
+  });
 
   test('Bucketizer names the first value outside its splits', async () => {
     const data = { x: new Float64Array(ROWS).with(40_000, 5).with(69_000, -5) };

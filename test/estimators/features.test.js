@@ -8,6 +8,7 @@ const frame = DataFrame.from({
   word: ['b', 'a', 'b', 'c'],
   text: ['To be', 'or  NOT ', '', 'be be'],
   words: [['to', 'be'], ['or'], [], ['be', 'be']],
+  when: ['2024-03-31T00:59Z', '2024-03-31T01:00Z', '2024-12-31T23:00Z', '1969-12-31'].map((text) => new Date(text)),
   x: [1, 2, 2, 7],
   gap: [1, null, NaN, 4],
   index: Int32Array.of(0, 2, 1, 0),
@@ -33,6 +34,8 @@ const outputOf = async (model, data = frame) =>
     .column('out')
     .toArray()
     .map((cell) => cell?.toArray?.() ?? cell);
+
+const inPairs = (...values) => [0, 2, 4, 6].map((at) => values.slice(at, at + 2));
 
 const STAGES = [
   ['StringIndexer', { inputCol: 'word' }, [0, 1, 0, 2]],
@@ -130,6 +133,32 @@ const STAGES = [
   ],
   ['Tokenizer', { inputCol: 'text' }, [['to', 'be'], ['or', '', 'not'], [''], ['be', 'be']]],
   ['HashingTF', { inputCol: 'words', numFeatures: 1 }, [[2], [1], [0], [2]]],
+  ['RegexTokenizer', { inputCol: 'text' }, [['to', 'be'], ['or', 'not'], [], ['be', 'be']]],
+  ['StopWordsRemover', { inputCol: 'words', stopWords: ['BE'] }, [['to'], ['or'], [], []]],
+  ['NGram', { inputCol: 'words' }, [['to be'], [], [], ['be be']]],
+  ['CountVectorizer', { inputCol: 'words', vocabSize: 2 }, inPairs(1, 0, 0, 1, 0, 0, 2, 0)],
+  ['IDF', { inputCol: 'sparse', minDocFreq: 2 }, inPairs(...[2, 0, 0, 0, 4, 0, 2, 0].map((x) => x * Math.log(5 / 4)))],
+  ['QuantileDiscretizer', { inputCol: 'x' }, [0, 1, 1, 1]],
+  ['Normalizer', { inputCol: 'sparse' }, inPairs(1, 0, 0, 0, 0.8, 0.6, 1, 0)],
+  ['RobustScaler', { inputCol: 'v', withCentering: true }, inPairs(0, 0, -1, 0, 1, 0, 0, 0)],
+  ['MaxAbsScaler', { inputCol: 'sparse' }, inPairs(0.5, 0, 0, 0, 1, 1, 0.5, 0)],
+  ['PCA', { inputCol: 'v', k: 1 }, [[2], [0], [4], [2]]],
+  ['Interaction', { inputCols: ['x', 'sparse'] }, inPairs(2, 0, 0, 0, 8, 6, 14, 0)],
+  ['ElementwiseProduct', { inputCol: 'sparse', scalingVec: [0.5, 2] }, inPairs(1, 0, 0, 0, 2, 6, 1, 0)],
+  ['VectorSlicer', { inputCol: 'sparse', indices: [1, 0] }, inPairs(0, 2, 0, 0, 3, 4, 0, 2)],
+  ['VarianceThresholdSelector', { featuresCol: 'v' }, [[2], [0], [4], [2]]],
+  ['ChiSqSelector', { featuresCol: 'v', labelCol: 'index', numTopFeatures: 1 }, [[2], [0], [4], [2]]],
+  [
+    'UnivariateFeatureSelector',
+    { featuresCol: 'v', labelCol: 'index', featureType: 'continuous', labelType: 'continuous', selectionThreshold: 1 },
+    [[2], [0], [4], [2]],
+  ],
+  ['TargetEncoder', { inputCol: 'index', labelCol: 'x', targetType: 'continuous' }, [4, 2, 2, 4]],
+  [
+    'DateFeatures',
+    { inputCols: ['when'], parts: ['year', 'hour'], timeZone: 'Europe/Paris' },
+    inPairs(2024, 1, 2024, 3, 2025, 0, 1969, 1),
+  ],
   [
     'RFormula',
     { formula: 'index ~ x + word:x' },
@@ -171,7 +200,7 @@ test('every feature stage is in the sweep', () => {
     kind.prototype instanceof Object &&
     ['fit', 'transform'].some((method) => method in kind.prototype) &&
     !kind.name.endsWith('Model') &&
-    /inputCol|formula/.test(new kind().explainParams());
+    /outputCol|formula/.test(new kind().explainParams());
   expect(new Set(STAGES.map(([type]) => type))).toEqual(
     new Set(Object.keys(orthant).filter((name) => isFeatureStage(orthant[name]))),
   );
@@ -302,7 +331,7 @@ test('a formula indexes a text label, needs none to predict, and replaces no col
   await expect(model.transform(frame.withColumnRenamed('gap', 'label'))).rejects.toThrow(
     /would replace the column "label"/,
   );
-  expect(() => new orthant.RFormula({ formula: 'y ~ log(x)' })).toThrow(/withColumn/);
+  expect(() => new orthant.RFormula({ formula: 'y ~ exp(x)' })).toThrow(/withColumn/);
   expect(() => new orthant.RFormula({ formula: `y ~ ${'('.repeat(1e5)}` })).toThrow(/limit of 64/);
 });
 

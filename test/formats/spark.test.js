@@ -13,8 +13,8 @@ import { outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.j
 const rows = sampleRows();
 const filesOf = (stage) => sparkFiles(stage.toSaved());
 
-test('every stage has a class in Spark', () => {
-  expect(Object.keys(stages).filter((type) => !sparkClassOf(type))).toEqual([]);
+test('every stage but our own has a class in Spark', () => {
+  expect(Object.keys(stages).filter((type) => !sparkClassOf(type))).toEqual(['DateFeatures']);
 });
 
 test.each(Object.keys(SAMPLES))('%s comes back unfitted, and then fits the same model', async (name) => {

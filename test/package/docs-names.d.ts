@@ -3,6 +3,7 @@ import type * as ml from 'orthant';
 
 declare global {
   const frame: ml.DataFrame, test: ml.DataFrame, people: ml.DataFrame, claims: ml.DataFrame, released: ml.DataFrame;
+  const airports: ml.DataFrame, mails: ml.DataFrame;
   const estimator: ml.LogisticRegression, logistic: ml.LogisticRegression, model: ml.LogisticRegressionModel;
   const pipeline: ml.Pipeline, pipelineModel: ml.PipelineModel;
   const arrowTable: import('apache-arrow').Table, files: File[];

@@ -13,7 +13,7 @@ from pyspark.sql import SparkSession
 def build(value, name=""):
     if name.endswith("BoundsOnCoefficients"):
         return DenseMatrix(len(value), len(value[0]), sum(value, []), True)
-    if name.endswith("BoundsOnIntercepts"):
+    if name.endswith("BoundsOnIntercepts") or name == "scalingVec":
         return Vectors.dense(value)
     if isinstance(value, list):
         return [build(item) for item in value]
@@ -28,6 +28,8 @@ def build(value, name=""):
             builder.addGrid(params["estimator"].getParam(key), values)
         params["estimatorParamMaps"] = builder.build()
     module = next(module for module in (ml, classification, regression, feature, tuning, evaluation) if hasattr(module, value["type"]))
+    if value["type"] == "UnivariateFeatureSelector":
+        return feature.UnivariateFeatureSelector()._set(**params)
     return getattr(module, value["type"])(**params)
 
 

@@ -7,7 +7,7 @@ import { runPython } from '../../bench/peers.mjs';
 import { loadModel, writeParquet } from '../../src/index.js';
 import { loadModel as loadServed } from '../../src/predict.js';
 import { expectClose } from '../support/close.js';
-import { addedTo, outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
+import { addedTo, ODD_SAMPLES, outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
 
 const rows = sampleRows();
 const stage = (type, params) => ({ type, params });
@@ -19,7 +19,8 @@ const WITH_OUR_PARAMS = {
     stage('LogisticRegression', { labelCol: 'binary', classWeight: 'balanced', lowerBoundsOnIntercepts: [-Infinity] }),
   ],
 };
-const OURS = { ...SAMPLES, ...WITH_OUR_PARAMS };
+const OURS = { ...SAMPLES, ...WITH_OUR_PARAMS, 'class-names': ODD_SAMPLES['class names without help'] };
+const { 'target-encoder': _, ...WITHOUT_TARGET_ENCODER } = OURS;
 
 function expectSame(ours, sparks) {
   if (typeof sparks === 'string') throw new Error(sparks);
@@ -33,15 +34,15 @@ function expectSame(ours, sparks) {
 
 // Spark 3.5's own folders are among the parity cases.
 describe.each([
-  ['4.1', 'spark4', SAMPLES],
-  ['3.5', 'peers', {}],
-])('Spark %s', (_, environment, theirs) => {
+  ['4.1', 'spark4', OURS, SAMPLES],
+  ['3.5', 'peers', WITHOUT_TARGET_ENCODER, {}],
+])('Spark %s', (_version, environment, ours, theirs) => {
   const folder = mkdtempSync(join(tmpdir(), 'orthant-test-'));
   const models = {};
   let spark;
 
   beforeAll(async () => {
-    for (const [name, stages] of Object.entries(OURS)) {
+    for (const [name, stages] of Object.entries(ours)) {
       models[name] = await pipelineOf(stages).fit(rows);
       await models[name].save(join(folder, 'ours', name), { format: 'spark' });
     }
@@ -52,7 +53,7 @@ describe.each([
   }, 900_000);
   afterAll(() => rmSync(folder, { recursive: true }));
 
-  test.each(Object.keys(OURS))('loads our %s, and predicts the same', async (name) => {
+  test.each(Object.keys(ours))('loads our %s, and predicts the same', async (name) => {
     expectSame(await outputsOf(models[name], rows), spark.ours[name]);
   });
 

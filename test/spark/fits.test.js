@@ -4,7 +4,7 @@ import { afterAll, beforeAll, expect, test } from 'vitest';
 import * as ml from '../../src/index.js';
 import { connect } from '../../src/spark.js';
 import { expectClose, flatten } from '../support/close.js';
-import { addedTo, outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
+import { addedTo, ODD_SAMPLES, outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
 import { startSpark } from '../../scripts/spark-server.mjs';
 
 const rows = sampleRows(300).map((row, i) => ({
@@ -61,7 +61,13 @@ function figuresOf(summary) {
 const RANDOMISED = /^(network|fm-|forest-|cross-validator|train-validation-split)/;
 const TIGHT = { tol: 1e-12, maxIter: 300 };
 const DETERMINISTIC = {
-  ...Object.fromEntries(Object.entries(SAMPLES).filter(([name]) => !RANDOMISED.test(name))),
+  ...Object.fromEntries(Object.entries(SAMPLES).filter(([name]) => !RANDOMISED.test(name) && name !== 'components')),
+  'class-names': ODD_SAMPLES['class names without help'],
+  'means-for-a-tree': SAMPLES['target-encoder'].toSpliced(
+    -1,
+    1,
+    stage('DecisionTreeRegressor', { labelCol: 'real', maxDepth: 2 }),
+  ),
   logistic: withLast('logistic', { ...TIGHT, weightCol: 'weight', labelCol: 'yes' }),
   bounded: withLast('bounded', TIGHT),
   linear: withLast('linear', TIGHT),
@@ -99,6 +105,49 @@ test.each(Object.keys(DETERMINISTIC))('%s: Spark fits the same model, with the s
   if (name === 'given-folds') expectClose(fitted.stages[1].avgMetrics, local.stages[1].avgMetrics, 1e-9);
   const reloaded = await ml.loadModel(fitted.toBytes());
   expect(reloaded.predictRow(rows[1])).toEqual(fitted.predictRow(rows[1]));
+});
+
+test('Spark finds the same components, but for their signs', async () => {
+  const pipeline = pipelineOf(SAMPLES.components.slice(0, 2));
+  const [ours, sparks] = [last(await pipeline.fit(rows)), last(await pipeline.fit(remote))];
+  expectClose(ours.explainedVariance, sparks.explainedVariance, 1e-12);
+  const [own, theirs] = [ours, sparks].map(({ pc }) => pc.transpose.toRows());
+  own.forEach((component, c) =>
+    expectClose(
+      component,
+      theirs[c].map((x) => x * Math.sign(theirs[c][0] * component[0])),
+      1e-10,
+    ),
+  );
+});
+
+test('the statistics are those of Spark', async () => {
+  const assembler = new ml.VectorAssembler({ inputCols: ['size', 'count', 'flag', 'binary'] });
+  const metrics = 'mean sum variance std count numNonZeros max min normL2 normL1'.split(' ');
+  const statisticsOf = async (frame) => [
+    await ml.Correlation.corr(frame, 'features'),
+    await ml.Correlation.corr(frame, 'features', 'spearman'),
+    ...Object.values(await ml.ChiSquareTest.test(frame, 'features', 'classes')),
+    ...Object.values(await ml.Summarizer.metrics(...metrics).summary(frame, 'features', 'size')),
+  ];
+  const [ours, sparks] = [
+    await statisticsOf(await assembler.transform(rows)),
+    await statisticsOf(await assembler.transform(remote)),
+  ];
+  expect(ours.length).toBe(15);
+  ours.forEach((figure, i) => expectClose(figure, sparks[i], 1e-12));
+  await expect(ml.Summarizer.mean(remote, 'a')).rejects.toThrow(/Summarizer: column "a" must hold vectors/);
+});
+
+test.each([
+  [new ml.DateFeatures({ inputCols: ['text'], outputCol: 'out' }), /Spark lacks this stage/],
+  [pipelineOf(ODD_SAMPLES['indexed vectors in an interaction']), /loses the index 0/],
+  [new ml.RFormula({ formula: 'real ~ log(a)' }), /log\(\) is orthant's own/],
+  [new ml.TargetEncoder({ inputCol: 'size', labelCol: 'binary', numFolds: 3 }), /numFolds is orthant's own/],
+])('%s is refused', async (own, message) => {
+  await expect(new ml.Pipeline({ stages: [own] }).fit(remote).then((model) => model.transform(remote))).rejects.toThrow(
+    message,
+  );
 });
 
 const QUALITY = {

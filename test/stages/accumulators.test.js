@@ -12,6 +12,8 @@ const frame = ml.DataFrame.from(
   sampleRows(120).map((row, i) => ({
     ...row,
     late: i < 60 ? null : row.a,
+    words: row.text.split(' ').concat(i > 100 ? ['late', 'late'] : []),
+    kinds: [row.size, row.flag, row.count, i >> 6],
     dense: [1e9 + row.a, row.size, 7, i >> 5],
     sparse: ml.Vectors.sparse(
       4,
@@ -33,13 +35,34 @@ const ESTIMATORS = [
     new ml.StandardScaler(on(name)),
     new ml.MinMaxScaler(on(name)),
     new ml.VectorIndexer(on(name, { maxCategories: 4 })),
+    new ml.MaxAbsScaler(on(name)),
+    new ml.RobustScaler(on(name, { upper: 0.9 })),
+    new ml.IDF(on(name)),
+    new ml.VarianceThresholdSelector({ featuresCol: name, outputCol: 'out', varianceThreshold: 1 }),
+    ...[
+      ['categorical', 'classes'],
+      ['continuous', 'real'],
+    ].map(
+      ([labelType, labelCol]) =>
+        new ml.UnivariateFeatureSelector({
+          featuresCol: name,
+          outputCol: 'out',
+          featureType: 'continuous',
+          labelType,
+          labelCol,
+        }),
+    ),
   ]),
   ...['mean', 'median', 'mode'].map((strategy) => new ml.Imputer(each(['gap', 'late', 'size'], { strategy }))),
   ...['frequencyDesc', 'alphabetAsc'].map(
     (stringOrderType) => new ml.StringIndexer(each(['text', 'count', 'late'], { stringOrderType })),
   ),
   new ml.OneHotEncoder(each(['size', 'count'])),
-  new ml.RFormula({ formula: 'colour ~ text * a + dense' }),
+  new ml.RFormula({ formula: 'colour ~ text * a + dense + factor(size) + poly(late, 2)' }),
+  new ml.CountVectorizer(on('words', { minDF: 0.2 })),
+  new ml.QuantileDiscretizer(each(['gap', 'late'], { numBuckets: 7 })),
+  new ml.ChiSqSelector({ featuresCol: 'kinds', labelCol: 'classes', outputCol: 'out', numTopFeatures: 2 }),
+  new ml.TargetEncoder(each(['size', 'count'], { labelCol: 'binary' })),
 ];
 
 test('every feature estimator is here', () => {
@@ -48,7 +71,8 @@ test('every feature estimator is here', () => {
 });
 
 test.each(ESTIMATORS)('%s', async (estimator) => {
-  const whole = (await estimator.fit(frame)).state;
+  const learnt = (model) => model.state ?? model.anyParams;
+  const whole = learnt(await estimator.fit(frame));
   const cuts = fc.array(fc.integer({ min: 0, max: 120 }), { maxLength: 12 });
   fc.assert(
     fc.property(cuts, fc.nat(12), (inner, split) => {
@@ -56,7 +80,7 @@ test.each(ESTIMATORS)('%s', async (estimator) => {
       const [earlier, later] = [estimator.accumulator(newRun()), estimator.accumulator(newRun())];
       edges.slice(1).forEach((end, i) => finishNow((i < split ? earlier : later).add(frame.slice(edges[i], end))));
       finishNow(earlier.merge(later));
-      const { state } = estimator.modelOf(finishNow(earlier.finish()));
+      const state = learnt(estimator.modelOf(finishNow(earlier.finish())));
       if (state.std)
         for (const name of ['mean', 'std'])
           state[name].forEach((value, j) => expectClose(value, whole[name][j], 1e-13));

@@ -11,8 +11,23 @@ import { runOnnx } from '../support/onnx.js';
 import { addedTo, ODD_SAMPLES, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
 
 const CASES = { ...SAMPLES, ...ODD_SAMPLES };
-const HASHES_TEXT = ['words', 'hashed', 'words that collide'];
-const BEYOND_SPARK = { 'one-vs-rest of trees with gaps': /direction for missing values/ };
+const NO_HASH = /no operator that hashes text/;
+const BEYOND_ONNX = {
+  words: NO_HASH,
+  hashed: NO_HASH,
+  'words that collide': NO_HASH,
+  'tf-idf': /no tensor for lists of words/,
+  'parts of dates': /no calendar/,
+};
+const NO_FUNCTIONS = /formulas have no log/;
+const BEYOND_SPARK = {
+  'one-vs-rest of trees with gaps': /direction for missing values/,
+  'functions in a formula': NO_FUNCTIONS,
+  'functions that keep': NO_FUNCTIONS,
+  'functions that skip': NO_FUNCTIONS,
+  'parts of dates': /Spark lacks that stage/,
+  'indexed vectors in an interaction': /loses the index 0/,
+};
 const ODD_CELLS = [null, undefined, NaN, Infinity, -7, 2.5, 3n, true, 'pink', '', [1, 2]];
 
 const training = sampleRows();
@@ -86,7 +101,7 @@ describe.each(Object.keys(CASES))('%s', (name) => {
   });
 
   test('agrees in ONNX Runtime', async () => {
-    if (HASHES_TEXT.includes(name)) return expect(() => toOnnx(model)).toThrow(/no operator that hashes text/);
+    if (BEYOND_ONNX[name]) return expect(() => toOnnx(model)).toThrow(BEYOND_ONNX[name]);
     const [expected, found] = [await onFrame(model, rows), await runOnnx(toOnnx(model), rows)];
     const kept = expected.find((output) => output !== REFUSED);
     expect(Object.keys(found).length).toBeGreaterThan(0);
@@ -116,6 +131,12 @@ describe('parameters that do not fit are refused in every form', () => {
     [new ml.PolynomialExpansion({ inputCol: 'pair' }), 'outputCol'],
     [new ml.FeatureHasher({ inputCols: ['a'], categoricalCols: ['b'] }), 'categoricalCols'],
     [new ml.VectorAssembler(), 'inputCols'],
+    [new ml.Interaction({ inputCols: ['a', 'a'], outputCol: 'x' }), 'inputCols'],
+    [new ml.VectorSlicer({ inputCol: 'pair', outputCol: 'x' }), 'indices'],
+    [new ml.VectorSlicer({ inputCol: 'pair', outputCol: 'x', indices: [1, 1] }), 'indices'],
+    [new ml.VectorSizeHint({ inputCol: 'pair' }), 'size'],
+    [new ml.ElementwiseProduct({ inputCol: 'pair', outputCol: 'x' }), 'scalingVec'],
+    [new ml.DateFeatures({ outputCol: 'x' }), 'inputCols'],
     [scaler.copy({ min: 3, max: 3 }), 'min'],
     [indexer.copy({ inputCols: ['size'], outputCols: ['x'] }), 'inputCols'],
   ])('%s', async (stage, option) => {

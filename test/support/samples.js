@@ -135,6 +135,62 @@ export const SAMPLES = {
     stage('NaiveBayes', { labelCol: 'index' }),
     mapping('IndexToString', 'prediction', 'guess', { labels: ['w', 'x', 'y', 'z'] }),
   ],
+  'tf-idf': [
+    mapping('RegexTokenizer', 'text', 'words', {
+      pattern: '\\p{L}+',
+      gaps: false,
+      minTokenLength: 3,
+      toLowercase: false,
+    }),
+    mapping('StopWordsRemover', 'words', 'kept', { stopWords: ['FILM', 'été'] }),
+    mapping('NGram', 'words', 'pairs'),
+    mapping('CountVectorizer', 'kept', 'single', { minDF: 0.1, vocabSize: 4 }),
+    mapping('HashingTF', 'pairs', 'double', { numFeatures: 8 }),
+    assemble(['single', 'double'], 'counts'),
+    mapping('IDF', 'counts', 'weights', { minDocFreq: 2 }),
+    mapping('Normalizer', 'weights', 'features', { p: Infinity }),
+    ridge,
+  ],
+  interactions: [
+    index(),
+    mapping('QuantileDiscretizer', 'b', 'bucket', { numBuckets: 3, relativeError: 0 }),
+    mapping('Binarizer', 'a', 'high', { threshold: 1 }),
+    assemble(['a', 'b', 'high', 'flag', 'size'], 'raw'),
+    stage('VectorSizeHint', { inputCol: 'raw', size: 5 }),
+    mapping('VectorSlicer', 'raw', 'some', { indices: [1], names: ['high', 'a'] }),
+    stage('Interaction', { inputCols: ['index', 'some', 'bucket'], outputCol: 'features' }),
+    ridge,
+  ],
+  'robust-scalers': [
+    assemble(['a', 'b', 'size'], 'raw'),
+    mapping('RobustScaler', 'raw', 'robust', { withCentering: true, lower: 0.1, relativeError: 0 }),
+    mapping('MaxAbsScaler', 'robust', 'bounded'),
+    mapping('ElementwiseProduct', 'bounded', 'features', { scalingVec: [2, 0, -1] }),
+    ridge,
+  ],
+  components: [assemble(['a', 'b', 'size'], 'raw'), mapping('PCA', 'raw', 'features', { k: 2 }), ridge],
+  selectors: [
+    assemble(['flag', 'size', 'censor', 'count'], 'kinds'),
+    assemble(['offset', 'a', 'b', 'size', 'flag'], 'raw'),
+    stage('ChiSqSelector', { featuresCol: 'kinds', labelCol: 'classes', outputCol: 'tied', numTopFeatures: 2 }),
+    stage('VarianceThresholdSelector', { featuresCol: 'raw', outputCol: 'varying', varianceThreshold: 0.1 }),
+    stage('UnivariateFeatureSelector', {
+      featuresCol: 'varying',
+      labelCol: 'classes',
+      outputCol: 'features',
+      featureType: 'continuous',
+      labelType: 'categorical',
+      selectionThreshold: 2,
+    }),
+    ridge,
+  ],
+  'target-encoder': [
+    index(),
+    stage('TargetEncoder', { inputCols: ['index', 'size'], labelCol: 'binary', smoothing: 5 }),
+    mapping('TargetEncoder', 'count', 'mean', { labelCol: 'real', targetType: 'continuous', handleInvalid: 'keep' }),
+    assemble(['index_indexed', 'size_indexed', 'mean']),
+    stage('LogisticRegression', { labelCol: 'index', regParam: 0.1 }),
+  ],
 };
 
 const many = (type, inputCols, more) =>
@@ -211,6 +267,45 @@ export const ODD_SAMPLES = {
   'one-vs-rest of trees with gaps': [
     assemble(['a', 'gap'], 'features', { handleInvalid: 'keep' }),
     stage('OneVsRest', { labelCol: 'classes', classifier: stage('GBTClassifier', { maxIter: 2 }) }),
+  ],
+  'class names without help': [
+    index(),
+    ...plain('NaiveBayes', 'index'),
+    mapping('IndexToString', 'prediction', 'guess'),
+  ],
+  'a norm of 1.5, with gaps': onPair('Normalizer', { p: 1.5 }, ['flag', 'gap']),
+  'a range with gaps': onPair('RobustScaler', {}, ['gap', 'size']),
+  'largest values with gaps': onPair('MaxAbsScaler', {}, ['gap', 'a']),
+  'quantiles of two columns': [
+    many('QuantileDiscretizer', ['gap', 'size'], { numBucketsArray: [3, 2], handleInvalid: 'keep' }),
+  ],
+  'a sparse slice out of order': [
+    ...formula('~ colour:text + a'),
+    mapping('VectorSlicer', 'features', 'out', { indices: [9, 2, 5], names: ['a', 'colour_red:text_bad film good'] }),
+  ],
+  'indexed vectors in an interaction': [
+    ...onPair('VectorIndexer', { maxCategories: 4 }, ['size', 'a', 'flag']),
+    stage('Interaction', { inputCols: ['b', 'out'], outputCol: 'products' }),
+  ],
+  'means for gaps, and out of fold': [
+    mapping('Bucketizer', 'gap', 'bucket', { splits: [-99, 0, 99], handleInvalid: 'keep' }),
+    many('TargetEncoder', ['bucket', 'count'], { labelCol: 'binary', numFolds: 4, smoothing: 1 }),
+    assemble(['bucket_TargetEncoder', 'count_TargetEncoder']),
+    ridge,
+  ],
+  'functions in a formula': [
+    ...formula(
+      'log(time) ~ log(a) * factor(size) + sqrt(b) + log1p(offset) + poly(a, 3) + poly(b, 2, raw = TRUE):flag',
+    ),
+    assemble(['features', 'label'], 'out'),
+  ],
+  'functions that keep': formula('~ log(gap) + sqrt(gap) + poly(gap, 2) + factor(count)', { handleInvalid: 'keep' }),
+  'functions that skip': formula('~ log1p(gap) + log(a)', { handleInvalid: 'skip' }),
+  'parts of dates': [
+    mapping('IndexToString', 'size', 'when', {
+      labels: ['2024-03-10', '2024-03-10T07:00Z', '1969-12-31 23:59:59', 'Feb 29, 2000'],
+    }),
+    stage('DateFeatures', { inputCols: ['when'], outputCol: 'out', timeZone: 'America/New_York' }),
   ],
   'isotonic on a number': [stage('IsotonicRegression', { featuresCol: 'a', labelCol: 'real' })],
 };

@@ -81,11 +81,17 @@ function placeOf(categories: Float64Array, value: number): number {
   return value < 0 ? -1 : findSorted(categories, Number.isNaN(value) ? MISSING_CATEGORY : value);
 }
 
+/** What labels are summed about, so that a large mean costs no digits. */
+export function anchorOf(labels: Float64Array, { targetType }: Values<typeof params>): number {
+  return targetType === 'binary' ? 0 : (labels.find((label) => !Number.isNaN(label)) ?? 0);
+}
+
 interface Folding {
   /** Each row's category, from 1. At 0 are the rows without one, which have no label either. */
   readonly places: Float64Array;
   readonly numPlaces: number;
   readonly labels: Float64Array;
+  readonly anchor: number;
   /** The rows, fold by fold. */
   readonly order: Uint32Array;
   readonly numFolds: number;
@@ -93,14 +99,20 @@ interface Folding {
 }
 
 /** Each fold is taken out of the sums, encoded from what is left, and put back. */
-function* encodeOutOfFold({ places, numPlaces, labels, order, numFolds, smoothing }: Folding): Steps<Float64Array> {
+function* encodeOutOfFold({
+  places,
+  numPlaces,
+  labels,
+  anchor,
+  order,
+  numFolds,
+  smoothing,
+}: Folding): Steps<Float64Array> {
   const [counts, sums, encoded] = [
     new Float64Array(numPlaces),
     new Float64Array(numPlaces),
     new Float64Array(order.length),
   ];
-  // Sums about a label cost no digits for a large mean, and stay exact for labels of 0 and 1.
-  const anchor = labels.find((label) => !Number.isNaN(label))!;
   let [count, sum] = [0, 0];
   const add = (rows: Uint32Array, sign: number): Steps<void> =>
     inBlocks(rows.length, (start, end) => {
@@ -143,10 +155,12 @@ export const targetEncoderModel = defineFeature({
     const [pairs, kinds] = [targetPairs(values, columns.length), { reads: 'numbers', writes: 'double' } as const];
     const outOfFold = eachColumn(pairs, kinds, function* (block, input, index) {
       const [given, { categories }] = [numbersOrNaN(input, block.require(input)), columns[index]];
+      const labels = numbersOrNaN(labelCol, block.require(labelCol));
       const encoded = yield* encodeOutOfFold({
         places: yield* numbersInBlocks(given.length, (row) => 1 + placeOf(categories, given[row]), 2 ** 14),
         numPlaces: 1 + categories.length,
-        labels: numbersOrNaN(labelCol, block.require(labelCol)),
+        labels,
+        anchor: anchorOf(labels, values),
         order: yield* shuffledRows(given.length, seed),
         numFolds: Math.min(numFolds!, given.length),
         smoothing,

@@ -97,6 +97,7 @@ class Translator {
     const [least, most] = SHORT_COUNTS[count] ?? [Number(from), to === '' ? Infinity : Number(to ?? from)];
     if (most < least) this.fail(`has the falling range ${count}`);
     if (piece.triesEmptyFirst) this.refuse('a repeated group that prefers to match nothing');
+    if (piece.mayBeEmpty && least > 1) this.refuse(`${count} after a group that can match nothing`);
     const [mayBeEmpty, isOne] = [piece.mayBeEmpty || least === 0, piece.run?.least === 1 && piece.run.most === 1];
     if (manner === '?') return { source: `${piece.source}${count}?`, mayBeEmpty, triesEmptyFirst: mayBeEmpty };
     // In Java, a possessive loop does not go back into a round either.

@@ -21,32 +21,42 @@ function searching(pattern: RegExp): Matcher {
 const UNKNOWN = 2;
 const isSurrogate = (unit: number): boolean => unit >= 0xd800 && unit < 0xe000;
 
+/** Notes where runs begin and end, without a branch on it. It gives −1 if the text has a unit that is `UNKNOWN`. */
+function findEdges({ units, text: { length } }: TextBuffer, isMember: Uint8Array, edges: Int32Array): number {
+  let count = 0;
+  let previous = 0;
+  let met = 0;
+  for (let at = 0; at < length; at++) {
+    const own = isMember[units[at]];
+    edges[count] = at;
+    count = (count + ((own ^ previous) & 1)) | 0;
+    previous = own;
+    met |= own;
+  }
+  edges[count] = length;
+  return met & UNKNOWN ? -1 : count;
+}
+
 /** Most patterns are one run, for which a table of characters is several times as fast as a search for each word. */
 function scanning({ set, least, most }: CharacterRun, search: Matcher): Matcher {
   const [member, isMember] = [new RegExp(set, 'u'), new Uint8Array(0x10000).fill(UNKNOWN)];
   let edges = new Int32Array(0);
 
-  /** Notes where runs begin and end, without a branch on it. It gives −1 for a character of two code units. */
-  function findEdges(units: Int32Array, length: number, found: Int32Array): number {
-    let count = 0;
-    for (let at = 0; at < length; at++) {
-      const unit = units[at];
-      if (isMember[unit] === UNKNOWN) {
-        if (isSurrogate(unit)) return -1;
-        isMember[unit] = Number(member.test(String.fromCharCode(unit)));
-      }
-      found[count] = at;
-      count += isMember[unit] ^ (count & 1);
+  /** It fails at a character of two code units. */
+  function learnUnits({ units, text }: TextBuffer): boolean {
+    for (const unit of units.subarray(0, text.length)) {
+      if (isSurrogate(unit)) return false;
+      if (isMember[unit] === UNKNOWN) isMember[unit] = Number(member.test(String.fromCharCode(unit)));
     }
-    found[count] = length;
-    return count;
+    return true;
   }
 
   const step = Math.min(most, 2 ** 29);
   return (buffer, visit) => {
     const { length } = buffer.text;
     if (length >= edges.length) edges = new Int32Array(2 * length + 1);
-    const count = findEdges(buffer.units, length, edges);
+    let count = findEdges(buffer, isMember, edges);
+    if (count < 0 && learnUnits(buffer)) count = findEdges(buffer, isMember, edges);
     if (count < 0) return search(buffer, visit);
     for (let k = 0; k < count; k += 2)
       for (let start = edges[k], end = edges[k + 1]; end - start >= least; start += step)

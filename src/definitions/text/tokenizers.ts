@@ -37,11 +37,16 @@ function tokenizing({ pattern, gaps, minTokenLength, toLowercase, ...names }: Va
     const dictionary = table?.words ?? [];
     const add: Visit = (start, end) => {
       if (end - start < minTokenLength) return;
-      codes.push(table ? table.codeOf(buffer, start, end) : dictionary.push(buffer.text.slice(start, end)) - 1);
+      codes.items[codes.length++] = table
+        ? table.codeOf(buffer, start, end)
+        : dictionary.push(buffer.text.slice(start, end)) - 1;
     };
     yield* eachText(column.length, (row) => {
       const text = cellAt(column, row) as string;
-      eachWord(buffer.load(toLowercase ? text.toLowerCase() : text), add);
+      buffer.load(toLowercase ? text.toLowerCase() : text);
+      // At most one word begins at each place.
+      codes.reserve(buffer.text.length + 1);
+      eachWord(buffer, add);
       starts[row + 1] = codes.length;
       return text.length;
     });

@@ -146,7 +146,7 @@ export class AFTSurvivalRegressionModel extends PredictionModel<SurvivalState, t
 
   /** Each feature's share in the logarithm of the prediction. */
   explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
-    return this.explanationOf(features, options);
+    return this.explanationOf(features, { by: options?.by });
   }
 
   /** @internal */

@@ -83,7 +83,7 @@ export class GeneralizedLinearRegressionModel extends SummarizedModel<
 
   /** Each feature's share in the linear predictor, without the offset. */
   explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
-    return this.explanationOf(features, options);
+    return this.explanationOf(features, { by: options?.by });
   }
 
   /** @internal */

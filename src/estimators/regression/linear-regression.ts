@@ -76,7 +76,7 @@ export class LinearRegressionModel extends SummarizedModel<
 
   /** Each feature's share in the prediction. */
   explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
-    return this.explanationOf(features, options);
+    return this.explanationOf(features, { by: options?.by });
   }
 
   /** @internal */

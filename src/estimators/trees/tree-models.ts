@@ -56,7 +56,7 @@ export abstract class TreesRegressionModel<Table extends typeof treeParams> exte
 
   /** Each feature's share in the prediction. */
   explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
-    return this.explanationOf(features, options);
+    return this.explanationOf(features, { by: options?.by });
   }
 }
 

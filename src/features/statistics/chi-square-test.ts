@@ -1,4 +1,5 @@
 import { checkBoolean, checkString } from '../../core/param.js';
+import type { RemoteFrame } from '../../core/remote.js';
 import type { RunOptions } from '../../core/run.js';
 import { DataFrame, type FrameInput } from '../../data/frame.js';
 import { learn } from '../../framework/accumulator.js';
@@ -15,7 +16,7 @@ export interface ChiSquareResult {
 
 /** Tests whether each categorical feature is independent of a categorical label. */
 function test(
-  input: FrameInput,
+  input: FrameInput | RemoteFrame,
   featuresCol: string,
   labelCol: string,
   flatten?: false,
@@ -23,35 +24,39 @@ function test(
 ): Promise<ChiSquareResult>;
 /** Gives a row for each feature, with `featureIndex`, `pValue`, `degreesOfFreedom` and `statistic`. */
 function test(
-  input: FrameInput,
+  input: FrameInput | RemoteFrame,
   featuresCol: string,
   labelCol: string,
   flatten: true,
   options?: RunOptions,
 ): Promise<DataFrame>;
-function test(
-  input: FrameInput,
+async function test(
+  input: FrameInput | RemoteFrame,
   featuresCol: string,
   labelCol: string,
   flatten = false,
   options?: RunOptions,
 ): Promise<ChiSquareResult | DataFrame> {
-  return runStatistic('ChiSquareTest', input, options, async (frame, run) => {
-    checkBoolean(flatten, 'flatten');
-    const names = { featuresCol: checkString(featuresCol, 'featuresCol'), labelCol: checkString(labelCol, 'labelCol') };
-    const { pValues, degreesOfFreedom, statistics } = await learn(chiSquareLearner(names), frame, run);
-    if (!flatten)
-      return {
-        pValues: new DenseVector(pValues),
-        degreesOfFreedom: [...degreesOfFreedom],
-        statistics: new DenseVector(statistics),
-      };
-    return DataFrame.from({
-      featureIndex: Int32Array.from(pValues.keys()),
-      pValue: pValues,
-      degreesOfFreedom: Int32Array.from(degreesOfFreedom),
-      statistic: statistics,
-    });
+  const { pValues, degreesOfFreedom, statistics } = await runStatistic(
+    'ChiSquareTest',
+    { input, options },
+    () => {
+      checkBoolean(flatten, 'flatten');
+      return { type: 'ChiSquareTest' as const, featuresCol, labelCol: checkString(labelCol, 'labelCol') };
+    },
+    async (names, frame, run) => ({ ...(await learn(chiSquareLearner(names), frame, run)) }),
+  );
+  if (!flatten)
+    return {
+      pValues: new DenseVector(pValues),
+      degreesOfFreedom: [...degreesOfFreedom],
+      statistics: new DenseVector(statistics),
+    };
+  return DataFrame.from({
+    featureIndex: Int32Array.from(pValues.keys()),
+    pValue: pValues,
+    degreesOfFreedom: Int32Array.from(degreesOfFreedom),
+    statistic: statistics,
   });
 }
 

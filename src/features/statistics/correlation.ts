@@ -1,10 +1,12 @@
 import { badFeature, featureLabel, trainingVectors } from '../../columns/access.js';
 import type { VectorColumn } from '../../columns/column.js';
 import { findInBlocks, inBlocks } from '../../core/in-blocks.js';
-import { checkChoice, checkString } from '../../core/param.js';
+import { checkChoice } from '../../core/param.js';
+import type { Figures, RemoteFrame } from '../../core/remote.js';
 import type { Run, RunOptions, Steps } from '../../core/run.js';
-import type { FrameInput } from '../../data/frame.js';
+import type { DataFrame, FrameInput } from '../../data/frame.js';
 import { runStatistic } from '../../framework/built-in.js';
+import type { FitRun } from '../../framework/fit-info.js';
 import { Matrices, type Matrix } from '../../linalg/matrix.js';
 import { entryAt, type Rows, rowStart, transposeInSteps } from '../../linalg/rows.js';
 import { type SortingRoom, sortingRoom, sortWithOrder } from '../../linalg/sort.js';
@@ -53,6 +55,19 @@ function* toCorrelations(scatter: Float64Array, column: VectorColumn, run: Run):
   }
 }
 
+async function correlate(
+  { featuresCol, method }: { featuresCol: string; method: string },
+  frame: DataFrame,
+  run: FitRun,
+): Promise<Figures> {
+  const given = trainingVectors(frame, featuresCol);
+  requireCovariance(featuresCol, given);
+  const own = method === 'spearman' ? { ...given, rows: await run.finish(ranksOf(featuresCol, given)) } : given;
+  const values = await scatterMatrix(featuresCol, own, run);
+  await run.finish(toCorrelations(values, given, run));
+  return { values };
+}
+
 export const Correlation = {
   /**
    * The correlation of each pair of features. That of a constant feature is NaN.
@@ -60,20 +75,22 @@ export const Correlation = {
    * @example
    * const matrix = await Correlation.corr(frame, 'features', 'spearman');
    */
-  corr(
-    input: FrameInput,
+  async corr(
+    input: FrameInput | RemoteFrame,
     column: string,
     method: 'pearson' | 'spearman' = 'pearson',
     options?: RunOptions,
   ): Promise<Matrix> {
-    return runStatistic('Correlation', input, options, async (frame, run) => {
-      const byRank = checkChoice(method, 'method', ['pearson', 'spearman']) === 'spearman';
-      const given = trainingVectors(frame, checkString(column, 'column'));
-      requireCovariance(column, given);
-      const own = byRank ? { ...given, rows: await run.finish(ranksOf(column, given)) } : given;
-      const values = await scatterMatrix(column, own, run);
-      await run.finish(toCorrelations(values, given, run));
-      return Matrices.rowMajor(given.rows.numCols, given.rows.numCols, values);
-    });
+    const { values } = await runStatistic(
+      'Correlation',
+      { input, options },
+      () => ({
+        type: 'Correlation' as const,
+        featuresCol: column,
+        method: checkChoice(method, 'method', ['pearson', 'spearman']),
+      }),
+      correlate,
+    );
+    return Matrices.rowMajor(Math.sqrt(values.length), Math.sqrt(values.length), values);
   },
 };

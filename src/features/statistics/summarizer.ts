@@ -2,6 +2,7 @@ import { describingEntry, namingFeature, rowWeights, trainingVectors } from '../
 import { pick, rowsWhere } from '../../columns/column.js';
 import { inStage } from '../../core/errors.js';
 import { checkChoice, checkList, checkString, invalid } from '../../core/param.js';
+import type { Figures, RemoteFrame } from '../../core/remote.js';
 import type { RunOptions, Steps } from '../../core/run.js';
 import type { FrameInput } from '../../data/frame.js';
 import { runStatistic } from '../../framework/built-in.js';
@@ -19,11 +20,7 @@ type Metric = (typeof METRICS)[number];
 /** `count` is the number of rows that have weight. The others have an entry for each feature. */
 export type VectorSummary = { readonly [Name in Metric]: Name extends 'count' ? number : DenseVector };
 
-function* summarize(
-  rows: Rows,
-  weights: Float64Array | undefined,
-  wanted: readonly Metric[],
-): Steps<Partial<VectorSummary>> {
+function* summarize(rows: Rows, weights: Float64Array | undefined, wanted: readonly Metric[]): Steps<Figures> {
   const needs = (...metrics: Metric[]): boolean => metrics.some((metric) => wanted.includes(metric));
   const figures: Partial<Record<Metric, Float64Array>> = {};
   // It is also the pass that finds a value which is not finite.
@@ -36,17 +33,11 @@ function* summarize(
     const numNonZeros = positives.map((own, j) => own + negatives[j]);
     Object.assign(figures, { numNonZeros, normL1: sizes, normL2: squares.map(Math.sqrt) });
   }
-  return Object.fromEntries(
-    wanted.map((name) => [name, name === 'count' ? rows.numRows : new DenseVector(figures[name]!)]),
-  );
+  return { ...figures, count: Float64Array.of(rows.numRows) };
 }
 
 /** As in Spark, a row without weight counts for nothing, not even for an extreme. */
-function* summarizeWeighted(
-  rows: Rows,
-  weights: Float64Array | undefined,
-  wanted: readonly Metric[],
-): Steps<Partial<VectorSummary>> {
+function* summarizeWeighted(rows: Rows, weights: Float64Array | undefined, wanted: readonly Metric[]): Steps<Figures> {
   if (!weights?.includes(0)) return yield* summarize(rows, weights, wanted);
   const picks = rowsWhere(rows.numRows, (row) => weights[row]);
   const steps = summarize(yield* gatherRows(rows, picks), pick(weights, picks), wanted);
@@ -54,7 +45,7 @@ function* summarizeWeighted(
 }
 
 type Summarize<Result> = (
-  input: FrameInput,
+  input: FrameInput | RemoteFrame,
   featuresCol: string,
   weightCol?: string,
   options?: RunOptions,
@@ -74,16 +65,28 @@ function metrics<Wanted extends Metric>(
     return checkList(names, 'metrics', (name, at) => checkChoice(name, at, METRICS));
   });
   return {
-    summary: (input, featuresCol, weightCol, options) =>
-      runStatistic('Summarizer', input, options, (frame, run) => {
-        const column = trainingVectors(frame, checkString(featuresCol, 'featuresCol'));
-        const steps = summarizeWeighted(
-          column.rows,
-          rowWeights(frame, checkString(weightCol ?? '', 'weightCol')),
-          wanted,
-        );
-        return finishOnThreads(namingFeature(featuresCol, column, steps), run) as Promise<VectorSummary>;
-      }),
+    async summary(input, featuresCol, weightCol = '', options = {}) {
+      const figures = await runStatistic(
+        'Summarizer',
+        { input, options },
+        () => ({
+          type: 'Summarizer' as const,
+          featuresCol,
+          weightCol: checkString(weightCol, 'weightCol'),
+          metrics: wanted,
+        }),
+        (_, frame, run) => {
+          const column = trainingVectors(frame, featuresCol);
+          const steps = summarizeWeighted(column.rows, rowWeights(frame, weightCol), wanted);
+          return finishOnThreads(namingFeature(featuresCol, column, steps), run);
+        },
+      );
+      const entries = wanted.map((name) => [
+        name,
+        name === 'count' ? figures.count[0] : new DenseVector(figures[name]),
+      ]);
+      return Object.fromEntries(entries);
+    },
   };
 }
 

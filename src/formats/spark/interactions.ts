@@ -2,14 +2,28 @@ import { quote } from '../../core/text.js';
 import type { FormulaState } from '../../definitions/features/formula-terms.js';
 import { paramsOf, type SavedStage, unwrap } from '../saved-stage.js';
 
+export const indexInVector = (name: string): string =>
+  `the vectors in column ${quote(name)} have indices among their features, of which Spark's Interaction loses the index 0 in a sparse row. Give it the column of indices itself, or a OneHotEncoder's output`;
+
 /** Spark's formulas expand indices within an interaction, as they do text. We multiply by the index. */
 export function indexInInteraction(model: SavedStage): string | undefined {
-  const indexed = new Set<string>();
+  /** The columns that have indices, and whether each is a vector. */
+  const indexed = new Map<string | undefined, boolean>();
   for (const stage of unwrap(model).stages) {
-    const params = paramsOf(stage);
-    const isIndexer = /^(StringIndexerModel|VectorIndexerModel|Bucketizer)$/.test(stage.type);
-    if (isIndexer || (stage.type === 'VectorAssembler' && params.inputCols?.some((name) => indexed.has(name))))
-      for (const name of params.outputCols ?? [params.outputCol!]) indexed.add(name);
+    const {
+      inputCol,
+      featuresCol,
+      inputCols = [inputCol ?? featuresCol],
+      outputCol,
+      outputCols = [outputCol],
+    } = paramsOf(stage);
+    const isIndexer = /^(StringIndexerModel|Bucketizer)$/.test(stage.type);
+    const passesOn =
+      /^Vector(Assembler|Slicer)$|SelectorModel$/.test(stage.type) && inputCols.some((name) => indexed.has(name));
+    if (isIndexer || passesOn || stage.type === 'VectorIndexerModel')
+      for (const name of outputCols) indexed.set(name, !isIndexer);
+    const vector = stage.type === 'Interaction' && inputCols.find((name) => indexed.get(name));
+    if (vector) return indexInVector(vector);
     const { terms = [] } = (stage.state ?? {}) as Partial<FormulaState>;
     const term = terms.find((own) => own.length > 1 && own.some((name) => indexed.has(name)));
     if (term)

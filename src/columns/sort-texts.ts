@@ -1,14 +1,39 @@
 import { CELLS_PER_BLOCK, inBlocks } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
-import { sortingRoom, sortWithOrder } from './sort.js';
+import { sortingRoom, sortWithOrder } from '../linalg/sort.js';
+import { eachText } from './dictionary.js';
 
-/** Each code unit is a digit from 1, and the end of the text is 0. Three of them fit a float. */
-const [BASE, UNITS] = [2 ** 16 + 1, 3];
 const SMALL = 12;
 
-function keyOf(text: string, depth: number): number {
+/** The code units in use as digits from 1. The end of a text is 0. */
+interface Alphabet {
+  readonly digits: Int32Array;
+  readonly base: number;
+  /** How many fit a float. */
+  readonly perKey: number;
+}
+
+function* alphabetOf(texts: readonly string[]): Steps<Alphabet> {
+  const digits = new Int32Array(0x10000);
+  let highest = 0;
+  yield* eachText(texts.length, (i) => {
+    const text = texts[i];
+    for (let at = 0; at < text.length; at++) {
+      const unit = text.charCodeAt(at);
+      digits[unit] = 1;
+      if (unit > highest) highest = unit;
+    }
+    return text.length;
+  });
+  let base = 1;
+  for (let unit = 0; unit <= highest; unit++) if (digits[unit]) digits[unit] = base++;
+  return { digits, base, perKey: Math.floor(52 / Math.log2(base + 1)) };
+}
+
+function keyOf(text: string, depth: number, { digits, base, perKey }: Alphabet): number {
   let key = 0;
-  for (let at = depth; at < depth + UNITS; at++) key = key * BASE + (at < text.length ? text.charCodeAt(at) + 1 : 0);
+  for (let at = depth; at < depth + perKey; at++)
+    key = key * base + (at < text.length ? digits[text.charCodeAt(at)] : 0);
   return key;
 }
 
@@ -26,13 +51,15 @@ function insertionSort(texts: readonly string[], order: Uint32Array, start: numb
  * ones by the next few, which is several times as fast as comparing texts.
  */
 export function* sortTexts(texts: readonly string[]): Steps<Uint32Array> {
-  const order = new Uint32Array(texts.length).map((_, i) => i);
+  const order = new Uint32Array(texts.length);
+  for (let i = 0; i < order.length; i++) order[i] = i;
+  const alphabet = yield* alphabetOf(texts);
   const [room, allKeys] = [sortingRoom(texts.length), new Float64Array(texts.length)];
   for (let pending = [[0, texts.length, 0]], range; (range = pending.pop());) {
     const [start, end, depth] = range;
     const [entries, given] = [order.slice(start, end), allKeys.subarray(0, end - start)];
     const readKeys = (from: number, to: number): void => {
-      for (let i = from; i < to; i++) given[i] = keyOf(texts[entries[i]], depth);
+      for (let i = from; i < to; i++) given[i] = keyOf(texts[entries[i]], depth, alphabet);
     };
     yield* inBlocks(entries.length, readKeys, CELLS_PER_BLOCK);
     const { keys, order: places } = yield* sortWithOrder(given, room);
@@ -42,7 +69,7 @@ export function* sortTexts(texts: readonly string[]): Steps<Uint32Array> {
         order[start + i] = entries[places[i]];
         if (i + 1 < keys.length && keys[i + 1] === keys[i]) continue;
         if (i - first < SMALL) insertionSort(texts, order, start + first, start + i + 1);
-        else if (keys[i] % BASE > 0) pending.push([start + first, start + i + 1, depth + UNITS]);
+        else if (keys[i] % alphabet.base > 0) pending.push([start + first, start + i + 1, depth + alphabet.perKey]);
         first = i + 1;
       }
     };
