@@ -26,7 +26,8 @@ interface Day {
 function measureDay(lookUp: Offsets, start: number): Day {
   let [low, high] = [start, Math.min(start + DAY, MAX_TIME)];
   const [before, after] = [lookUp(low), lookUp(high)];
-  while (before !== after && high - low > 1) {
+  if (before === after) return { before, after, change: high };
+  while (high - low > 1) {
     const middle = low + Math.floor((high - low) / 2);
     if (lookUp(middle) === before) low = middle;
     else high = middle;

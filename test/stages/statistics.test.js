@@ -226,7 +226,7 @@ test.each([
   [{ k: 5 }, rows, /k must be at most the 4 features/],
   [{}, rows, /k is not set/],
   [{ k: 1 }, [[1, 2]], /at least two rows/],
-  [{ k: 1 }, Array(3).fill([0.1, 2]), /every feature is constant/],
+  [{ k: 1 }, rows.map(() => [0.1, 2]), /every feature is constant/],
   [{ k: 1 }, Array(3).fill(ml.Vectors.sparse(1e6, [7], [1])), /takes at most 4,096/],
 ])('PCA with %j refuses what it cannot do', (params, features, message) =>
   expect(new ml.PCA(on(params)).fit({ features })).rejects.toThrow(message),

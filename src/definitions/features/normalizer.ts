@@ -11,7 +11,15 @@ const params = {
   p: param.number({ default: 2, min: 1, infinite: true, doc: 'The p of the norm: 1, 2, Infinity or any between.' }),
 };
 
+/** Below this, a sum of squares has lost digits to underflow. */
+const LEAST_SQUARES = 1e-290;
+
 function normOf(values: Float64Array, start: number, end: number, p: number): number {
+  if (p === 2) {
+    let squares = 0;
+    for (let at = start; at < end; at++) squares += values[at] * values[at];
+    if (squares > LEAST_SQUARES && squares < Infinity) return Math.sqrt(squares);
+  }
   let largest = 0;
   for (let at = start; at < end; at++) if (Math.abs(values[at]) > largest) largest = Math.abs(values[at]);
   if (p === Infinity || largest === 0) return largest;
@@ -19,18 +27,20 @@ function normOf(values: Float64Array, start: number, end: number, p: number): nu
   let total = 0;
   for (let at = start; at < end; at++) {
     const size = Math.abs(values[at]) / largest;
-    total += p === 2 ? size * size : p === 1 ? size : size ** p;
+    total += p === 1 ? size : size ** p;
   }
-  return largest * (p === 2 ? Math.sqrt(total) : total ** (1 / p));
+  return largest * total ** (1 / p);
 }
 
 function normalizing(p: number, room: Room): Task {
   return ([rows]) => {
     const [given, values] = [rows.values, room(rows.values.length)];
     for (let row = 0; row < rows.numRows; row++) {
-      const [start, end] = [rowStart(rows, row), rowStart(rows, row + 1)];
+      const start = rowStart(rows, row);
+      const end = rowStart(rows, row + 1);
       const norm = normOf(given, start, end, p);
-      for (let at = start; at < end; at++) values[at] = norm === 0 ? given[at] : given[at] / norm;
+      const divisor = norm === 0 ? 1 : norm;
+      for (let at = start; at < end; at++) values[at] = given[at] / divisor;
     }
     return [asColumn(values)];
   };

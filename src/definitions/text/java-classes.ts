@@ -82,7 +82,7 @@ export function escapeSet(letter: string, isUnicode: boolean): CharacterSet | un
 function known(property: string): CharacterSet | undefined {
   const list = `\\p{${property}}`;
   try {
-    return new RegExp(list, 'u') && { list };
+    return { list: new RegExp(list, 'u').source };
   } catch {
     return undefined;
   }

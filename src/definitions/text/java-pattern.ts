@@ -188,7 +188,8 @@ class Translator {
   /** A `]` that comes first is a character. */
   private members(isFirst: boolean): CharacterSet {
     const sets: CharacterSet[] = [];
-    while (!/^(&&|\])/.test(this.rest) || (isFirst && sets.length === 0 && this.rest[0] === ']')) {
+    const isAtEnd = (): boolean => (isFirst && sets.length === 0 ? /^&&/ : /^(&&|\])/).test(this.rest);
+    while (!isAtEnd()) {
       if (!this.rest) this.fail('has a "[" that is not closed');
       if (!isFirst && this.rest[0] === '&') this.refuse('a "&" after "&&"');
       const set = this.set();

@@ -47,7 +47,8 @@ export function anovaLearner({ featuresCol, labelCol }: TestedColumns): Learner<
       return earlier;
     },
     *finish(classes) {
-      let [all, ...others] = classes.values();
+      const [first, ...others] = classes.values();
+      let all = first;
       const [within, between] = [all.scatters.slice(), new Float64Array(all.scatters.length)];
       for (const own of others) {
         const weight = gapWeight(all, own);
