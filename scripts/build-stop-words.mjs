@@ -7,10 +7,18 @@ const LANGUAGES =
     ' ',
   );
 
+/** Spark's lists are older copies of the same ones. With these changes, a ported pipeline drops the same words. */
+const AS_IN_SPARK = {
+  french: (words) => `${words} les`,
+  german: (words) => words.replace(/\bunsere([mns]?)\b/g, 'unse$1'),
+};
+
 /** Returns what it read, for the notices. */
 export function buildStopWords() {
   const wordsOf = (language) => readFileSync(`${FOLDER}/${language}`, 'utf8').trim().split(/\s+/).join(' ');
-  const lists = JSON.stringify(Object.fromEntries(LANGUAGES.map((language) => [language, wordsOf(language)])));
+  const lists = JSON.stringify(
+    Object.fromEntries(LANGUAGES.map((language) => [language, (AS_IN_SPARK[language] ?? String)(wordsOf(language))])),
+  );
   writeFileSync(
     'src/features/stop-words.generated.ts',
     `// Written by scripts/build-stop-words.mjs.\nexport const STOP_WORDS: Record<string, string> = ${lists};\n`,

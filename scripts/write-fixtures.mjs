@@ -3,13 +3,28 @@ import { existsSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const FOLDER = 'test/fixtures/format-1';
-const outfile = 'node_modules/.cache/orthant-samples.mjs';
+const outdir = 'node_modules/.cache/orthant-samples';
 
-await build({ entryPoints: ['test/support/samples.js'], bundle: true, packages: 'external', format: 'esm', outfile });
-const { outputsOf, pipelineOf, sampleRows, SAMPLES } = await import(`../${outfile}`);
+// Splitting keeps the backends behind their import(), where Node never has to resolve them.
+const bundling = {
+  bundle: true,
+  splitting: true,
+  packages: 'external',
+  format: 'esm',
+  outExtension: { '.js': '.mjs' },
+};
+await build({ entryPoints: ['test/support/samples.js'], outdir, ...bundling });
+const { ODD_SAMPLES, outputsOf, pipelineOf, sampleRows, SAMPLES } = await import(`../${outdir}/samples.mjs`);
 const rows = sampleRows();
 
-for (const [name, stages] of Object.entries(SAMPLES)) {
+/** States that only orthant has. */
+const OUR_OWN = {
+  dates: ODD_SAMPLES['parts of dates'],
+  'formula-calls': ODD_SAMPLES['functions in a formula'],
+  'class-names': ODD_SAMPLES['class names without help'],
+};
+
+for (const [name, stages] of Object.entries({ ...SAMPLES, ...OUR_OWN })) {
   if (existsSync(`${FOLDER}/${name}.safetensors`)) continue;
   const model = await pipelineOf(stages).fit(rows);
   await model.save(`${FOLDER}/${name}.safetensors`);

@@ -87,6 +87,12 @@ export function finiteNumbers(frame: Table, name: string): Float64Array {
   return values;
 }
 
+export function withoutNulls(frame: Table, name: string): ColumnData {
+  const column = frame.require(name);
+  if (firstNull(column) >= 0) throw badCell(name, firstNull(column), null, 'Drop the row, or fill it in.');
+  return column;
+}
+
 /** `undefined` when no column is named. */
 export function rowWeights(frame: Table, name: string | undefined): Float64Array | undefined {
   if (!name) return undefined;
@@ -112,7 +118,8 @@ export function vectors(frame: Table, name: string): VectorColumn {
 
 /** The input of a model that was fitted on this many features. No rows have any width. */
 export function vectorsOfWidth(frame: Table, name: string, width: number): VectorColumn {
-  const column = frame.count() === 0 ? vectorColumn(denseRows(0, width)) : vectors(frame, name);
+  const given = anyVectors(frame, name);
+  const column = given.length === 0 && given.rows.numCols !== width ? vectorColumn(denseRows(0, width)) : given;
   requireWidth(width, column.rows, name);
   return column;
 }

@@ -3,7 +3,8 @@
 import { SparseRowsBuilder } from '../linalg/rows.js';
 import { isNumeric, wrongType } from './access.js';
 import { asText } from './cell-text.js';
-import { type ColumnData, type ColumnType, type Dialect, vectorColumn } from './column.js';
+import { type ColumnData, type ColumnMetadata, type ColumnType, type Dialect, vectorColumn } from './column.js';
+import { metadataIn } from './metadata-text.js';
 import { speltText } from './spelling.js';
 
 export interface InputType {
@@ -13,6 +14,8 @@ export interface InputType {
   readonly size?: number;
   /** Of the CSV file that the column came from. */
   readonly dialect?: Dialect;
+  /** Its categories or feature names as JSON, if it had any and a stage reads such things. */
+  readonly metadata?: string;
 }
 
 function nullVectors({ length, nulls }: ColumnData, size: number): ColumnData {
@@ -24,7 +27,7 @@ function nullVectors({ length, nulls }: ColumnData, size: number): ColumnData {
 /** Vectors that are all null, from a stage that cannot tell their size. */
 export const hasNoSize = (column: ColumnData): boolean => column.type === 'vector' && column.rows.numCols === 0;
 
-export function conform(column: ColumnData, { name, type, size }: InputType): ColumnData {
+function ofType(column: ColumnData, { name, type, size }: InputType): ColumnData {
   if (type === 'string' && column.spelling) return { ...speltText(column)!, wasNumbers: isNumeric(column) };
   if (column.type === type && !hasNoSize(column)) return column;
   if (column.nulls?.includes(0) === false) return type === 'vector' ? nullVectors(column, size!) : column;
@@ -34,4 +37,15 @@ export function conform(column: ColumnData, { name, type, size }: InputType): Co
   if (type === 'string') return { ...asText(spelt), wasNumbers: true };
   if (type === 'double') return column.type === 'integer' ? { ...column, type } : column;
   return spelt;
+}
+
+/** Read once, and not for each served row. */
+const described = new WeakMap<InputType, ColumnMetadata>();
+
+export function conform(given: ColumnData, input: InputType): ColumnData {
+  const column = ofType(given, input);
+  const isAsInTraining = column.type === 'vector' ? column.rows.numCols === input.size : input.size === undefined;
+  if (input.metadata === undefined || column.metadata || !isAsInTraining) return column;
+  if (!described.has(input)) described.set(input, metadataIn(input.metadata, column) ?? {});
+  return { ...column, metadata: described.get(input) };
 }

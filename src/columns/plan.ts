@@ -31,6 +31,8 @@ export interface Plan {
   skip(output: string, missingInput: string): void;
   /** Notes that `output` has the values of `input`, or their indices. */
   trace?(output: string, input: string): void;
+  /** Lets a stage look at a given column's cells, and return what the user should be told of them. */
+  review?(name: string, doubt: (column: ColumnData) => string | undefined): void;
   /** The columns that a formula's `.` has made features of. */
   readonly takenByDot?: Set<string>;
 }
@@ -55,7 +57,7 @@ export function outputTaken(column: string): DataError {
 /** A frame's columns as stages will leave them, so that a wrong name or type is found before any work. */
 export class ColumnPlan implements Plan {
   readonly needed: Set<string> = new Set();
-  /** What a fit should tell the user about these columns. */
+  /** What a call should tell the user about these columns. */
   readonly warnings: string[] = [];
   /** The column whose values become a classifier's classes, before any stage has indexed them. */
   classColumn?: string;
@@ -100,6 +102,12 @@ export class ColumnPlan implements Plan {
     if (!name || !this.isKnown) return;
     if (this.columns.has(name)) throw outputTaken(name);
     this.columns.set(name, { type });
+  }
+
+  review(name: string, doubt: (column: ColumnData) => string | undefined): void {
+    const column = this.columns.get(name);
+    const warning = column && 'length' in column && doubt(column);
+    if (warning) this.warnings.push(warning);
   }
 
   trace(output: string, input: string): void {

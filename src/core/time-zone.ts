@@ -1,5 +1,6 @@
 // A time zone's offsets from UTC, from the platform's own tables.
-const DAY = 86_400_000;
+
+export const MILLISECONDS_PER_DAY = 86_400_000;
 /** The times that a `Date` can hold lie within this of 1970. */
 export const MAX_TIME = 8.64e15;
 const MAX_REMEMBERED = 2 ** 16;
@@ -24,7 +25,7 @@ interface Day {
 
 /** No zone has changed its clocks twice within a day. */
 function measureDay(lookUp: Offsets, start: number): Day {
-  let [low, high] = [start, Math.min(start + DAY, MAX_TIME)];
+  let [low, high] = [start, Math.min(start + MILLISECONDS_PER_DAY, MAX_TIME)];
   const [before, after] = [lookUp(low), lookUp(high)];
   if (before === after) return { before, after, change: high };
   while (high - low > 1) {
@@ -43,11 +44,11 @@ export function offsetsIn(timeZone: string): Offsets {
   const lookUp: Offsets = (time) => parseOffset(/GMT.*/.exec(format.format(time))![0])!;
   const days = new Map<number, Day>();
   return (time) => {
-    const number = Math.floor(time / DAY);
+    const number = Math.floor(time / MILLISECONDS_PER_DAY);
     let day = days.get(number);
     if (!day) {
       if (days.size === MAX_REMEMBERED) days.clear();
-      days.set(number, (day = measureDay(lookUp, number * DAY)));
+      days.set(number, (day = measureDay(lookUp, number * MILLISECONDS_PER_DAY)));
     }
     return time < day.change ? day.before : day.after;
   };

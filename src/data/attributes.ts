@@ -1,9 +1,7 @@
 // A column's categories and feature names, to and from the metadata that Spark calls ml_attr.
-import { asBinary, type FeatureGroup, featureNames, INDICATOR, isBinary } from '../linalg/feature-groups.js';
+import { asBinary, type FeatureGroup, featureNames, INDICATOR, isBinary, MAX_NAMED } from '../linalg/feature-groups.js';
 import type { ColumnData, ColumnMetadata } from '../columns/column.js';
 
-/** Wider vectors go without names, which would outweigh the data. */
-const MAX_NAMED = 100_000;
 /** A file can claim any number of unnamed categories or positions, and each takes memory here. */
 const MAX_UNNAMED = 1 << 24;
 

@@ -34,9 +34,12 @@ export class GroupedData<Frame> {
   agg(aggregates: Aggregates): Frame {
     if (!isRecord(aggregates)) throw invalid('the aggregates', "an object such as { delay: 'mean' }", aggregates);
     return this.withKeys(
-      Object.entries(aggregates).map(([key, own]) =>
-        Array.isArray(own) ? [key, this.figure(own[0], own[1])[1]] : this.figure(own as Kind, key),
-      ),
+      Object.entries(aggregates).map(([key, own]) => {
+        if (!Array.isArray(own)) return this.figure(own as Kind, key);
+        const isList = own.every((item) => [...AGGREGATES, 'mean'].includes(item)) && !this.frame.data.has(own[1]);
+        if (own.length === 2 && !isList) return [key, this.figure(own[0], own[1])[1]];
+        throw invalid(key, "one aggregate, or an aggregate and its column as in { longest: ['max', 'distance'] }", own);
+      }),
     );
   }
 

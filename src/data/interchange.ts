@@ -1,5 +1,5 @@
 // How vectors and column metadata are written in Arrow and Parquet.
-import { asBinary, featureCount, isBinary } from '../linalg/feature-groups.js';
+import { ifFitting, metadataIn } from '../columns/metadata-text.js';
 import { isArrayLike } from '../linalg/vector.js';
 import { type Attribute, metadataOf } from './attributes.js';
 import type { ColumnData, ColumnMetadata } from '../columns/column.js';
@@ -19,9 +19,6 @@ export function sparkVector(
   return Number(type) === 0 ? { size: Number(size ?? NaN), indices, values } : values;
 }
 
-const isTexts = (value: unknown): boolean =>
-  value === undefined || (Array.isArray(value) && value.every((text) => typeof text === 'string'));
-
 /** What a file says of a column: our JSON, and the metadata in Spark's schema. */
 export interface Notes {
   readonly own?: string;
@@ -37,37 +34,8 @@ export function parseJson(text: string | undefined): Record<string, unknown> | u
   }
 }
 
-type Described = { readonly categories?: readonly string[]; readonly isBinary?: boolean };
-
-export function metadataText(metadata: ColumnMetadata): string {
-  const marked = (own: Described): Described =>
-    own.categories && isBinary(own.categories) ? { ...own, isBinary: true } : own;
-  return JSON.stringify({ ...marked(metadata), features: metadata.features?.map(marked) });
-}
-
-function metadataFrom(text: string | undefined): ColumnMetadata | undefined {
-  const unmarked = <T extends Described>({ isBinary: isMarked, ...own }: T): T =>
-    (isMarked ? { ...own, categories: asBinary(own.categories!) } : own) as T;
-  const metadata = parseJson(text) as ColumnMetadata | undefined;
-  return metadata && { ...unmarked(metadata), features: metadata.features?.map(unmarked) };
-}
-
-function fitting(column: ColumnData, read: () => ColumnMetadata | undefined): ColumnMetadata | undefined {
-  try {
-    const { categories, features } = read() ?? {};
-    if (column.type !== 'vector') return categories && isTexts(categories) ? { categories } : undefined;
-    const valid = features?.every(
-      (group) => isTexts([group.name, group.source ?? '']) && isTexts(group.categories) && isTexts(group.labels),
-    );
-    return valid && featureCount(features!) === column.rows.numCols ? { features } : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** Metadata that does not fit its column is dropped: another tool may have changed the column and kept the notes. */
 export function parseMetadata(name: string, { own, spark }: Notes, column: ColumnData): ColumnMetadata | undefined {
-  return fitting(column, () => metadataFrom(own)) ?? fitting(column, () => metadataOf(name, spark?.ml_attr));
+  return metadataIn(own, column) ?? ifFitting(column, () => metadataOf(name, spark?.ml_attr));
 }
 
 /** Spark's struct as a vector cell; any other cell as it is. */

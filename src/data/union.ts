@@ -1,6 +1,6 @@
 // One table below another.
 import { isNumeric } from '../columns/access.js';
-import type { ColumnData, ColumnMetadata, Spelling } from '../columns/column.js';
+import type { ColumnData, NumericColumn, Spelling } from '../columns/column.js';
 import { conform } from '../columns/conform.js';
 import { DataError } from '../core/errors.js';
 import { finishNow } from '../core/run.js';
@@ -15,8 +15,13 @@ function kindOf(column: ColumnData): string {
   return isNumeric(column) && column.type !== 'boolean' ? 'numbers' : `the type ${column.type}`;
 }
 
-const meaningOf = ({ categories, features }: ColumnMetadata): string =>
-  JSON.stringify([categories, features?.map((group) => [group.name, group.size, group.labels, group.categories])]);
+/** What a column's numbers stand for, if it knows. */
+function meaningOf(column: ColumnData): string | undefined {
+  const { categories = (column as NumericColumn).classNames, features } = column.metadata ?? {};
+  return JSON.stringify(
+    categories ?? features?.map((group) => [group.name, group.size, group.labels, group.categories]),
+  );
+}
 
 /** The lowest bit of a code says whose it is. */
 function stackSpellings(parts: readonly ColumnData[]): Spelling | undefined {
@@ -41,7 +46,9 @@ export function stackColumns(name: string, first: ColumnData, second: ColumnData
     throw new DataError(`column ${quote(name)} has ${kindOf(a)} in one frame, and ${kindOf(b)} in the other`, {
       column: name,
     });
-  if (a.metadata && b.metadata && meaningOf(a.metadata) !== meaningOf(b.metadata)) {
+  const meanings = parts.map(meaningOf);
+  const bothKnow = meanings.every(Boolean);
+  if (bothKnow && meanings[0] !== meanings[1]) {
     throw new DataError(
       `the numbers in column ${quote(name)} stand for other categories or features in the two frames. Transform both with one model, or put them together first.`,
       { column: name },
@@ -49,7 +56,7 @@ export function stackColumns(name: string, first: ColumnData, second: ColumnData
   }
   const stacked = finishNow(concatColumns(name, parts));
   const spelling = 'values' in stacked ? stackSpellings(parts) : undefined;
-  return { ...stacked, metadata: b.metadata && a.metadata, spelling, whole: undefined };
+  return { ...stacked, ...(!bothKnow && { metadata: undefined, classNames: undefined }), spelling, whole: undefined };
 }
 
 export function unionOf(first: Columns, second: Columns): Iterable<readonly [string, ColumnData]> {

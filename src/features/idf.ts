@@ -45,7 +45,7 @@ export class IDF extends FeatureEstimator<IDFModel, typeof params, DocumentWeigh
       },
       finish: ({ docFreq, numDocs }) => ({
         idf: docFreq.map((count) => (count >= minDocFreq ? Math.log((numDocs + 1) / (count + 1)) : 0)),
-        docFreq,
+        docFreq: docFreq.map((count) => (count >= minDocFreq ? count : 0)),
         numDocs,
       }),
     };
@@ -69,7 +69,7 @@ export class IDFModel extends DefinedModel<DocumentWeights, typeof params> {
     return Vectors.dense(this.state.idf);
   }
 
-  /** For each feature, the training rows in which it is above 0. */
+  /** For each feature, the training rows in which it is above 0. As in Spark, it is 0 under `minDocFreq`. */
   get docFreq(): number[] {
     return Array.from(this.state.docFreq);
   }

@@ -2,7 +2,7 @@ import { badCell, INDEX_ADVICE, numbersOrNaN, type Table } from '../columns/acce
 import type { ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
 import { DataError } from '../core/errors.js';
-import { findInBlocks, inSlices, mapSteps } from '../core/in-blocks.js';
+import { findInBlocks, inSlices, listInBlocks, mapSteps, numbersInBlocks } from '../core/in-blocks.js';
 import type { Options, Values } from '../core/param.js';
 import type { Steps } from '../core/run.js';
 import { quote } from '../core/text.js';
@@ -10,6 +10,7 @@ import { planPairs } from '../definitions/features/columns.js';
 import { isIndex } from '../definitions/features/encoding.js';
 import {
   anchorOf,
+  type CategoryMeans,
   encodingsOf,
   MISSING_CATEGORY,
   targetEncoderModel,
@@ -18,6 +19,7 @@ import {
 } from '../definitions/features/target-encoder.js';
 import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
+import { sortNumbers } from './statistics/quantiles.js';
 
 const { params } = targetEncoderModel;
 
@@ -80,19 +82,27 @@ function mergeSums(earlier: LabelSums, later: LabelSums): LabelSums {
   return earlier;
 }
 
-function meansOf({ anchor, columns }: LabelSums, labelCol: string): TargetMeans {
-  const all: Totals = new Map();
-  columns[0].forEach(({ count, sum }) => add(all, 0, count, sum));
-  if (all.size === 0) throw new DataError(`column ${quote(labelCol)} has no label in any row`, { column: labelCol });
-  const meanOf = (totals: Totals, category: number): number =>
-    anchor + totals.get(category)!.sum / totals.get(category)!.count;
+function* categoryMeans(totals: Totals, anchor: number): Steps<CategoryMeans> {
+  const categories = new Float64Array(totals.keys());
+  yield* sortNumbers(categories);
+  const sorted = yield* listInBlocks(categories.length, (i) => totals.get(categories[i])!);
   return {
-    columns: columns.map((totals) => {
-      const categories = Float64Array.from(totals.keys()).sort();
-      const counts = categories.map((category) => totals.get(category)!.count);
-      return { categories, counts, means: categories.map((category) => meanOf(totals, category)) };
-    }),
-    prior: meanOf(all, 0),
+    categories,
+    counts: yield* numbersInBlocks(sorted.length, (i) => sorted[i].count),
+    means: yield* numbersInBlocks(sorted.length, (i) => anchor + sorted[i].sum / sorted[i].count),
+  };
+}
+
+function* meansOf({ anchor, columns }: LabelSums, labelCol: string): Steps<TargetMeans> {
+  const all = { count: 0, sum: 0 };
+  for (const { count, sum } of columns[0].values()) {
+    all.count += count;
+    all.sum += sum;
+  }
+  if (all.count === 0) throw new DataError(`column ${quote(labelCol)} has no label in any row`, { column: labelCol });
+  return {
+    columns: yield* mapSteps(columns, (totals) => categoryMeans(totals, anchor)),
+    prior: anchor + all.sum / all.count,
   };
 }
 

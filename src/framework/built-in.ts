@@ -88,11 +88,15 @@ export async function transformAny(
   return isRemote(output) ? output : DataFrame.from(output);
 }
 
-export function checkTrainingFrame(stage: Stage, frame: DataFrame, run: Run): void {
-  requireRows(frame);
+function checkColumns(stage: Stage, frame: DataFrame, run: Run): void {
   const plan = new ColumnPlan(frame);
   stage.planColumns(plan);
   for (const warning of plan.warnings) run.warn(warning);
+}
+
+export function checkTrainingFrame(stage: Stage, frame: DataFrame, run: Run): void {
+  requireRows(frame);
+  checkColumns(stage, frame, run);
 }
 
 /** No rows are no work, whatever the stage; a frame made from none has no columns to work on. */
@@ -103,7 +107,7 @@ export function transformWith<S extends Stage>(
   apply: (snapshot: S, frame: DataFrame, run: Run) => Promise<DataFrame>,
 ): Promise<DataFrame> {
   return runStage(stage, { input, options, kind: Run, remotely: 'transform' }, async (snapshot, frame, run) => {
-    snapshot.planColumns(new ColumnPlan(frame));
+    checkColumns(snapshot, frame, run);
     return frame.data.size === 0 ? frame : apply(snapshot, frame, run);
   });
 }

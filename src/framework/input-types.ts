@@ -1,6 +1,7 @@
 // The columns that a pipeline was trained on, and new data in their image.
 import { type ColumnData, nullMask } from '../columns/column.js';
 import { conform, hasNoSize, type InputType } from '../columns/conform.js';
+import { metadataText } from '../columns/metadata-text.js';
 import { withDecimalComma } from '../columns/spelling.js';
 import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
@@ -14,6 +15,11 @@ export function inputTypesOf(frame: DataFrame, names: Iterable<string>): InputTy
       const size = column.type === 'vector' ? column.rows.numCols : undefined;
       return { name, type: column.type, size, ...(column.dialect && { dialect: column.dialect }) };
     });
+}
+
+export function withMetadata(input: InputType, frame: DataFrame): InputType {
+  const metadata = frame.data.get(input.name)?.metadata;
+  return metadata ? { ...input, metadata: metadataText(metadata) } : input;
 }
 
 type Warn = (message: string) => void;

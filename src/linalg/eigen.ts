@@ -5,7 +5,10 @@ import type { Steps } from '../core/run.js';
 import { dot } from './arrays.js';
 import { inRanges } from './ranges.js';
 
-const EPSILON = Number.EPSILON;
+/** Less than this counts as 0, since its square would lose digits. */
+const TINY = 1e-140;
+/** What is left of a matrix is only rounding when it is this much smaller than the least of its variances. */
+const ROUNDING = 1e-12;
 
 interface Tridiagonal {
   readonly diagonal: Float64Array;
@@ -46,14 +49,15 @@ function subtractPair(a: Float64Array, n: number, v: Float64Array, w: Float64Arr
   }
 }
 
-/** From the last row up. The matrix has the trace 1. */
+/** From the last row up. The diagonal must rise: a large variance that came later would swamp the digits of the small ones. */
 function* tridiagonalize(a: Float64Array, n: number): Steps<Tridiagonal> {
   const [diagonal, beside, factors] = [new Float64Array(n), new Float64Array(n), new Float64Array(n)];
+  const least = diagonal.map((_, j) => a[j * n + j]).find((variance) => variance > 0)!;
   for (let i = n - 1; i >= 0; i--) {
     const v = a.subarray(i * n, i * n + i);
     const length = Math.sqrt(dot(v, v));
     diagonal[i] = a[i * n + i];
-    if (length < EPSILON ** 2) continue;
+    if (length < TINY) continue;
     beside[i - 1] = v[i - 1] > 0 ? -length : length;
     v[i - 1] -= beside[i - 1];
     factors[i] = 2 / dot(v, v);
@@ -63,7 +67,7 @@ function* tridiagonalize(a: Float64Array, n: number): Steps<Tridiagonal> {
     for (let j = 0; j < i; j++) w[j] = factors[i] * (w[j] - along * v[j]);
     yield* inRanges(i, i / 8, (start, end) => subtractPair(a, n, v, w, start, end));
     // With fewer rows than features, only rounding is left long before the end.
-    if (w.every((_, j) => Math.abs(a[j * n + j]) < EPSILON ** 1.1)) break;
+    if (w.every((_, j) => Math.abs(a[j * n + j]) < ROUNDING * least)) break;
   }
   return { diagonal, beside, factors };
 }
@@ -102,8 +106,9 @@ function stepQr({ diagonal, beside }: Tridiagonal, first: number, last: number, 
 function* diagonalize(matrix: Tridiagonal): Steps<Rotations> {
   const { diagonal, beside } = matrix;
   const rotations = { planes: new Growable(Int32Array), angles: new Growable(Float64Array) };
+  // By the geometric mean, since what is little beside a large entry may still matter to a small one.
   const joins = (i: number): boolean =>
-    Math.abs(beside[i]) > EPSILON * (Math.abs(diagonal[i]) + Math.abs(diagonal[i + 1]) + EPSILON);
+    Math.abs(beside[i]) > Number.EPSILON * Math.sqrt(Math.abs(diagonal[i] * diagonal[i + 1])) + TINY;
   for (let last = diagonal.length - 1; last > 0; last--) {
     while (joins(last - 1)) {
       let first = last - 1;
@@ -141,8 +146,13 @@ export interface Eigenvectors {
   readonly vectors: Float64Array;
 }
 
-/** Of an n × n matrix with the trace 1 and no negative eigenvalue, which is overwritten. */
-export function* leadingEigenvectors(matrix: Float64Array, n: number, k: number): Steps<Eigenvectors> {
+/** Of an n × n matrix with the trace 1 and no negative eigenvalue. */
+export function* leadingEigenvectors(given: Float64Array, n: number, k: number): Steps<Eigenvectors> {
+  const order = new Int32Array(n).map((_, i) => i).sort((a, b) => given[a * n + a] - given[b * n + b]);
+  const matrix = new Float64Array(n * n);
+  yield* inRanges(n, n, (start, end) => {
+    for (let i = start; i < end; i++) for (let j = 0; j <= i; j++) matrix[i * n + j] = given[order[i] * n + order[j]];
+  });
   const reduced = yield* tridiagonalize(matrix, n);
   const rotations = yield* diagonalize(reduced);
   const { diagonal, factors } = reduced;
@@ -154,5 +164,7 @@ export function* leadingEigenvectors(matrix: Float64Array, n: number, k: number)
     if (factors[i] !== 0) reflect(vectors, k, matrix.subarray(i * n, i * n + i), factors[i]);
     yield;
   }
-  return { values: Float64Array.from(leading, (i) => Math.max(0, diagonal[i])), vectors };
+  const restored = new Float64Array(n * k);
+  order.forEach((feature, i) => restored.set(vectors.subarray(i * k, (i + 1) * k), feature * k));
+  return { values: Float64Array.from(leading, (i) => Math.max(0, diagonal[i])), vectors: restored };
 }

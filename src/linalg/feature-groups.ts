@@ -14,6 +14,9 @@ export interface FeatureGroup {
   readonly source?: string;
 }
 
+/** Wider vectors go without a name for each position, which would outweigh the data. */
+export const MAX_NAMED = 100_000;
+
 /** The categories of each position of a one-hot block. */
 export const INDICATOR: readonly string[] = ['0.0', '1.0'];
 
@@ -64,8 +67,9 @@ export function printedName(groups: readonly FeatureGroup[], index: number): str
   if (!place) return undefined;
   const [{ labels, categories }, name] = [place[0], nameWithin(...place)];
   const label = labels?.[place[1]];
-  // A column may be called pm_2.0, and a text column may have both 2 and 2.0.
-  if (label === undefined ? !categories : label.endsWith('.0') && labels!.includes(label.slice(0, -2))) return name;
+  const isOfNumbers = (): boolean => labels!.every((own) => /^(-?\d+\.\d+(E.+)?|NaN|__unknown)$/.test(own));
+  // A column may be called pm_2.0, and a vocabulary may have the word 2.0.
+  if (label === undefined ? !categories : /^-?\d+\.0$/.test(label) && !isOfNumbers()) return name;
   return name.replace(/(?<=(?:^|_)-?\d+)\.0(?=$|[:^])/g, '');
 }
 
@@ -79,8 +83,12 @@ export function featureSource(groups: readonly FeatureGroup[], index: number, fa
 /** The groups of a vector that has these of the positions. */
 export function pickGroups(groups: readonly FeatureGroup[], positions: readonly number[]): FeatureGroup[] {
   const runs: { group: FeatureGroup; labels: string[] }[] = [];
+  let [at, first] = [0, 0];
   for (const position of positions) {
-    const [group, index] = locate(groups, position)!;
+    while (position < first) first -= groups[--at].size ?? 1;
+    while (position >= first + (groups[at].size ?? 1)) first += groups[at++].size ?? 1;
+    const group = groups[at];
+    const index = position - first;
     if (runs.at(-1)?.group !== group) runs.push({ group, labels: [] });
     runs.at(-1)!.labels.push(group.labels?.[index] ?? String(index));
   }

@@ -54,7 +54,7 @@ export class Columns {
   readonly hints: Map<string, number> = new Map();
   readonly descriptions: Descriptions = new Descriptions((name) => {
     const built = this.built.get(name);
-    return built?.isVector ? { size: built.width } : this.inputs.get(name);
+    return { ...this.inputs.get(name), ...(built?.isVector && { size: built.width }) };
   });
   /** Each is 0 for a row, or NaN if the library would have refused or skipped it. */
   private readonly faults: string[] = [];

@@ -1,6 +1,7 @@
 // The names and categories of a column's features, which the stages themselves tell when they are applied to no rows.
 import { type ColumnData, numericColumn, vectorColumn } from '../columns/column.js';
 import type { InputType } from '../columns/conform.js';
+import { metadataIn } from '../columns/metadata-text.js';
 import { finishNow } from '../core/run.js';
 import type { Block, Operation, Part, RowSource } from '../definitions/definition.js';
 import { scratch } from '../linalg/row-jobs.js';
@@ -22,8 +23,9 @@ export class Descriptions {
     this.makers.delete(name);
     if (operation && !this.columns.has(name)) finishNow(operation.apply(this.blockFor(operation)));
     if (this.columns.has(name)) return this.columns.get(name)!;
-    const { size } = this.typeOf(name) ?? {};
-    return size === undefined ? numericColumn(new Float64Array(0)) : vectorColumn(denseRows(0, size));
+    const { size, metadata } = this.typeOf(name) ?? {};
+    const column = size === undefined ? numericColumn(new Float64Array(0)) : vectorColumn(denseRows(0, size));
+    return { ...column, metadata: metadataIn(metadata, column) };
   }
 
   private blockFor(operation: Operation): Block {

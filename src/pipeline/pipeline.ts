@@ -19,8 +19,9 @@ import {
   transformRow,
 } from '../framework/built-in.js';
 import { adopt } from '../framework/define-stage.js';
+import { DefinedTransformer } from '../framework/defined.js';
 import type { FitRun } from '../framework/fit-info.js';
-import { inputTypesOf, sizedAsInTraining, typedAsInTraining } from '../framework/input-types.js';
+import { inputTypesOf, sizedAsInTraining, typedAsInTraining, withMetadata } from '../framework/input-types.js';
 import { copyStages, type Estimator, Model, Stage, Transformer } from '../framework/stage.js';
 import type { PortableStage } from '../serving/define-stage.js';
 import type { ClassificationSummary } from '../summary/classification-summary.js';
@@ -119,6 +120,9 @@ function ownVectors(transformer: Transformer): string[] {
   return outputs.flatMap(([name, type]) => (type === 'vector' ? name : []));
 }
 
+const readsNames = (stage: Transformer): boolean =>
+  stage instanceof DefinedTransformer && !!stage.preparedOperation.readsNames;
+
 export interface PipelineState {
   readonly stages: readonly Transformer[];
   /** The columns of the training frame that the stages read, and the vectors that a user's stages made of it. */
@@ -180,7 +184,10 @@ export class Pipeline<const Stages extends readonly GivenStage[] = readonly Pipe
       frame = await transformAny(transformer, frame, { ...run.options, backend: undefined }, transformer !== stage);
       if (frame instanceof DataFrame) inputs.push(...inputTypesOf(frame, ownVectors(transformer)));
     }
-    return new PipelineModel({ stages: fitted, inputs }, stages.map(isEstimator));
+    const kept = fitted.flatMap(appliedStages).some(readsNames)
+      ? inputs.map((input) => withMetadata(input, sample))
+      : inputs;
+    return new PipelineModel({ stages: fitted, inputs: kept }, stages.map(isEstimator));
   }
 }
 

@@ -19,6 +19,16 @@ test.runIf(existsSync(PARITY))("the parity cases take Spark's steps", () => {
 
 describe.each([false, true])('sparse: %s', (sparse) => {
   const trained = ESTIMATORS.filter(({ backend, name }) => backend || name === 'one-vs-rest');
+  test("PCA and Correlation have the cpu backend's numbers", async () => {
+    const data = makeColumns({ sparse, rows: 300 });
+    const pca = new ml.PCA({ inputCol: 'features', outputCol: 'out', k: 3 });
+    const [model, exact] = [await pca.fit(data, cuda), await pca.fit(data, { backend: 'cpu' })];
+    expect(model.fitInfo.backend).toBe('cuda');
+    expectClose(model.pc, exact.pc, 1e-10);
+    const correlations = (backend) => ml.Correlation.corr(data, 'features', 'spearman', { backend });
+    expectClose(await correlations('cuda'), await correlations('cpu'), 1e-12);
+  });
+
   test.each(trained)("$name takes the cpu backend's steps", async ({ kind, label, params }) => {
     const data = makeColumns({ label, sparse, rows: 300 });
     const estimator = adapted(new kind(params), {

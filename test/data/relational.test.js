@@ -141,6 +141,7 @@ describe('groupBy', () => {
         .sum()
         .head(),
     ).toEqual({ 'sum(n)': 2n ** 53n + 1n });
+    expect(() => frame.groupBy('g').agg({ x: ['min', 'max'] })).toThrow(/x must be one aggregate, or/);
     expect(() => frame.groupBy('g').sum('text')).toThrow(/"text" must hold numbers/);
     expect(() => DataFrame.from({ v: [[1]] }).groupBy('v')).toThrow(/to be a key/);
   });

@@ -38,4 +38,8 @@ test.each(examples)('the example %s runs', (name) => {
   const output = node(`examples/${name}`);
   expect(output).toMatch(/\d/);
   expect(output).not.toMatch(/NaN|undefined|\[object/);
+  if (name !== 'spam.mjs') return;
+  const [fitted, served] = output.match(/0\.\d{4}/g).map(Number);
+  expect(fitted).toBeGreaterThanOrEqual(0.985);
+  expect(served).toBe(fitted);
 });

@@ -60,4 +60,6 @@ rows = spark.read.parquet(str(folder / "rows.parquet")).cache()
 pipelines = json.loads((folder / "pipelines.json").read_text())
 ours = {path.name: attempt(lambda: ml.PipelineModel.load(str(path))) for path in sorted(folder.glob("ours/*"))}
 theirs = {name: attempt(lambda: fitted(name, stages)) for name, stages in pipelines.items()}
-print(json.dumps({"ours": ours, "theirs": theirs}))
+languages = "danish dutch english finnish french german hungarian italian norwegian portuguese russian spanish swedish turkish"
+stop_words = {language: feature.StopWordsRemover.loadDefaultStopWords(language) for language in languages.split()}
+print(json.dumps({"ours": ours, "theirs": theirs, "stopWords": stop_words}))

@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { runPython } from '../../bench/peers.mjs';
-import { loadModel, writeParquet } from '../../src/index.js';
+import { loadModel, StopWordsRemover, writeParquet } from '../../src/index.js';
 import { loadModel as loadServed } from '../../src/predict.js';
 import { expectClose } from '../support/close.js';
 import { addedTo, ODD_SAMPLES, outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
@@ -55,6 +55,13 @@ describe.each([
 
   test.each(Object.keys(ours))('loads our %s, and predicts the same', async (name) => {
     expectSame(await outputsOf(models[name], rows), spark.ours[name]);
+  });
+
+  test('has the same stop words', () => {
+    const lists = Object.entries(spark.stopWords);
+    expect(lists.length).toBe(14);
+    for (const [language, words] of lists)
+      expect(StopWordsRemover.loadDefaultStopWords(language).sort()).toEqual(words.sort());
   });
 
   test.each(Object.keys(theirs))('saves %s, which we load and predict the same with', async (name) => {

@@ -76,6 +76,7 @@ test('a served model takes dates as JSON spells them', async () => {
 
 test('a missing date is refused, skipped or NaN', async () => {
   const when = [new Date(0), null, new Date(NaN)];
+  expect(await partsOf({ parts: ['year'], handleInvalid: 'skip' }, ['', '1999-12-31', 'soon'])).toEqual([[1999]]);
   await expect(partsOf({}, when)).rejects.toThrow(/has null in row 1/);
   expect(await partsOf({ parts: ['year'], handleInvalid: 'skip' }, when)).toEqual([[1970]]);
   const kept = await partsOf({ parts: ['weekend'], handleInvalid: 'keep', timeZone: 'Europe/Oslo' }, when);
@@ -88,3 +89,22 @@ test.each([{ timeZone: 'Mars/Olympus' }, { parts: ['fortnight'] }, { parts: [] }
     expect(() => stage(params)).toThrow(ml.ParameterError);
   },
 );
+
+test.each([
+  ['2024-01-01\n2024-01-02', 1],
+  ['2024-01-01 08:30\n2024-01-02 09:00', 1],
+  ['2024-01-01T00:00:00Z\n2024-01-02T00:00:00.000-05:00', 0],
+])('dates without a zone are not moved to one silently: %j', async (lines, count) => {
+  const frame = await ml.readCsv(new TextEncoder().encode(`when\n${lines}\n`));
+  const warningsOf = async (timeZone, data) => {
+    const warnings = [];
+    await stage({ timeZone }).transform(data, { onWarning: (message) => warnings.push(message) });
+    return warnings;
+  };
+  for (const data of [frame, { when: lines.split('\n') }]) {
+    expect(await warningsOf('America/Denver', data)).toEqual(
+      Array(count).fill(expect.stringMatching(/without a zone/)),
+    );
+    expect(await warningsOf('UTC', data)).toEqual([]);
+  }
+});

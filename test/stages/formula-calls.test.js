@@ -58,6 +58,7 @@ test('a number outside a function is refused, skipped or NaN', async () => {
 test.each([
   ['y ~ exp(x)', /the only functions are/],
   ['y ~ log(x + 1)', /more than a column in log\(\)/],
+  ['y ~ poly(x, 2, 3)', /its degree twice/],
   ['y ~ poly(x, 0)', /a degree from 1 to 20/],
   ['y ~ poly(hour, 3)', /needs more than 3 different values/],
   ['poly(y, 2) ~ x', /must be one number/],

@@ -1,9 +1,12 @@
 // What features and classes are called, and which columns they come from.
 import { expect, test } from 'vitest';
+import { sparkFiles } from '../../src/formats/spark/write.js';
 import * as ml from '../../src/index.js';
+import { toOnnx } from '../../src/onnx.js';
 import { plotImportances } from '../../src/plot.js';
 import { loadModel as loadServed } from '../../src/predict.js';
 import { expectClose } from '../support/close.js';
+import { runOnnx } from '../support/onnx.js';
 import { pipelineOf, sampleRows } from '../support/samples.js';
 
 const rows = sampleRows(200).map((row, i) => ({ ...row, when: new Date(1e12 + 1e8 * i), 'pm_2.0': row.offset }));
@@ -121,4 +124,64 @@ test('VectorSlicer names the nearest feature', async () => {
   await expect((await pipelineOf(stages).fit(rows)).transform(rows)).rejects.toThrow(
     /no feature "cuont". Did you mean "count"/,
   );
+});
+
+test('a pipeline remembers the categories and names that its inputs came with', async () => {
+  const before = [
+    STAGES[0],
+    mapping('Binarizer', 'a', 'high', { threshold: 1 }),
+    stage('VectorAssembler', { inputCols: ['b', 'high'], outputCol: 'pair' }),
+  ];
+  const frame = (await (await pipelineOf(before).fit(rows)).transform(rows)).select('index', 'pair');
+  const stages = [
+    mapping('VectorSlicer', 'pair', 'one', { names: ['high'] }),
+    stage('Interaction', { inputCols: ['index', 'one'], outputCol: 'out' }),
+  ];
+  const model = await pipelineOf(stages).fit(frame);
+  const expected = (await model.transform(frame)).collect().map(({ out }) => out.toArray());
+  expect(expected[0].length).toBe(4);
+  for (const own of [model, await loadServed(model.toBytes())])
+    expect(frame.collect().map((row) => own.predictRow(row).out.toArray())).toEqual(expected);
+  const plain = frame.collect().map(({ index, pair }) => ({ index, pair: pair.toArray() }));
+  expectClose((await runOnnx(toOnnx(model), plain)).out, expected, 0);
+});
+
+test('names last through a scaler also where there are no rows', async () => {
+  const stages = [
+    stage('VectorAssembler', { inputCols: ['a', 'b'], outputCol: 'pair' }),
+    mapping('MinMaxScaler', 'pair', 'scaled'),
+    mapping('VectorSlicer', 'scaled', 'out', { names: ['b'] }),
+  ];
+  const model = await pipelineOf(stages).fit(rows);
+  expect((await model.transform(ml.DataFrame.from(rows).slice(0, 0))).column('out').featureNames).toEqual(['b']);
+  expectClose((await runOnnx(toOnnx(model), rows.slice(0, 1))).out, model.predictRow(rows[0]).out, 1e-6);
+});
+
+test('a word is printed as it is', async () => {
+  const stages = [mapping('CountVectorizer', 'words', 'features'), stage('LinearRegression', { regParam: 1 })];
+  expect(String(await pipelineOf(stages).fit({ words: [['2.0'], ['web']], label: [0, 1] }))).toMatch(/ 2\.0 /);
+});
+
+test.each([
+  [stage('TargetEncoder', { inputCol: 'size', labelCol: 'binary' }), 'size_indexed'],
+  [stage('NaiveBayes', { labelCol: 'binary' }), 'prediction'],
+])("what only Spark takes for indices does not go to Spark's Interaction: $type", async (own, name) => {
+  const stages = [
+    stage('VectorAssembler', { inputCols: ['a'] }),
+    own,
+    stage('Interaction', { inputCols: ['b', name], outputCol: 'out' }),
+  ];
+  const model = await pipelineOf(stages).fit(rows);
+  expect(() => sparkFiles(model.toSaved())).toThrow(/for indices, and ours takes them for numbers/);
+});
+
+test('a union refuses predictions whose classes are in another order', async () => {
+  const predicted = async (kind) => {
+    const data = { kind, x: [1, 2, 3] };
+    return (
+      await pipelineOf([stage('RFormula', { formula: 'kind ~ x' }), stage('NaiveBayes', {})]).fit(data)
+    ).transform({ x: [1] });
+  };
+  const [first, second] = [await predicted([...'aab']), await predicted([...'bba'])];
+  expect(() => first.union(second)).toThrow(/"prediction" stand for other categories/);
 });

@@ -222,6 +222,46 @@ test('eigenvectors are orthonormal also for repeated eigenvalues, a low rank and
   fc.assert(fc.property(shape, check), { seed: 2, numRuns: 200 });
 });
 
+test.each([1e4, 1e9, 1e18].flatMap((spread) => [0, 1, 3].map((place) => [spread, place])))(
+  'a feature with the spread %d at place %d costs the other components no digits',
+  async (spread, place) => {
+    const small = rows.map(([a, b, c]) => [a, a + b, c - a]);
+    const large = rows.map((row) => row[3] + row[0] / 9);
+    // Beside so large a feature, the others count by what it does not explain of them.
+    const residuals = columnsOf(small).map((x) =>
+      x.map((value, i) => value - (large[i] * dot(centred(x), centred(large))) / dot(centred(large), centred(large))),
+    );
+    const expected = (await new ml.PCA(on({ k: 3 })).fit({ features: columnsOf(residuals) })).pc.toRows();
+    const features = small.map((row, i) => row.toSpliced(place, 0, spread * large[i]));
+    const { pc } = await new ml.PCA(on({ k: 4 })).fit({ features });
+    expectClose(
+      pc
+        .toRows()
+        .toSpliced(place, 1)
+        .map((row) => row.slice(1)),
+      expected,
+      1e-12 + 100 / spread ** 2,
+    );
+  },
+);
+
+test("Summarizer adds whole numbers exactly, and IDF's rare features have Spark's docFreq", async () => {
+  const digits = new Random(1);
+  const features = Array.from({ length: 49 }, () => Array.from({ length: 30 }, () => digits.below(10)));
+  expect((await ml.Summarizer.sum({ features }, 'features')).toArray()).toEqual(columnsOf(features).map(sum));
+  expect(
+    (
+      await new ml.IDF(on({ minDocFreq: 2 })).fit({
+        features: [
+          [1, 1],
+          [1, 0],
+          [0, 0],
+        ],
+      })
+    ).docFreq,
+  ).toEqual([2, 0]);
+});
+
 test.each([
   [{ k: 5 }, rows, /k must be at most the 4 features/],
   [{}, rows, /k is not set/],

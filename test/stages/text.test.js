@@ -55,18 +55,32 @@ describe('RegexTokenizer', () => {
     expect(() => new ml.RegexTokenizer({ pattern })).toThrow(message);
   });
 
+  test('names the pattern when it exhausts the stack', () =>
+    expect(tokens({ pattern: '(?:\\w|-)+', gaps: false }, 'a'.repeat(2e7))).rejects.toThrow(
+      /repeats a group too often/,
+    ));
+
   test('finds one run of characters as a search does', () => {
-    const text = fc.string({ unit: fc.constantFrom(...'ab _é東😀'), maxLength: 200, size: 'max' });
+    const text = fc
+      .tuple(
+        fc.string({ unit: fc.constantFrom(...'ab _é東\u0301’'), maxLength: 200, size: 'max' }),
+        fc.constantFrom('', '', '😀a'),
+      )
+      .map((parts) => parts.join(''));
+    const edge = fc.constantFrom('', '\\b');
     const run = fc.tuple(
+      fc.constantFrom('', '(?U)'),
+      edge,
       fc.constantFrom('\\w', '\\W', '\\p{L}', '.'),
       fc.constantFrom('', '+', '{2}', '{2,3}', '{3,}'),
+      edge,
     );
     const property = fc.asyncProperty(run, fc.boolean(), text, text, async (parts, gaps, ...texts) => {
       const [pattern, params] = [parts.join(''), { gaps, minTokenLength: 0 }];
       const searched = await tokens({ ...params, pattern: `${pattern}(?=)` }, ...texts);
       expect(await tokens({ ...params, pattern }, ...texts)).toEqual(searched);
     });
-    return fc.assert(property, { seed: 1, numRuns: 200 });
+    return fc.assert(property, { seed: 1, numRuns: 500 });
   });
 });
 

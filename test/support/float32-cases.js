@@ -1,6 +1,6 @@
 // What every float32 backend must do. Like the conformance suite, it needs no test runner.
 import { Random } from '../../src/core/random.js';
-import { LinearRegression, LogisticRegression, Matrices } from '../../src/index.js';
+import { LinearRegression, LogisticRegression, Matrices, PCA } from '../../src/index.js';
 import { expectClose, expectEqual, flatten } from './close.js';
 import { makeColumns } from './data.js';
 import { adapted, ESTIMATORS } from './estimators.js';
@@ -76,6 +76,13 @@ const CASES = {
       const [a, b, c] = (await new LinearRegression({ solver }).fit(data, { backend })).coefficients;
       expectClose([a, b / 1e60, c * 1e60], [2, 1, -1], 1e-5);
     }
+  },
+
+  async "PCA has the cpu backend's components"({ backend }) {
+    const [data, pca] = [makeColumns({ rows: 300 }), new PCA({ inputCol: 'features', outputCol: 'out', k: 2 })];
+    const [model, exact] = [await pca.fit(data, { backend }), await pca.fit(data, { backend: 'cpu' })];
+    expectEqual(model.fitInfo.backend, backend);
+    expectClose(model.pc, exact.pc, 1e-4);
   },
 
   async 'normal equations that float32 would spoil are solved on the CPU, with a warning'({ backend }) {

@@ -20,6 +20,7 @@ import {
   Utf8,
   vectorFromArray,
 } from 'apache-arrow';
+import { metadataText } from '../../columns/metadata-text.js';
 import { DataError, messageOf } from '../../core/errors.js';
 import { Growable } from '../../core/growable.js';
 import { CELLS_PER_BLOCK, findInBlocks, inBlocks, joinInBlocks, listInBlocks } from '../../core/in-blocks.js';
@@ -29,7 +30,7 @@ import type { Rows } from '../../linalg/rows.js';
 import { isArrayLike, Vector } from '../../linalg/vector.js';
 import { cellAt, type ColumnData, type StringColumn } from '../../columns/column.js';
 import { columnFromCells } from '../../columns/from-cells.js';
-import { METADATA_KEY, metadataText, SPARK_VECTOR_FIELDS } from '../interchange.js';
+import { METADATA_KEY, SPARK_VECTOR_FIELDS } from '../interchange.js';
 import { collectTexts, eachText } from '../../columns/dictionary.js';
 import { hasValue, objectColumn } from '../nested/values.js';
 

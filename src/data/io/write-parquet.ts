@@ -1,5 +1,6 @@
 import { cellText } from '../../columns/cell-text.js';
 import { cellAt, type ColumnData } from '../../columns/column.js';
+import { metadataText } from '../../columns/metadata-text.js';
 import { DataError } from '../../core/errors.js';
 import { findInBlocks, listInBlocks } from '../../core/in-blocks.js';
 import { checkKeys } from '../../core/param.js';
@@ -10,7 +11,7 @@ import { type Rows, rowStart } from '../../linalg/rows.js';
 import { fitsInt32 } from '../arrow/export.js';
 import { attributeOf } from '../attributes.js';
 import { DataFrame, type FrameInput } from '../frame.js';
-import { METADATA_KEY, metadataText } from '../interchange.js';
+import { METADATA_KEY } from '../interchange.js';
 import { type Target, type WriteOptions, writeTo } from './output.js';
 
 /** A column of a row group is written without a pause, so it has at most about this many rows and numbers. */

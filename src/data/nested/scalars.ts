@@ -1,7 +1,6 @@
 // The numbers that Arrow and Parquet store alike: 64-bit integers, decimals, days and timestamps.
 import { type ColumnData, numericColumn } from '../../columns/column.js';
-
-export const MILLISECONDS_PER_DAY = 86_400_000;
+import { MILLISECONDS_PER_DAY } from '../../core/time-zone.js';
 
 /** Integers of several 32-bit words each, the lowest first. */
 export function exactInteger(words: Uint32Array, row: number, perValue: number, signed: boolean): bigint {

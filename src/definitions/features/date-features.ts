@@ -1,25 +1,32 @@
-import { badCell } from '../../columns/access.js';
-import { type ColumnData, cellAt, numericColumn, type NumericColumn, vectorColumn } from '../../columns/column.js';
+import {
+  cellAt,
+  type ColumnData,
+  type NumericColumn,
+  numericColumn,
+  sliceColumn,
+  vectorColumn,
+} from '../../columns/column.js';
 import { parseDate } from '../../columns/parse-date.js';
+import { speltText } from '../../columns/spelling.js';
 import { ParameterError } from '../../core/errors.js';
 import { CELLS_PER_BLOCK, mapSteps, numbersInBlocks } from '../../core/in-blocks.js';
 import { checkChoice, checkList, checkString, invalid, param, required } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
-import { MAX_TIME, type Offsets, offsetsIn } from '../../core/time-zone.js';
+import { quote } from '../../core/text.js';
+import { MILLISECONDS_PER_DAY, MAX_TIME, type Offsets, offsetsIn } from '../../core/time-zone.js';
 import { asColumn, type Room, type Task } from '../../linalg/row-jobs.js';
 import { denseRows } from '../../linalg/rows.js';
 import { defineFeature } from '../definition.js';
 import { missingIn } from './assemble.js';
 import { dealWithInvalid, handleInvalid, oneColumn } from './columns.js';
 
-const DAY = 86_400_000;
 /** In multiply-adds. */
 const PART_WORK = 40;
 
 const weekday = (clock: Date): number => (clock.getUTCDay() + 6) % 7;
 
 function dayOfYear(clock: Date): number {
-  return 1 + (clock.getTime() - new Date(clock).setUTCMonth(0, 1)) / DAY;
+  return 1 + (clock.getTime() - new Date(clock).setUTCMonth(0, 1)) / MILLISECONDS_PER_DAY;
 }
 
 /** Each reads a date whose UTC fields are what the zone's clocks show, and then the time itself. */
@@ -28,7 +35,7 @@ const PARTS = {
   quarter: (clock) => 1 + Math.floor(clock.getUTCMonth() / 3),
   month: (clock) => 1 + clock.getUTCMonth(),
   // By ISO 8601, a week lies in the year of its Thursday.
-  week: (clock) => Math.ceil(dayOfYear(new Date(clock.getTime() + (3 - weekday(clock)) * DAY)) / 7),
+  week: (clock) => Math.ceil(dayOfYear(new Date(clock.getTime() + (3 - weekday(clock)) * MILLISECONDS_PER_DAY)) / 7),
   day: (clock) => clock.getUTCDate(),
   dayOfYear,
   weekday,
@@ -36,7 +43,7 @@ const PARTS = {
   hour: (clock) => clock.getUTCHours(),
   minute: (clock) => clock.getUTCMinutes(),
   second: (clock) => clock.getUTCSeconds(),
-  epochDays: (_, time) => time / DAY,
+  epochDays: (_, time) => time / MILLISECONDS_PER_DAY,
 } satisfies Record<string, (clock: Date, time: number) => number>;
 
 type DatePart = keyof typeof PARTS;
@@ -79,24 +86,27 @@ function timeOfText(text: string): number | undefined {
   return /^\s*\d\d?[-/]\d/.test(text) ? undefined : parseDate(text.trim(), 'dmy');
 }
 
-/** With NaN for null. */
-function* timesOf(name: string, column: ColumnData): Steps<NumericColumn> {
-  const { length, nulls } = column;
+/** With NaN for what is no date. */
+function* timesOf(column: ColumnData): Steps<Float64Array> {
+  const { length, nulls, type } = column;
   function timeAt(row: number): number {
     if (nulls?.[row]) return NaN;
-    const time =
-      column.type === 'string' ? timeOfText(cellAt(column, row) as string) : (column as NumericColumn).values[row];
-    if (time !== undefined && !(Math.abs(time) > MAX_TIME - 400 * DAY)) return time;
-    throw badCell(
-      name,
-      row,
-      cellAt(column, row),
-      'It must be a date, or text such as 2024-03-01 or 2024-03-01T08:30:00Z.',
-    );
+    const time = type === 'string' ? timeOfText(cellAt(column, row) as string) : (column as NumericColumn).values[row];
+    return time !== undefined && Math.abs(time) <= MAX_TIME - 400 * MILLISECONDS_PER_DAY ? time : NaN;
   }
-  return numericColumn(
-    yield* numbersInBlocks(length, timeAt, column.type === 'string' ? CELLS_PER_BLOCK / 4 : undefined),
-  );
+  return yield* numbersInBlocks(length, timeAt, type === 'string' ? CELLS_PER_BLOCK / 4 : undefined);
+}
+
+const NO_DATE = 'It must be a date, or text such as 2024-03-01 or 2024-03-01T08:30:00Z';
+const SAMPLE_ROWS = 100;
+
+/** Whether the first cells were written without a zone, or are days that a file has made midnight of. */
+function lacksZone(given: ColumnData): boolean {
+  const column = sliceColumn(given, 0, Math.min(given.length, SAMPLE_ROWS));
+  const texts = column.type === 'string' ? column : speltText(column);
+  const cells = Array.from({ length: column.length }, (_, row) => cellAt(texts ?? column, row)).filter(Boolean);
+  if (texts) return cells.some((cell) => !/:\d\d(\.\d+)? ?([AP]M)? ?(Z|UTC|[-+][\d:]+)\s*$/i.test(cell as string));
+  return cells.length > 2 && cells.every((cell) => Number(cell) % MILLISECONDS_PER_DAY === 0);
 }
 
 function readingClocks(parts: readonly DatePart[], offsetAt: Offsets, room: Room): Task {
@@ -127,18 +137,32 @@ export const dateFeatures = defineFeature({
     const offsetAt = offsetsIn(timeZone);
     return {
       plan(plan) {
-        for (const name of inputCols) plan.need(name, 'dates or text');
+        for (const name of inputCols) {
+          plan.need(name, 'dates or text');
+          plan.review?.(name, (column) =>
+            timeZone !== 'UTC' && lacksZone(column)
+              ? `Column ${quote(name)} has dates without a zone, which are taken as UTC and then moved to ${timeZone}. If they are local already, leave timeZone unset.`
+              : undefined,
+          );
+        }
         plan.add(output, 'vector');
       },
       *apply(block) {
-        const times = yield* mapSteps(inputCols, (name) => timesOf(name, block.require(name)));
-        const inputs = times.map(({ values }) => asColumn(values));
-        const [rows] = yield* block.mapRows(0, inputs, () => ({
+        const times = yield* mapSteps(inputCols, (name) => timesOf(block.require(name)));
+        const [rows] = yield* block.mapRows(0, times.map(asColumn), () => ({
           work: (start, end) => PART_WORK * width * (end - start),
           bytes: (start, end) => 8 * width * (end - start),
         }));
         block.put(output, vectorColumn(rows, names));
-        dealWithInvalid(block, handling, yield* missingIn(inputCols, times));
+        const missing = yield* missingIn(
+          inputCols,
+          times.map((values) => numericColumn(values)),
+        );
+        dealWithInvalid(
+          block,
+          handling,
+          missing.map((own) => ({ ...own, problem: NO_DATE })),
+        );
       },
       task: (_, newRoom) => readingClocks(parts, offsetAt, newRoom()),
     };

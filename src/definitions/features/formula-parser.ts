@@ -81,9 +81,10 @@ class Parser {
 
   private polyArguments(): Pick<Call, 'degree' | 'isRaw'> {
     let [degree, isRaw] = [1, false];
-    while (this.accept(',')) {
+    for (const given = new Set<string>(); this.accept(','); this.position++) {
       const key = ['raw', 'degree'].find((own) => this.accept(own));
       if (key && !this.accept('=')) this.expected('"="');
+      if (given.size === given.add(key ?? 'degree').size) this.fail(`gives poly() its ${key ?? 'degree'} twice`);
       const value = this.peek() ?? '';
       if (key === 'raw')
         isRaw = /^(T|TRUE|true)$/.test(value) || (!/^(F|FALSE|false)$/.test(value) && this.expected('TRUE or FALSE'));
@@ -92,7 +93,6 @@ class Parser {
           /^[1-9]\d*$/.test(value) && Number(value) <= MAX_DEGREE
             ? Number(value)
             : this.expected(`a degree from 1 to ${MAX_DEGREE}`);
-      this.position++;
     }
     return { degree, isRaw };
   }

@@ -1,5 +1,5 @@
-import { badCell, badFeature } from '../../columns/access.js';
-import { type ColumnData, firstNull, vectorColumn } from '../../columns/column.js';
+import { badCell, badFeature, withoutNulls } from '../../columns/access.js';
+import { type ColumnData, vectorColumn } from '../../columns/column.js';
 import { ParameterError } from '../../core/errors.js';
 import { inSlices } from '../../core/in-blocks.js';
 import { param, required } from '../../core/param.js';
@@ -88,11 +88,7 @@ export const interaction = defineFeature({
         plan.add(output, 'vector');
       },
       *apply(block) {
-        const columns = inputCols.map((name) => block.require(name));
-        columns.forEach((column, i) => {
-          if (firstNull(column) >= 0)
-            throw badCell(inputCols[i], firstNull(column), null, 'Drop the row, or fill it in.');
-        });
+        const columns = inputCols.map((name) => withoutNulls(block, name));
         const groups = columns.map((column, i) => groupsOf(inputCols[i], column));
         const parts = groups.map((own) => own.flatMap(expandGroup));
         requireFewProducts(parts.map((own, i) => [inputCols[i], featureCount(own)]));

@@ -5,6 +5,7 @@ import { tracedGroups } from '../../columns/sources.js';
 import { DataError } from '../../core/errors.js';
 import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
+import { findSorted } from '../../linalg/arrays.js';
 import { pickGroups } from '../../linalg/feature-groups.js';
 import { perRowAndValue, type Room, type Task } from '../../linalg/row-jobs.js';
 import { type DenseRows, denseRows, type SparseRows, SparseRowsBuilder } from '../../linalg/rows.js';
@@ -18,26 +19,32 @@ function pickDense({ numRows, numCols, values }: DenseRows, positions: readonly 
   return denseRows(numRows, positions.length, picked);
 }
 
-/** Within a row, the entries keep their old order. */
-function pickSparse({ numRows, starts, indices, values }: SparseRows, places: ReadonlyMap<number, number>): SparseRows {
+/** `sorted` has the positions in rising order, and `places` where each goes. Within a row, the entries keep their old order. */
+function pickSparse(
+  { numRows, starts, indices, values }: SparseRows,
+  sorted: Int32Array,
+  places?: Int32Array,
+): SparseRows {
   const builder = new SparseRowsBuilder(numRows, values.length);
   for (let row = 0, at = 0; row < numRows; row++) {
     for (; at < starts[row + 1]; at++) {
-      const place = places.get(indices[at]);
-      if (place !== undefined) builder.add(place, values[at]);
+      const found = findSorted(sorted, indices[at]);
+      if (found >= 0) builder.add(places ? places[found] : found, values[at]);
     }
     builder.endRow();
   }
-  return builder.finish(places.size);
+  return builder.finish(sorted.length);
 }
 
 /** No position may come twice. */
 export function picking(positions: readonly number[], room: Room): Task {
-  const places = new Map(positions.map((position, place) => [position, place]));
   const rises = positions.every((position, i) => i === 0 || position > positions[i - 1]);
+  const places = rises ? undefined : Int32Array.from(positions.keys()).sort((a, b) => positions[a] - positions[b]);
+  const sorted = places?.map((place) => positions[place]) ?? new Int32Array(positions);
   return ([rows]) => {
     if (rows.layout === 'dense') return [pickDense(rows, positions, room)];
-    return rises ? [pickSparse(rows, places)] : summingDuplicates(false)([pickSparse(rows, places)]);
+    const picked = [pickSparse(rows, sorted, places)];
+    return rises ? picked : summingDuplicates(false)(picked);
   };
 }
 

@@ -5,12 +5,10 @@ import { DataError } from '../../core/errors.js';
 import { inSlices } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
 import { formatCount, quote } from '../../core/text.js';
-import { featureCount, type FeatureGroup, featureNames } from '../../linalg/feature-groups.js';
+import { featureCount, type FeatureGroup, featureNames, MAX_NAMED } from '../../linalg/feature-groups.js';
 import { blockOf } from '../../linalg/row-jobs.js';
 import { type Rows, SparseRowsBuilder, toSparseRows } from '../../linalg/rows.js';
 import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
-
-const MAX_NAMED = 100_000;
 
 /** Every product of a value on the left and one on the right. The right varies faster. */
 export function* interact(left: Rows, right: Rows): Steps<Rows> {

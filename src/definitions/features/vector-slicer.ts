@@ -16,9 +16,8 @@ const params = {
 };
 
 function positionOf(name: string, input: string | undefined, { features }: ColumnMetadata): number {
-  // A category is printed without its ".0".
-  const position = [name, `${name}.0`].map((own) => findFeature(features ?? [], own)).find((found) => found >= 0);
-  if (position !== undefined) return position;
+  const position = findFeature(features ?? [], name);
+  if (position >= 0) return position;
   const advice = !features
     ? 'Its features have no names: make it with a VectorAssembler in the same pipeline, or use indices.'
     : featureCount(features) <= MAX_SUGGESTED

@@ -26,6 +26,8 @@ export interface CharacterRun {
   readonly set: string;
   readonly least: number;
   readonly most: number;
+  /** For a run of `\w` between two `\b`, what must hold at both ends. It always does beside ASCII. */
+  readonly boundary?: string;
 }
 
 export interface Translation {
@@ -46,8 +48,20 @@ const solid = (source: string): Piece => ({ source, mayBeEmpty: false, triesEmpt
 
 /** `\w\w+` is one run. */
 function joinRuns(first?: CharacterRun, next?: CharacterRun): CharacterRun | undefined {
-  if (!first || first.set !== next?.set || first.least !== first.most) return undefined;
+  if (!first || first.set !== next?.set || first.least !== first.most || next.boundary) return undefined;
   return { set: first.set, least: first.least + next.least, most: first.most + next.most };
+}
+
+/** No `\b` lies within a run of `\w`, so `\b\w\w+\b` matches a whole run or none of it. */
+function runOf(pieces: readonly Piece[], isUnicode: boolean): CharacterRun | undefined {
+  const boundary = assertion(wordBoundary(isUnicode, false)).source;
+  const isBounded = pieces.length > 2 && pieces[0].source === boundary && pieces.at(-1)!.source === boundary;
+  const runs = (isBounded ? pieces.slice(1, -1) : pieces).map((own) => own.run);
+  const run = runs.length > 0 ? runs.reduce(joinRuns) : undefined;
+  if (!isBounded) return run;
+  return run?.most === Infinity && run.set === patternOf(escapeSet('w', isUnicode)!) && !run.boundary
+    ? { ...run, boundary }
+    : undefined;
 }
 
 class Translator {
@@ -87,7 +101,7 @@ class Translator {
     }
     const mayBeEmpty = pieces.every((own) => own.mayBeEmpty);
     const triesEmptyFirst = mayBeEmpty && pieces.some((own) => own.triesEmptyFirst);
-    const run = pieces.length > 0 ? pieces.map((own) => own.run).reduce(joinRuns) : undefined;
+    const run = runOf(pieces, this.flags.includes('U'));
     return { source: pieces.map(({ source }) => source).join(''), run, mayBeEmpty, triesEmptyFirst };
   }
 

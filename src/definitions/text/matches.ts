@@ -1,14 +1,25 @@
 // Where a Java pattern matches in a text.
 import type { TextBuffer } from '../../columns/word-table.js';
+import { DataError } from '../../core/errors.js';
+import { quote } from '../../core/text.js';
 import { type CharacterRun, translatePattern } from './java-pattern.js';
 
 export type Visit = (start: number, end: number) => void;
 export type Matcher = (buffer: TextBuffer, visit: Visit) => void;
 
+function nextMatch(pattern: RegExp, text: string): RegExpExecArray | null {
+  try {
+    return pattern.exec(text);
+  } catch (cause) {
+    const problem = `the pattern repeats a group too often for the stack, in the text ${quote(text)}. Repeat a class such as [\\w-] instead.`;
+    throw new DataError(problem, { cause, option: 'pattern' });
+  }
+}
+
 function searching(pattern: RegExp): Matcher {
   return ({ text }, visit) => {
     pattern.lastIndex = 0;
-    for (let match; (match = pattern.exec(text));) {
+    for (let match; (match = nextMatch(pattern, text));) {
       const end = pattern.lastIndex;
       // V8 also tries an assertion between the halves of a character.
       const isWithin = end === match.index && text.codePointAt(end - 1)! > 0xffff;
@@ -38,7 +49,7 @@ function findEdges({ units, text: { length } }: TextBuffer, isMember: Uint8Array
 }
 
 /** Most patterns are one run, for which a table of characters is several times as fast as a search for each word. */
-function scanning({ set, least, most }: CharacterRun, search: Matcher): Matcher {
+function scanning({ set, least, most, boundary }: CharacterRun, search: Matcher): Matcher {
   const [member, isMember] = [new RegExp(set, 'u'), new Uint8Array(0x10000).fill(UNKNOWN)];
   let edges = new Int32Array(0);
 
@@ -51,6 +62,14 @@ function scanning({ set, least, most }: CharacterRun, search: Matcher): Matcher 
     return true;
   }
 
+  const assertion = boundary && new RegExp(boundary, 'uy');
+  /** `outside` is the place of the character beside the run. */
+  function mayEnd({ text, units }: TextBuffer, edge: number, outside: number): boolean {
+    if (!assertion || outside < 0 || outside === text.length || units[outside] < 0x80) return true;
+    assertion.lastIndex = edge;
+    return assertion.test(text);
+  }
+
   const step = Math.min(most, 2 ** 29);
   return (buffer, visit) => {
     const { length } = buffer.text;
@@ -58,9 +77,11 @@ function scanning({ set, least, most }: CharacterRun, search: Matcher): Matcher 
     let count = findEdges(buffer, isMember, edges);
     if (count < 0 && learnUnits(buffer)) count = findEdges(buffer, isMember, edges);
     if (count < 0) return search(buffer, visit);
-    for (let k = 0; k < count; k += 2)
-      for (let start = edges[k], end = edges[k + 1]; end - start >= least; start += step)
-        visit(start, Math.min(end, start + step));
+    for (let k = 0; k < count; k += 2) {
+      const end = edges[k + 1];
+      if (!mayEnd(buffer, edges[k], edges[k] - 1) || !mayEnd(buffer, end, end)) continue;
+      for (let start = edges[k]; end - start >= least; start += step) visit(start, Math.min(end, start + step));
+    }
   };
 }
 

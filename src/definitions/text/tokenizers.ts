@@ -1,3 +1,4 @@
+import { withoutNulls } from '../../columns/access.js';
 import { cellAt, wordsColumn } from '../../columns/column.js';
 import { eachText } from '../../columns/dictionary.js';
 import { TextBuffer, WordTable } from '../../columns/word-table.js';
@@ -7,7 +8,6 @@ import { defineFeature, type Operation } from '../definition.js';
 import { columnPairs, eachColumn, oneColumn } from '../features/columns.js';
 import { translatePattern } from './java-pattern.js';
 import { eachBetween, type Matcher, matcherFor, type Visit } from './matches.js';
-import { withoutNulls } from './word-lists.js';
 
 const params = {
   ...oneColumn,

@@ -1,18 +1,11 @@
 // What the text stages share: reading a column of words, and counting them.
-import { badCell, type Table } from '../../columns/access.js';
-import { type ColumnData, firstNull } from '../../columns/column.js';
+import { type Table, withoutNulls } from '../../columns/access.js';
 import { eachText } from '../../columns/dictionary.js';
 import { noWords, type Words } from '../../columns/words.js';
 import { inBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
 import { type SparseRows, SparseRowsBuilder } from '../../linalg/rows.js';
 import { sortingRoom, sortWithOrder } from '../../linalg/sort.js';
-
-export function withoutNulls(block: Table, name: string): ColumnData {
-  const column = block.require(name);
-  if (firstNull(column) >= 0) throw badCell(name, firstNull(column), null, 'Drop the row, or fill it in.');
-  return column;
-}
 
 /** A column of no rows may have any type. */
 export function wordsIn(block: Table, name: string): Words {

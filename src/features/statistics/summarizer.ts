@@ -6,6 +6,7 @@ import type { Figures, RemoteFrame } from '../../core/remote.js';
 import type { RunOptions, Steps } from '../../core/run.js';
 import type { FrameInput } from '../../data/frame.js';
 import { runStatistic } from '../../framework/built-in.js';
+import { sumColumns } from '../../kernels/host-sums.js';
 import { finishOnThreads } from '../../kernels/host/on-threads.js';
 import { gatherRows, type Rows, UnusableFeature } from '../../linalg/rows.js';
 import { DenseVector } from '../../linalg/vector.js';
@@ -26,7 +27,8 @@ function* summarize(rows: Rows, weights: Float64Array | undefined, wanted: reado
   // It is also the pass that finds a value which is not finite.
   const spreads = yield* spreadsOf(rows, weights);
   const { mean, variance } = meanAndVariance(spreads, weightTotals(weights, rows.numRows).freedom);
-  Object.assign(figures, { mean, variance, std: variance.map(Math.sqrt), sum: mean.map((own) => own * spreads.count) });
+  Object.assign(figures, { mean, variance, std: variance.map(Math.sqrt) });
+  if (needs('sum')) figures.sum = (yield* sumColumns(rows, new Float64Array(rows.numCols), weights)).sums;
   if (needs('max', 'min')) ({ originalMin: figures.min, originalMax: figures.max } = yield* extremesOf(rows));
   if (needs('numNonZeros', 'normL1', 'normL2')) {
     const { positives, negatives, sizes, squares } = yield* magnitudesOf(rows, weights);

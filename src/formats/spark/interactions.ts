@@ -9,6 +9,8 @@ export const indexInVector = (name: string): string =>
 export function indexInInteraction(model: SavedStage): string | undefined {
   /** The columns that have indices, and whether each is a vector. */
   const indexed = new Map<string | undefined, boolean>();
+  /** Numbers to us, and indices to Spark. */
+  const nominalInSpark = new Set<string | undefined>();
   for (const stage of unwrap(model).stages) {
     const {
       inputCol,
@@ -24,6 +26,14 @@ export function indexInInteraction(model: SavedStage): string | undefined {
       for (const name of outputCols) indexed.set(name, !isIndexer);
     const vector = stage.type === 'Interaction' && inputCols.find((name) => indexed.get(name));
     if (vector) return indexInVector(vector);
+    const { predictionCol, rawPredictionCol } = paramsOf(stage);
+    if (rawPredictionCol !== undefined) nominalInSpark.add(predictionCol);
+    if (stage.type === 'TargetEncoderModel')
+      for (const name of [...outputCols, ...inputCols.map((input) => `${input}_indexed`)]) nominalInSpark.add(name);
+    const nominal = inputCols.find((name) => name && nominalInSpark.has(name));
+    if (nominal && stage.type === 'VectorAssembler') nominalInSpark.add(outputCol);
+    if (nominal && stage.type === 'Interaction')
+      return `Spark's Interaction takes the predictions or the means in column ${quote(nominal)} for indices, and ours takes them for numbers`;
     const { terms = [] } = (stage.state ?? {}) as Partial<FormulaState>;
     const term = terms.find((own) => own.length > 1 && own.some((name) => indexed.has(name)));
     if (term)

@@ -5,11 +5,11 @@ import { listInBlocks } from '../../../core/in-blocks.js';
 import type { Steps } from '../../../core/run.js';
 import { type ColumnData, numericColumn } from '../../../columns/column.js';
 import { collectTexts } from '../../../columns/dictionary.js';
+import { MILLISECONDS_PER_DAY } from '../../../core/time-zone.js';
 import {
   dayColumn,
   decimalColumn,
   longColumn,
-  MILLISECONDS_PER_DAY,
   millisecondsOf,
   timestampColumn,
   wordsOf,
