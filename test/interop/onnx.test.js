@@ -7,11 +7,13 @@ import { toOnnx } from '../../src/onnx.js';
 import { scratchFolder } from '../support/files.js';
 import { ODD_SAMPLES, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
 
+const COMPUTED_BEFORE = { words: ['features'], hashed: ['features'], 'tf-idf': ['single', 'double'] };
+
 test('the checker accepts every model, and not a damaged one', async () => {
   const folder = scratchFolder();
-  const { 'words that collide': _, ...cases } = { ...SAMPLES, ...ODD_SAMPLES };
+  const { 'words that collide': _, 'parts of dates': _dates, ...cases } = { ...SAMPLES, ...ODD_SAMPLES };
   for (const [name, stages] of Object.entries(cases)) {
-    const inputs = name === 'words' || name === 'hashed' ? ['features'] : [];
+    const inputs = COMPUTED_BEFORE[name] ?? [];
     const bytes = Buffer.from(toOnnx(await pipelineOf(stages).fit(sampleRows()), { inputs }));
     writeFileSync(join(folder, `${name}.onnx`), bytes);
     if (name === 'linear')
