@@ -154,3 +154,8 @@ export function* describingEntry<T>(steps: Steps<T>, describe: (entry: Entry) =>
 export function namingFeature<T>(name: string, column: ColumnData, steps: Steps<T>, rule?: string): Steps<T> {
   return describingEntry(steps, (entry) => badFeature(name, column, entry, rule));
 }
+
+/** For work on the rows `picks` alone: a bad value's row becomes the one that it has among all rows. */
+export function onPickedRows<T>(picks: ArrayLike<number>, steps: Steps<T>): Steps<T> {
+  return describingEntry(steps, (entry) => new UnusableFeature({ ...entry, row: picks[entry.row] }));
+}

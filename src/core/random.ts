@@ -40,12 +40,17 @@ export class Random {
   /** 0 … `count` − 1 in a random order. */
   permutation(count: number): Uint32Array {
     const order = new Uint32Array(count);
-    for (let i = 0; i < count; i++) {
+    this.growPermutation(order, 0, count);
+    return order;
+  }
+
+  /** Makes a permutation of the numbers below `start` into one of those below `end`. */
+  growPermutation(order: Uint32Array, start: number, end: number): void {
+    for (let i = start; i < end; i++) {
       const j = this.below(i + 1);
       order[i] = order[j];
       order[j] = i;
     }
-    return order;
   }
 
   normal(): number {

@@ -8,6 +8,7 @@ import type { Columns } from './union.js';
 
 type Named = readonly [name: string, column: ColumnData];
 type Kind = Aggregate | 'mean';
+const KINDS: readonly Kind[] = [...AGGREGATES, 'mean'];
 
 /** By column, an aggregate; or by the output's name, an aggregate and its column. */
 export type Aggregates = Readonly<Record<string, Kind | readonly [aggregate: Kind, column: string]>>;
@@ -36,7 +37,7 @@ export class GroupedData<Frame> {
     return this.withKeys(
       Object.entries(aggregates).map(([key, own]) => {
         if (!Array.isArray(own)) return this.figure(own as Kind, key);
-        const isList = own.every((item) => [...AGGREGATES, 'mean'].includes(item)) && !this.frame.data.has(own[1]);
+        const isList = own.every((item) => KINDS.includes(item as Kind)) && !this.frame.data.has(own[1]);
         if (own.length === 2 && !isList) return [key, this.figure(own[0], own[1])[1]];
         throw invalid(key, "one aggregate, or an aggregate and its column as in { longest: ['max', 'distance'] }", own);
       }),
@@ -79,7 +80,7 @@ export class GroupedData<Frame> {
 
   /** Under Spark's name for it. */
   private figure(given: Kind, name: string): Named {
-    const chosen = checkChoice(given, 'the aggregate', [...AGGREGATES, 'mean']);
+    const chosen = checkChoice(given, 'the aggregate', KINDS);
     const kind = chosen === 'mean' ? 'avg' : chosen;
     const countsRows = kind === 'count' && name === '*';
     const column = countsRows ? numericColumn(new Float64Array(this.frame.count())) : this.frame.require(name);

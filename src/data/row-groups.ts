@@ -1,4 +1,4 @@
-// Loops over a frame's rows, with pauses.
+// Finding and grouping a frame's rows.
 import { wrongType } from '../columns/access.js';
 import { finishNow, type Steps } from '../core/run.js';
 import type { ColumnData } from '../columns/column.js';

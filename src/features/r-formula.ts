@@ -10,7 +10,13 @@ import { quote, quoteAll } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import type { Call } from '../definitions/features/formula-calls.js';
 import { parseFormula } from '../definitions/features/formula-parser.js';
-import { columnOf, type Formula, type FormulaState, termColumns } from '../definitions/features/formula-terms.js';
+import {
+  callOf,
+  columnOf,
+  type Formula,
+  type FormulaState,
+  termColumns,
+} from '../definitions/features/formula-terms.js';
 import { planLabel, rFormulaModel, takenByDot, termNeeds } from '../definitions/features/r-formula.js';
 import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
@@ -89,10 +95,10 @@ function* countCategories(sample: DataFrame, values: Values<typeof params>): Ste
   if (terms.length === 0)
     throw new ParameterError(`the formula ${quote(values.formula)} leaves no feature`, { option: 'formula' });
   const isText = (name: string): boolean => sample.require(name).type === 'string';
-  const callOf = (name: string): Call | undefined => calls.find((call) => call.name === name);
-  const texts = [...new Set(terms.flat())].filter((name) =>
-    callOf(name) ? callOf(name)!.fn === 'factor' : isText(name),
-  );
+  const texts = [...new Set(terms.flat())].filter((name) => {
+    const call = callOf(formula, name);
+    return call ? call.fn === 'factor' : isText(name);
+  });
   const columns = texts.map((name) => spellingWhole(sample.require(columnOf(formula, name))));
   if (label !== undefined && labelChange(formula, isText(label), values) === 'factor')
     columns.push(formula.labelFunction ? spellingWhole(sample.require(label)) : sample.require(label));

@@ -1,7 +1,7 @@
 import type { InvalidHandling } from '../definitions/features/columns.js';
 import { categoriesOf, oneHotSize } from '../definitions/features/encoding.js';
 import { type Basis, basisOf, type Call, ELEMENTARY, type Elementary } from '../definitions/features/formula-calls.js';
-import { columnOf, dropsLast } from '../definitions/features/formula-terms.js';
+import { callOf, columnOf, dropsLast } from '../definitions/features/formula-terms.js';
 import type { Fitted } from '../formats/fitted-stage.js';
 import type { Columns, OnnxColumn, Outputs } from './columns.js';
 import { indexColumn, interact, joinColumns, oneHotColumn, partOf } from './encoding.js';
@@ -28,7 +28,7 @@ function polynomialsOf(graph: Graph, x: string, { origin, first, centres, pulls,
   return { tensor: graph.join(terms.slice(2) as string[]), width: centres.length };
 }
 
-function callOf(columns: Columns, call: Call, handling: InvalidHandling): OnnxColumn {
+function applyCall(columns: Columns, call: Call, handling: InvalidHandling): OnnxColumn {
   const { tensor } = partOf(columns, call.column, handling);
   if (call.fn === 'poly') return polynomialsOf(columns.graph, tensor, basisOf(call));
   return { tensor: elementaryOf(columns, call.fn as Elementary, call.column, handling), width: 1 };
@@ -46,17 +46,16 @@ function encodeTerms(
       indexColumn(columns, type, columnOf(state, name), labels, handleInvalid),
     ]),
   );
-  const calls = new Map(state.calls?.map((call) => [call.name, call]));
-  const factor = (name: string, dropLast: boolean): OnnxColumn =>
-    categories.has(name)
-      ? oneHotColumn(
-          graph,
-          indices.get(name)!,
-          Math.max(0, oneHotSize(categories.get(name)!.length, { handleInvalid, dropLast })),
-        )
-      : calls.has(name)
-        ? callOf(columns, calls.get(name)!, handleInvalid)
-        : partOf(columns, name, handleInvalid, sizes.get(name));
+  const factor = (name: string, dropLast: boolean): OnnxColumn => {
+    const [labels, call] = [categories.get(name), callOf(state, name)];
+    if (labels)
+      return oneHotColumn(
+        graph,
+        indices.get(name)!,
+        Math.max(0, oneHotSize(labels.length, { handleInvalid, dropLast })),
+      );
+    return call ? applyCall(columns, call, handleInvalid) : partOf(columns, name, handleInvalid, sizes.get(name));
+  };
   const effects = state.terms.map((term, i) =>
     term.map((name) => factor(name, drops[i])).reduce((left, right) => interact(graph, left, right)),
   );

@@ -31,7 +31,7 @@ const ATTRIBUTES: Readonly<Record<string, readonly string[]>> = {
 
 function valueOf(literal: Message): unknown {
   const { struct, array, specializedArray } = literal;
-  if (specializedArray) return (Object.values(specializedArray)[0] as Message).values ?? [];
+  if (specializedArray) return (specializedArray.doubles ?? specializedArray.ints).values ?? [];
   if (array) return array.elements?.map(valueOf) ?? [];
   if (!struct)
     return literal.double ?? literal.integer ?? literal.long ?? literal.byte ?? literal.boolean ?? literal.string;

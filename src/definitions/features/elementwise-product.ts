@@ -11,7 +11,8 @@ const params = {
     { default: undefined, doc: 'A factor for each feature.' },
     (input: VectorLike, name): Vector => {
       const { values } = toVector(input, name).toDense();
-      if (findNonFinite(values) >= 0) throw invalid(name, 'finite', values[findNonFinite(values)]);
+      const bad = findNonFinite(values);
+      if (bad >= 0) throw invalid(name, 'finite', values[bad]);
       return new DenseVector(values.slice());
     },
   ),

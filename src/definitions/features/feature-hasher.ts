@@ -9,7 +9,7 @@ import { quote } from '../../core/text.js';
 import type { SparseRowsBuilder } from '../../linalg/rows.js';
 import { defineFeature } from '../definition.js';
 import { numFeatures } from './columns.js';
-import { hashPosition, hashRows, summingDuplicates } from './hashing.js';
+import { hashPosition, hashRows, sumDuplicates } from './hashing.js';
 
 /** Spelling and hashing one category, in simple steps. */
 const TEXT_COST = 16;
@@ -82,7 +82,7 @@ export const featureHasher = defineFeature({
         });
         block.put(outputCol, vectorColumn(rows));
       },
-      task: () => summingDuplicates(false),
+      task: () => sumDuplicates,
     };
   },
 });

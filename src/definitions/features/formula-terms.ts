@@ -24,9 +24,14 @@ export interface Formula {
   readonly hasIntercept: boolean;
 }
 
+/** Nothing for a name that is a plain column. */
+export function callOf({ calls }: Formula, name: string): Call | undefined {
+  return calls?.find((call) => call.name === name);
+}
+
 /** The column behind one of the terms' names. */
-export function columnOf({ calls }: Formula, name: string): string {
-  return calls?.find((call) => call.name === name)?.column ?? name;
+export function columnOf(formula: Formula, name: string): string {
+  return callOf(formula, name)?.column ?? name;
 }
 
 export const termColumns = (formula: Formula): string[] => [

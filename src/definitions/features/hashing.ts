@@ -51,8 +51,7 @@ class HashedRows {
     values[at] = value;
   }
 
-  /** With `binary`, a position is 1 however many entries it got. */
-  endRow(binary = false): void {
+  endRow(): void {
     const { positions, values, count } = this;
     const order =
       count > SHORT_ROW
@@ -62,7 +61,7 @@ class HashedRows {
       const position = positions[order?.[i] ?? i];
       let total = 0;
       for (; i < count && positions[order?.[i] ?? i] === position; i++) total += values[order?.[i] ?? i];
-      this.builder.add(position, binary ? 1 : total);
+      this.builder.add(position, total);
     }
     this.builder.endRow();
     this.count = 0;
@@ -74,17 +73,15 @@ class HashedRows {
 }
 
 /** Takes sparse rows whose indices are in any order and may repeat. */
-export function summingDuplicates(binary: boolean): Task {
-  return ([entries]) => {
-    const { numRows, numCols, indices, values } = entries as SparseRows;
-    const rows = new HashedRows(numRows, values.length);
-    for (let row = 0, at = 0; row < numRows; row++) {
-      for (const end = rowStart(entries, row + 1); at < end; at++) rows.add(indices[at], values[at]);
-      rows.endRow(binary);
-    }
-    return [rows.finish(numCols)];
-  };
-}
+export const sumDuplicates: Task = ([entries]) => {
+  const { numRows, numCols, indices, values } = entries as SparseRows;
+  const rows = new HashedRows(numRows, values.length);
+  for (let row = 0, at = 0; row < numRows; row++) {
+    for (const end = rowStart(entries, row + 1); at < end; at++) rows.add(indices[at], values[at]);
+    rows.endRow();
+  }
+  return [rows.finish(numCols)];
+};
 
 /** Sorting an entry into its row, in multiply-adds. */
 const ENTRY_WORK = 40;
@@ -97,7 +94,7 @@ export interface HashedEntries {
   addRow(row: number, entries: SparseRowsBuilder): void;
 }
 
-/** Sorts each row's entries, and adds up those that collide. The stage's task must be `summingDuplicates`. */
+/** Sorts each row's entries, and adds up those that collide. The stage's task must be `sumDuplicates`. */
 export function* hashRows(block: Block, { numFeatures, count, addRow }: HashedEntries): Steps<Rows> {
   const input = (start: number, end: number): Rows[] => {
     const entries = new SparseRowsBuilder(end - start, count(start, end));

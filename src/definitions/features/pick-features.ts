@@ -10,7 +10,7 @@ import { pickGroups } from '../../linalg/feature-groups.js';
 import { perRowAndValue, type Room, type Task } from '../../linalg/row-jobs.js';
 import { type DenseRows, denseRows, type SparseRows, SparseRowsBuilder } from '../../linalg/rows.js';
 import type { Block, Part } from '../definition.js';
-import { summingDuplicates } from './hashing.js';
+import { sumDuplicates } from './hashing.js';
 
 function pickDense({ numRows, numCols, values }: DenseRows, positions: readonly number[], room: Room): DenseRows {
   const picked = room(numRows * positions.length);
@@ -44,11 +44,11 @@ export function picking(positions: readonly number[], room: Room): Task {
   return ([rows]) => {
     if (rows.layout === 'dense') return [pickDense(rows, positions, room)];
     const picked = [pickSparse(rows, sorted, places)];
-    return rises ? picked : summingDuplicates(false)(picked);
+    return rises ? picked : sumDuplicates(picked);
   };
 }
 
-export function requirePositions(input: string, width: number, positions: readonly number[]): void {
+function requirePositions(input: string, width: number, positions: readonly number[]): void {
   const beyond = positions.find((position) => position >= width);
   if (beyond !== undefined)
     throw new DataError(`there is no feature ${beyond}: the vectors in column ${quote(input)} have the size ${width}`, {

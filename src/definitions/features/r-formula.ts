@@ -27,7 +27,15 @@ import { dealWithInvalid, handleInvalid } from './columns.js';
 import { indexCells, stringOrderType } from './encoding.js';
 import { type Call, elementary, FUNCTIONS, MAX_DEGREE, polynomials } from './formula-calls.js';
 import { parseFormula } from './formula-parser.js';
-import { effectGroups, effectRows, effectsOf, type Factor, type Formula, type FormulaState } from './formula-terms.js';
+import {
+  callOf,
+  effectGroups,
+  effectRows,
+  effectsOf,
+  type Factor,
+  type Formula,
+  type FormulaState,
+} from './formula-terms.js';
 
 const params = {
   formula: param.custom(
@@ -94,7 +102,7 @@ const checkCall = checking<Call>({
 /** The columns that the terms read, with their kinds. `kindOf` is for those that no function is called on. */
 export function termNeeds(formula: Formula, kindOf: (name: string) => ColumnKind): [string, ColumnKind][] {
   return [...new Set(formula.terms.flat())].map((name) => {
-    const call = formula.calls?.find((own) => own.name === name);
+    const call = callOf(formula, name);
     return call ? [call.column, call.fn === 'factor' ? 'numbers or text' : 'numbers'] : [name, kindOf(name)];
   });
 }
@@ -117,10 +125,7 @@ export const rFormulaModel = defineFeature({
     const { label, event, terms, labelCategories } = state;
     const [inputs, categories] = [[...new Set(terms.flat())], new Map(state.categories)];
     const needs = termNeeds(state, (name) => (categories.has(name) ? 'numbers or text' : 'numbers or vectors'));
-    const [sources, calls] = [
-      needs.map(([name]) => name),
-      inputs.map((name) => state.calls?.find((own) => own.name === name)),
-    ];
+    const [sources, calls] = [needs.map(([name]) => name), inputs.map((name) => callOf(state, name))];
     const labelChange = labelCategories ? 'factor' : state.labelFunction;
     const fromDot = formula ? takenByDot(formula, terms) : [];
     const responses = [

@@ -1,5 +1,5 @@
 // F-tests of continuous features: the analysis of variance for classes, and the correlation with a continuous label.
-import { describingEntry, finiteNumbers, namingFeature, trainingVectors } from '../../columns/access.js';
+import { finiteNumbers, namingFeature, onPickedRows, trainingVectors } from '../../columns/access.js';
 import { DataError } from '../../core/errors.js';
 import { numbersInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
@@ -8,7 +8,7 @@ import type { Learner } from '../../framework/accumulator.js';
 import { sumColumns } from '../../kernels/host-sums.js';
 import { addScaled } from '../../linalg/arrays.js';
 import { asColumn } from '../../linalg/row-jobs.js';
-import { gatherRows, UnusableFeature } from '../../linalg/rows.js';
+import { gatherRows } from '../../linalg/rows.js';
 import { requireWeightCount } from '../../predictors/predictor.js';
 import { fTail } from '../../summary/distributions.js';
 import { type FeatureTests, requireFewLabels, rowsByLabel, type TestedColumns } from './feature-tests.js';
@@ -35,8 +35,7 @@ export function anovaLearner({ featuresCol, labelCol }: TestedColumns): Learner<
       const classes = new Map<number, Spreads>();
       for (const [label, picks] of rowsOf) {
         const own = spreadsOf(yield* gatherRows(column.rows, Uint32Array.from(picks)));
-        const inFrame = describingEntry(own, (entry) => new UnusableFeature({ ...entry, row: picks[entry.row] }));
-        classes.set(label, yield* namingFeature(featuresCol, column, inFrame));
+        classes.set(label, yield* namingFeature(featuresCol, column, onPickedRows(picks, own)));
       }
       return classes;
     },

@@ -1,4 +1,4 @@
-import { describingEntry, namingFeature, rowWeights, trainingVectors } from '../../columns/access.js';
+import { namingFeature, onPickedRows, rowWeights, trainingVectors } from '../../columns/access.js';
 import { pick, rowsWhere } from '../../columns/column.js';
 import { inStage } from '../../core/errors.js';
 import { checkChoice, checkList, checkString, invalid } from '../../core/param.js';
@@ -8,7 +8,7 @@ import type { FrameInput } from '../../data/frame.js';
 import { runStatistic } from '../../framework/built-in.js';
 import { sumColumns } from '../../kernels/host-sums.js';
 import { finishOnThreads } from '../../kernels/host/on-threads.js';
-import { gatherRows, type Rows, UnusableFeature } from '../../linalg/rows.js';
+import { gatherRows, type Rows } from '../../linalg/rows.js';
 import { DenseVector } from '../../linalg/vector.js';
 import { weightTotals } from '../../solvers/moments.js';
 import { extremesOf, magnitudesOf } from './magnitudes.js';
@@ -43,7 +43,7 @@ function* summarizeWeighted(rows: Rows, weights: Float64Array | undefined, wante
   if (!weights?.includes(0)) return yield* summarize(rows, weights, wanted);
   const picks = rowsWhere(rows.numRows, (row) => weights[row]);
   const steps = summarize(yield* gatherRows(rows, picks), pick(weights, picks), wanted);
-  return yield* describingEntry(steps, (entry) => new UnusableFeature({ ...entry, row: picks[entry.row] }));
+  return yield* onPickedRows(picks, steps);
 }
 
 type Summarize<Result> = (

@@ -18,6 +18,8 @@ export function indexInInteraction(model: SavedStage): string | undefined {
       inputCols = [inputCol ?? featuresCol],
       outputCol,
       outputCols = [outputCol],
+      predictionCol,
+      rawPredictionCol,
     } = paramsOf(stage);
     const isIndexer = /^(StringIndexerModel|Bucketizer)$/.test(stage.type);
     const passesOn =
@@ -26,7 +28,6 @@ export function indexInInteraction(model: SavedStage): string | undefined {
       for (const name of outputCols) indexed.set(name, !isIndexer);
     const vector = stage.type === 'Interaction' && inputCols.find((name) => indexed.get(name));
     if (vector) return indexInVector(vector);
-    const { predictionCol, rawPredictionCol } = paramsOf(stage);
     if (rawPredictionCol !== undefined) nominalInSpark.add(predictionCol);
     if (stage.type === 'TargetEncoderModel')
       for (const name of [...outputCols, ...inputCols.map((input) => `${input}_indexed`)]) nominalInSpark.add(name);

@@ -70,11 +70,8 @@ export function writeFormula(out: Output, uid: string, formula: FormulaState, pa
       'RFormulaModel',
       "Spark's formulas have no Surv(). Write `time ~ …`, and set the estimator's censorCol",
     );
-  if (firstFunction(formula))
-    throw inexpressible(
-      'RFormulaModel',
-      `Spark's formulas have no ${firstFunction(formula)}(). Make that column beforehand`,
-    );
+  const called = firstFunction(formula);
+  if (called) throw inexpressible('RFormulaModel', `Spark's formulas have no ${called}(). Make that column beforehand`);
   const { label = '', terms, hasIntercept } = formula;
   out.table(
     'data',
