@@ -107,8 +107,8 @@ test('a model beyond a message and a task goes both ways', async () => {
 
 test("a model's attributes give what its saved row does", async () => {
   const names = 'logistic svm linear survival poisson fm-classifier fm-regressor network gaussian isotonic'.split(' ');
-  const scalers = SAMPLES.scalers.slice(0, -1);
-  const pipelines = [...names.map((name) => SAMPLES[name]), scalers, SAMPLES['one-hot'].slice(0, 1)];
+  const features = ['scalers', 'robust-scalers', 'components', 'tf-idf'].map((name) => SAMPLES[name].slice(0, -1));
+  const pipelines = [...names.map((name) => SAMPLES[name]), ...features, SAMPLES['one-hot'].slice(0, 1)];
   const models = await Promise.all(pipelines.map((stages) => pipelineOf(stages).fit(rows)));
   const stages = models.flatMap((model) => model.stages.map((own) => own.toSaved()));
   const compare = async (saved) => {
