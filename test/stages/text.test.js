@@ -106,6 +106,11 @@ const word = fc.constantFrom('a', 'b', 'a b', '', 'é', '東京', '😀', '10', 
 const documents = fc.array(fc.array(word, { maxLength: 12 }), { minLength: 1, maxLength: 12 });
 const countOf = (words, wanted) => words.filter((own) => own === wanted).length;
 
+test('the pattern for Chinese and Japanese takes each letter, kana too', async () => {
+  const [words] = await tokens({ pattern: '\\w+|\\p{L}', gaps: false }, '東京のタワーは 333m。');
+  expect(words).toEqual([...'東京のタワーは', '333m']);
+});
+
 test('NGram and CountVectorizer give what plain loops give', () => {
   const params = fc.record({
     vocabSize: fc.integer({ min: 1, max: 12 }),
