@@ -2,8 +2,10 @@
 import { writeFileSync } from 'node:fs';
 import asc from 'assemblyscript/asc';
 import binaryen from 'assemblyscript/binaryen';
+import { importSource } from './import-source.mjs';
 
 const FOLDER = 'src/kernels/cpu';
+const WRITTEN_BY = '// Written by scripts/build-kernels.mjs.';
 
 /** Done here because asc's own optimiser turns on fast math, and inlines by other rules. */
 function optimise(binary, flags) {
@@ -33,7 +35,7 @@ async function compile(flags) {
   const { error, stderr } = await asc.main(
     [
       `${FOLDER}/assembly/index.ts`,
-      ...'--outFile kernels.wasm --runtime stub --noAssert --use abort= --enable simd --disableWarning 112'.split(' '),
+      ...'--outFile kernels.wasm --runtime stub --noAssert --use abort= --enable simd --disableWarning 112,201'.split(' '),
       ...'--importMemory --noExportMemory --initialMemory 1 --maximumMemory 65536'.split(' '),
       ...flags,
     ],
@@ -44,9 +46,12 @@ async function compile(flags) {
 }
 
 export async function buildKernels() {
+  const { assemblyRecords } = await importSource(`${FOLDER}/record.ts`);
+  const records = assemblyRecords(await importSource(`${FOLDER}/tree-records.ts`));
+  writeFileSync(`${FOLDER}/assembly/trees/records.generated.ts`, `${WRITTEN_BY}\n${records}\n`);
   const shared = ['--enable', 'threads', '--sharedMemory'];
   const lines = [
-    '// Written by scripts/build-kernels.mjs.',
+    WRITTEN_BY,
     `export const fusedKernels: string = '${await compile([...shared, '--enable', 'relaxed-simd'])}';`,
     `export const sharedMemoryKernels: string = '${await compile(shared)}';`,
     `export const privateMemoryKernels: string = '${await compile([])}';`,

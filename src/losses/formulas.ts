@@ -16,9 +16,11 @@ export interface LossDefinition {
 
 function logistic(score: Real, share: Real): Formula {
   const small = exp(neg(abs(score)));
-  const probability = div(select(less(score, 0), small, 1), add(1, small));
+  const total = add(1, small);
+  const probability = div(select(less(score, 0), small, 1), total);
+  const curvature = div(small, square(total));
   // The large terms cancel exactly before the small one is added.
-  return { value: sub(max(score, 0), mul(share, score)), logTerm: small, slope: sub(probability, share) };
+  return { value: sub(max(score, 0), mul(share, score)), logTerm: small, slope: sub(probability, share), curvature };
 }
 
 /** 2·log(1 + e^(−2·label·margin)) */
@@ -31,6 +33,12 @@ function huber(sigma: Real, epsilon: Real): Formula {
   const slope = clamp(div(residual, sigma), neg(epsilon), epsilon);
   const scalarSlope = mul(0.5, sub(1, square(slope)));
   return { value: add(mul(sigma, scalarSlope), mul(slope, residual)), slope, scalarSlope };
+}
+
+/** A row that is met exactly pulls neither way, so that many equal labels cannot hide the others. */
+function quantile(share: Real): Formula {
+  const slope = select(less(label, margin), sub(1, share), select(less(margin, label), neg(share), 0));
+  return { value: mul(slope, residual), slope };
 }
 
 function hinge(): Formula {
@@ -55,7 +63,7 @@ function weibull(seen: Real, logSigma: Real): Formula {
 const eta = add(margin, extra);
 
 const table = {
-  squared: { formula: { value: mul(0.5, square(residual)), slope: residual } },
+  squared: { formula: { value: mul(0.5, square(residual)), slope: residual, curvature: 1 } },
   logistic: { formula: logistic(margin, label) },
   huber: { formula: huber(scalar, first), samples: [[1.35]] },
   hinge: { formula: hinge() },
@@ -72,6 +80,7 @@ const table = {
   squaredError: { formula: { value: square(residual), slope: mul(2, residual) } },
   absolute: { formula: { value: abs(residual), slope: select(less(label, margin), 1, -1) } },
   signedLogistic: { formula: signedLogistic() },
+  quantile: { formula: quantile(first), samples: [[0.9]] },
 };
 
 export type PointwiseLossName = keyof typeof table;

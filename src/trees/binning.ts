@@ -37,12 +37,11 @@ function hasFiniteSum(values: Float64Array, start: number, end: number): boolean
   return Number.isFinite(even + odd) && findNonFinite(values, at, end) < 0;
 }
 
-/** Which features have NaN. `categories` has the number for each feature, and 0 for a continuous one. */
-function* findMissing(rows: TrainingRows, categories: Uint32Array): Steps<Uint8Array> {
+/** Marks the features that have NaN. `categories` has the number for each feature, and 0 for a continuous one. */
+function* markMissing(rows: TrainingRows, categories: Uint32Array, hasMissing: Uint8Array): Steps<void> {
   const { features, source } = rows;
   const { values } = features;
   const indices = features.layout === 'sparse' ? features.indices : undefined;
-  const hasMissing = new Uint8Array(features.numCols);
   const hasCategories = categories.some(Boolean);
   yield* inRanges(source.length, values.length / features.numRows, (start, end) => {
     // The rows in between may have no say, but a clean range is the usual case and the quickest to check.
@@ -62,20 +61,24 @@ function* findMissing(rows: TrainingRows, categories: Uint32Array): Steps<Uint8A
       }
     }
   });
-  return hasMissing;
 }
 
 export async function chooseBins(
   task: {
     readonly rows: TrainingRows;
+    readonly numLearnt: number;
     readonly categories: Uint32Array;
     readonly maxBins: number;
     readonly seed: Seed;
   },
   workers: Workers,
 ): Promise<Bins> {
-  const { rows, categories } = task;
-  const missing = await workers.run.finish(findMissing(rows, categories));
+  const { categories, numLearnt } = task;
+  const { source, weights } = task.rows;
+  const rows = { ...task.rows, source: source.subarray(0, numLearnt), weights: weights?.subarray(0, numLearnt) };
+  const missing = new Uint8Array(categories.length);
+  for (const part of [rows.source, source.subarray(numLearnt)])
+    await workers.run.finish(markMissing({ ...rows, source: part }, categories, missing));
   const [features, firstThresholds] = [new Growable(Int32Array), new Growable(Int32Array)];
   const [numBins, firstCells] = [new Growable(Uint32Array), new Growable(Uint32Array)];
   const [thresholds, hasMissing] = [new Growable(Float64Array), new Growable(Uint8Array)];

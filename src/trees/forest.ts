@@ -1,9 +1,9 @@
 import type { Run } from '../core/run.js';
 import type { Trees } from '../predictors/tree-nodes.js';
 import { TreesBuilder } from '../predictors/trees-builder.js';
-import { Growth } from './growth.js';
-import { harvest } from './harvest.js';
-import { type Plot, type TreeTask, Workshop } from './workshop.js';
+import { addToModel } from './impurity-model.js';
+import { type DrawnTree, type ImpurityTask, ImpurityTrees } from './impurity.js';
+import type { TreeView } from './learner.js';
 
 export interface Grown {
   readonly trees: Trees;
@@ -11,41 +11,33 @@ export interface Grown {
 }
 
 /** Independent trees. Progress reports the impurity that is left in each one's leaves. */
-export function growForest(task: TreeTask, numTrees: number, run: Run): Promise<Grown> {
-  return Workshop.open(task, numTrees, run, async (shop) => {
+export function growForest(task: ImpurityTask, numTrees: number, run: Run): Promise<Grown> {
+  return ImpurityTrees.open(task, numTrees, run, async (forest) => {
+    const { learner } = forest;
     const builder = new TreesBuilder(Math.max(1, task.numClasses));
-    const plots = shop.createPlots(Math.min(numTrees, shop.threads === 1 ? 1 : 4 * shop.threads));
-    const growth = new Growth(shop);
-    shop.chooseImpurity();
-    let [sown, reaped] = [0, 0];
+    const trees = learner.createTrees(Math.min(numTrees, learner.threads === 1 ? 1 : 4 * learner.threads));
+    forest.chooseCriterion();
+    let [numDrawn, numAdded] = [0, 0];
 
-    async function sow(batch: readonly Plot[]): Promise<Plot[]> {
-      const needed = batch.slice(0, numTrees - sown);
-      for (const plot of needed) {
-        await run.finish(shop.sow(plot, sown++));
+    async function draw(batch: readonly TreeView[]): Promise<DrawnTree[]> {
+      const drawn: DrawnTree[] = [];
+      for (const tree of batch.slice(0, numTrees - numDrawn)) {
+        drawn.push(await run.finish(forest.draw(tree, numDrawn++)));
         await run.pause();
       }
-      return needed;
+      return drawn;
     }
 
-    async function reap(batch: readonly Plot[]): Promise<void> {
-      for (const plot of batch) {
-        const impurity = await run.finish(harvest(shop, plot, builder));
+    while (numAdded < numTrees) {
+      const batch = await draw(trees);
+      await forest.grow(batch);
+      for (const { tree } of batch) {
+        const impurity = await run.finish(addToModel(forest, tree, builder));
         builder.endTree(1);
-        run.report(++reaped, numTrees, impurity);
+        run.report(++numAdded, numTrees, impurity);
         await run.pause();
       }
     }
-
-    // While the trees of one half of the plots grow, the calling thread also reaps and sows the other.
-    let [busy, idle] = [plots.slice(0, Math.ceil(plots.length / 2)), plots.slice(Math.ceil(plots.length / 2))];
-    let [growing, grown] = [await sow(busy), [] as Plot[]];
-    while (reaped < numTrees) {
-      const [grew, next] = await Promise.allSettled([growth.grow(growing), reap(grown).then(() => sow(idle))]);
-      if (grew.status === 'rejected') throw grew.reason;
-      if (next.status === 'rejected') throw next.reason;
-      [busy, idle, growing, grown] = [idle, busy, next.value, growing];
-    }
-    return { trees: builder.finish(), threads: shop.threads };
+    return { trees: builder.finish(), threads: learner.threads };
   });
 }

@@ -3,6 +3,7 @@ import { Random, type Seed } from '../core/random.js';
 import type { Run, Steps } from '../core/run.js';
 import type { Arena } from '../kernels/cpu/arena.js';
 import { type ArenaTask, runTasks } from '../kernels/cpu/pool.js';
+import { Sample as SampleRecord } from '../kernels/cpu/tree-records.js';
 import { sum } from '../linalg/arrays.js';
 import { inRanges } from '../linalg/ranges.js';
 import type { DenseRows, Rows, SparseRows } from '../linalg/rows.js';
@@ -169,11 +170,12 @@ export async function findThresholds(
   const { picks, weights } = await run.finish(drawSample(rows, maxBins, seed));
   const isSparse = features.layout === 'sparse';
   const columns = isSparse ? await run.finish(sparseColumns(features, picks)) : denseColumns(features, picks);
-  // The kernels' `Sample` record, and then the weights.
-  const sample = arena.allocate(24 + weights.byteLength);
-  arena.float64(sample, 1)[0] = sum(weights);
-  arena.uint32(sample + 8, 3).set([picks.length, sample + 24, Math.min(maxBins, source.length)]);
-  arena.float64(sample + 24, weights.length).set(weights);
+  const sample = SampleRecord.create(arena, {
+    totalWeight: sum(weights),
+    size: picks.length,
+    weights: arena.store(weights),
+    numBins: Math.min(maxBins, source.length),
+  });
   for (let first = 0; first < features.numCols;) {
     const pieces: Piece[] = [];
     for (let size = 0; first < features.numCols && size < ROUND_VALUES;) {
@@ -183,7 +185,7 @@ export async function findThresholds(
       await run.pause();
     }
     await runTasks(
-      pieces.map((piece) => piece.toTask(arena, sample, isSparse)),
+      pieces.map((piece) => piece.toTask(arena, sample.address, isSparse)),
       threads,
       run,
     );
@@ -192,5 +194,5 @@ export async function findThresholds(
       await run.pause();
     }
   }
-  arena.free(sample);
+  for (const block of [sample.weights, sample.address]) arena.free(block);
 }

@@ -59,5 +59,8 @@ export const LOSSES = {
   cloglog: [{ ...binomial((eta) => 1 - exp(-exp(eta))), spread: 0.3 }],
   squaredError: [{ label: real, value: ({ margin, label }) => (label - margin) ** 2 }],
   absolute: [{ label: real, value: ({ margin, label }) => abs(label - margin) }],
+  quantile: [
+    { label: real, settings: [0.8], value: ({ margin, label }) => max(0.8 * (label - margin), 0.2 * (margin - label)) },
+  ],
   signedLogistic: [{ label: sign, value: ({ margin, label }) => 2 * log(1 + exp(-2 * label * margin)) }],
 };

@@ -2,7 +2,7 @@ import type { Run } from '../../core/run.js';
 import { formatShort } from '../../core/text.js';
 import { sum } from '../../linalg/arrays.js';
 import { measureValues, robustSpread } from '../../solvers/moments.js';
-import type { BoostingLossName, ScoredRows } from '../../trees/boosting.js';
+import type { BoostingLossName, ScoredRows } from '../../trees/spark-boosting.js';
 import { entropy, isWorse, lossAtMargin, warnUnlessBetter } from '../fit-checks.js';
 import { sumByLabel } from '../instances.js';
 

@@ -9,7 +9,7 @@ import { firstOutside } from '../../predictors/predictor.js';
 import { findLeaf, treeAt, valueWidth } from '../../predictors/tree-nodes.js';
 import { classShares, TREE_DOMAIN, type TreesState } from '../../predictors/trees.js';
 import { drawBag } from '../../trees/bagging.js';
-import { type BoostingLossName, lossTracker } from '../../trees/boosting.js';
+import { type BoostingLossName, lossTracker } from '../../trees/spark-boosting.js';
 import { type ColumnNames, readInstances, requireLabelsBelow } from '../instances.js';
 import type { ScoredFrame } from '../summarized-model.js';
 import { scoredRows, withTargets } from './tree-fit.js';

@@ -13,9 +13,9 @@ import { checkThresholdCount } from '../../predictors/classification.js';
 import { requireWeightCount } from '../../predictors/predictor.js';
 import { TREE_DOMAIN, type TreesState } from '../../predictors/trees.js';
 import { UnbinnableValue } from '../../trees/binning.js';
-import { boost, type BoostingLossName, type ScoredRows } from '../../trees/boosting.js';
+import { boost, type BoostingLossName, type ScoredRows } from '../../trees/spark-boosting.js';
 import { growForest, type Grown } from '../../trees/forest.js';
-import type { TreeTask } from '../../trees/workshop.js';
+import type { ImpurityTask } from '../../trees/impurity.js';
 import {
   classWeights,
   describeFeatures,
@@ -30,8 +30,8 @@ import { type boostingParams, featuresPerNode, type forestParams, type TreeParam
 /** Beyond this, a weighted sum of squares overflows. */
 const LARGEST_SUM = 1e300;
 
-type Settings = TreeParams & Pick<TreeTask, 'impurity' | 'seed'> & { readonly thresholds?: readonly number[] };
-type Sampling = Pick<TreeTask, 'subsamplingRate' | 'bootstrap' | 'featuresPerNode'>;
+type Settings = TreeParams & Pick<ImpurityTask, 'impurity' | 'seed'> & { readonly thresholds?: readonly number[] };
+type Sampling = Pick<ImpurityTask, 'subsamplingRate' | 'bootstrap' | 'featuresPerNode'>;
 
 /** For each feature its number of categories, or 0. */
 function countCategories({ features, featuresCol }: Instances, maxBins: number): Uint32Array {
@@ -66,7 +66,7 @@ async function runEngine<G extends Grown>(
   rows: ScoredRows,
   settings: Settings & Sampling & { readonly numClasses: number },
   run: FitRun,
-  grow: (task: TreeTask) => Promise<G>,
+  grow: (task: ImpurityTask) => Promise<G>,
 ): Promise<G & { state: TreesState }> {
   const { features, featuresCol, totals } = instances;
   requireWeightCount(features.rows.numCols);
@@ -76,7 +76,7 @@ async function runEngine<G extends Grown>(
   if (!(Math.max(1, totals.total) * largest * largest < LARGEST_SUM))
     throw new DataError('the labels or weights are so large that their sums of squares overflow. Scale them down.');
   const categories = countCategories(instances, settings.maxBins);
-  const grown = await grow({ ...settings, rows: inPlace(rows), labels: rows.labels, categories }).catch((error) => {
+  const grown = await grow({ ...settings, rows: inPlace(rows), numLearnt: rows.labels.length, labels: rows.labels, categories }).catch((error) => {
     if (!(error instanceof UnbinnableValue)) throw error;
     const count = categories[error.entry.column];
     const rule = count ? `It is categorical, and takes the whole numbers 0 to ${count - 1}.` : TREE_DOMAIN.rule;
@@ -106,7 +106,7 @@ export async function fitForest(frame: DataFrame, params: Settings & Forest, run
     numClasses: classes?.length ?? 0,
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, instances.features.rows.numCols, auto),
   };
-  const grow = (task: TreeTask): Promise<Grown> => growForest(task, params.numTrees, run);
+  const grow = (task: ImpurityTask): Promise<Grown> => growForest(task, params.numTrees, run);
   return (await runEngine(instances, scoredRows(instances), settings, run, grow)).state;
 }
 

@@ -86,6 +86,19 @@ export class Arena {
     return start;
   }
 
+  zeros(bytes: number): number {
+    const address = this.allocate(bytes);
+    this.bytes(address, bytes).fill(0);
+    return address;
+  }
+
+  /** A new block with these numbers. */
+  store(values: Float64Array | Uint32Array | Uint8Array): number {
+    const address = this.allocate(values.byteLength);
+    new (values.constructor as Float64ArrayConstructor)(this.buffer, address, values.length).set(values);
+    return address;
+  }
+
   free(address: number): void {
     this.blocks = this.blocks.filter((block) => block.start !== address);
   }

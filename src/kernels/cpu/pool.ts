@@ -117,11 +117,12 @@ function openJob(tasks: readonly ArenaTask[], workers: number): Job {
 }
 
 /** Named as in the workers, so that a profile can tell shared work from serial work. */
-function runTask({ arena, calls, source }: ArenaTask): void {
+function runTask({ arena, calls, source, next }: ArenaTask): void {
   for (const [kernel, ...args] of calls) {
     if (kernel === 'copy') arena.float64(args[1], args[2]).set(source!.float64(args[0], args[2]));
     else arena.kernels[kernel](...args);
   }
+  if (next) runTask(next);
 }
 
 function awaitWorkers(sheet: Sheet, until: number): void {
@@ -169,7 +170,9 @@ export async function runTasks(tasks: readonly ArenaTask[], threads: number, run
   }
   for (let slot = 0; slot < workers; slot++) if (!members[slot]) await hireWorkers(workers);
   const arenas = new Set<Arena>();
-  for (const { arena, source = arena } of tasks) arenas.add(arena).add(source);
+  for (const task of tasks)
+    for (let part: ArenaTask | undefined = task; part; part = part.next)
+      arenas.add(part.arena).add(part.source ?? part.arena);
   const job = openJob(tasks, workers);
   const { sheet } = job;
   const allow = (count: number): void => {

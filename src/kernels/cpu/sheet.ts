@@ -1,6 +1,6 @@
 import type { Steps } from '../../core/run.js';
 import type { Arena } from './arena.js';
-import { ASLEEP, type Call, COPY, COUNTERS, DONE, FIRST, NEXT, READY, type SheetMemory, THREADS } from './worker.js';
+import { ASLEEP, type Call, COPY, COUNTERS, DONE, ENTER, FIRST, NEXT, READY, type SheetMemory, THREADS } from './worker.js';
 
 /** Calls that one thread makes in order, on one arena. */
 export interface ArenaTask {
@@ -10,6 +10,8 @@ export interface ArenaTask {
   readonly source?: Arena;
   /** What the calling thread must do first, such as copying the rows in. Workers meanwhile run the earlier tasks. */
   readonly prepare?: () => Steps<void>;
+  /** What the same thread does next, on another arena. */
+  readonly next?: Omit<ArenaTask, 'prepare'>;
 }
 
 const LEAST_NUMBERS = 2 ** 13;
@@ -18,8 +20,13 @@ let sheetsMade = 0;
 let kernelNumbers: Map<string, number> | undefined;
 
 export function sheetLength(tasks: readonly ArenaTask[]): number {
-  let length = 2 * tasks.length + 1;
-  for (const { calls } of tasks) for (const call of calls) length += call.length + 2;
+  let length = tasks.length + 1;
+  for (const task of tasks) {
+    for (let part: ArenaTask | undefined = task; part; part = part.next) {
+      length += 3;
+      for (const call of part.calls) length += call.length + 2;
+    }
+  }
   return length;
 }
 
@@ -39,15 +46,18 @@ export class Sheet implements SheetMemory {
     kernelNumbers ??= new Map(Object.keys(tasks[0].arena.kernels).map((name, number) => [name, number]));
     let at = tasks.length + 1;
     for (let index = 0; index < tasks.length; index++) {
-      const { arena, calls, source } = tasks[index];
       numbers[index] = at;
-      numbers[at++] = arena.id;
-      for (const call of calls) {
-        const isCopy = call[0] === 'copy';
-        numbers[at++] = isCopy ? COPY : kernelNumbers.get(call[0])!;
-        numbers[at++] = isCopy ? call.length : call.length - 1;
-        if (isCopy) numbers[at++] = source!.id;
-        for (let i = 1; i < call.length; i++) numbers[at++] = call[i] as number;
+      for (let part: ArenaTask | undefined = tasks[index]; part; part = part.next) {
+        numbers[at++] = ENTER;
+        numbers[at++] = 1;
+        numbers[at++] = part.arena.id;
+        for (const call of part.calls) {
+          const isCopy = call[0] === 'copy';
+          numbers[at++] = isCopy ? COPY : kernelNumbers.get(call[0])!;
+          numbers[at++] = isCopy ? call.length : call.length - 1;
+          if (isCopy) numbers[at++] = part.source!.id;
+          for (let i = 1; i < call.length; i++) numbers[at++] = call[i] as number;
+        }
       }
     }
     numbers[tasks.length] = at;

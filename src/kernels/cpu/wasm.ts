@@ -1,7 +1,7 @@
 import { BackendError, messageOf } from '../../core/errors.js';
 import { fusedKernels, privateMemoryKernels, sharedMemoryKernels } from './wasm.generated.js';
 
-export type Kernels = Record<string, (...args: number[]) => void>;
+export type Kernels = Record<string, (...args: number[]) => number>;
 
 /** A page has shared memory, and so threads, only when it is cross-origin isolated. */
 export function canShareMemory(): boolean {

@@ -17,12 +17,14 @@ export const [SIGNAL, LETTERS, SHEET] = [0, 1, 2];
 
 /** The kernel number of a copy from another arena: (source arena, source address, address, count). */
 export const COPY = -1;
+/** That of the arena in which the next calls run: (arena). */
+export const ENTER = -2;
 
 export interface SheetMemory {
   /** From 1. */
   readonly id: number;
   readonly counters: Int32Array;
-  /** Where each task begins, and the last ends. A task is its arena, and then [kernel, count, …arguments] for each call. */
+  /** Where each task begins, and the last ends. A task is [kernel, count, …arguments] for each call. */
   readonly numbers: Float64Array;
 }
 
@@ -48,11 +50,12 @@ export const SERVE = `(reply) => {
   }
 
   function runTask({ numbers }, index) {
-    const { memory, kernels } = arenas.get(numbers[numbers[index]]);
-    for (let at = numbers[index] + 1; at < numbers[index + 1]; ) {
+    let memory, kernels;
+    for (let at = numbers[index]; at < numbers[index + 1]; ) {
       const [kernel, args] = [numbers[at], []];
       for (let end = (at += 2) + numbers[at - 1]; at < end; ) args.push(numbers[at++]);
-      if (kernel !== ${COPY}) kernels[kernel](...args);
+      if (kernel === ${ENTER}) ({ memory, kernels } = arenas.get(args[0]));
+      else if (kernel !== ${COPY}) kernels[kernel](...args);
       else view(memory, args[2], args[3]).set(view(arenas.get(args[0]).memory, args[1], args[3]));
     }
   }

@@ -13,9 +13,19 @@ export { tileGradient, tileRows, tileScores } from './tiles';
 export { combine, dots } from './vectors';
 
 // The tree engine's kernels take its own records.
-export { binRows, binSparseRows, transposeBins } from './trees/bins';
-export { addPiece, growSubtree, mergeHistograms, plant, splitNode } from './trees/grow';
-export { clearHistogram, subtractCells } from './trees/histogram';
+export { addBatch } from './trees/accumulate';
+export { bestLeaf, growBestFirst } from './trees/best-first';
+export { binRows, binSparseRows } from './trees/bins';
+export { clearCells, mergeCells } from './trees/cells';
+export { copyWords, lowerBound, setThread } from './trees/common';
+export { growSubtree } from './trees/depth-first';
+export { drawRows, measureLoss, writeGradients } from './trees/gradients';
+export { acceptPiece, addPiece, clearHistogram, gatherPiece } from './trees/histogram';
+export { chooseUnits, examine, measureLabels, roundLabels } from './trees/label-statistics';
+export { addLeafValues, measureLeaves } from './trees/leaves';
+export { addChildren, addRoot, isWorthKeeping, splitNode } from './trees/nodes';
+export { dealDrawnPiece, dealPiece, listPiece, placePiece, readBins } from './trees/partition';
 export { findThresholds } from './trees/quantiles';
-export { setThread } from './trees/records';
-export { boostRows } from './trees/residuals';
+export { refitLeaf } from './trees/refit';
+export { writeResiduals } from './trees/residuals';
+export { acceptSplit, searchColumns } from './trees/search';

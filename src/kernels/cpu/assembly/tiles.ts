@@ -3,7 +3,7 @@
 // A row band's entries lie tile after tile, each in the order of the rows, as (row << 16 | column) within the tile.
 // `tiles` has a line for each row band: where each of its tiles begins, and the last ends.
 import { addPairTo, addTo, at, clear, columnOf, entryStart, Shard, splatAt, wordAt } from './memory';
-import { thread } from './trees/records';
+import { thread } from './trees/common';
 
 function lineOf(shard: Shard, rowBand: usize): usize {
   return shard.tiles + ((rowBand * (shard.numColumnBands + 1)) << 2);

@@ -1,16 +1,8 @@
 // Where a continuous feature may be split: Spark's quantiles. A pair is a value and its weight, in 16 bytes.
 import { at, wordAt } from '../memory';
+import { Sample } from './records.generated';
 
 const SHORT_COLUMN: usize = 64;
-
-/** The rows that the thresholds come from. trees/thresholds.ts writes these fields, in this order. */
-@unmanaged
-export class Sample {
-  totalWeight: f64;
-  size: usize;
-  weights: usize;
-  numBins: usize;
-}
 
 const valueOf = (pair: usize): f64 => load<f64>(pair);
 const weightIn = (pair: usize): f64 => load<f64>(pair, 8);

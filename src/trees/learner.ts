@@ -1,0 +1,193 @@
+// What the trees of one fit share: the binned rows, the criterion, and memory for the threads.
+import type { Seed } from '../core/random.js';
+import type { Run } from '../core/run.js';
+import type { Arena } from '../kernels/cpu/arena.js';
+import { leaseArena, returnArena } from '../kernels/cpu/lease.js';
+import { hireWorkers, runTasks, threadsFor } from '../kernels/cpu/pool.js';
+import type { View } from '../kernels/cpu/record.js';
+import { BATCH_ROWS, Candidate, GRADES, Learner, Node, Scratch, SCRATCH_STRIDE, Tree } from '../kernels/cpu/tree-records.js';
+import type { Call } from '../kernels/cpu/worker.js';
+import { type ColumnRules, storeColumns } from './bin-matrix.js';
+import { type BinStore, openBinStore } from './bin-store.js';
+import { type Bins, chooseBins } from './binning.js';
+import type { TrainingRows } from './thresholds.js';
+
+export type LearnerView = View<typeof Learner.fields>;
+export type TreeView = View<typeof Tree.fields>;
+export type NodeView = View<typeof Node.fields>;
+
+/** The most that one thread, and the trees under way, may hold for speed alone. */
+const SPARE_BYTES = 2 ** 26;
+const TREES_BYTES = 2 ** 27;
+/** Each thread needs histograms of its own, so large ones leave room for fewer threads. */
+const HISTOGRAMS_BYTES = 2 ** 27;
+/** A tree's `order`, `spare`, `pairs` and `copies`. */
+const ROW_BYTES = { order: 4, spare: 4, pairs: 16, copies: 1 };
+
+export interface TreeTask {
+  readonly rows: TrainingRows;
+  /** The rows from here on only follow the splits, and have no say in the bins. */
+  readonly numLearnt: number;
+  /** For each feature its number of categories, or 0. */
+  readonly categories: Uint32Array;
+  readonly maxBins: number;
+  readonly seed: Seed;
+  readonly maxDepth: number;
+  readonly minInstancesPerNode: number;
+  readonly minInfoGain: number;
+  readonly featuresPerNode: number;
+}
+
+/** How a row's statistics add up, and how a split is judged by their sums. */
+export interface Criterion extends ColumnRules {
+  readonly cellBytes: number;
+  /** The size of a node's record. */
+  readonly nodeBytes: number;
+  readonly maxLeaves: number;
+  /** The most histograms that a thread could use for one tree. */
+  readonly maxHistograms: number;
+  /** What the kernels need of it. */
+  fields(arena: Arena, bins: Bins): Partial<LearnerView>;
+}
+
+export class TreeLearner {
+  readonly record: LearnerView;
+  readonly numRows: number;
+  readonly threads: number;
+  readonly mostBins: number;
+  store!: BinStore;
+  private readonly cleanHistograms: number[] = [];
+
+  private constructor(
+    readonly task: TreeTask,
+    readonly criterion: Criterion,
+    readonly bins: Bins,
+    readonly arena: Arena,
+    threads: number,
+    readonly run: Run,
+  ) {
+    const { features, source, weights } = task.rows;
+    const [numColumns, isSparse] = [bins.features.length, features.layout === 'sparse'];
+    const histogramBytes = bins.firstCells.at(-1)! * criterion.cellBytes;
+    const mostCategories = task.categories.reduce((most, count) => Math.max(most, count), 0);
+    this.numRows = source.length;
+    this.threads = Math.min(threads, Math.ceil(HISTOGRAMS_BYTES / histogramBytes));
+    this.mostBins = bins.numBins.reduce((most, count, column) => Math.max(most, count + bins.hasMissing[column]), 0);
+    this.record = Learner.create(arena, {
+      minGain: task.minInfoGain,
+      minCount: Math.min(task.minInstancesPerNode, 2 ** 31),
+      numColumns,
+      isSparse: Number(isSparse),
+      entriesPerRow: isSparse ? Math.ceil(features.values.length / features.numRows) : numColumns,
+      numFeatures: features.numCols,
+      featuresPerNode: task.featuresPerNode,
+      cellBytes: criterion.cellBytes,
+      histogramBytes,
+      maxDepth: task.maxDepth,
+      setOffset: criterion.nodeBytes,
+      nodeBytes: criterion.nodeBytes + (mostCategories && 8 * Math.ceil((mostCategories + 1) / 64)),
+      weights: weights ? arena.store(weights) : 0,
+      ...criterion.fields(arena, bins),
+    });
+  }
+
+  /** Bins the rows, and holds them for the length of `use`. `numTrees` says how long that will be. */
+  static async open<T>(
+    task: TreeTask,
+    criterion: Criterion,
+    { numTrees, run }: { readonly numTrees: number; readonly run: Run },
+    use: (learner: TreeLearner) => Promise<T>,
+  ): Promise<T> {
+    const { values } = task.rows.features;
+    const threads = await threadsFor((values.length * numTrees * Math.log2(criterion.maxLeaves)) / 4, run);
+    if (threads > 1) await hireWorkers(threads - 1);
+    const arenas = [await leaseArena(values.length)];
+    const lease = async (bytes: number): Promise<Arena> => arenas[arenas.push(await leaseArena(bytes)) - 1];
+    try {
+      const bins = await chooseBins(task, { arena: arenas[0], threads, run });
+      const learner = new TreeLearner(task, criterion, bins, arenas[0], threads, run);
+      await run.pause();
+      learner.record.columns = await run.finish(storeColumns(learner.arena, bins, criterion));
+      learner.store = await openBinStore(learner, lease);
+      await learner.createScratches();
+      return await use(learner);
+    } finally {
+      arenas.forEach(returnArena);
+    }
+  }
+
+  /** What a row adds to a histogram, in cells. */
+  get cellsPerRow(): number {
+    const { isSparse, entriesPerRow, featuresPerNode, numFeatures } = this.record;
+    const fillsAll = isSparse || 3 * featuresPerNode > numFeatures;
+    return fillsAll ? entriesPerRow : Math.ceil((entriesPerRow * featuresPerNode) / numFeatures);
+  }
+
+  /** Each list of calls is one task. */
+  runAll(tasks: readonly (readonly Call[])[]): Promise<void> {
+    const { arena } = this;
+    return runTasks(
+      tasks.map((calls) => ({ arena, calls })),
+      tasks.length > 1 ? this.threads : 1,
+      this.run,
+    );
+  }
+
+  nodeAt(address: number): NodeView {
+    return Node.at(this.arena, address);
+  }
+
+  takeHistogram(): number {
+    return this.cleanHistograms.pop() ?? this.arena.zeros(this.record.histogramBytes);
+  }
+
+  /** It must be zeros again. */
+  returnHistogram(histogram: number): void {
+    this.cleanHistograms.push(histogram);
+  }
+
+  /** Memory for up to `wanted` trees that grow at the same time. */
+  createTrees(wanted: number): TreeView[] {
+    const { arena, numRows } = this;
+    const nodesBytes = 2 * Math.min(numRows, this.criterion.maxLeaves) * this.record.nodeBytes;
+    const arrays = Object.entries(ROW_BYTES);
+    const treeBytes = arrays.reduce((total, [, bytes]) => total + bytes * numRows, nodesBytes);
+    return Array.from({ length: Math.min(wanted, Math.ceil(TREES_BYTES / treeBytes)) }, () =>
+      Tree.create(arena, {
+        ...Object.fromEntries(arrays.map(([name, bytes]) => [name, arena.allocate(bytes * numRows)])),
+        root: arena.allocate(nodesBytes),
+      }),
+    );
+  }
+
+  private async createScratches(): Promise<void> {
+    const { arena, record, mostBins, numRows } = this;
+    const { cellBytes, histogramBytes, numFeatures, entriesPerRow } = record;
+    // A histogram is kept only for a node that has enough rows to repay a subtraction.
+    const useful = Math.max(1, (16 * numRows * entriesPerRow) / histogramBytes);
+    const numFree = 1 + Math.floor(Math.min(this.criterion.maxHistograms, useful, SPARE_BYTES / histogramBytes));
+    // A row may be in a batch twice.
+    const batch = 2 * BATCH_ROWS;
+    record.scratches = arena.zeros(this.threads * SCRATCH_STRIDE);
+    for (let thread = 0; thread < this.threads; thread++) {
+      const histograms = Uint32Array.from({ length: numFree }, () => arena.zeros(histogramBytes));
+      Object.assign(Scratch.at(arena, record.scratches + thread * SCRATCH_STRIDE), {
+        chosen: arena.allocate(4 * (numFeatures + 1)),
+        marks: arena.zeros(numFeatures),
+        ranking: arena.allocate(4 * mostBins),
+        keys: arena.allocate(8 * mostBins),
+        left: arena.allocate(cellBytes),
+        right: arena.allocate(cellBytes),
+        joined: arena.allocate(cellBytes),
+        grades: arena.allocate(16 * GRADES),
+        best: arena.allocate(Candidate.bytes),
+        rows: arena.allocate(4 * batch),
+        places: arena.zeros(4 * batch),
+        pairs: arena.allocate(16 * batch),
+        freeHistograms: arena.store(histograms),
+        numFree,
+      });
+      await this.run.pause();
+    }
+  }
+}
