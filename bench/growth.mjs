@@ -11,6 +11,7 @@ const FEWER = {
   MultilayerPerceptronClassifier: { maxIter: 4 },
   FMClassifier: { maxIter: 6 },
   GBTClassifier: { maxIter: 10 },
+  BoostedTreesClassifier: { maxIter: 4 },
   RandomForestClassifier: { numTrees: 8 },
 };
 /** L-BFGS keeps 20 vectors, and works with about as many again. */

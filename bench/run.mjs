@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { availableBackends } from 'orthant';
 import { withDataFiles } from './data.mjs';
 import { benchFile, runForJson, runPeer } from './peers.mjs';
+import { compareQuality, QUALITY } from './quality.mjs';
 import { median, printMeasurements, printTable, verdict } from './report.mjs';
 import { WORKLOADS } from './workloads.mjs';
 
@@ -113,10 +114,10 @@ function measure({ name, backends = ['cpu'] }) {
   return runForJson(process.execPath, [benchFile(`${name}.mjs`), options.backend, options.scale]);
 }
 
-const known = [...WORKLOADS, ...MEASUREMENTS].map(({ name }) => name);
+const known = [...WORKLOADS, ...MEASUREMENTS, ...QUALITY].map(({ name }) => name);
 const unknown = wanted.find((name) => !known.includes(name));
 if (unknown) throw new Error(`There is no workload ${unknown}. Choose from ${known.join(', ')}.`);
-const isWanted = ({ name }) => wanted.length === 0 || wanted.includes(name);
+const isWanted = ({ name, isOptional }) => (wanted.length === 0 && !isOptional) || wanted.includes(name);
 
 const scaled = options.scale === '1' ? '' : `, with ${options.scale} times the rows`;
 console.log(
@@ -135,3 +136,5 @@ if (scaling.length)
   );
 const measured = MEASUREMENTS.filter(isWanted).flatMap(measure);
 if (measured.length) printMeasurements(onStandIn ? measured.map((own) => ({ ...own, target: undefined })) : measured);
+for (const own of QUALITY)
+  if (isWanted(own) && options.backend === 'cpu' && !options.skip.includes(own.name)) await compareQuality(own);

@@ -9,6 +9,7 @@ const measurements = [
   // 256 MB for each WebAssembly memory.
   ...run('stress/failures.mjs', [], ['--wasm-max-mem-pages=4096']),
 ];
-if (!process.argv.includes('--quick')) measurements.push(...run('growth.mjs', ['cpu', 1]), ...run('stress/huge.mjs'));
+if (!process.argv.includes('--quick'))
+  measurements.push(...run('growth.mjs', ['cpu', 1]), ...run('stress/huge.mjs'), ...run('stress/huge-bins.mjs'));
 printMeasurements(measurements);
 process.exitCode = Number(!measurements.every(isMet));

@@ -21,6 +21,7 @@ const WORKLOADS = [
   ['mlp', { ...classes, rows: 100_000 }, 'MultilayerPerceptronClassifier', { layers: [50, 64, 10], maxIter: 2 }],
   ['forest', dense, 'RandomForestClassifier', { numTrees: 50, maxDepth: 10 }],
   ['boosting', dense, 'GBTClassifier', { maxIter: 50, maxDepth: 5 }],
+  ['modern boosting', { ...dense, rows: 200_000 }, 'BoostedTreesClassifier', { maxIter: 100, numLeaves: 31 }],
   ['gaussian Bayes', classes, 'NaiveBayes', { modelType: 'gaussian' }],
   ['gaussian Bayes, fit', { ...classes, timesFit: true }, 'NaiveBayes', { modelType: 'gaussian' }],
   ['sparse Bayes, fit', { ...clicks, timesFit: true }, 'NaiveBayes', {}],

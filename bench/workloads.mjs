@@ -1,5 +1,22 @@
 const clicks = { clicks: true, rows: 1_000_000, cols: 2 ** 18, label: 'binary' };
 const text = { words: 50_000, rows: 5000, cols: 2 ** 18, label: 'binary' };
+/** Every tree sees all rows and features, and every node takes its best split, as the peers' do. */
+const modernBoosting = {
+  cols: 50,
+  estimator: 'BoostedTreesClassifier',
+  params: {
+    maxIter: 100,
+    numLeaves: 31,
+    maxBins: 255,
+    minInstancesPerNode: 20,
+    subsamplingRate: 1,
+    featureSubsetStrategy: 'all',
+    splitNoise: 0,
+  },
+  peers: ['xgboost', 'lightgbm'],
+  target: 0.8,
+  scoreTolerance: 0.02,
+};
 
 /**
  * `target` is the most that our time may be, as a share of the fastest peer's. `params` go to us and to Spark alike.
@@ -156,6 +173,8 @@ export const WORKLOADS = [
     target: 0.7,
     scoreTolerance: 0.02,
   },
+  { name: 'modern-boosting', ...modernBoosting, rows: 1_000_000, label: 'binary' },
+  { name: 'modern-boosting-10', ...modernBoosting, rows: 200_000, label: 'classes', classes: 10 },
   {
     name: 'isotonic',
     rows: 2_000_000,

@@ -35,7 +35,7 @@ async function compile(flags) {
   const { error, stderr } = await asc.main(
     [
       `${FOLDER}/assembly/index.ts`,
-      ...'--outFile kernels.wasm --runtime stub --noAssert --use abort= --enable simd --disableWarning 112,201'.split(' '),
+      ...'--outFile kernels.wasm --runtime stub --noAssert --use abort= --enable simd --disableWarning 112'.split(' '),
       ...'--importMemory --noExportMemory --initialMemory 1 --maximumMemory 65536'.split(' '),
       ...flags,
     ],

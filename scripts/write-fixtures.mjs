@@ -22,12 +22,19 @@ const OUR_OWN = {
   dates: ODD_SAMPLES['parts of dates'],
   'formula-calls': ODD_SAMPLES['functions in a formula'],
   'class-names': ODD_SAMPLES['class names without help'],
+  ...Object.fromEntries(
+    ['logistic', 'softmax', 'quantile', 'poisson'].map((loss) => [
+      `second-order-${loss}`,
+      ODD_SAMPLES[`second-order ${loss}`],
+    ]),
+  ),
 };
 
 for (const [name, stages] of Object.entries({ ...SAMPLES, ...OUR_OWN })) {
   if (existsSync(`${FOLDER}/${name}.safetensors`)) continue;
   const model = await pipelineOf(stages).fit(rows);
   await model.save(`${FOLDER}/${name}.safetensors`);
-  const inputs = rows.slice(0, 3);
+  // The first row has a gap, and JSON has no NaN.
+  const inputs = rows.slice(1, 4);
   writeFileSync(`${FOLDER}/${name}.json`, `${JSON.stringify({ inputs, outputs: await outputsOf(model, inputs) })}\n`);
 }

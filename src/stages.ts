@@ -9,6 +9,10 @@ export {
   RandomForestClassifier,
 } from './estimators/classification/random-forest-classifier.js';
 export { GBTClassificationModel, GBTClassifier } from './estimators/classification/gbt-classifier.js';
+export {
+  BoostedTreesClassificationModel,
+  BoostedTreesClassifier,
+} from './estimators/classification/boosted-trees-classifier.js';
 export { FMClassificationModel, FMClassifier } from './estimators/classification/fm-classifier.js';
 export { LinearSVC, LinearSVCModel } from './estimators/classification/linear-svc.js';
 export {
@@ -22,6 +26,7 @@ export { AFTSurvivalRegression, AFTSurvivalRegressionModel } from './estimators/
 export { DecisionTreeRegressionModel, DecisionTreeRegressor } from './estimators/regression/decision-tree-regressor.js';
 export { RandomForestRegressionModel, RandomForestRegressor } from './estimators/regression/random-forest-regressor.js';
 export { GBTRegressionModel, GBTRegressor } from './estimators/regression/gbt-regressor.js';
+export { BoostedTreesRegressionModel, BoostedTreesRegressor } from './estimators/regression/boosted-trees-regressor.js';
 export { FMRegressionModel, FMRegressor } from './estimators/regression/fm-regressor.js';
 export {
   GeneralizedLinearRegression,

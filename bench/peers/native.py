@@ -34,7 +34,20 @@ def ensemble(peer, spec):
     return LGBMClassifier(n_estimators=params["maxIter"], learning_rate=0.1, **shared)
 
 
+def best_first(peer, params):
+    shared = {"n_estimators": params["maxIter"], "learning_rate": 0.1, "max_bin": params["maxBins"]}
+    if peer == "xgboost":
+        from xgboost import XGBClassifier
+
+        return XGBClassifier(max_leaves=params["numLeaves"], max_depth=0, grow_policy="lossguide", **shared)
+    from lightgbm import LGBMClassifier
+
+    return LGBMClassifier(num_leaves=params["numLeaves"], verbose=-1, **shared)
+
+
 def estimator(peer, spec, labels):
+    if spec["estimator"] == "BoostedTreesClassifier":
+        return best_first(peer, spec["params"])
     if peer in ("xgboost", "lightgbm"):
         return ensemble(peer, spec)
     strength = spec["params"].get("regParam", 0) * len(labels)

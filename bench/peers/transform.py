@@ -27,6 +27,7 @@ peer = {
     "GBTClassifier": lambda: HistGradientBoostingClassifier(
         max_iter=params["maxIter"], max_depth=params["maxDepth"], max_leaf_nodes=None, early_stopping=False
     ),
+    "BoostedTreesClassifier": lambda: HistGradientBoostingClassifier(max_iter=params["maxIter"], early_stopping=False),
     "NaiveBayes": GaussianNB if params.get("modelType") == "gaussian" else MultinomialNB,
     "StandardScaler": StandardScaler,
     "MinMaxScaler": MinMaxScaler,

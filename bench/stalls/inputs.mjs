@@ -159,6 +159,8 @@ export const INPUTS = {
     await fit(bench, 'GBTRegressor', { maxIter: 3, subsamplingRate: 0.5 }, frame);
     const heldOut = frame.withColumn('isHeldOut', frame.column('label').toArray().toReversed());
     await fit(bench, 'GBTClassifier', { maxIter: 3, validationIndicatorCol: 'isHeldOut' }, heldOut);
+    await fit(bench, 'BoostedTreesClassifier', { maxIter: 3, patience: 2, classWeight: 'balanced' }, frame);
+    await fit(bench, 'BoostedTreesRegressor', { maxIter: 3, lossType: 'huber', validationFraction: 0.1 }, frame);
     const model = await fit(bench, 'RandomForestClassifier', { numTrees: 4, weightCol: 'weight' }, frame);
     await bench.time('evaluate', () => model.evaluate(frame));
   },

@@ -18,6 +18,7 @@ async function jobsOf(rows) {
     [new ml.RandomForestClassifier({ numTrees: 4, seed: 1 }), dense],
     [new ml.FMClassifier({ maxIter: 4, stepSize: 0.01, seed: 1 }), clicks],
     [new ml.GBTRegressor({ maxIter: 4 }), dense],
+    [new ml.BoostedTreesClassifier({ maxIter: 2, patience: 1 }), dense],
   ];
   for (const job of jobs) job.push((await job[0].fit(job[1], { threads: 1 })).toBytes());
   return jobs;

@@ -8,6 +8,7 @@ export const CLASSIFIERS = {
   'Logistic regression': (maxIter) => new ml.LogisticRegression({ maxIter, regParam: 0.001 }),
   'Neural network': (maxIter, features, classes) =>
     new ml.MultilayerPerceptronClassifier({ maxIter, layers: [features, 16, classes] }),
+  'Boosted trees': (maxIter) => new ml.BoostedTreesClassifier({ maxIter }),
   'Random forest': (numTrees) => new ml.RandomForestClassifier({ numTrees, maxDepth: 8 }),
   'Decision tree': () => new ml.DecisionTreeClassifier(),
 };
@@ -15,7 +16,7 @@ export const CLASSIFIERS = {
 export const REGRESSORS = {
   'Linear regression': (maxIter) => new ml.LinearRegression({ maxIter, solver: 'l-bfgs', regParam: 0.001 }),
   'Factorization machine': (maxIter) => new ml.FMRegressor({ maxIter, stepSize: 0.3 }),
-  'Boosted trees': (maxIter) => new ml.GBTRegressor({ maxIter }),
+  'Boosted trees': (maxIter) => new ml.BoostedTreesRegressor({ maxIter }),
   'Random forest': (numTrees) => new ml.RandomForestRegressor({ numTrees, maxDepth: 8 }),
 };
 

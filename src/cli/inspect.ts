@@ -14,7 +14,7 @@ const SHOWN_IMPORTANCES = 20;
 /** The public figures that a stage may have. */
 const FIGURES =
   `numFeatures numClasses featureNames coefficientMatrix interceptVector coefficients intercept scale layers featureImportances
-  columnImportances numTrees totalNumNodes depth numNodes boundaries predictions labelsArray categorySizes terms`.split(
+  columnImportances numTrees numRounds totalNumNodes depth numNodes boundaries predictions labelsArray categorySizes terms`.split(
     /\s+/,
   );
 

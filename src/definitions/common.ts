@@ -5,6 +5,7 @@ import { rFormulaModel } from './features/r-formula.js';
 import { standardScalerModel } from './features/standard-scaler.js';
 import { stringIndexerModel } from './features/string-indexer.js';
 import { vectorAssembler } from './features/vector-assembler.js';
+import { boostedClassificationModel, boostedRegressionModel } from './models/boosted-models.js';
 import { glmModel, linearRegressionModel, logisticModel, survivalModel, svmModel } from './models/linear-models.js';
 import {
   bayesModel,
@@ -35,6 +36,8 @@ export const MODELS = [
   treeRegressionModel,
   forestRegressionModel,
   gbtRegressionModel,
+  boostedClassificationModel,
+  boostedRegressionModel,
   fmClassificationModel,
   fmRegressionModel,
   networkModel,

@@ -61,8 +61,8 @@ export function requireLabelsBelow({ labels, labelCol }: Instances, numClasses: 
   throw badCell(labelCol, row, labels[row], advice);
 }
 
-export function requireBinaryLabels(instances: Instances, run: Run): void {
-  requireLabelsBelow(instances, 2, 'This classifier takes the labels 0 and 1. OneVsRest makes it take more.');
+export function requireBinaryLabels(instances: Instances, run: Run, forMore = 'OneVsRest makes it take more.'): void {
+  requireLabelsBelow(instances, 2, `This classifier takes the labels 0 and 1. ${forMore}`);
   warnOfOneClass(sumByLabel(instances, 2), run);
 }
 
@@ -88,14 +88,4 @@ export function classWeights(frame: DataFrame, instances: Instances): Float64Arr
     if (all[row] >= least && all[row] < MAX_CLASSES && Number.isInteger(all[row])) least = all[row] + 1;
   const totals = sumByLabel(instances, Math.max(least, countClasses(labels, labelCol)));
   return totals.subarray(0, Math.max(least, totals.findLastIndex((total) => total > 0) + 1));
-}
-
-/** The instances with weights that give every class the same total, and leave the sum of all as it was. */
-export function balanceClasses(instances: Instances, classes: Float64Array): Instances {
-  const share = instances.totals.total / classes.filter((total) => total > 0).length;
-  const { labels, weights: given } = instances;
-  const weights = new Float64Array(labels.length);
-  for (let row = 0; row < labels.length; row++)
-    if (classes[labels[row]] > 0) weights[row] = ((given ? given[row] : 1) / classes[labels[row]]) * share;
-  return { ...instances, weights, totals: weightTotals(weights, weights.length) };
 }

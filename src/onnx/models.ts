@@ -2,6 +2,7 @@
 import type { ModelType } from '../definitions/all.js';
 import { binaryModels } from '../formats/built-in-stages.js';
 import type { Fitted, FittedStage } from '../formats/fitted-stage.js';
+import { type BoostedState, hasLogLink } from '../predictors/boosted.js';
 import { type GlmState, meanRange } from '../predictors/glm.js';
 import { binaryThreshold } from '../predictors/logistic.js';
 import { valueWidth } from '../predictors/tree-nodes.js';
@@ -61,6 +62,27 @@ type TreesStage = FittedStage<
   TreesState
 >;
 
+function leafOutputs(graph: Graph, x: string, { state, params }: Pick<TreesStage, 'state' | 'params'>): Tensors {
+  const { treeWeights, roots } = state;
+  const outputs: Tensors = {};
+  if (params.varianceCol) outputs.varianceCol = treeSums(graph, x, state, 1, (node) => [[0, state.impurities[node]]]);
+  if (params.leafCol) {
+    const before = leavesBefore(state);
+    outputs.leafCol = treeSums(graph, x, state, treeWeights.length, (node, tree) => [
+      [tree, before[node] - before[roots[tree]]],
+    ]);
+  }
+  return outputs;
+}
+
+function boostedScores(graph: Graph, x: string, state: BoostedState): string {
+  const { baseScores, treeWeights, values } = state;
+  const sums = treeSums(graph, x, state, baseScores.length, (node, tree) => [
+    [tree % baseScores.length, treeWeights[tree] * values[node]],
+  ]);
+  return graph.op('Add', [sums, graph.floats(baseScores)]);
+}
+
 function treeOutputs(
   graph: Graph,
   x: string,
@@ -68,20 +90,13 @@ function treeOutputs(
   kind: TreesKind,
   hasClasses: boolean,
 ): Tensors {
-  const { treeWeights, roots } = state;
+  const { treeWeights } = state;
   const width = valueWidth(state);
   const table = kind === 'forest' && hasClasses ? classShares(state) : state.values;
   const sums = treeSums(graph, x, state, width, (node, tree) =>
     Array.from({ length: width }, (_, k) => [k, treeWeights[tree] * table[node * width + k]]),
   );
-  const more: Tensors = {};
-  if (params.varianceCol) more.varianceCol = treeSums(graph, x, state, 1, (node) => [[0, state.impurities[node]]]);
-  if (params.leafCol) {
-    const before = leavesBefore(state);
-    more.leafCol = treeSums(graph, x, state, treeWeights.length, (node, tree) => [
-      [tree, before[node] - before[roots[tree]]],
-    ]);
-  }
+  const more = leafOutputs(graph, x, { state, params });
   if (!hasClasses)
     return { ...more, predictionCol: kind === 'forest' ? graph.op('Div', [sums, treeWeights.length]) : sums };
   if (kind === 'boosted') return { ...more, ...twoClasses(graph, sums, params, 2) };
@@ -150,6 +165,19 @@ const MODEL_OUTPUTS: { readonly [Type in ModelType]: (stage: Fitted<Type>, x: st
   DecisionTreeRegressionModel: trees('tree', false),
   RandomForestRegressionModel: trees('forest', false),
   GBTRegressionModel: trees('boosted', false),
+
+  BoostedTreesClassificationModel(stage, x, { graph }) {
+    const toClasses = stage.state.lossType === 'softmax' ? softmaxClasses : twoClasses;
+    return { ...leafOutputs(graph, x, stage), ...toClasses(graph, boostedScores(graph, x, stage.state), stage.params) };
+  },
+
+  BoostedTreesRegressionModel(stage, x, { graph }) {
+    const score = boostedScores(graph, x, stage.state);
+    return {
+      ...leafOutputs(graph, x, stage),
+      predictionCol: hasLogLink(stage.state.lossType) ? graph.op('Exp', [score]) : score,
+    };
+  },
 };
 
 export function modelOutputs<Type extends ModelType>(stage: Fitted<Type>, x: string, columns: Columns): Tensors {

@@ -46,7 +46,9 @@ function condition(
   if (!(state.flags[node] & CATEGORICAL))
     return `${name} ${isLeft ? '≤' : '>'} ${formatApart(state.thresholds[node], thresholds)}${missing}`;
   const categories = featureCategories(state.features ?? [], feature);
-  const own = splitCategories(state, node)[isLeft ? 'left' : 'right'].map((index) => categories?.[index] ?? index);
+  const own = splitCategories(state, node, categories?.length)[isLeft ? 'left' : 'right'].map(
+    (index) => categories?.[index] ?? index,
+  );
   return `${name}: ${labelText(own.slice(0, 20).join(', '), 22)}${missing}`;
 }
 

@@ -49,13 +49,14 @@ function quadrature(count: number): { points: Float64Array; masses: Float64Array
 }
 
 /**
- * TreeSHAP, where a feature that is left out follows the training weights. `table` has each node's outputs.
+ * TreeSHAP, where a feature that is left out follows the training weights. `table` has each node's outputs. With
+ * `bases`, the scores start from those, and the trees take turns to add to them.
  *
  * On the way to a leaf, feature j lets through the share zⱼ of the weight, and oⱼ is 1 if it lets the row through. With
  * fⱼ(t) = zⱼ·(1 − t) + oⱼ·t, the leaf gives it value × ∫₀¹ (oⱼ − zⱼ) / fⱼ × Π fₖ dt. The leaves under a branch share
  * the first factor, so one walk adds it all up, in nodes × depth.
  */
-export function treeExplainer(trees: Trees, table: Float64Array, factor: number): Explainer {
+export function treeExplainer(trees: Trees, table: Float64Array, factor: number, bases?: Float64Array): Explainer {
   const { splitFeatures, rightSteps, weights, roots, treeWeights } = trees;
   const width = valueWidth(trees);
   const used = Int32Array.from(new Set(splitFeatures.filter((feature) => feature >= 0))).sort();
@@ -106,15 +107,16 @@ export function treeExplainer(trees: Trees, table: Float64Array, factor: number)
   }
 
   return {
-    rowWork: 8 * size * weights.length,
+    rowWork: (8 * size * weights.length) / (bases?.length ?? 1),
     used,
     write(features, row, score, shares) {
       shares.fill(0);
       used.forEach((feature, slot) => (x[slot] = valueAt(features, row, feature)));
-      treeWeights.forEach((weight, tree) => {
-        products.fill(weight * factor, 0, size);
-        shares[used.length] += weight * factor * walk(roots[tree], 0, score, shares);
-      });
+      if (bases) shares[used.length] = bases[score];
+      for (let tree = bases ? score : 0; tree < treeWeights.length; tree += bases?.length ?? 1) {
+        products.fill(treeWeights[tree] * factor, 0, size);
+        shares[used.length] += treeWeights[tree] * factor * walk(roots[tree], 0, bases ? 0 : score, shares);
+      }
     },
   };
 }

@@ -62,9 +62,10 @@ export function goesLeft(nodes: Nodes, node: number, x: number): boolean {
   return ((nodes.categorySets[set + 1 + (x >>> 5)] >>> x) & 1) === 1;
 }
 
-/** The categories on each side of a categorical split. */
-export function splitCategories(nodes: Nodes, node: number): { left: number[]; right: number[] } {
-  const all = Array.from({ length: nodes.categorySets[nodes.thresholds[node]] }, (_, category) => category);
+/** The categories on each side of a categorical split. A boosted tree's set may lack the last of the `known` ones. */
+export function splitCategories(nodes: Nodes, node: number, known = 0): { left: number[]; right: number[] } {
+  const length = Math.max(known, nodes.categorySets[nodes.thresholds[node]]);
+  const all = Array.from({ length }, (_, category) => category);
   return { left: all.filter((x) => goesLeft(nodes, node, x)), right: all.filter((x) => !goesLeft(nodes, node, x)) };
 }
 

@@ -13,7 +13,15 @@ export type Split = {
   readonly feature: number;
   /** Without it, NaN goes where Spark sends it. */
   readonly missingLeft?: boolean;
-} & ({ readonly threshold: number } | { readonly numCategories: number; readonly leftCategories: readonly number[] });
+} & (
+  | { readonly threshold: number }
+  | {
+      readonly numCategories: number;
+      readonly leftCategories: readonly number[];
+      /** Without it, an unknown category goes where Spark sends it. */
+      readonly unseenLeft?: boolean;
+    }
+);
 
 function createColumns(room: number, width: number) {
   return {
@@ -66,7 +74,7 @@ export class TreesBuilder {
       this.categorySets.push(split.numCategories);
       for (let first = 0; first < split.numCategories; first += 32) this.categorySets.push(0);
       for (const category of split.leftCategories) this.categorySets.items[set + 1 + (category >>> 5)] |= 1 << category;
-      unseenLeft = 2 * split.leftCategories.length > split.numCategories;
+      unseenLeft = split.unseenLeft ?? 2 * split.leftCategories.length > split.numCategories;
       flags[node] = CATEGORICAL | (unseenLeft ? UNSEEN_LEFT : 0);
     }
     if (split.missingLeft ?? unseenLeft) flags[node] |= MISSING_LEFT;
@@ -102,4 +110,26 @@ export class TreesBuilder {
       treeWeights: Float64Array.from(this.treeWeights.slice(0, numTrees)),
     };
   }
+}
+
+/** The trees of both, one after the other. */
+export function joinTrees(first: Trees, second: Trees): Trees {
+  const names = [...Object.keys(createColumns(0, 0)), 'categorySets', 'treeWeights'] as (keyof Trees)[];
+  const join = (a: Trees[keyof Trees], b: ArrayLike<number>): Trees[keyof Trees] => {
+    const both = new (a.constructor as Float64ArrayConstructor)(a.length + b.length);
+    both.set(a);
+    both.set(b, a.length);
+    return both;
+  };
+  const moved = {
+    ...second,
+    thresholds: second.thresholds.map((own, node) =>
+      second.flags[node] & CATEGORICAL ? own + first.categorySets.length : own,
+    ),
+  };
+  const roots = join(
+    first.roots,
+    second.roots.subarray(1).map((root) => root + first.weights.length),
+  );
+  return { ...Object.fromEntries(names.map((name) => [name, join(first[name], moved[name])])), roots } as Trees;
 }

@@ -62,12 +62,20 @@ function leafNumbers(trees: Trees, kind: TreesKind): RowOutput {
   };
 }
 
-function predictor(state: TreesState, kind: TreesKind, table: Float64Array, outputs: Predictor['outputs']): Predictor {
+/** With `bases`, the scores start from those, and the trees take turns to add to them. */
+export function treesPredictor(
+  state: TreesState,
+  kind: TreesKind,
+  table: Float64Array,
+  outputs: Predictor['outputs'],
+  bases?: Float64Array,
+): Predictor {
   const { roots, treeWeights, numFeatures } = state;
   const width = valueWidth(state);
+  const numScores = bases?.length ?? width;
   return {
     numFeatures,
-    numScores: width,
+    numScores,
     valueWork: 0,
     // Capped, so that a block has enough rows to repay bringing each tree into the cache.
     rowWork: TREE_WORK * Math.min(treeWeights.length, 256),
@@ -75,12 +83,12 @@ function predictor(state: TreesState, kind: TreesKind, table: Float64Array, outp
     outputs,
     rowOutputs: { leafCol: leafNumbers(state, kind) },
     score(features, start, end, scores) {
-      scores.fill(0, 0, (end - start) * width);
+      for (let at = 0; at < (end - start) * numScores; at++) scores[at] = bases ? bases[at % numScores] : 0;
       // Tree by tree, so that each stays in the cache for the whole batch.
       for (let tree = 0; tree < treeWeights.length; tree++) {
-        for (let row = start, at = 0; row < end; row++) {
+        for (let row = start, at = (tree * width) % numScores; row < end; row++, at += numScores) {
           const first = findLeaf(state, roots[tree], features, row) * width;
-          for (let k = 0; k < width; k++) scores[at++] += treeWeights[tree] * table[first + k];
+          for (let k = 0; k < width; k++) scores[at + k] += treeWeights[tree] * table[first + k];
         }
       }
     },
@@ -88,9 +96,9 @@ function predictor(state: TreesState, kind: TreesKind, table: Float64Array, outp
 }
 
 export function treeClassifier(state: TreesState, kind: TreesKind, thresholds?: readonly number[]): Predictor {
-  if (kind === 'boosted') return predictor(state, kind, state.values, logOddsOutputs(thresholds, 2));
+  if (kind === 'boosted') return treesPredictor(state, kind, state.values, logOddsOutputs(thresholds, 2));
   const [raw, probability] = [copyScores(valueWidth(state)), shares(valueWidth(state))];
-  return predictor(state, kind, kind === 'tree' ? state.values : classShares(state), {
+  return treesPredictor(state, kind, kind === 'tree' ? state.values : classShares(state), {
     rawPredictionCol: raw,
     probabilityCol: probability,
     predictionCol: bestClass(raw, probability, thresholds),
@@ -99,7 +107,7 @@ export function treeClassifier(state: TreesState, kind: TreesKind, thresholds?: 
 
 export function treeRegressor(state: TreesState, kind: TreesKind): Predictor {
   const divisor = kind === 'forest' ? state.treeWeights.length : 1;
-  const plain = predictor(state, kind, state.values, { predictionCol: fromScore((sum) => sum / divisor) });
+  const plain = treesPredictor(state, kind, state.values, { predictionCol: fromScore((sum) => sum / divisor) });
   if (kind !== 'tree') return plain;
   const varianceCol: RowOutput = {
     write: (features, row, out, outAt) => void (out[outAt] = state.impurities[findLeaf(state, 0, features, row)]),

@@ -8,7 +8,7 @@ import type { DataFrame } from '../data/frame.js';
 import type { FormulaState } from '../definitions/features/formula-terms.js';
 import { nominalsOf } from '../definitions/features/interaction.js';
 import { PredictionModel } from '../estimators/prediction-model.js';
-import { formOf } from '../formats/spark/forms.js';
+import { insteadOf } from '../formats/spark/forms.js';
 import { indexInVector } from '../formats/spark/interactions.js';
 import type { Stage } from '../framework/stage.js';
 import type { Cluster } from './cluster.js';
@@ -98,7 +98,7 @@ export async function checkTargets(
 }
 
 export function refuseOwnStage({ ownDefinition: own, typeName }: Stage): void {
-  const instead = formOf(typeName)?.instead;
+  const instead = insteadOf(typeName);
   if (instead && !own) throw blameStage(typeName, new UnavailableError(`Spark lacks this stage. ${instead}.`));
   if (!own) return;
   const advice = 'Make its columns with SQL, or collect the rows first.';

@@ -23,7 +23,8 @@ async function growTogether(learner: TreeLearner, splitter: Splitter, trees: rea
     const done: PendingNode[] = [];
     for (const own of withSiblings(pending)) {
       const hasRoom = kept.size * histogramBytes < KEPT_BYTES;
-      if (own.node.column >= 0 && hasRoom && kernels.isWorthKeeping(address, own.node.address)) kept.set(own.node.address, own);
+      if (own.node.column >= 0 && hasRoom && kernels.isWorthKeeping(address, own.node.address))
+        kept.set(own.node.address, own);
       else done.push(own);
     }
     const best = trees.map((tree) => kernels.bestLeaf(address, tree.address) >>> 0).filter(Boolean);

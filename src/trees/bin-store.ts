@@ -3,15 +3,14 @@
 import type { Steps } from '../core/run.js';
 import type { Arena } from '../kernels/cpu/arena.js';
 import { type ArenaTask, runTasks } from '../kernels/cpu/pool.js';
-import { Tree } from '../kernels/cpu/tree-records.js';
+import { ROOM_BYTES, Tree } from '../kernels/cpu/tree-records.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { inRanges } from '../linalg/ranges.js';
 import { binnedBytes, type MatrixView, storeColumns, storeMatrix } from './bin-matrix.js';
 import type { NodeView, TreeLearner } from './learner.js';
 
-/** Bins stay in the learner's memory while they and what else a row needs take at most `local` bytes. */
+/** Bins stay in the learner's memory while they and the rest of the fit take at most `local` bytes. */
 export const binLimits = { local: 3 * 2 ** 30, shard: 2 ** 31 };
-const OTHER_ROW_BYTES = 96;
 /** The most rows that travel at a time, and the most memory for all that are on their way. */
 const [TRAVELLING_ROWS, TRAVELLING_BYTES] = [2 ** 16, 2 ** 27];
 
@@ -20,7 +19,7 @@ export interface Piece {
   readonly node: NodeView;
   readonly start: number;
   readonly end: number;
-  /** For `fill`, the list of the threads' histograms. For `deal`, where the count of left rows goes. */
+  /** For `accumulate`, the list of the threads' histograms. For `deal`, where the count of left rows goes. */
   readonly output: number;
 }
 
@@ -29,7 +28,7 @@ export interface BinStore {
   readonly isLocal: boolean;
   /** Where a piece ends that begins at `start`, and should end at `end`. */
   pieceEnd(node: NodeView, start: number, end: number): number;
-  fill(pieces: readonly Piece[]): Promise<void>;
+  accumulate(pieces: readonly Piece[]): Promise<void>;
   deal(pieces: readonly Piece[]): Promise<void>;
 }
 
@@ -45,8 +44,10 @@ function localStore(learner: TreeLearner): BinStore {
   return {
     isLocal: true,
     pieceEnd: (_node, _start, end) => end,
-    fill: (pieces) =>
-      learner.runAll(pieces.map(({ node, start, end, output }) => [['addPiece', address, node.address, start, end, output]])),
+    accumulate: (pieces) =>
+      learner.runAll(
+        pieces.map(({ node, start, end, output }) => [['addPiece', address, node.address, start, end, output]]),
+      ),
     deal: (pieces) => learner.runAll(pieces.map(dealing)),
   };
 }
@@ -73,9 +74,9 @@ class ShardedStore implements BinStore {
     private readonly shards: readonly Shard[],
   ) {
     this.turns = learner.record.countOffset ? 2 : 1;
-    this.slotBytes = this.layout(TRAVELLING_ROWS).sums + learner.record.histogramBytes;
+    this.slotBytes = this.layout(TRAVELLING_ROWS).sums + learner.record.histogramBytes + ROOM_BYTES;
     this.numSlots = Math.min(8 * learner.threads, Math.ceil(TRAVELLING_BYTES / this.slotBytes));
-    for (const { arena } of [learner, ...shards]) this.slots.set(arena, arena.allocate(this.numSlots * this.slotBytes));
+    for (const { arena } of [learner, ...shards]) this.slots.set(arena, arena.zeros(this.numSlots * this.slotBytes));
   }
 
   pieceEnd(node: NodeView, start: number, end: number): number {
@@ -84,7 +85,7 @@ class ShardedStore implements BinStore {
     return this.learner.arena.kernels.lowerBound(this.orderOf(node), start, last, firstRow + numRows);
   }
 
-  fill(pieces: readonly Piece[]): Promise<void> {
+  accumulate(pieces: readonly Piece[]): Promise<void> {
     const { record } = this.learner;
     return this.inBatches(pieces, ({ node, start, end, output }, shard, here, there) => {
       const { rows, places, pairs, sums } = this.layout(end - start);
@@ -92,7 +93,14 @@ class ShardedStore implements BinStore {
       const adding: Call[] = [
         copy(here, there, sums),
         ['clearCells', there + sums, record.histogramBytes],
-        ['addBatch', shard.matrix.address, ...batch(there), this.turns * (end - start), there + sums],
+        [
+          'addBatch',
+          shard.matrix.address,
+          ...batch(there),
+          this.turns * (end - start),
+          there + sums,
+          there + this.slotBytes - ROOM_BYTES,
+        ],
       ];
       const accepting: Call[] = [
         copy(there + sums, here + sums, record.histogramBytes),
@@ -114,7 +122,7 @@ class ShardedStore implements BinStore {
     });
   }
 
-  /** A slot begins with a list of columns. These are the offsets of a batch of rows, and of its histogram. */
+  /** A slot begins with a list of columns. These are the offsets of a batch of rows, and of its histogram. It ends in the kernel's room. */
   private layout(numRows: number): Record<'rows' | 'places' | 'pairs' | 'sums', number> {
     const [rows, words] = [padded(4 * (this.learner.record.numFeatures + 1)), padded(4 * this.turns * numRows)];
     return { rows, places: rows + words, pairs: rows + 2 * words, sums: rows + 6 * words };
@@ -158,7 +166,8 @@ function* cutShards(learner: TreeLearner): Steps<number[]> {
       total += bytesOf(source[i]);
     }
   });
-  return total + OTHER_ROW_BYTES * source.length <= binLimits.local ? [] : [...ends, source.length];
+  const others = learner.treeBytes + learner.criterion.rowBytes * source.length;
+  return total + others <= binLimits.local ? [] : [...ends, source.length];
 }
 
 /** For a sparse node with few rows, whose columns are found from its entries. */

@@ -15,18 +15,26 @@ function subtreeWork(learner: TreeLearner, node: NodeView): number {
   const scanned = (Math.min(rows, 2 ** levels) * (histogramBytes / 16) * featuresPerNode) / numFeatures;
   const filled = Math.min(scanned, (rows * levels * cellsPerRow * cellBytes) / 16);
   const routed = (node.otherEnd - node.otherStart) * levels * ROW_WORK;
-  return rows * levels * (cellsPerRow + ROW_WORK) + routed + scanned + filled * GAIN_WORK * (criterion === ENTROPY ? 4 : 1);
+  return (
+    rows * levels * (cellsPerRow + ROW_WORK) + routed + scanned + filled * GAIN_WORK * (criterion === ENTROPY ? 4 : 1)
+  );
 }
 
 async function growSubtrees(learner: TreeLearner, subtrees: readonly PendingNode[]): Promise<void> {
   const largestFirst = subtrees
     .map((own) => ({ ...own, work: subtreeWork(learner, own.node) }))
     .sort((a, b) => b.work - a.work);
-  await learner.runAll(largestFirst.map(({ node, histogram }) => [['growSubtree', learner.record.address, node.address, histogram]]));
+  await learner.runAll(
+    largestFirst.map(({ node, histogram }) => [['growSubtree', learner.record.address, node.address, histogram]]),
+  );
   for (const { histogram } of subtrees) if (histogram) learner.returnHistogram(histogram);
 }
 
-export async function growDepthWise(learner: TreeLearner, splitter: Splitter, roots: readonly NodeView[]): Promise<void> {
+export async function growDepthWise(
+  learner: TreeLearner,
+  splitter: Splitter,
+  roots: readonly NodeView[],
+): Promise<void> {
   const { threads, record, store } = learner;
   const pending: PendingNode[] = roots.flatMap((node) => (node.isOpen ? [{ node, histogram: 0 }] : []));
   const share = roots.reduce((total, root) => total + subtreeWork(learner, root), 0) / (4 * threads);

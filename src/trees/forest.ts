@@ -28,15 +28,23 @@ export function growForest(task: ImpurityTask, numTrees: number, run: Run): Prom
       return drawn;
     }
 
-    while (numAdded < numTrees) {
-      const batch = await draw(trees);
-      await forest.grow(batch);
+    async function add(batch: readonly DrawnTree[]): Promise<void> {
       for (const { tree } of batch) {
         const impurity = await run.finish(addToModel(forest, tree, builder));
         builder.endTree(1);
         run.report(++numAdded, numTrees, impurity);
         await run.pause();
       }
+    }
+
+    // While one half of the trees grow, the calling thread also adds the other half to the model, and draws it anew.
+    let [busy, idle] = [trees.slice(0, Math.ceil(trees.length / 2)), trees.slice(Math.ceil(trees.length / 2))];
+    let [growing, grown] = [await draw(busy), [] as DrawnTree[]];
+    while (numAdded < numTrees) {
+      const [grew, next] = await Promise.allSettled([forest.grow(growing), add(grown).then(() => draw(idle))]);
+      if (grew.status === 'rejected') throw grew.reason;
+      if (next.status === 'rejected') throw next.reason;
+      [busy, idle, growing, grown] = [idle, busy, next.value, growing];
     }
     return { trees: builder.finish(), threads: learner.threads };
   });

@@ -35,6 +35,7 @@ function impurityCriterion(task: ImpurityTask): Criterion {
     cellBytes: classBytes + (countOffset && 16),
     nodeBytes: Node.bytes,
     maxLeaves: 2 ** maxDepth,
+    rowBytes: 32,
     // Each one in use is of a node of at most half the rows of the one before.
     maxHistograms: Math.min(maxDepth, Math.log2(labels.length)),
     triesSubsets: (count) => numClasses > 2 && 2 ** count - 2 <= Math.min(task.maxBins, labels.length),
@@ -57,8 +58,15 @@ export class ImpurityTrees {
     this.splitter = new Splitter(learner);
   }
 
-  static open<T>(task: ImpurityTask, numTrees: number, run: Run, use: (trees: ImpurityTrees) => Promise<T>): Promise<T> {
-    return TreeLearner.open(task, impurityCriterion(task), { numTrees, run }, (learner) => use(new ImpurityTrees(task, learner)));
+  static open<T>(
+    task: ImpurityTask,
+    numTrees: number,
+    run: Run,
+    use: (trees: ImpurityTrees) => Promise<T>,
+  ): Promise<T> {
+    return TreeLearner.open(task, impurityCriterion(task), { numTrees, run }, (learner) =>
+      use(new ImpurityTrees(task, learner)),
+    );
   }
 
   /** The labels that the next tree learns. The view goes stale at the next allocation. */
@@ -91,11 +99,15 @@ export class ImpurityTrees {
     const overPieces = (kernel: string, last: (tree: number, piece: number) => number[]): Promise<void> =>
       learner.runAll(
         roots.flatMap((root, i) =>
-          byPiece(root.end, (start, end, piece): Call[] => [[kernel, address, root.address, start, end, ...last(i, piece)]]),
+          byPiece(root.end, (start, end, piece): Call[] => [
+            [kernel, address, root.address, start, end, ...last(i, piece)],
+          ]),
         ),
       );
     await overPieces('measureLabels', (i, piece) => [rangesOf(i) + piece * LabelRange.bytes]);
-    roots.forEach((root, i) => learner.arena.kernels.chooseUnits(address, root.address, rangesOf(i), Math.ceil(root.end / PIECE_ROWS)));
+    roots.forEach((root, i) =>
+      learner.arena.kernels.chooseUnits(address, root.address, rangesOf(i), Math.ceil(root.end / PIECE_ROWS)),
+    );
     await overPieces('roundLabels', (i) => [rangesOf(i)]);
     learner.arena.free(ranges);
     await learner.runAll(roots.map((root) => [['examine', address, root.address]]));

@@ -5,7 +5,17 @@ import type { Arena } from '../kernels/cpu/arena.js';
 import { leaseArena, returnArena } from '../kernels/cpu/lease.js';
 import { hireWorkers, runTasks, threadsFor } from '../kernels/cpu/pool.js';
 import type { View } from '../kernels/cpu/record.js';
-import { BATCH_ROWS, Candidate, GRADES, Learner, Node, Scratch, SCRATCH_STRIDE, Tree } from '../kernels/cpu/tree-records.js';
+import {
+  BATCH_ROWS,
+  Candidate,
+  GRADES,
+  Learner,
+  Node,
+  ROOM_BYTES,
+  Scratch,
+  SCRATCH_STRIDE,
+  Tree,
+} from '../kernels/cpu/tree-records.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { type ColumnRules, storeColumns } from './bin-matrix.js';
 import { type BinStore, openBinStore } from './bin-store.js';
@@ -44,6 +54,8 @@ export interface Criterion extends ColumnRules {
   /** The size of a node's record. */
   readonly nodeBytes: number;
   readonly maxLeaves: number;
+  /** About what a fit holds for each row, beside its bins and a tree. */
+  readonly rowBytes: number;
   /** The most histograms that a thread could use for one tree. */
   readonly maxHistograms: number;
   /** What the kernels need of it. */
@@ -146,15 +158,22 @@ export class TreeLearner {
     this.cleanHistograms.push(histogram);
   }
 
+  private get nodesBytes(): number {
+    return 2 * Math.min(this.numRows, this.criterion.maxLeaves) * this.record.nodeBytes;
+  }
+
+  get treeBytes(): number {
+    return Object.values(ROW_BYTES).reduce((total, bytes) => total + bytes * this.numRows, this.nodesBytes);
+  }
+
   /** Memory for up to `wanted` trees that grow at the same time. */
   createTrees(wanted: number): TreeView[] {
-    const { arena, numRows } = this;
-    const nodesBytes = 2 * Math.min(numRows, this.criterion.maxLeaves) * this.record.nodeBytes;
-    const arrays = Object.entries(ROW_BYTES);
-    const treeBytes = arrays.reduce((total, [, bytes]) => total + bytes * numRows, nodesBytes);
+    const { arena, numRows, nodesBytes, treeBytes } = this;
     return Array.from({ length: Math.min(wanted, Math.ceil(TREES_BYTES / treeBytes)) }, () =>
       Tree.create(arena, {
-        ...Object.fromEntries(arrays.map(([name, bytes]) => [name, arena.allocate(bytes * numRows)])),
+        ...Object.fromEntries(
+          Object.entries(ROW_BYTES).map(([name, bytes]) => [name, arena.allocate(bytes * numRows)]),
+        ),
         root: arena.allocate(nodesBytes),
       }),
     );
@@ -184,6 +203,7 @@ export class TreeLearner {
         rows: arena.allocate(4 * batch),
         places: arena.zeros(4 * batch),
         pairs: arena.allocate(16 * batch),
+        room: arena.zeros(ROOM_BYTES),
         freeHistograms: arena.store(histograms),
         numFree,
       });

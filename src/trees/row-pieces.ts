@@ -6,7 +6,11 @@ import type { TreeLearner, TreeView } from './learner.js';
 export const PIECE_ROWS: number = 1 << 14;
 
 /** For each piece of `count` rows, what `call` makes of it. */
-export function byPiece<T>(count: number, call: (start: number, end: number, index: number) => T, size = PIECE_ROWS): T[] {
+export function byPiece<T>(
+  count: number,
+  call: (start: number, end: number, index: number) => T,
+  size = PIECE_ROWS,
+): T[] {
   return Array.from({ length: Math.ceil(count / size) }, (_, i) => call(i * size, Math.min(count, (i + 1) * size), i));
 }
 

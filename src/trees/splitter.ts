@@ -59,7 +59,9 @@ export class Splitter {
       const pieces: Omit<Piece, 'node'>[] = [];
       for (let start = 0; start < numRows; start += size, output += 4) {
         const end = Math.min(numRows, start + size);
-        const listing: Call = takesAllRows ? ['listPiece', tree.address, start, end] : ['dealDrawnPiece', tree.address, start, end, output];
+        const listing: Call = takesAllRows
+          ? ['listPiece', tree.address, start, end]
+          : ['dealDrawnPiece', tree.address, start, end, output];
         tasks.push([...(prepare?.(start, end) ?? []), listing]);
         if (!takesAllRows) pieces.push({ start, end, output });
       }
@@ -86,18 +88,44 @@ export class Splitter {
     const parts = await this.fill(pending, listOf);
     const [tasks, accepting]: Call[][][] = [[], []];
     pending.forEach((own, i) => {
-      const merging = (from: number, to: number): Call => ['mergeCells', listOf(i), parts[i].length, own.sibling?.histogram ?? 0, from, to];
+      const merging = (from: number, to: number): Call => [
+        'mergeCells',
+        listOf(i),
+        parts[i].length,
+        own.sibling?.histogram ?? 0,
+        from,
+        to,
+      ];
       arena.kernels.mergeCells(...(merging(0, record.cellBytes).slice(1) as number[]));
       const searched = withSiblings([own])
         .filter(({ node }) => node.isOpen && wanted(node))
-        .map(({ node, histogram }, k) => ({ node: node.address, histogram, found: first + i * bytesEach + k * candidatesBytes }));
+        .map(({ node, histogram }, k) => ({
+          node: node.address,
+          histogram,
+          found: first + i * bytesEach + k * candidatesBytes,
+        }));
       ranges.forEach(({ start, end, from, to }, r) => {
-        const searching = searched.map(
-          ({ node, histogram, found }): Call => ['searchColumns', record.address, node, histogram, start, end, found + r * Candidate.bytes],
-        );
+        const searching = searched.map(({ node, histogram, found }): Call => [
+          'searchColumns',
+          record.address,
+          node,
+          histogram,
+          start,
+          end,
+          found + r * Candidate.bytes,
+        ]);
         tasks.push([merging(from, to), ...searching]);
       });
-      accepting.push(searched.map(({ node, histogram, found }) => ['acceptSplit', record.address, node, histogram, found, ranges.length]));
+      accepting.push(
+        searched.map(({ node, histogram, found }) => [
+          'acceptSplit',
+          record.address,
+          node,
+          histogram,
+          found,
+          ranges.length,
+        ]),
+      );
     });
     await learner.runAll(tasks);
     await learner.runAll(accepting);
@@ -109,16 +137,27 @@ export class Splitter {
     const { learner } = this;
     const { address } = learner.record;
     const allRows = (node: NodeView): number => rowsIn(node) + node.otherEnd - node.otherStart;
-    const size = this.pieceSize(nodes.reduce((total, node) => total + allRows(node), 0), LEAST_ROWS, TASK_WORK / 16);
+    const size = this.pieceSize(
+      nodes.reduce((total, node) => total + allRows(node), 0),
+      LEAST_ROWS,
+      TASK_WORK / 16,
+    );
     const isSmall = (node: NodeView): boolean => learner.store.isLocal && allRows(node) <= 2 * size;
     const large = nodes.filter((node) => !isSmall(node));
-    const cuts = large.map((node) => [this.cut(node, node.start, node.end, size), this.cut(node, node.otherStart, node.otherEnd, size)]);
+    const cuts = large.map((node) => [
+      this.cut(node, node.start, node.end, size),
+      this.cut(node, node.otherStart, node.otherEnd, size),
+    ]);
     let output = this.reserve(4 * cuts.flat(2).length);
-    const pieces = cuts.map((lists) => lists.map((list) => list.map((piece) => ({ ...piece, output: (output += 4) - 4 }))));
+    const pieces = cuts.map((lists) =>
+      lists.map((list) => list.map((piece) => ({ ...piece, output: (output += 4) - 4 }))),
+    );
     await learner.store.deal(pieces.flat(2));
     const tasks = nodes.filter(isSmall).map((node): Call[] => [['splitNode', address, node.address]]);
     const adding = large.map((node, i): Call[] => {
-      const middles = [node.start, node.otherStart].map((start, k) => this.place(node.tree, start, pieces[i][k], tasks));
+      const middles = [node.start, node.otherStart].map((start, k) =>
+        this.place(node.tree, start, pieces[i][k], tasks),
+      );
       return [['addChildren', address, node.address, ...middles]];
     });
     await learner.runAll(tasks);
@@ -136,7 +175,9 @@ export class Splitter {
   async release(done: readonly PendingNode[]): Promise<void> {
     const { learner } = this;
     const held = done.filter(({ histogram }) => histogram !== 0);
-    await learner.runAll(held.map(({ node, histogram }) => [['clearHistogram', learner.record.address, node.address, histogram]]));
+    await learner.runAll(
+      held.map(({ node, histogram }) => [['clearHistogram', learner.record.address, node.address, histogram]]),
+    );
     for (const { histogram } of held) learner.returnHistogram(histogram);
   }
 
@@ -157,7 +198,7 @@ export class Splitter {
       own.histogram = histograms[0];
       return histograms;
     });
-    await learner.store.fill(pieces);
+    await learner.store.accumulate(pieces);
     return parts;
   }
 
@@ -192,7 +233,9 @@ export class Splitter {
   private columnRanges(numNodes: number): Record<'start' | 'end' | 'from' | 'to', number>[] {
     const { firstCells } = this.learner.bins;
     const { cellBytes, numColumns, histogramBytes } = this.learner.record;
-    const size = (this.pieceSize((numNodes * histogramBytes) / 16, LEAST_WORK / CELL_WORK / 4, TASK_WORK / CELL_WORK) * 16) / cellBytes;
+    const size =
+      (this.pieceSize((numNodes * histogramBytes) / 16, LEAST_WORK / CELL_WORK / 4, TASK_WORK / CELL_WORK) * 16) /
+      cellBytes;
     const ranges = [];
     for (let start = 0, end = 0; end < numColumns || ranges.length === 0; start = end) {
       while (end < numColumns && firstCells[end] - firstCells[start] < size) end++;

@@ -68,6 +68,8 @@ test('train, predict and inspect work together, with results and progress apart'
 
 test.each([
   ["'signed ~ a + gap' --estimator GBTClassifier --featureSubsetStrategy 1.0 --seed 3", 'areaUnderROC'],
+  ["'colour ~ a + gap' --estimator BoostedTreesClassifier --classWeight 1,2,1,1 --patience 3", 'accuracy'],
+  ["'count ~ a + colour' --estimator BoostedTreesRegressor --lossType poisson --monotone '{\"a\":1}'", 'r2'],
   ["'classes ~ a + b' --estimator MultilayerPerceptronClassifier --layers 2,4,3", 'accuracy'],
   ["'colour ~ a + real' --estimator OneVsRest --classifier LinearSVC --maxIter 5", 'accuracy'],
   ["'real ~ a + gap' --estimator LinearRegression --dropNulls --fitIntercept false --weightCol time", 'r2'],

@@ -34,6 +34,7 @@ const probability = (model, x, label) => model.predictProbability(x).get(label);
 const raw = (model, x, label) => model.predictRaw(x).get(label);
 const prediction = (model, x) => model.predict(x);
 const logOfPrediction = (model, x) => Math.log(model.predict(x));
+const everyRow = { subsamplingRate: 1 };
 
 test.each([
   ['DecisionTreeClassifier', 'classes', { maxDepth: 30 }, probability],
@@ -42,6 +43,10 @@ test.each([
   ['DecisionTreeRegressor', 'real', { maxDepth: 30 }, prediction],
   ['RandomForestRegressor', 'real', {}, prediction],
   ['GBTRegressor', 'real', {}, prediction],
+  ['BoostedTreesClassifier', 'binary', everyRow, raw],
+  ['BoostedTreesClassifier', 'classes', everyRow, raw],
+  ['BoostedTreesRegressor', 'real', { ...everyRow, lossType: 'quantile' }, prediction],
+  ['BoostedTreesRegressor', 'count', { ...everyRow, lossType: 'poisson' }, logOfPrediction],
   ['LinearRegression', 'real', {}, prediction],
   ['LogisticRegression', 'binary', {}, raw],
   ['LogisticRegression', 'classes', {}, raw],

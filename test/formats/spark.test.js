@@ -14,7 +14,13 @@ const rows = sampleRows();
 const filesOf = (stage) => sparkFiles(stage.toSaved());
 
 test('every stage but our own has a class in Spark', () => {
-  expect(Object.keys(stages).filter((type) => !sparkClassOf(type))).toEqual(['DateFeatures']);
+  expect(Object.keys(stages).filter((type) => !sparkClassOf(type))).toEqual([
+    'BoostedTreesClassificationModel',
+    'BoostedTreesClassifier',
+    'BoostedTreesRegressionModel',
+    'BoostedTreesRegressor',
+    'DateFeatures',
+  ]);
 });
 
 test.each(Object.keys(SAMPLES))('%s comes back unfitted, and then fits the same model', async (name) => {

@@ -39,5 +39,5 @@ test('a mean outside its family has no value', () => {
 });
 
 test('an unknown loss has no number', () => {
-  expect(() => lossNumber('quantile')).toThrow('there is no loss quantile');
+  expect(() => lossNumber('cauchy')).toThrow('there is no loss cauchy');
 });

@@ -18,6 +18,10 @@ const WITH_OUR_PARAMS = {
     features,
     stage('LogisticRegression', { labelCol: 'binary', classWeight: 'balanced', lowerBoundsOnIntercepts: [-Infinity] }),
   ],
+  'balanced-forest': [
+    features,
+    stage('RandomForestClassifier', { labelCol: 'binary', numTrees: 2, classWeight: [1, 3] }),
+  ],
 };
 const OURS = { ...SAMPLES, ...WITH_OUR_PARAMS, 'class-names': ODD_SAMPLES['class names without help'] };
 const { 'target-encoder': _, ...WITHOUT_TARGET_ENCODER } = OURS;

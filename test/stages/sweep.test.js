@@ -26,6 +26,9 @@ const BEYOND_SPARK = {
   'functions that keep': NO_FUNCTIONS,
   'functions that skip': NO_FUNCTIONS,
   'parts of dates': /Spark lacks that stage/,
+  ...Object.fromEntries(
+    Object.keys(CASES).flatMap((name) => (name.startsWith('second-order') ? [[name, /Spark lacks that stage/]] : [])),
+  ),
   'indexed vectors in an interaction': /loses the index 0/,
 };
 const ODD_CELLS = [null, undefined, NaN, Infinity, -7, 2.5, 3n, true, 'pink', '', [1, 2]];

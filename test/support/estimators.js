@@ -1,5 +1,7 @@
 import {
   AFTSurvivalRegression,
+  BoostedTreesClassifier,
+  BoostedTreesRegressor,
   DecisionTreeClassifier,
   DecisionTreeRegressor,
   GBTClassifier,
@@ -55,6 +57,8 @@ const trees = (name, kind, label, params, counting = {}) => ({
   exact: counting,
   takesNaN: true,
 });
+/** Boosted trees without what counts or draws rows. */
+export const rowsAsCounts = { regParam: 0, minInstancesPerNode: 1, subsamplingRate: 1, splitNoise: 0, patience: 0 };
 
 /**
  * Every estimator, in each of its ways to fit.
@@ -113,6 +117,14 @@ export const ESTIMATORS = [
   trees('regression forest', RandomForestRegressor, 'real', { numTrees: 4 }, { bootstrap: false }),
   trees('boosted classifier', GBTClassifier, 'binary', { maxIter: 4 }),
   trees('boosted regressor', GBTRegressor, 'real', { maxIter: 4, lossType: 'absolute' }),
+  trees('second-order classifier', BoostedTreesClassifier, 'classes', { maxIter: 6, patience: 2 }, rowsAsCounts),
+  trees(
+    'second-order regressor',
+    BoostedTreesRegressor,
+    'real',
+    { maxIter: 4, contributionsCol: 'shares' },
+    rowsAsCounts,
+  ),
   onCpu('isotonic', IsotonicRegression, 'real', { featureIndex: 1, isotonic: false }),
   onCpu(
     'one-vs-rest',

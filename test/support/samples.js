@@ -40,6 +40,11 @@ const tree = (type, labelCol, params) => [
   assemble(['a', 'b', 'index']),
   stage(type, { labelCol, maxDepth: 3, leafCol: 'leaf', ...params }),
 ];
+const secondOrder = (kind, labelCol, params) => [
+  index({ handleInvalid: 'keep' }),
+  assemble(['a', 'gap', 'index'], 'features', { handleInvalid: 'keep' }),
+  stage(`BoostedTrees${kind}`, { labelCol, maxIter: 4, leafCol: 'leaf', ...params }),
+];
 const ridge = stage('LinearRegression', { labelCol: 'real', regParam: 0.1 });
 const glm = (labelCol, params) =>
   plain('GeneralizedLinearRegression', labelCol, { linkPredictionCol: 'link', ...params });
@@ -203,6 +208,10 @@ const formula = (text, more) => [stage('RFormula', { formula: text, ...more })];
 
 /** Stages with the parameters that nobody tries first. Most end without a model, so that each output is compared. */
 export const ODD_SAMPLES = {
+  'second-order logistic': secondOrder('Classifier', 'binary', { monotone: { a: 1 }, classWeight: [1, 2] }),
+  'second-order softmax': secondOrder('Classifier', 'classes', { thresholds: [1, 0.5, 2], patience: 2 }),
+  'second-order quantile': secondOrder('Regressor', 'real', { lossType: 'quantile', quantile: 0.8 }),
+  'second-order poisson': secondOrder('Regressor', 'count', { lossType: 'poisson' }),
   'one threshold for two columns': [many('Binarizer', ['a', 'gap'], { threshold: 1.5 })],
   'a threshold for each column': [many('Binarizer', ['a', 'gap'], { thresholds: [2, -0.5] })],
   'a negative threshold on sparse vectors': [

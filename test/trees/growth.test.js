@@ -1,9 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
-import { vectorColumn } from '../../src/columns/column.js';
 import {
-  DataFrame,
   DecisionTreeClassifier,
   DecisionTreeRegressor,
   GBTClassifier,
@@ -12,22 +10,10 @@ import {
   RandomForestClassifier,
   RandomForestRegressor,
 } from '../../src/index.js';
-import { toSparseRows } from '../../src/linalg/rows.js';
 import { expectClose } from '../support/close.js';
 import { draw, makeColumns } from '../support/data.js';
 import { bestGain, goesLeft } from '../support/reference-tree.js';
-
-/** The first feature has `categories` values, if there are any. */
-function toFrame(rows, { categories = 0, sparse = false }) {
-  const frame = DataFrame.from(rows);
-  const stored = frame.require('features').rows;
-  const first = { name: 'first', categories: Array.from({ length: categories }, (_, k) => `${k}`) };
-  const column = vectorColumn(sparse ? toSparseRows(stored) : stored, [
-    first,
-    { name: 'other', size: stored.numCols - 1 },
-  ]);
-  return frame.drop('features').append([['features', column]]);
-}
+import { toFrame } from '../support/tables.js';
 
 test('every split is the best one, and every node describes its rows', async () => {
   const shapes = fc.record({

@@ -9,8 +9,8 @@ import { contributionsCol, leafCol, predictorParams, probabilisticParams, varian
 
 const checkInput = checking(INPUT_SHAPE);
 const treeOutputs = { leafCol, contributionsCol };
-const classifying = { ...probabilisticParams, ...treeOutputs };
-const regressing = { ...predictorParams, ...treeOutputs };
+export const classifying = { ...probabilisticParams, ...treeOutputs };
+export const regressing = { ...predictorParams, ...treeOutputs };
 
 function explaining(state: TreesState, kind: TreesKind, output: Explaining['output']): Explaining {
   const table = valueWidth(state) > 1 ? classShares(state) : state.values;

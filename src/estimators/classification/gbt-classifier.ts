@@ -10,7 +10,7 @@ import { PredictionEstimator } from '../prediction-estimator.js';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor.js';
 import { seedParam } from '../shared-params.js';
 import { lossesByIteration, memberStates } from '../trees/ensembles.js';
-import { fitBoosted } from '../trees/tree-fit.js';
+import { fitGbt } from '../trees/tree-fit.js';
 import { EnsembleClassificationModel } from '../trees/tree-models.js';
 import { boostingParams } from '../trees/tree-params.js';
 
@@ -37,7 +37,7 @@ export class GBTClassifier extends PredictionEstimator<GBTClassificationModel, t
 
   /** @internal */
   protected async train(frame: DataFrame, run: FitRun): Promise<GBTClassificationModel> {
-    const { state, history } = await fitBoosted(frame, this.params, run);
+    const { state, history } = await fitGbt(frame, this.params, run);
     return new GBTClassificationModel(state, this.options).attachSummary(frame, history);
   }
 }

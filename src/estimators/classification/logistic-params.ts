@@ -4,6 +4,7 @@ import { contributionsCol, probabilisticParams, probabilityThreshold } from '../
 import { Matrix, type MatrixLike, toMatrix } from '../../linalg/matrix.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
 import { binaryThreshold } from '../../predictors/logistic.js';
+import { classWeight } from '../class-weights.js';
 import { descentParams } from '../descent-params.js';
 import { initialModel } from '../path.js';
 import { aggregationParams, elasticNetParams, fitIntercept, iterationParams, weightCol } from '../shared-params.js';
@@ -40,11 +41,7 @@ export const logisticParams = {
   }),
   threshold: probabilityThreshold,
   initialModel,
-  classWeight: param.choice({
-    of: ['none', 'balanced'],
-    default: 'none',
-    doc: 'balanced scales the row weights so that every class has the same total.',
-  }),
+  classWeight,
   centerFeatures: param.boolean({
     default: true,
     doc: 'Whether the solver centres the features when there is an intercept. false takes the steps of Spark 2.x.',

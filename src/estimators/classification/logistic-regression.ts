@@ -10,7 +10,8 @@ import type { Vector, VectorLike } from '../../linalg/vector.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
 import type { LinearState } from '../../predictors/predictor.js';
 import type { Strengths } from '../../solvers/path.js';
-import { balanceClasses, classWeights, readInstances } from '../instances.js';
+import { weighClasses } from '../class-weights.js';
+import { classWeights, readInstances } from '../instances.js';
 import { coefficientLines, linearState, publicMatrix, publicVector } from '../linear-parts.js';
 import { PathEstimator, type PathFit } from '../path.js';
 import { ProbabilisticModel } from './classification-model.js';
@@ -50,12 +51,12 @@ export class LogisticRegression extends PathEstimator<LogisticRegressionModel, t
   ): Promise<PathFit<LogisticRegressionModel>[]> {
     let instances = readInstances(frame, this.params);
     let classes = classWeights(frame, instances);
-    if (this.params.classWeight === 'balanced') {
-      instances = balanceClasses(instances, classes);
-      // Written out, because sums would differ by their rounding.
-      const share = instances.totals.total / classes.filter(Boolean).length;
-      classes = classes.map((total) => total && share);
-    }
+    const { classWeight } = this.params;
+    instances = weighClasses(instances, classes, classWeight);
+    // Written out, because sums would differ by their rounding.
+    const share = instances.totals.total / classes.filter(Boolean).length;
+    if (classWeight !== 'none')
+      classes = classes.map((total, k) => total && (classWeight === 'balanced' ? share : total * classWeight[k]));
     checkThresholdCount(this.params.thresholds, classes.length);
     if (this.isSet('threshold')) this.getThreshold();
     const fits = await fitLogistic(instances, classes, this.params, strengths, run);

@@ -7,6 +7,7 @@ import { forestClassificationModel } from '../../definitions/models/tree-models.
 import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
 import type { ClassificationSummary } from '../../summary/classification-summary.js';
+import { classWeight } from '../class-weights.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import type { ScoredFrame } from '../summarized-model.js';
@@ -20,6 +21,7 @@ const params = {
   ...probabilisticParams,
   ...forestParams,
   impurity: classImpurity,
+  classWeight,
   seed: seedParam(defaultSeed('classification.RandomForestClassifier')),
 };
 

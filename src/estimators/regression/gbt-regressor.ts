@@ -8,7 +8,7 @@ import type { TreesKind, TreesState } from '../../predictors/trees.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import { lossesByIteration, memberStates } from '../trees/ensembles.js';
-import { fitBoosted } from '../trees/tree-fit.js';
+import { fitGbt } from '../trees/tree-fit.js';
 import { EnsembleRegressionModel } from '../trees/tree-models.js';
 import { boostingParams } from '../trees/tree-params.js';
 import { DecisionTreeRegressionModel } from './decision-tree-regressor.js';
@@ -37,7 +37,7 @@ export class GBTRegressor extends PredictionEstimator<GBTRegressionModel, typeof
 
   /** @internal */
   protected async train(frame: DataFrame, run: FitRun): Promise<GBTRegressionModel> {
-    const { state, history } = await fitBoosted(frame, this.params, run);
+    const { state, history } = await fitGbt(frame, this.params, run);
     return new GBTRegressionModel(state, this.options).attachSummary(frame, history);
   }
 }

@@ -28,7 +28,7 @@ export function checkBoosting(
   const [first, last] = [history[1], history.at(-1)!];
   const isAbsolute = lossType === 'absolute';
   const unit = isAbsolute
-    ? ' With the absolute loss a tree moves a prediction by at most stepSize, so scale the label to a deviation near 1.'
+    ? ' With the absolute loss a tree moves a prediction by at most stepSize, so scale the label to a deviation near 1. BoostedTreesRegressor needs no scaling.'
     : '';
   const constant = constantLoss(rows, lossType);
   if (isWorse(last, constant)) {

@@ -10,14 +10,24 @@ import { findLeaf, treeAt, valueWidth } from '../../predictors/tree-nodes.js';
 import { classShares, TREE_DOMAIN, type TreesState } from '../../predictors/trees.js';
 import { drawBag } from '../../trees/bagging.js';
 import { type BoostingLossName, lossTracker } from '../../trees/spark-boosting.js';
-import { type ColumnNames, readInstances, requireLabelsBelow } from '../instances.js';
+import { type ColumnNames, type Instances, readInstances, requireLabelsBelow } from '../instances.js';
 import type { ScoredFrame } from '../summarized-model.js';
-import { scoredRows, withTargets } from './tree-fit.js';
+import { scoredRows } from './engine-input.js';
+import { withTargets } from './tree-fit.js';
 import type { forestParams } from './tree-params.js';
 
 export function memberStates(state: TreesState): TreesState[] {
   const { numFeatures, features } = state;
   return Array.from(state.treeWeights, (_, tree) => ({ numFeatures, features, ...treeAt(state, tree) }));
+}
+
+export function instancesToScore(state: TreesState, names: ColumnNames, input: FrameInput): Instances {
+  const frame = DataFrame.from(input);
+  requireRows(frame);
+  const column = vectorsOfWidth(frame, names.featuresCol, state.numFeatures);
+  const bad = firstOutside(TREE_DOMAIN, column.rows);
+  if (bad) throw badFeature(names.featuresCol, column, bad, TREE_DOMAIN.rule);
+  return readInstances(frame, names);
 }
 
 /** The mean loss of the first tree, the first two, and so on. */
@@ -29,12 +39,7 @@ export function lossesByIteration(
   loss: BoostingLossName,
 ): number[] {
   return inStage(stage, () => {
-    const frame = DataFrame.from(input);
-    requireRows(frame);
-    const column = vectorsOfWidth(frame, names.featuresCol, state.numFeatures);
-    const bad = firstOutside(TREE_DOMAIN, column.rows);
-    if (bad) throw badFeature(names.featuresCol, column, bad, TREE_DOMAIN.rule);
-    const instances = readInstances(frame, names);
+    const instances = instancesToScore(state, names, input);
     if (loss === 'logistic') requireLabelsBelow(instances, 2, 'This classifier takes the labels 0 and 1.');
     const addTree = lossTracker(scoredRows(withTargets(instances, loss)), loss);
     return Array.from(state.treeWeights, (_, tree) => addTree(state, tree));

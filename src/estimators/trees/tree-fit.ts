@@ -1,6 +1,4 @@
-// From a frame to the tree engine, and back.
-import { badCell, badFeature, finiteNumbers } from '../../columns/access.js';
-import { pick, rowsWhere } from '../../columns/column.js';
+// From a frame to Spark's trees, and back.
 import { DataError } from '../../core/errors.js';
 import type { Values } from '../../core/param.js';
 import type { Seed } from '../../core/random.js';
@@ -8,14 +6,12 @@ import { formatCount, quote } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import { featureName } from '../../linalg/feature-groups.js';
-import { selectionOf } from '../../linalg/selection.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
-import { requireWeightCount } from '../../predictors/predictor.js';
-import { TREE_DOMAIN, type TreesState } from '../../predictors/trees.js';
-import { UnbinnableValue } from '../../trees/binning.js';
+import type { TreesState } from '../../predictors/trees.js';
 import { boost, type BoostingLossName, type ScoredRows } from '../../trees/spark-boosting.js';
 import { growForest, type Grown } from '../../trees/forest.js';
 import type { ImpurityTask } from '../../trees/impurity.js';
+import { type ClassWeight, weighClasses } from '../class-weights.js';
 import {
   classWeights,
   describeFeatures,
@@ -25,6 +21,7 @@ import {
   warnOfOneClass,
 } from '../instances.js';
 import { checkBoosting } from './boosting-checks.js';
+import { awaitEngine, countCategories, inPlace, scoredRows, splitOffValidation } from './engine-input.js';
 import { type boostingParams, featuresPerNode, type forestParams, type TreeParams } from './tree-params.js';
 
 /** Beyond this, a weighted sum of squares overflows. */
@@ -33,32 +30,19 @@ const LARGEST_SUM = 1e300;
 type Settings = TreeParams & Pick<ImpurityTask, 'impurity' | 'seed'> & { readonly thresholds?: readonly number[] };
 type Sampling = Pick<ImpurityTask, 'subsamplingRate' | 'bootstrap' | 'featuresPerNode'>;
 
-/** For each feature its number of categories, or 0. */
-function countCategories({ features, featuresCol }: Instances, maxBins: number): Uint32Array {
-  const groups = features.metadata?.features ?? [];
-  const counts = new Uint32Array(features.rows.numCols);
-  let first = 0;
-  for (const { size = 1, categories = [] } of groups)
-    counts.fill(categories.length > 1 ? categories.length : 0, first, (first += size));
-  const most = counts.reduce((a, b) => Math.max(a, b));
-  if (most <= maxBins) return counts;
-  const feature = counts.indexOf(most);
+function requireEnoughBins(
+  { features, featuresCol }: Instances,
+  categories: Uint32Array,
+  maxBins: number,
+  kind: string,
+): void {
+  const most = categories.reduce((a, b) => Math.max(a, b));
+  if (most <= maxBins) return;
+  const feature = categories.indexOf(most);
+  const name = featureName(features.metadata?.features ?? [], feature);
   throw new DataError(
-    `feature ${feature} (${quote(featureName(groups, feature))}) of column ${quote(featuresCol)} has ${formatCount(most)} categories, and maxBins is ${maxBins}. Set maxBins to at least ${most}.`,
+    `feature ${feature} (${quote(name)}) of column ${quote(featuresCol)} has ${formatCount(most)} categories, and maxBins is ${maxBins}. Set maxBins to at least ${most}. BoostedTrees${kind} takes any number of categories.`,
   );
-}
-
-/** The rows that have weight and pass `keep`. */
-export function scoredRows({ features, labels, weights }: Instances, keep?: (row: number) => boolean): ScoredRows {
-  const source = rowsWhere(labels.length, (row) => weights?.[row] !== 0 && (!keep || keep(row)));
-  const taken = (values: Float64Array): Float64Array => (source.length < values.length ? pick(values, source) : values);
-  return { features: features.rows, source, labels: taken(labels), weights: weights && taken(weights) };
-}
-
-/** A fold's rows, as rows of the features that it was selected from. */
-function inPlace(rows: ScoredRows): ScoredRows {
-  const selection = selectionOf(rows.features);
-  return selection ? { ...rows, features: selection.parent, source: pick(selection.picks, rows.source) } : rows;
 }
 
 async function runEngine<G extends Grown>(
@@ -68,22 +52,15 @@ async function runEngine<G extends Grown>(
   run: FitRun,
   grow: (task: ImpurityTask) => Promise<G>,
 ): Promise<G & { state: TreesState }> {
-  const { features, featuresCol, totals } = instances;
-  requireWeightCount(features.rows.numCols);
+  const categories = countCategories(instances);
   await run.pause();
   let largest = 1;
   for (let i = 0; i < rows.labels.length; i++) largest = Math.max(largest, Math.abs(rows.labels[i]));
-  if (!(Math.max(1, totals.total) * largest * largest < LARGEST_SUM))
+  if (!(Math.max(1, instances.totals.total) * largest * largest < LARGEST_SUM))
     throw new DataError('the labels or weights are so large that their sums of squares overflow. Scale them down.');
-  const categories = countCategories(instances, settings.maxBins);
-  const grown = await grow({ ...settings, rows: inPlace(rows), numLearnt: rows.labels.length, labels: rows.labels, categories }).catch((error) => {
-    if (!(error instanceof UnbinnableValue)) throw error;
-    const count = categories[error.entry.column];
-    const rule = count ? `It is categorical, and takes the whole numbers 0 to ${count - 1}.` : TREE_DOMAIN.rule;
-    const row = selectionOf(features.rows)?.picks.indexOf(error.entry.row) ?? error.entry.row;
-    throw badFeature(featuresCol, features, { ...error.entry, row }, rule);
-  });
-  run.record({ device: 'WebAssembly SIMD', threads: grown.threads });
+  requireEnoughBins(instances, categories, settings.maxBins, 'probabilityCol' in settings ? 'Classifier' : 'Regressor');
+  const task = { ...settings, rows: inPlace(rows), numLearnt: rows.labels.length, labels: rows.labels, categories };
+  const grown = await awaitEngine(grow(task), instances, categories, run);
   return { ...grown, state: { ...describeFeatures(instances), ...grown.trees } };
 }
 
@@ -91,13 +68,18 @@ type Forest = Pick<Values<typeof forestParams>, 'numTrees' | 'bootstrap' | 'subs
 
 export const ONE_TREE: Forest = { numTrees: 1, bootstrap: false, subsamplingRate: 1, featureSubsetStrategy: 'all' };
 
-export async function fitForest(frame: DataFrame, params: Settings & Forest, run: FitRun): Promise<TreesState> {
-  const instances = readInstances(frame, params);
+export async function fitForest(
+  frame: DataFrame,
+  params: Settings & Forest & { readonly classWeight?: ClassWeight },
+  run: FitRun,
+): Promise<TreesState> {
+  let instances = readInstances(frame, params);
   await run.pause();
   const classes = params.impurity === 'variance' ? undefined : classWeights(frame, instances);
   if (classes) {
     checkThresholdCount(params.thresholds, classes.length);
     warnOfOneClass(classes, run);
+    instances = weighClasses(instances, classes, params.classWeight ?? 'none');
   }
   await run.pause();
   const auto = params.numTrees === 1 ? 'all' : classes ? 'sqrt' : 'onethird';
@@ -118,21 +100,7 @@ export function withTargets(instances: Instances, loss: BoostingLossName): Insta
   return { ...instances, labels };
 }
 
-function splitOffValidation(frame: DataFrame, instances: Instances, name: string | undefined): ScoredRows[] {
-  if (!name) return [scoredRows(instances)];
-  const marks = finiteNumbers(frame, name);
-  const bad = marks.findIndex((mark) => mark !== 0 && mark !== 1);
-  if (bad >= 0)
-    throw badCell(name, bad, marks[bad], 'It must be true in the rows to hold out, and false in the others.');
-  const parts = [0, 1].map((mark) => scoredRows(instances, (row) => marks[row] === mark));
-  const empty = parts.findIndex(({ source }) => source.length === 0);
-  if (empty < 0) return parts;
-  throw new DataError(
-    `column ${quote(name)} leaves no rows to ${empty === 0 ? 'train' : 'validate'} on. It needs both true and false.`,
-  );
-}
-
-export async function fitBoosted(
+export async function fitGbt(
   frame: DataFrame,
   params: Values<typeof boostingParams> & {
     readonly lossType: BoostingLossName;
@@ -145,7 +113,7 @@ export async function fitBoosted(
   const instances = readInstances(frame, params);
   await run.pause();
   if (loss === 'logistic') {
-    requireBinaryLabels(instances, run);
+    requireBinaryLabels(instances, run, 'BoostedTreesClassifier takes any number of classes.');
     checkThresholdCount(params.thresholds, 2);
   }
   await run.pause();

@@ -1,16 +1,16 @@
 // What the tree models share. A class has one parent, so classifiers and regressors each have their own copy.
 import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
-import type { probabilisticParams } from '../../definitions/models/params.js';
+import type { classifying, regressing } from '../../definitions/models/tree-models.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
 import { ProbabilisticModel } from '../classification/classification-model.js';
 import { RegressionModel } from '../regression/regression-model.js';
-import type { treeParams } from './tree-params.js';
 import { importancesOf, treesText } from './tree-views.js';
 
 export abstract class TreesClassificationModel<
-  Table extends typeof treeParams & typeof probabilisticParams,
-> extends ProbabilisticModel<TreesState, Table> {
+  Table extends typeof classifying,
+  State extends TreesState = TreesState,
+> extends ProbabilisticModel<State, Table> {
   /** @internal */
   abstract get kind(): TreesKind;
 
@@ -35,7 +35,10 @@ export abstract class TreesClassificationModel<
   }
 }
 
-export abstract class TreesRegressionModel<Table extends typeof treeParams> extends RegressionModel<TreesState, Table> {
+export abstract class TreesRegressionModel<
+  Table extends typeof regressing,
+  State extends TreesState = TreesState,
+> extends RegressionModel<State, Table> {
   /** @internal */
   abstract get kind(): TreesKind;
 
@@ -61,8 +64,9 @@ export abstract class TreesRegressionModel<Table extends typeof treeParams> exte
 }
 
 export abstract class EnsembleClassificationModel<
-  Table extends typeof treeParams & typeof probabilisticParams,
-> extends TreesClassificationModel<Table> {
+  Table extends typeof classifying,
+  State extends TreesState = TreesState,
+> extends TreesClassificationModel<Table, State> {
   get treeWeights(): number[] {
     return [...this.state.treeWeights];
   }
@@ -86,7 +90,10 @@ export abstract class EnsembleClassificationModel<
   }
 }
 
-export abstract class EnsembleRegressionModel<Table extends typeof treeParams> extends TreesRegressionModel<Table> {
+export abstract class EnsembleRegressionModel<
+  Table extends typeof regressing,
+  State extends TreesState = TreesState,
+> extends TreesRegressionModel<Table, State> {
   get treeWeights(): number[] {
     return [...this.state.treeWeights];
   }

@@ -4,7 +4,7 @@ import { MAX_DEPTH } from '../../predictors/tree-nodes.js';
 import { weightCol } from '../shared-params.js';
 
 const NAMED_STRATEGIES = ['auto', 'all', 'onethird', 'sqrt', 'log2'] as const;
-type Strategy = (typeof NAMED_STRATEGIES)[number] | `${number}`;
+export type Strategy = (typeof NAMED_STRATEGIES)[number] | `${number}`;
 
 export const treeParams = {
   ...predictorParams,
@@ -64,7 +64,7 @@ export const varianceImpurity = param.choice({
   doc: 'How the spread of the labels is measured.',
 });
 
-function checkStrategy(input: Strategy | number, name: string): Strategy {
+export function checkStrategy(input: Strategy | number, name: string): Strategy {
   const text = typeof input === 'number' || typeof input === 'string' ? String(input).toLowerCase() : '';
   const isShare = Number(text) > 0 && Number(text) <= 1;
   if (NAMED_STRATEGIES.some((name) => name === text) || /^[1-9]\d*$/.test(text) || isShare) return text as Strategy;

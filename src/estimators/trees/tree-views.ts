@@ -1,13 +1,13 @@
 // Trees as people read them.
 import { formatDouble } from '../../core/text.js';
 import { sum } from '../../linalg/arrays.js';
+import { featureCategories } from '../../linalg/feature-groups.js';
 import { SparseVector, type Vector } from '../../linalg/vector.js';
 import {
   CATEGORICAL,
   hasLearntDirection,
   MISSING_LEFT,
   splitCategories,
-  type Trees,
   predictionAt,
 } from '../../predictors/tree-nodes.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
@@ -35,15 +35,15 @@ export interface TreeNode {
   readonly rightChild?: TreeNode;
 }
 
-function splitAt(trees: Trees, node: number): TreeSplit {
+function splitAt(trees: TreesState, node: number): TreeSplit {
   const featureIndex = trees.splitFeatures[node];
   const missing = trees.flags[node] & MISSING_LEFT ? 'left' : 'right';
   if (!(trees.flags[node] & CATEGORICAL)) return { featureIndex, threshold: trees.thresholds[node], missing };
-  const { left, right } = splitCategories(trees, node);
+  const { left, right } = splitCategories(trees, node, featureCategories(trees.features ?? [], featureIndex)?.length);
   return { featureIndex, leftCategories: left, rightCategories: right, missing };
 }
 
-export function nodeAt(trees: Trees, node: number): TreeNode {
+export function nodeAt(trees: TreesState, node: number): TreeNode {
   const own = { prediction: predictionAt(trees, node), impurity: trees.impurities[node], weight: trees.weights[node] };
   if (trees.splitFeatures[node] < 0) return own;
   return {
@@ -55,7 +55,7 @@ export function nodeAt(trees: Trees, node: number): TreeNode {
   };
 }
 
-function subtreeText(trees: Trees, node: number, indent: number): string {
+function subtreeText(trees: TreesState, node: number, indent: number): string {
   const margin = ' '.repeat(indent);
   if (trees.splitFeatures[node] < 0) return `${margin}Predict: ${formatDouble(predictionAt(trees, node))}\n`;
   const { featureIndex, threshold, leftCategories, missing } = splitAt(trees, node);
@@ -71,7 +71,7 @@ function subtreeText(trees: Trees, node: number, indent: number): string {
 }
 
 /** In Spark's form. */
-export function treesText(trees: Trees, kind: TreesKind): string {
+export function treesText(trees: TreesState, kind: TreesKind): string {
   if (kind === 'tree') return subtreeText(trees, 0, 2);
   const treeText = (weight: number, tree: number): string =>
     `  Tree ${tree} (weight ${formatDouble(weight)}):\n${subtreeText(trees, trees.roots[tree], 4)}`;

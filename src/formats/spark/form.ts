@@ -44,7 +44,7 @@ export type SparkForms<Types extends StageType> = {
     ? Named | Lacking
     : Type extends 'OneVsRestModel'
       ? Named
-      : StateForm<Type>;
+      : StateForm<Type> | Lacking;
 };
 
 interface RowForm<Type extends StageType> {

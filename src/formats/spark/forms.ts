@@ -10,3 +10,8 @@ type AnyForm = Partial<StateForm<StageType> & Pick<Lacking, 'instead'>>;
 export function formOf(type: string): AnyForm | undefined {
   return Object.hasOwn(SPARK_FORMS, type) ? (SPARK_FORMS[type as StageType] as AnyForm) : undefined;
 }
+
+/** For a stage that Spark lacks, or the estimator of such a model: what the user can do. */
+export function insteadOf(type: string): string | undefined {
+  return formOf(type.replace(/Classifier$/, 'ClassificationModel').replace(/Regressor$/, 'RegressionModel'))?.instead;
+}

@@ -174,4 +174,10 @@ export const MODEL_FORMS: SparkForms<ModelType> = {
   DecisionTreeRegressionModel: trees('regression.DecisionTreeRegressor', 'tree'),
   RandomForestRegressionModel: trees('regression.RandomForestRegressor', 'forest'),
   GBTRegressionModel: trees('regression.GBTRegressor', 'boosted'),
+  BoostedTreesClassificationModel: {
+    instead: 'Use GBTClassifier there, or fit on local rows and serve the model with orthant/predict or as ONNX',
+  },
+  BoostedTreesRegressionModel: {
+    instead: 'Use GBTRegressor there, or fit on local rows and serve the model with orthant/predict or as ONNX',
+  },
 };

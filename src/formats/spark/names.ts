@@ -30,6 +30,7 @@ const DESCENT = ['initialModel', 'stepSize', 'miniBatchFraction', 'seed'];
 const OWN_PARAMS: Record<string, readonly string[]> = {
   LogisticRegression: [...DESCENT, 'solver', 'classWeight', 'centerFeatures'],
   LinearRegression: DESCENT,
+  RandomForestClassifier: ['classWeight'],
   RFormula: ['censorCol'],
   TargetEncoder: ['numFolds', 'seed'],
   CrossValidator: ['stratified', 'stratifyCol'],
@@ -39,7 +40,7 @@ const OWN_PARAMS: Record<string, readonly string[]> = {
 /** Whether Spark lacks the parameter, or this value of it. */
 export function isOurOwn(type: string, name: string, value: unknown): boolean {
   if (type.endsWith('Model') && (name === 'parallelism' || name === 'collectSubModels')) return true;
-  const estimator = type.replace(/Model$/, '');
+  const estimator = type.replace(/ClassificationModel$/, 'Classifier').replace(/Model$/, '');
   if (estimator === 'LinearRegression' && name === 'solver') return value === 'gd' || value === 'sgd';
   return name === 'contributionsCol' || (OWN_PARAMS[estimator]?.includes(name) ?? false);
 }

@@ -13,7 +13,7 @@ import {
 import { withClassNames } from './class-names.js';
 import { disagreementWithSpark } from './disagreements.js';
 import type { Written } from './form.js';
-import { formOf } from './forms.js';
+import { formOf, insteadOf } from './forms.js';
 import { EXTRAS_FILE, isOurOwn, sparkClassOf, withOtherDefaults } from './names.js';
 import { inexpressible, Output, paramsJson } from './output.js';
 import { doubleJson, paramJson } from './values.js';
@@ -43,7 +43,7 @@ class Writer {
 
   stage(out: Output, stage: SavedStage): void {
     const { type } = stage;
-    const instead = formOf(type)?.instead;
+    const instead = insteadOf(type);
     if (instead) throw inexpressible(type, `Spark lacks that stage. ${instead}`);
     const { params, facts, ownState } = this.contents(out, stage);
     const isSparks = (name: string, value: unknown): boolean => !NESTED.includes(name) && !isOurOwn(type, name, value);

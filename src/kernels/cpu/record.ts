@@ -54,10 +54,14 @@ function accessors(type: FieldType, offset: number): PropertyDescriptor & ThisTy
 /** The fields lie in the order given, each at a multiple of its size, as AssemblyScript places them. */
 export function defineRecord<const F extends Fields>(fields: F): RecordType<F> {
   class RecordView implements Place {
-    constructor(
-      readonly arena: Arena,
-      readonly address: number,
-    ) {}
+    // Declared only: all records would share the slow code that defines a class's fields.
+    declare readonly arena: Arena;
+    declare readonly address: number;
+
+    constructor(arena: Arena, address: number) {
+      this.arena = arena;
+      this.address = address;
+    }
   }
   let end = 0;
   for (const [name, type] of Object.entries(fields)) {

@@ -1,6 +1,18 @@
 import type { Steps } from '../../core/run.js';
 import type { Arena } from './arena.js';
-import { ASLEEP, type Call, COPY, COUNTERS, DONE, ENTER, FIRST, NEXT, READY, type SheetMemory, THREADS } from './worker.js';
+import {
+  ASLEEP,
+  type Call,
+  COPY,
+  COUNTERS,
+  DONE,
+  ENTER,
+  FIRST,
+  NEXT,
+  READY,
+  type SheetMemory,
+  THREADS,
+} from './worker.js';
 
 /** Calls that one thread makes in order, on one arena. */
 export interface ArenaTask {

@@ -12,9 +12,13 @@ export const [GINI, ENTROPY, VARIANCE, SIGNS, NEWTON] = [0, 1, 2, 3, 4];
 /** Column.kind */
 export const [CONTINUOUS, RANKED, SUBSETS] = [0, 1, 2];
 
-/** The rows whose statistics are gathered at a time, so that they stay in cache while one column after another is added. */
-export const BATCH_ROWS = 2048;
-/** Newton's criterion ranks categories in this many grades, which needs no sort. */
+/** The rows and the columns that are added to a histogram at a time. */
+export const [BATCH_ROWS, BAND] = [4096, 64];
+/** A column's 256 cells and a cache line, so that no two columns begin in the same set of the cache. */
+export const TALLY_STRIDE = 4160;
+/** What `addBatch` works in: a tally of eight columns, a band's lists, and its bins. */
+export const ROOM_BYTES = 8 * TALLY_STRIDE + 9 * BAND + BAND * (BATCH_ROWS + 8);
+/** Newton's criterion ranks categories in up to this many grades, which needs no sort. */
 export const GRADES = 128;
 /** Ends a list of columns. */
 export const NO_COLUMN = 0xffffffff;
@@ -92,7 +96,8 @@ export const Learner = defineRecord({
   penalty: 'f64',
   /** The rows of the node's mean that are mixed into each category before they are ranked. */
   categorySmoothing: 'f64',
-  k0: 'f64', k1: 'f64', k2: 'f64', k3: 'f64', k4: 'f64', k5: 'f64', k6: 'f64',
+  /** The most that is added to a column's gain or taken from it at random, in units of the tree's `dispersion`. */
+  splitNoise: 'f64',
 });
 
 /** The threads' `Scratch` records lie this far apart, so that they share no cache line. */
@@ -117,6 +122,7 @@ export const Scratch = defineRecord({
   rows: 'usize',
   places: 'usize',
   pairs: 'usize',
+  room: 'usize',
   /** The addresses of histograms that are all zeros. */
   freeHistograms: 'usize',
   numFree: 'u32',

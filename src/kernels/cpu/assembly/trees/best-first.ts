@@ -45,7 +45,7 @@ function evaluateAfresh(learner: Learner, node: Node): void {
 
 export function growBestFirst(learner: Learner, tree: Tree): void {
   evaluateAfresh(learner, tree.root);
-  for (let address: usize; (address = bestLeaf(learner, tree)); ) {
+  for (let address: usize; (address = bestLeaf(learner, tree));) {
     const node = changetype<Node>(address);
     splitNode(learner, node);
     const whole = newton(node).histogram;

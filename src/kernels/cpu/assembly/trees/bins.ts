@@ -50,7 +50,8 @@ function binRowsAs<Bin>(matrix: BinMatrix, values: usize, rowBytes: usize, start
     let i: usize = 0;
     if (column.thresholds && !column.hasMissing)
       for (; i + 4 <= count; i += 4) binFour<Bin>(column, source + i * rowBytes, rowBytes, target + i * sizeof<Bin>());
-    for (; i < count; i++) store<Bin>(target + i * sizeof<Bin>(), inline.always(binOf(load<f64>(source + i * rowBytes), column)));
+    for (; i < count; i++)
+      store<Bin>(target + i * sizeof<Bin>(), inline.always(binOf(load<f64>(source + i * rowBytes), column)));
     let line = matrix.values + start * lineBytes + index * sizeof<Bin>();
     for (i = 0; i < count; i++, line += lineBytes) store<Bin>(line, load<Bin>(target + i * sizeof<Bin>()));
   }

@@ -9,6 +9,8 @@ import { Booster, Learner, LossTotals, Tree } from './records.generated';
 
 /** 1.5·2⁵²: added to a number under 2⁵¹, it leaves that rounded in the low bits. */
 const ROUNDER: f64 = 6755399441055744;
+/** A product of this many factors of at most 2 is finite. */
+const PRODUCT_ROWS: usize = 512;
 
 function weightsAt(weights: usize, row: usize, end: usize): v128 {
   const pair = weights ? v128.load(at(weights, row)) : one();
@@ -60,8 +62,14 @@ function evaluateSoftmax(booster: Booster, row: usize): void {
   outcome.curvature = f64x2.mul(outcome.slope, f64x2.splat(f64(booster.numScores) / f64(booster.numScores - 1)));
 }
 
-export function measureLoss(booster: Booster, start: usize, end: usize, totals: LossTotals): void {
-  prepare(booster);
+/** (1 + a)(1 + b) − 1. Without weights, the logarithm of such a product replaces a sum of logarithms. */
+function timesOnePlus(a: v128, b: v128): v128 {
+  return mulAdd(f64x2.add(a, b), a, b);
+}
+
+function addLosses(booster: Booster, start: usize, end: usize, totals: LossTotals): void {
+  let product = zero();
+  let heldOutProduct = zero();
   let loss = zero();
   let heldOutLoss = zero();
   let gradients = zero();
@@ -69,12 +77,18 @@ export function measureLoss(booster: Booster, start: usize, end: usize, totals: 
   let squares = zero();
   for (let row = start; row < end; row += 2) {
     if (booster.numScores > 1) evaluateSoftmax(booster, row);
-    else evaluatePointwise(booster, row);
-    const value = v128.any_true(outcome.logTerm) ? f64x2.add(outcome.value, log1p(outcome.logTerm)) : outcome.value;
+    else inline.always(evaluatePointwise(booster, row));
+    let value = outcome.value;
     const weight = weightsAt(booster.weights, row, end);
     const isCounted = f64x2.ne(weight, zero());
     const isHeldOut = v128.and(isCounted, heldOutAt(booster, row));
     const isLearnt = v128.andnot(isCounted, isHeldOut);
+    if (booster.weights) {
+      if (v128.any_true(outcome.logTerm)) value = f64x2.add(value, log1p(outcome.logTerm));
+    } else {
+      product = timesOnePlus(product, v128.and(outcome.logTerm, isLearnt));
+      heldOutProduct = timesOnePlus(heldOutProduct, v128.and(outcome.logTerm, isHeldOut));
+    }
     const gradient = v128.and(f64x2.mul(weight, outcome.slope), isLearnt);
     loss = f64x2.add(loss, v128.and(f64x2.mul(weight, value), isLearnt));
     heldOutLoss = f64x2.add(heldOutLoss, v128.and(f64x2.mul(weight, value), isHeldOut));
@@ -82,15 +96,29 @@ export function measureLoss(booster: Booster, start: usize, end: usize, totals: 
     squares = mulAdd(squares, gradient, gradient);
     curvatures = f64x2.add(curvatures, v128.and(f64x2.mul(weight, outcome.curvature), isLearnt));
   }
-  totals.loss = sumOf(loss);
-  totals.heldOutLoss = sumOf(heldOutLoss);
-  totals.gradients = sumOf(gradients);
-  totals.curvatures = sumOf(curvatures);
-  totals.squaredGradients = sumOf(squares);
+  totals.loss += sumOf(f64x2.add(loss, log1p(product)));
+  totals.heldOutLoss += sumOf(f64x2.add(heldOutLoss, log1p(heldOutProduct)));
+  totals.gradients += sumOf(gradients);
+  totals.curvatures += sumOf(curvatures);
+  totals.squaredGradients += sumOf(squares);
+}
+
+export function measureLoss(booster: Booster, start: usize, end: usize, totals: LossTotals): void {
+  prepare(booster);
+  memory.fill(changetype<usize>(totals), 0, LossTotals.BYTES);
+  for (let from = start; from < end; from += PRODUCT_ROWS)
+    addLosses(booster, from, min(end, from + PRODUCT_ROWS), totals);
 }
 
 /** Writes the rows' pairs for one of the scores, in the units of the tree's root. */
-export function writeGradients(learner: Learner, booster: Booster, tree: Tree, score: usize, start: usize, end: usize): void {
+export function writeGradients(
+  learner: Learner,
+  booster: Booster,
+  tree: Tree,
+  score: usize,
+  start: usize,
+  end: usize,
+): void {
   prepare(booster);
   const pairs = tree.pairs;
   const rounder = f64x2.splat(ROUNDER);
@@ -104,7 +132,7 @@ export function writeGradients(learner: Learner, booster: Booster, tree: Tree, s
       outcome.slope = f64x2.sub(probability, v128.and(one(), isOwn));
       outcome.curvature = softmaxCurvature(booster, probability);
     } else {
-      evaluatePointwise(booster, row);
+      inline.always(evaluatePointwise(booster, row));
     }
     const weight = weightsAt(booster.weights, row, end);
     // At least one unit, so that no side of a split is without curvature.

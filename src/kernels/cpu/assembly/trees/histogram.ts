@@ -63,7 +63,7 @@ export function addToHistogram(learner: Learner, node: Node, start: usize, end: 
   for (let from = start; from < end; from += BATCH_ROWS) {
     const to = min(end, from + BATCH_ROWS);
     const count = gather(learner, node.tree, from, to, own.rows, own.places, own.pairs, histogram);
-    addBatch(learner.matrix, own.chosen, own.rows, own.places, own.pairs, count, histogram);
+    addBatch(learner.matrix, own.chosen, own.rows, own.places, own.pairs, count, histogram, own.room);
   }
 }
 

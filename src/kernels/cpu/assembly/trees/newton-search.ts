@@ -8,6 +8,13 @@ import { Candidate, Column, CONTINUOUS, GRADES, Learner, Node, Scratch } from '.
 
 /** A quick test for a better split errs by less than this, on the side of a closer look. */
 const SLACK: f64 = 1 - 1e-12;
+/** With noise, a node tries one threshold for so many of its rows, but at least so many, from a random first one on. */
+const ROWS_PER_THRESHOLD: u32 = 64;
+const FEWEST_TRIED: u32 = 12;
+/** With smoothing, a category needs this many rows in a node to be ranked there. */
+const FEWEST_RANKED: f64 = 4;
+/** The more categories there are to rank, the more a split of them gains by luck. This much of that is taken off. */
+const CHANCE_PER_CATEGORY: f64 = 0.2;
 
 // The search under way. Each thread has its own globals.
 let histogram: usize = 0;
@@ -32,7 +39,8 @@ let monotone: f64 = 0;
 /** The gain that its splits would have by chance, and what is added to their score. */
 let chance: f64 = 0;
 let noise: f64 = 0;
-/** The grade of the categories that say nothing. */
+/** The number of its grades, and the grade of the categories that say nothing. */
+let numGrades: u32 = 0;
 let neutralGrade: u32 = 0;
 
 function countIn(countedCurvature: i64): i64 {
@@ -66,7 +74,7 @@ export function beginNewtonSearch(learner: Learner, node: Node, filled: usize): 
   const curvature = totalCurvature + penalty;
   ownScore = scoreOf(totalGradient, curvature, stepOf(totalGradient, curvature));
   // Rounding alone can gain a little.
-  minGain = max((2 * learner.minGain * f64(totalCount)) / gainUnit, 1e-9 * (ownScore + dispersion));
+  minGain = max((2 * learner.minGain * f64(totalCount)) / gainUnit, 1e-11 * ownScore + 1e-20 * dispersion);
 }
 
 /** Only a split whose sides together score more than this can be the best. */
@@ -98,11 +106,11 @@ function consider(countedCurvature: i64, gradient: i64, place: u32, missingLeft:
   best.leftGradient = gradient;
 }
 
-let stride: u32 = 1;
-let phase: u32 = 0;
-
-/** Tries the first cell on the left, then the first two, and so on, each time with the cell `extra` unless that is 0. */
-function scan(cells: usize, count: u32, extra: usize, missingLeft: i32): void {
+/**
+ * Tries the first cells on the left: up to `next`, and then `stride` more at a time. The cell `extra` is with them,
+ * unless it is 0.
+ */
+function scan(cells: usize, count: u32, next: u32, stride: u32, extra: usize, missingLeft: i32): void {
   let countedCurvature: i64 = extra ? load<i64>(extra) : 0;
   let gradient: i64 = extra ? load<i64>(extra, 8) : 0;
   const bits = countBits;
@@ -113,12 +121,12 @@ function scan(cells: usize, count: u32, extra: usize, missingLeft: i32): void {
   const curvatures = totalCurvature + 2 * penalty;
   const gradients = totalGradient;
   let bar = barOf();
-  let next = phase;
   for (let place: u32 = 0; place < count; place++, cells += 16) {
     countedCurvature += load<i64>(cells);
     gradient += load<i64>(cells, 8);
     if (place < next) continue;
-    next = place + stride;
+    // The last place sets NaN apart, and is always tried.
+    next = min(place + stride, count - 1);
     const rows = countedCurvature & mask;
     if (rows < fewest) continue;
     if (rows > most) break;
@@ -143,7 +151,7 @@ function gradeCategories(learner: Learner, own: Scratch, column: Column): u32 {
   const cells = cellOf(learner, histogram, column, 0);
   const mean = totalGradient / totalCurvature;
   const smoothing = (learner.categorySmoothing * totalCurvature) / f64(totalCount);
-  const fewest = i64(learner.k0);
+  const fewest = i64(max<f64>(1, min<f64>(FEWEST_RANKED, learner.categorySmoothing)));
   let count: u32 = 0;
   let least: f64 = 0;
   let most: f64 = 0;
@@ -158,9 +166,10 @@ function gradeCategories(learner: Learner, own: Scratch, column: Column): u32 {
     setWord(own.ranking, count++, bin);
   }
   if (!(most > least)) return 0;
-  const scale = f64(GRADES - 1) / (most - least);
+  numGrades = count < 8 ? count * count * 2 : GRADES;
+  const scale = f64(numGrades - 1) / (most - least);
   neutralGrade = u32(i32(-least * scale));
-  clearCells(own.grades, GRADES << 4);
+  clearCells(own.grades, numGrades << 4);
   let rest = v128.load(histogram);
   for (let i: u32 = 0; i < count; i++) {
     const grade = i32((load<f64>(at(own.keys, i)) - least) * scale);
@@ -179,25 +188,24 @@ export function searchByNewton(learner: Learner, node: Node, ownIndex: i32, best
   index = ownIndex;
   monotone = f64(column.monotone);
   const word = randomWord(~node.seed, index);
-  noise = learner.k1 * dispersion * (f64((word & 0xffff) + (word >> 16)) / 65536 - 1);
-  stride = 1; phase = 0;
+  noise = learner.splitNoise * dispersion * (f64((word & 0xffff) + (word >> 16)) / 65536 - 1);
   if (column.kind == CONTINUOUS) {
-    chance = learner.k2 * dispersion * Math.log2(f64(column.numBins) / 2 + 0.01);
-    if (chance < 0) chance = 0;
-    if (learner.k4 > 0) { stride = max(1, u32(f64(column.numBins) / learner.k4)); phase = randomWord(word, 1) % stride; }
+    chance = 0;
     const cells = cellOf(learner, histogram, column, 0);
     const missing = cells + (column.numBins << 4);
     const hasMissing = column.hasMissing != 0 && load<i64>(missing) != 0;
-    scan(cells, column.numBins, 0, hasMissing ? 0 : -1);
-    if (hasMissing) scan(cells, column.numBins, missing, 1);
+    const stride =
+      learner.splitNoise > 0 ? max<u32>(1, column.numBins / max(FEWEST_TRIED, rowsIn(node) / ROWS_PER_THRESHOLD)) : 1;
+    const first = randomWord(word, 1) % stride;
+    scan(cells, column.numBins, first, stride, 0, hasMissing ? 0 : -1);
+    if (hasMissing) scan(cells, column.numBins, first, stride, missing, 1);
     return;
   }
   const own = scratchOf(learner);
   const count = gradeCategories(learner, own, column);
   if (count == 0) return;
-  // The more categories there are to rank, the more a split of them gains by luck.
-  chance = learner.k3 * dispersion * Math.pow(max<f64>(0, f64(count) - 2), learner.k5);
-  scan(own.grades, GRADES, 0, 0);
+  chance = learner.categorySmoothing > 0 ? CHANCE_PER_CATEGORY * dispersion * max<f64>(0, f64(count) - 2) : 0;
+  scan(own.grades, numGrades, 0, 1, 0, 0);
 }
 
 function acceptThreshold(learner: Learner, node: Node, column: Column, split: Candidate): void {

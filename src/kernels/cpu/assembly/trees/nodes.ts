@@ -65,7 +65,9 @@ export function addChildren(learner: Learner, node: Node, middle: usize, otherMi
   if (isNewton) openNewtonChildren(learner, node);
   else keepsUnits = u32(examine(learner, left)) + u32(examine(learner, right)) == 2;
   const larger = largerChild(node);
-  node.subtracts = u8(keepsUnits && node.hasAllColumns != 0 && larger.isOpen != 0 && subtractionPays(learner, rowsIn(larger)));
+  node.subtracts = u8(
+    keepsUnits && node.hasAllColumns != 0 && larger.isOpen != 0 && subtractionPays(learner, rowsIn(larger)),
+  );
   if (node.subtracts) left.hasAllColumns = right.hasAllColumns = 1;
 }
 

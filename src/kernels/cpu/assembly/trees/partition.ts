@@ -3,9 +3,8 @@ import { wordAt } from '../memory';
 import { columnAt, copyWords, lowerBound, setWord } from './common';
 import { BinMatrix, Column, CONTINUOUS, Learner, Node, Tree } from './records.generated';
 
-function readDenseBins<Bin>(matrix: BinMatrix, column: usize, rows: usize, count: usize, bins: usize): void {
-  const first = matrix.byColumn + (column * matrix.numRows - matrix.firstRow) * sizeof<Bin>();
-  for (let i: usize = 0; i < count; i++) setWord(bins, i, load<Bin>(first + wordAt(rows, i) * sizeof<Bin>()));
+function readDenseBins<Bin>(column: usize, rows: usize, end: usize, bins: usize): void {
+  for (; rows < end; rows += 4, bins += 4) store<u32>(bins, load<Bin>(column + load<u32>(rows) * sizeof<Bin>()));
 }
 
 function readSparseBins(matrix: BinMatrix, column: Column, rows: usize, count: usize, bins: usize): void {
@@ -20,10 +19,12 @@ function readSparseBins(matrix: BinMatrix, column: Column, rows: usize, count: u
 
 /** Writes each row's bin in a column. Kept apart from the moving, these reads all wait for memory at once. */
 export function readBins(matrix: BinMatrix, column: usize, rows: usize, count: usize, bins: usize): void {
+  const first = matrix.byColumn + (column * matrix.numRows - matrix.firstRow) * matrix.binBytes;
+  const end = rows + (count << 2);
   if (matrix.starts) readSparseBins(matrix, columnAt(matrix.columns, column), rows, count, bins);
-  else if (matrix.binBytes == 1) readDenseBins<u8>(matrix, column, rows, count, bins);
-  else if (matrix.binBytes == 2) readDenseBins<u16>(matrix, column, rows, count, bins);
-  else readDenseBins<u32>(matrix, column, rows, count, bins);
+  else if (matrix.binBytes == 1) readDenseBins<u8>(first, rows, end, bins);
+  else if (matrix.binBytes == 2) readDenseBins<u16>(first, rows, end, bins);
+  else readDenseBins<u32>(first, rows, end, bins);
 }
 
 /**

@@ -3,6 +3,9 @@ import { at, wordAt } from '../memory';
 import { newton, rowsIn } from './common';
 import { Booster, HUBER_REFIT, NO_REFIT, Node } from './records.generated';
 
+/** A leaf's longest step, in limits. Huber's trees tend to set wild labels apart, and must not then leap to them. */
+const HUBER_REACH: f64 = 3;
+
 function swap(a: usize, b: usize): void {
   const item = v128.load(a);
   v128.store(a, v128.load(b));
@@ -19,7 +22,7 @@ function selectByWeight(first: usize, end: usize, target: f64): f64 {
     let more = end;
     let below: f64 = 0;
     let equal: f64 = 0;
-    for (let item = first; item < more; ) {
+    for (let item = first; item < more;) {
       const residual = load<f64>(item);
       if (residual > pivot) {
         swap(item, (more -= 16));
@@ -52,7 +55,29 @@ function quantileOf(first: usize, end: usize, weight: f64, share: f64): f64 {
   const rank = share * (count + 1);
   const below = floor(rank);
   const low = selectByWeight(first, end, ((below - 0.5) * weight) / count);
-  return rank == below ? low : low + (rank - below) * (selectByWeight(first, end, ((below + 0.5) * weight) / count) - low);
+  return rank == below
+    ? low
+    : low + (rank - below) * (selectByWeight(first, end, ((below + 0.5) * weight) / count) - low);
+}
+
+/** Where the distances, clipped at `limit`, sum to 0: by Newton's method, within `limit` of the median. */
+function huberCentre(first: usize, end: usize, median: f64, limit: f64): f64 {
+  let centre = median;
+  for (let turn = 0, low = median - limit, high = median + limit; turn < 8; turn++) {
+    let pull: f64 = 0;
+    let within: f64 = 0;
+    for (let item = first; item < end; item += 16) {
+      const distance = load<f64>(item) - centre;
+      pull += load<f64>(item, 8) * max(-limit, min(limit, distance));
+      if (abs(distance) < limit) within += load<f64>(item, 8);
+    }
+    if (abs(pull) <= 1e-6 * limit * within) break;
+    if (pull > 0) low = centre;
+    else high = centre;
+    centre += pull / within;
+    if (!(centre > low && centre < high)) centre = (low + high) / 2;
+  }
+  return max(-HUBER_REACH * limit, min(HUBER_REACH * limit, centre));
 }
 
 /** The tree is grown, so the leaf's items take the place of its pairs. */
@@ -70,14 +95,7 @@ export function refitLeaf(booster: Booster, node: Node): void {
   }
   newton(node).weight = weight;
   if (booster.refit == NO_REFIT || end == first) return;
-  let step = quantileOf(first, end, weight, booster.refit == HUBER_REFIT ? 0.5 : booster.first);
-  if (booster.refit == HUBER_REFIT) {
-    // Friedman's rule: the median, and the mean of the clipped distances from it.
-    const limit = booster.scalar * booster.first;
-    let total: f64 = 0;
-    for (let item = first; item < end; item += 16)
-      total += load<f64>(item, 8) * max(-limit, min(limit, load<f64>(item) - step));
-    step += total / weight;
-  }
-  newton(node).step = step;
+  const isHuber = booster.refit == HUBER_REFIT;
+  const step = quantileOf(first, end, weight, isHuber ? 0.5 : booster.first);
+  newton(node).step = isHuber ? huberCentre(first, end, step, booster.scalar * booster.first) : step;
 }

@@ -27,7 +27,14 @@ function begin(learner: Learner, node: Node, histogram: usize): void {
 }
 
 /** Writes the best split in those of the columns `first … last` that the node drew. */
-export function searchColumns(learner: Learner, node: Node, histogram: usize, first: u32, last: u32, best: Candidate): void {
+export function searchColumns(
+  learner: Learner,
+  node: Node,
+  histogram: usize,
+  first: u32,
+  last: u32,
+  best: Candidate,
+): void {
   begin(learner, node, histogram);
   best.score = -Infinity;
   best.column = -1;
