@@ -1,12 +1,13 @@
 // A table as training and held-out rows, with its texts as indexed categories.
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdirSync, renameSync } from 'node:fs';
-import { join } from 'node:path';
-import { Pipeline, readCsv, readJson, StringIndexer, VectorAssembler } from 'orthant';
+import { extname, join } from 'node:path';
+import { Pipeline, readCsv, readJson, readParquet, StringIndexer, VectorAssembler } from 'orthant';
 import { dataset } from '../../examples/datasets.js';
 import { CACHE, condaEnvironment } from '../../scripts/conda.mjs';
 import { benchFile } from '../peers.mjs';
 
+const READERS = { '.csv': readCsv, '.json': readJson, '.parquet': readParquet };
 const HELD_OUT_SHARE = 0.25;
 /** A small table is split several times, until about this many rows have been held out. */
 const [HELD_OUT_ROWS, MOST_SPLITS] = [3000, 8];
@@ -23,10 +24,10 @@ function exportFromR(source) {
 }
 
 /** The raw table, with the column to predict as `target`. */
-async function readTable({ from, label, derive = (value) => value, drop = [] }) {
+async function readTable({ from, label, derive = (value) => value, drop = [], prepare = (frame) => frame }) {
   const file = from.includes('/') ? exportFromR(from) : dataset(from);
-  const frame = await (file.endsWith('.json') ? readJson(file) : readCsv(file));
-  return frame
+  const frame = await READERS[extname(file)](file);
+  return prepare(frame)
     .filter((row) => row[label] !== null)
     .withColumn('target', (row) => derive(row[label]))
     .drop(label, ...drop);

@@ -1,11 +1,13 @@
 // Public tables, from vega-datasets and from R's packages on conda-forge, whose manuals credit each one's makers.
 
+import { generator } from '../data.mjs';
+
 const MOVIE_TEXTS = ['Title', 'Release Date'];
 const FLIGHT_OUTCOMES = ['dep_time', 'dep_delay', 'arr_time', 'air_time', 'year', 'time_hour'];
 
 /**
  * `from` is a file of vega-datasets, or an R package and its table. A label of text has classes, unless `derive` makes
- * another of it. The features are the other columns, but for those to `drop`.
+ * another of it. The features are the other columns, but for those to `drop`, after any step to `prepare` them.
  */
 export const REPORTED = [
   { name: 'movie ratings', from: 'movies.json', label: 'IMDB Rating', drop: MOVIE_TEXTS },
@@ -39,6 +41,21 @@ export const REPORTED = [
   { name: 'movie genres', from: 'movies.json', label: 'Major Genre', drop: MOVIE_TEXTS },
   { name: 'penguins', from: 'penguins.json', label: 'Species' },
 ];
+
+/** Adds a column of many categories that say nothing, as a customer's or a vehicle's number may. */
+function withNoise(from, label, categories, drop) {
+  const { uniform } = generator(1);
+  const prepare = (frame) => frame.withColumn('noise', () => `id ${Math.floor(categories * uniform() ** 1.5)}`);
+  return { name: `${from.split('/')[1]} with noise`, from, label, drop, prepare };
+}
+
+const routes = (frame) =>
+  frame
+    .sample(0.08, 1)
+    .withColumn('route', ({ origin, destination }) => origin + destination)
+    .withColumn('hour', ({ date }) => date.getUTCHours() + date.getUTCMinutes() / 60)
+    .withColumn('month', ({ date }) => date.getUTCMonth())
+    .withColumn('day', ({ date }) => date.getUTCDate());
 
 /** The defaults were chosen on these, and on none of the above. */
 export const TUNING = [
@@ -82,4 +99,18 @@ export const TUNING = [
   { from: 'mlbench/LetterRecognition', label: 'lettr' },
   { from: 'DALEX/HR', label: 'status' },
   { from: 'kernlab/income', label: 'INCOME' },
+  {
+    name: 'routes',
+    from: 'flights-3m.parquet',
+    label: 'delay',
+    derive: (delay) => String(delay > 15),
+    drop: ['date'],
+    prepare: routes,
+  },
+  withNoise('ggplot2/diamonds', 'price', 2000),
+  withNoise('mlr3data/kc_housing', 'price', 500),
+  withNoise('AER/Fertility', 'morekids', 4000),
+  withNoise('ISLR2/Bikeshare', 'bikers', 400, ['casual', 'registered']),
+  withNoise('kernlab/spam', 'type', 200),
+  withNoise('modeldata/deliveries', 'time_to_delivery', 300),
 ].map((table) => ({ name: table.from.split('/')[1], ...table }));

@@ -13,8 +13,6 @@ const ROWS_PER_THRESHOLD: u32 = 64;
 const FEWEST_TRIED: u32 = 12;
 /** With smoothing, a category needs this many rows in a node to be ranked there. */
 const FEWEST_RANKED: f64 = 4;
-/** The more categories there are to rank, the more a split of them gains by luck. This much of that is taken off. */
-const CHANCE_PER_CATEGORY: f64 = 0.2;
 
 // The search under way. Each thread has its own globals.
 let histogram: usize = 0;
@@ -182,6 +180,14 @@ function gradeCategories(learner: Learner, own: Scratch, column: Column): u32 {
   return count;
 }
 
+/**
+ * Ranked and split, categories of pure noise gain about 2/π dispersions each. Many are charged all of that, since they
+ * would crowd out every other split. A few are charged half, which lets a real but weak effect be learnt.
+ */
+function chanceOf(count: f64): f64 {
+  return 0.35 * (1 + count / (count + 300)) * max<f64>(0, count - 2);
+}
+
 export function searchByNewton(learner: Learner, node: Node, ownIndex: i32, bestSoFar: Candidate): void {
   const column = columnAt(learner.columns, ownIndex);
   best = bestSoFar;
@@ -204,7 +210,7 @@ export function searchByNewton(learner: Learner, node: Node, ownIndex: i32, best
   const own = scratchOf(learner);
   const count = gradeCategories(learner, own, column);
   if (count == 0) return;
-  chance = learner.categorySmoothing > 0 ? CHANCE_PER_CATEGORY * dispersion * max<f64>(0, f64(count) - 2) : 0;
+  chance = learner.categorySmoothing > 0 ? dispersion * chanceOf(f64(count)) : 0;
   scan(own.grades, numGrades, 0, 1, 0, 0);
 }
 
