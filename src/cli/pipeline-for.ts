@@ -9,13 +9,14 @@ import { parseFormula } from '../definitions/features/formula-parser.js';
 import { termColumns } from '../definitions/features/formula-terms.js';
 import { PredictionEstimator } from '../estimators/prediction-estimator.js';
 import { findLabels } from '../features/categories.js';
+import type { RFormulaModel } from '../features/r-formula.js';
 import type { Estimator, Model } from '../framework/stage.js';
 import type { PipelineStage } from '../pipeline/pipeline.js';
 import { UsageError } from './arguments.js';
 import { printWarning } from './output.js';
 import * as stages from '../stages.js';
 
-const { IndexToString, RFormula } = stages;
+const { IndexToString, RFormula, StringIndexer } = stages;
 
 export type AnyEstimator = Estimator<Model, ParamTable>;
 
@@ -35,6 +36,27 @@ function isIndexed(frame: DataFrame, label: string): boolean {
   if (!isNumeric(column)) return false;
   const values = new Set(numbersOrNaN(label, column).filter((value) => !Number.isNaN(value)));
   return [...values].every((value) => Number.isInteger(value) && value >= 0 && value < Math.max(2, values.size));
+}
+
+/** The formula again, with each text that is a term by itself as one categorical feature, and not as indicators. */
+async function withIndices(
+  frame: DataFrame,
+  formula: RFormulaModel,
+  free: (name: string) => string,
+): Promise<PipelineStage[]> {
+  const { terms, calls } = formula.state;
+  const isText = (name: string): boolean => frame.data.get(name)?.type === 'string';
+  const inputCols = terms.flatMap((term) => (term.length === 1 && isText(term[0]) ? term : []));
+  if (inputCols.length === 0) return [formula];
+  const indexOf = (name: string): string => free(`${name}_index`);
+  const written = (name: string): string => (calls?.some((call) => call.name === name) ? name : `\`${name}\``);
+  const right = terms.map((term) =>
+    (term.length === 1 && isText(term[0]) ? [indexOf(term[0])] : term).map(written).join(':'),
+  );
+  const [handleInvalid, featuresCol] = [formula.getHandleInvalid(), formula.getFeaturesCol()];
+  const indexer = await new StringIndexer({ inputCols, outputCols: inputCols.map(indexOf), handleInvalid }).fit(frame);
+  const rest = new RFormula({ handleInvalid, featuresCol, formula: `~ ${right.join(' + ')}` });
+  return [indexer, await rest.fit(await indexer.transform(frame), { onWarning() {} })];
 }
 
 /** The stages, and the columns that they read. */
@@ -70,6 +92,7 @@ export async function pipelineFor(
   // On all rows, so that the held-out ones have no unknown category. It sees no label.
   const features = await encoder.fit(frame, { onWarning: printWarning });
   if (!encoder.hasIntercept && own.hasParam('fitIntercept')) own.setAnyParams({ fitIntercept: false });
+  const encoders = own.hasParam('categorySmoothing') ? await withIndices(frame, features, free) : [features];
   const used = termColumns(features.state);
   const columns = [...reserved, ...used];
   if (own.hasParam('featureIndex') && used.length > 1)
@@ -77,7 +100,7 @@ export async function pipelineFor(
   const isText = frame.require(label).type === 'string';
   const isBinomial = own.hasParam('linkPower') && own.get('family') === 'binomial' && isText;
   if ((!own.hasParam('rawPredictionCol') && !isBinomial) || isIndexed(frame, label))
-    return { stages: [features, own], columns };
+    return { stages: [...encoders, own], columns };
 
   const labels = findLabels(frame.require(label), 'alphabetAsc');
   if (isNumeric(frame.require(label))) labels.sort((a, b) => Number(a) - Number(b));
@@ -91,6 +114,6 @@ export async function pipelineFor(
     outputCol: free('predictedLabel'),
     labels: isText ? labels : labels.map((text) => text.replace(/\.0$/, '')),
   });
-  const indexed = [features, indexer, own.setAnyParams({ labelCol: free('labelIndex') })];
+  const indexed = [...encoders, indexer, own.setAnyParams({ labelCol: free('labelIndex') })];
   return { stages: isBinomial ? indexed : [...indexed, namer], columns };
 }

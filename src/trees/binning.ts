@@ -1,11 +1,10 @@
 // Features as bin numbers.
 import { Growable } from '../core/growable.js';
-import type { Seed } from '../core/random.js';
 import type { Steps } from '../core/run.js';
 import { findNonFinite } from '../linalg/arrays.js';
 import { inRanges } from '../linalg/ranges.js';
 import { type Entry, entryAt, rowStart } from '../linalg/rows.js';
-import { findThresholds, type TrainingRows, type Workers } from './thresholds.js';
+import { type Binning, findThresholds, type TrainingRows, type Workers } from './thresholds.js';
 
 /** An infinity, or a value that is none of its feature's categories. */
 export class UnbinnableValue extends Error {
@@ -64,12 +63,10 @@ function* markMissing(rows: TrainingRows, categories: Uint32Array, hasMissing: U
 }
 
 export async function chooseBins(
-  task: {
+  task: Binning & {
     readonly rows: TrainingRows;
     readonly numLearnt: number;
     readonly categories: Uint32Array;
-    readonly maxBins: number;
-    readonly seed: Seed;
   },
   workers: Workers,
 ): Promise<Bins> {

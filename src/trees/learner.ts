@@ -1,5 +1,4 @@
 // What the trees of one fit share: the binned rows, the criterion, and memory for the threads.
-import type { Seed } from '../core/random.js';
 import type { Run } from '../core/run.js';
 import type { Arena } from '../kernels/cpu/arena.js';
 import { leaseArena, returnArena } from '../kernels/cpu/lease.js';
@@ -20,7 +19,7 @@ import type { Call } from '../kernels/cpu/worker.js';
 import { type ColumnRules, storeColumns } from './bin-matrix.js';
 import { type BinStore, openBinStore } from './bin-store.js';
 import { type Bins, chooseBins } from './binning.js';
-import type { TrainingRows } from './thresholds.js';
+import type { Binning, TrainingRows } from './thresholds.js';
 
 export type LearnerView = View<typeof Learner.fields>;
 export type TreeView = View<typeof Tree.fields>;
@@ -34,14 +33,12 @@ const HISTOGRAMS_BYTES = 2 ** 27;
 /** A tree's `order`, `spare`, `pairs` and `copies`. */
 const ROW_BYTES = { order: 4, spare: 4, pairs: 16, copies: 1 };
 
-export interface TreeTask {
+export interface TreeTask extends Binning {
   readonly rows: TrainingRows;
   /** The rows from here on only follow the splits, and have no say in the bins. */
   readonly numLearnt: number;
   /** For each feature its number of categories, or 0. */
   readonly categories: Uint32Array;
-  readonly maxBins: number;
-  readonly seed: Seed;
   readonly maxDepth: number;
   readonly minInstancesPerNode: number;
   readonly minInfoGain: number;

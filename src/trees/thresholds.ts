@@ -23,6 +23,13 @@ export interface TrainingRows {
   readonly weights: Float64Array | undefined;
 }
 
+export interface Binning {
+  readonly maxBins: number;
+  readonly seed: Seed;
+  /** Whether the bins are shared out evenly around frequent values, and not by Spark's rule. */
+  readonly evenBins?: boolean;
+}
+
 /** Where binning runs. */
 export interface Workers {
   readonly arena: Arena;
@@ -162,7 +169,7 @@ type TakeThresholds = (feature: number, thresholds: Float64Array) => void;
 /** Calls `take` for each feature in turn. */
 export async function findThresholds(
   rows: TrainingRows,
-  { maxBins, seed }: { readonly maxBins: number; readonly seed: Seed },
+  { maxBins, seed, evenBins }: Binning,
   { arena, threads, run }: Workers,
   take: TakeThresholds,
 ): Promise<void> {
@@ -175,6 +182,7 @@ export async function findThresholds(
     size: picks.length,
     weights: arena.store(weights),
     numBins: Math.min(maxBins, source.length),
+    isEven: Number(evenBins ?? false),
   });
   for (let first = 0; first < features.numCols;) {
     const pieces: Piece[] = [];

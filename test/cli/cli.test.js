@@ -79,6 +79,17 @@ test.each([
   expect(JSON.parse(succeeds(`train data.csv --json --formula ${flags}`)).heldOut[metric]).toBeTypeOf('number');
 });
 
+test('boosted trees get a text as one categorical feature', () => {
+  succeeds(
+    "train data.csv --formula 'real ~ colour + log(time) + a:colour' --estimator BoostedTreesRegressor --maxIter 9 --out b.safetensors",
+  );
+  const { featureNames, columnImportances } = JSON.parse(succeeds('inspect b.safetensors --json')).stages.at(-1);
+  expect(featureNames.slice(0, 2)).toEqual(['colour_index', 'log(time)']);
+  expect(columnImportances).toHaveProperty('colour');
+  expect(succeeds('inspect b.safetensors --trees')).toMatch(/feature 0 in \{/);
+  expect(succeeds('predict b.safetensors data.csv')).toMatch(/prediction/);
+});
+
 test("a LIBSVM file needs no formula, and a narrower one gets the model's width", () => {
   expect(succeeds('train points.libsvm --estimator NaiveBayes --holdout 0 --out bayes')).toMatch(
     /On the training rows\n +accuracy +1\n/,

@@ -58,7 +58,7 @@ describe.each(Object.keys(LOSSES))('the %s loss', (lossType) => {
     }
   });
 
-  test.each([1e-150, 1 / 3, 7e9])('gives the same model with the label times %d', async (unit) => {
+  test.each([1e-170, 1 / 3, 7e160])('gives the same model with the label times %d', async (unit) => {
     // Whole labels make ties between splits.
     const whole = rows.map((row) => ({ ...row, label: Math.ceil(row.label / 1e4) }));
     const estimator = create({ patience: 5, minInfoGain: 1e-4 });
@@ -75,9 +75,12 @@ test.each([0.1, 0.5, 0.9])(
     const model = await new BoostedTreesRegressor({ lossType: 'quantile', quantile }).fit(skewedRows(5000, 1));
     const fresh = skewedRows(20_000, 2);
     const coverage = (rows) => mean(rows.map(({ features, label }) => Number(label <= model.predict(features))));
-    expect(abs(coverage(fresh) - quantile)).toBeLessThan(0.015);
+    const standardError = Math.sqrt(quantile * (1 - quantile) * (1 / 5000 + 1 / 20_000));
+    expect(abs(coverage(fresh) - quantile)).toBeLessThan(3 * standardError);
     for (const isWide of [false, true])
-      expect(abs(coverage(fresh.filter(({ features }) => features[1] > 0.5 === isWide)) - quantile)).toBeLessThan(0.03);
+      expect(abs(coverage(fresh.filter(({ features }) => features[1] > 0.5 === isWide)) - quantile)).toBeLessThan(
+        5 * standardError,
+      );
   },
 );
 
@@ -106,6 +109,32 @@ test.each(['absolute', 'huber'])('the %s loss is not moved by wild labels', asyn
     0.3,
   );
 });
+
+test('the huber loss reaches a group of labels that is far from the others', async () => {
+  const rows = skewedRows(1000, 1).map(({ features }) => ({
+    features,
+    label: (features[0] > 0.7 ? 1000 : 0) + features[1],
+  }));
+  const model = await new BoostedTreesRegressor({ lossType: 'huber', maxIter: 150 }).fit(rows);
+  const errors = rows
+    .filter(({ label }) => label > 9)
+    .map(({ features, label }) => abs(model.predict(features) - label));
+  expect(errors.sort((a, b) => a - b)[errors.length >> 1]).toBeLessThan(5);
+});
+
+test.each(['absolute', 'huber', 'squared'])(
+  'the %s loss does not depend on the units of the weights',
+  async (lossType) => {
+    const [estimator, rows] = [
+      new BoostedTreesRegressor({ lossType, maxIter: 20, weightCol: 'weight' }),
+      skewedRows(600, 1),
+    ];
+    for (const weightOf of [() => 1, (i) => 1 + (i % 3)]) {
+      const fit = (unit) => estimator.fit(rows.map((row, i) => ({ ...row, weight: unit * weightOf(i) })));
+      expectClose(await predictionsOf(await fit(0.1), rows), await predictionsOf(await fit(1), rows), 1e-8);
+    }
+  },
+);
 
 test('a constraint is never broken', async () => {
   const shapes = fc.record({

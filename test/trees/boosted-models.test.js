@@ -61,6 +61,7 @@ describe('early stopping', () => {
     [{ maxIter: 60 }, 60, 0],
     [{ validationFraction: 0 }, 100, 0],
     [{ patience: 0 }, 100, 0],
+    [{ patience: 0, validationFraction: 0.2 }, 100, 101],
     [{ patience: 0, maxIter: 90, validationIndicatorCol: 'held' }, 90, 91],
   ])('is off with %o', async (params, rounds, losses) => {
     const model = await new BoostedTreesClassifier(params).fit(frame);
@@ -101,7 +102,7 @@ describe('continuing', () => {
   test('takes rows that lack a class, and adds no round that does not help', async () => {
     const frame = DataFrame.from(makeColumns({ label: 'classes', rows: 300 }));
     const initialModel = await new BoostedTreesClassifier({ maxIter: 30 }).fit(frame);
-    const fewer = await new BoostedTreesClassifier({ maxIter: 2, initialModel }).fit(
+    const fewer = await new BoostedTreesClassifier({ maxIter: 2, initialModel, classWeight: [1, 2, 3] }).fit(
       frame.filter((row) => row.label < 2),
     );
     expect([fewer.numClasses, fewer.numRounds]).toEqual([3, 32]);
@@ -141,6 +142,14 @@ describe('categories', () => {
     expect(last.predict([1e6, -1])).toBe(model.predictRow({ shop: 'new', id: 'new' }).prediction);
   });
 
+  test('must be numbered as they were for an initialModel', async () => {
+    const initialModel = (await pipeline({ maxIter: 1 }).fit(training)).stages[2];
+    expect((await pipeline({ maxIter: 1, initialModel }).fit(training)).stages[2].numRounds).toBe(2);
+    await expect(pipeline({ initialModel }).fit(fresh)).rejects.toThrow(
+      /in "shops", initialModel has "s\d+" as category/,
+    );
+  });
+
   test('a split names every category, though it keeps only the first', async () => {
     const { stages } = await pipeline({ maxIter: 1, featureSubsetStrategy: 'all' }).fit(training);
     const { leftCategories, rightCategories } = stages[2].trees[0].rootNode.split;
@@ -168,6 +177,7 @@ describe('errors', () => {
     [{ lossType: 'gamma' }, labelled(2), /"label" has 0 in row 0.*above 0/],
     [{ lossType: 'tweedie' }, labelled(0), /every label in column "label" is 0/],
     [{}, { ...real, label: real.label.map((_, row) => (row % 2 ? 1e308 : -1e308)) }, /overflow/],
+    [{ weightCol: 'weight' }, { ...real, weight: real.weight.map(() => 1e307) }, /overflow|too large|Scale/],
     [{ monotone: [1, 0] }, real, /each of the 4 features, got 2/],
     [{ monotone: { feature_1: 1 } }, real, /"feature_1", which is no feature. Did you mean "features_1"/],
     [{ validationFraction: 0.001 }, real, /holds none out/],
@@ -179,6 +189,8 @@ describe('errors', () => {
   test('many classes take no constraint and no logistic loss', async () => {
     await expect(new BoostedTreesClassifier({ monotone: [1, 0, 0, 0] }).fit(classes)).rejects.toThrow(/has 3 classes/);
     await expect(new BoostedTreesClassifier({ lossType: 'logistic' }).fit(classes)).rejects.toThrow(/two classes/);
+    const softmax = new BoostedTreesClassifier({ monotone: [1, 0, 0, 0], lossType: 'softmax' });
+    await expect(softmax.fit(makeColumns())).rejects.toThrow(/does not work with the softmax/);
     expect(() => new BoostedTreesClassifier({ monotone: { a: 2 } })).toThrow('monotone.a must be 1, -1 or 0');
   });
 
@@ -191,6 +203,15 @@ describe('errors', () => {
     );
     await expect(fit(await earlier(), {}, makeColumns({ cols: 2 }))).rejects.toThrow(/features.*4.*2/);
     await expect(fit(await new ml.GBTRegressor().fit(real))).rejects.toThrow(/a fitted model of BoostedTrees/);
+  });
+
+  test('a new constraint on an earlier model gets a warning', async () => {
+    const warnings = async (before) =>
+      (await earlier({ monotone: [1, 0, 0, 0], initialModel: await earlier(before) })).fitInfo.warnings;
+    expect([await warnings({}), await warnings({ monotone: [1, 0, 0, 0] })]).toEqual([
+      [expect.stringMatching(/another monotone/)],
+      [],
+    ]);
   });
 
   test('a quantile without its loss gets a warning', async () => {

@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { Arena } from '../../src/kernels/cpu/arena.js';
@@ -51,4 +52,28 @@ test.each([
     await findThresholds(rows, { maxBins, seed: 0 }, workers, (_, cuts) => found.push([...cuts]));
     expect(found).toEqual(expected);
   }
+});
+
+test('even bins leave a frequent value one bin, and share the others out', async () => {
+  const workers = { arena: await Arena.create(), threads: 1, run: newRun() };
+  const shapes = fc.record({
+    seed: fc.nat(),
+    frequent: fc.subarray([0, 0.25, 0.5, 1]),
+    share: fc.constantFrom(0.3, 0.9),
+    maxBins: fc.constantFrom(2, 3, 20, 50),
+  });
+  const property = fc.asyncProperty(shapes, async ({ seed, frequent, share, maxBins }) => {
+    const random = new Random(seed);
+    const isFrequent = () => frequent.length > 0 && random.uniform() < share;
+    const values = draw(4000, () => (isFrequent() ? frequent[random.below(frequent.length)] : random.uniform()));
+    const rows = { features: denseRows(4000, 1, values), source: Uint32Array.from(values.keys()) };
+    let cuts;
+    await findThresholds(rows, { maxBins, seed, evenBins: true }, workers, (_, own) => (cuts = [...own]));
+    expect(cuts.length).toBeLessThan(maxBins);
+    expect(cuts).toEqual([...new Set(cuts)].sort((a, b) => a - b));
+    if (maxBins < 20) return;
+    const widths = [...cuts, 1].map((cut, i) => cut - (cuts[i - 1] ?? 0));
+    expect(Math.max(...widths)).toBeLessThan(3 / (maxBins - 2 * frequent.length));
+  });
+  await fc.assert(property, { seed: 1, numRuns: 100 });
 });

@@ -1,5 +1,5 @@
 // From a frame to second-order boosting, and back.
-import { ParameterError } from '../../core/errors.js';
+import { DataError, ParameterError } from '../../core/errors.js';
 import { joinInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
 import { formatCount, quote, suggest } from '../../core/text.js';
@@ -46,7 +46,7 @@ type Params = BoostedParams & {
 
 /** Each feature's direction, if any has one. */
 function directionsOf(
-  { monotone }: Params,
+  { monotone, lossType }: Params,
   { features, featuresCol }: Instances,
   numClasses: number,
 ): Int8Array | undefined {
@@ -56,6 +56,7 @@ function directionsOf(
     throw new ParameterError(message, { option: 'monotone' });
   };
   if (numClasses > 2) refuse(`monotone is for numbers and for two classes, and the label has ${numClasses} classes`);
+  if (lossType === 'softmax') refuse('monotone does not work with the softmax loss. Leave lossType unset.');
   if (Array.isArray(monotone)) {
     if (monotone.length === numCols) return Int8Array.from(monotone);
     refuse(`monotone must have a value for each of the ${formatCount(numCols)} features, got ${monotone.length}`);
@@ -104,7 +105,8 @@ function* objectiveOf(
   return {
     loss: table.loss,
     refit: table.refit,
-    describe: (mean) => table.describe(mean) * unit ** table.degree,
+    describe: table.describe,
+    lossUnit: unit ** table.degree,
     maxStep: isLog || hasClasses ? MAX_LOG_STEP : Infinity,
     labels: hasClasses ? labels : yield* scaledLabels(labels, scale),
     start: margins,
@@ -127,7 +129,7 @@ function* joinRows(learnt: ScoredRows, heldOut?: ScoredRows): Steps<ScoredRows> 
     ...learnt,
     source,
     labels,
-    weights: yield* numbersInBlocks(weights.length, (i) => (weights[i] / total) * learnt.labels.length),
+    weights: yield* numbersInBlocks(weights.length, (i) => rounded((weights[i] / total) * learnt.labels.length)),
   };
 }
 
@@ -140,14 +142,17 @@ export async function fitBoostedTrees(
   await run.pause();
   let numClasses = 0;
   if (params.classWeight) {
-    const classes = classWeights(frame, instances);
-    warnOfOneClass(classes, run);
-    numClasses = Math.max(classes.length, initialClasses(params.initialModel));
+    const found = classWeights(frame, instances);
+    warnOfOneClass(found, run);
+    numClasses = Math.max(found.length, initialClasses(params.initialModel));
+    const classes = Float64Array.from({ length: numClasses }, (_, label) => found[label] ?? 0);
     checkThresholdCount(params.thresholds, numClasses);
     instances = weighClasses(instances, classes, params.classWeight);
   } else {
     await run.finish(checkLabels(instances, params.lossType));
   }
+  if (instances.totals.total === Infinity)
+    throw new DataError('the weights are so large that their sum overflows. Scale them down.');
   // An indicator has one split, which is found more quickly as a threshold.
   const categories = countCategories(instances, isBinary);
   const monotone = directionsOf(params, instances, numClasses);
@@ -160,13 +165,20 @@ export async function fitBoostedTrees(
   const scale = numClasses ? { centre: 0, unit: 1 } : labelScaleOf(learnt, params.lossType, params.labelCol);
   await run.pause();
   const wanted = lossOf(params, learnt, scale, numClasses);
-  const initial = params.initialModel && initialState(params.initialModel, wanted, categories.length, numClasses);
+  const initial =
+    params.initialModel && initialState(params.initialModel, wanted, describeFeatures(instances), numClasses);
+  if (
+    monotone &&
+    params.initialModel &&
+    JSON.stringify(params.initialModel.anyParams.monotone) !== JSON.stringify(params.monotone)
+  )
+    run.warn('initialModel was fitted with another monotone, so only the new trees are sure to keep this one.');
   const { lossType, lossSetting } = initial ?? wanted;
   const baseScores = initial?.baseScores ?? baseScoresOf(learnt, wanted, numClasses);
   const start = initial ? await run.finish(marginsOf(initial, rows)) : [...baseScores];
   const objective = await run.finish(objectiveOf(rows.labels, { lossType, lossSetting }, scale, start));
 
-  const settled = settle(params, plan.folds !== undefined, learnt.labels.length, numClasses);
+  const settled = settle(params, plan.folds !== undefined && params.patience !== 0, learnt.labels.length, numClasses);
   const task = {
     ...params,
     ...settled,
@@ -174,6 +186,7 @@ export async function fitBoostedTrees(
     numLearnt: learnt.labels.length,
     categories,
     monotone,
+    evenBins: true,
     objective,
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, categories.length, FEATURE_SHARE),
     firstRound: initial ? roundsOf(initial) : 0,
@@ -186,13 +199,14 @@ export async function fitBoostedTrees(
     run,
   );
   run.record({ stopReason: fit.stoppedEarly ? 'converged' : 'maxIter' });
+  const inUnits = (loss: number): number => loss * objective.lossUnit;
   const state = {
     ...describeFeatures(instances),
     ...(initial ? joinTrees(initial, fit.trees) : fit.trees),
     lossType,
     lossSetting,
     baseScores,
-    heldOutLosses: fit.heldOutHistory && Float64Array.from(fit.heldOutHistory),
+    heldOutLosses: fit.heldOutHistory && Float64Array.from(fit.heldOutHistory, inUnits),
   };
-  return { state, history: fit.history };
+  return { state, history: fit.history.map(inUnits) };
 }

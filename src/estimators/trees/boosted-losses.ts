@@ -108,7 +108,7 @@ export function robustDeviation(rows: Targets, { centre, unit }: LabelScale): nu
   return NORMAL_SPREAD * sampleQuantile(rows, 0.5, (label) => Math.abs(label - centre)) || unit;
 }
 
-/** To 36 bits. Labels in other units then become the very same numbers, and so break ties between splits alike. */
+/** To 36 bits. Labels or weights in other units then become the very same numbers, and so break ties between splits alike. */
 export function rounded(value: number): number {
   const spread = value * (2 ** 17 + 1);
   return spread - (spread - value);

@@ -5,6 +5,7 @@ import { quote } from '../../core/text.js';
 import type { Model } from '../../framework/stage.js';
 import { inRanges } from '../../linalg/ranges.js';
 import type { BoostedLoss, BoostedState } from '../../predictors/boosted.js';
+import type { PredictorState } from '../../predictors/predictor.js';
 import { findLeaf } from '../../predictors/tree-nodes.js';
 import type { TrainingRows } from '../../trees/thresholds.js';
 
@@ -13,15 +14,31 @@ const stateOf = (model: Model): BoostedState => (model as Model & { state: Boost
 /** New rows may lack some of the classes that the model has. */
 export const initialClasses = (model?: Model): number => (model ? Math.max(2, stateOf(model).baseScores.length) : 0);
 
+/** An indexer that was fitted again numbers its categories anew. The last of a list may stand for the unknown ones. */
+function requireSameNumbering(what: string, before: readonly string[] = [], now: readonly string[] = []): void {
+  const at = before
+    .slice(0, Math.min(before.length, now.length) - 1)
+    .findIndex((own, i) => i < now.length && own !== now[i]);
+  if (at < 0) return;
+  throw new ParameterError(
+    `in ${what}, initialModel has ${quote(before[at])} as category ${at}, but these rows have ${quote(now[at])}. Transform them with the indexer of the earlier fit.`,
+    { option: 'initialModel' },
+  );
+}
+
 /** The state of `initialModel`, if it suits this fit. */
-export function initialState(model: Model, loss: BoostedLoss, numFeatures: number, numClasses: number): BoostedState {
+export function initialState(model: Model, loss: BoostedLoss, input: PredictorState, numClasses: number): BoostedState {
   const state = stateOf(model);
   const refuse = (what: string, own: unknown, wanted: unknown): never => {
     throw new ParameterError(`initialModel has ${what} ${quote(own)}, but this fit has ${quote(wanted)}`, {
       option: 'initialModel',
     });
   };
-  if (state.numFeatures !== numFeatures) refuse('the number of features', state.numFeatures, numFeatures);
+  if (state.numFeatures !== input.numFeatures) refuse('the number of features', state.numFeatures, input.numFeatures);
+  requireSameNumbering('the label', state.classNames, input.classNames);
+  state.features?.forEach(({ name, categories }, i) =>
+    requireSameNumbering(quote(name), categories, input.features?.[i]?.categories),
+  );
   const ownClasses = initialClasses(model);
   if (numClasses > ownClasses) refuse('the number of classes', ownClasses, numClasses);
   if (state.lossType !== loss.lossType) refuse('the loss', state.lossType, loss.lossType);

@@ -225,7 +225,13 @@ export const LabelRange = defineRecord({
 });
 
 /** The rows that the thresholds come from. */
-export const Sample = defineRecord({ totalWeight: 'f64', size: 'usize', weights: 'usize', numBins: 'usize' });
+export const Sample = defineRecord({
+  totalWeight: 'f64',
+  size: 'usize',
+  weights: 'usize',
+  numBins: 'usize',
+  isEven: 'u32',
+});
 
 /** Booster.refit: how a leaf's step is found again from its rows. */
 export const [NO_REFIT, QUANTILE_REFIT, HUBER_REFIT] = [0, 1, 2];

@@ -37,7 +37,7 @@ export interface Rounds {
 export interface Boosted {
   readonly trees: Trees;
   readonly threads: number;
-  /** The training loss before the first round, and after each that is kept. */
+  /** On the objective's own scale: the training loss before the first round, and after each that is kept. */
   readonly history: number[];
   /** The held-out loss before the first round, and after each that was tried. */
   readonly heldOutHistory?: number[];
@@ -89,7 +89,7 @@ class Boosting {
     for (let round = 0; round < count; round++) {
       await this.boost(boosters, round, builder, round === count - 1 ? shift : 0);
       history.push(meanLoss());
-      this.learner.run.report(++this.iteration, last, history.at(-1)!);
+      this.report(last, history.at(-1)!);
     }
     return history;
   }
@@ -112,7 +112,7 @@ class Boosting {
     for (let round = 1; round <= maxIter; round++) {
       await this.boost(boosters, round - 1, builder);
       note();
-      this.learner.run.report(++this.iteration, (refits ? 2 : 1) * maxIter, history[round]);
+      this.report((refits ? 2 : 1) * maxIter, history[round]);
       const loss = heldOutHistory[round];
       if (loss < least || patience === 0 || least === Infinity) [best, least] = [round, loss];
       if (best === round && refits) heldOut.remember();
@@ -121,6 +121,10 @@ class Boosting {
     }
     for (const { record } of boosters) this.learner.arena.free(record.margins);
     return { best, shift: heldOut.shift, history, heldOutHistory, stoppedEarly: history.length <= maxIter };
+  }
+
+  private report(last: number, loss: number): void {
+    this.learner.run.report(++this.iteration, last, loss * this.task.objective.lossUnit);
   }
 
   private async start(heldOutFolds: readonly (number | undefined)[]): Promise<Booster[]> {

@@ -17,7 +17,8 @@ export function sampleQuantile(
     value: of(labels[rowAt(i)]),
     weight: weights?.[rowAt(i)] ?? 1,
   }));
-  let left = share * sum(sample.map(({ weight }) => weight));
+  // A little less, so that the weights' units do not decide a tie.
+  let left = (share - 1e-9) * sum(sample.map(({ weight }) => weight));
   sample.sort((a, b) => a.value - b.value);
   return (sample.find(({ weight }) => (left -= weight) <= 0) ?? sample[size - 1]).value;
 }

@@ -7,8 +7,9 @@ export interface Objective {
   readonly loss?: PointwiseLoss & { readonly scalar?: number };
   /** How a leaf's step is found again: from its rows, or for a logarithmic link from the Newton step. */
   readonly refit?: 'quantile' | 'huber' | 'log';
-  /** From its mean to what the user is told. */
+  /** From its mean to the usual form of that loss, which `lossUnit` then brings to the label's own units. */
   describe(loss: number): number;
+  readonly lossUnit: number;
   /** The most by which one tree moves a margin. */
   readonly maxStep: number;
   readonly labels: Float64Array;

@@ -11,6 +11,7 @@ const SLACK: f64 = 1 - 1e-12;
 /** With noise, a node tries one threshold for so many of its rows, but at least so many, from a random first one on. */
 const ROWS_PER_THRESHOLD: u32 = 64;
 const FEWEST_TRIED: u32 = 12;
+const CLEARLY_BETTER: f64 = 5;
 /** With smoothing, a category needs this many rows in a node to be ranked there. */
 const FEWEST_RANKED: f64 = 4;
 
@@ -188,24 +189,37 @@ function chanceOf(count: f64): f64 {
   return 0.35 * (1 + count / (count + 300)) * max<f64>(0, count - 2);
 }
 
-export function searchByNewton(learner: Learner, node: Node, ownIndex: i32, bestSoFar: Candidate): void {
-  const column = columnAt(learner.columns, ownIndex);
+/** Makes a column the one in hand, and returns a random word that is its own in this node. */
+function takeUp(learner: Learner, node: Node, ownIndex: i32, bestSoFar: Candidate): u32 {
+  const word = randomWord(~node.seed, ownIndex);
   best = bestSoFar;
   index = ownIndex;
-  monotone = f64(column.monotone);
-  const word = randomWord(~node.seed, index);
+  monotone = f64(columnAt(learner.columns, ownIndex).monotone);
+  chance = 0;
   noise = learner.splitNoise * dispersion * (f64((word & 0xffff) + (word >> 16)) / 65536 - 1);
+  return word;
+}
+
+function strideOf(learner: Learner, node: Node, column: Column): u32 {
+  return learner.splitNoise > 0
+    ? max<u32>(1, column.numBins / max(FEWEST_TRIED, rowsIn(node) / ROWS_PER_THRESHOLD))
+    : 1;
+}
+
+function scanThresholds(learner: Learner, column: Column, first: u32, stride: u32): void {
+  const cells = cellOf(learner, histogram, column, 0);
+  const missing = cells + (column.numBins << 4);
+  const hasMissing = column.hasMissing != 0 && load<i64>(missing) != 0;
+  scan(cells, column.numBins, first, stride, 0, hasMissing ? 0 : -1);
+  if (hasMissing) scan(cells, column.numBins, first, stride, missing, 1);
+}
+
+export function searchByNewton(learner: Learner, node: Node, ownIndex: i32, bestSoFar: Candidate): void {
+  const column = columnAt(learner.columns, ownIndex);
+  const word = takeUp(learner, node, ownIndex, bestSoFar);
   if (column.kind == CONTINUOUS) {
-    chance = 0;
-    const cells = cellOf(learner, histogram, column, 0);
-    const missing = cells + (column.numBins << 4);
-    const hasMissing = column.hasMissing != 0 && load<i64>(missing) != 0;
-    const stride =
-      learner.splitNoise > 0 ? max<u32>(1, column.numBins / max(FEWEST_TRIED, rowsIn(node) / ROWS_PER_THRESHOLD)) : 1;
-    const first = randomWord(word, 1) % stride;
-    scan(cells, column.numBins, first, stride, 0, hasMissing ? 0 : -1);
-    if (hasMissing) scan(cells, column.numBins, first, stride, missing, 1);
-    return;
+    const stride = strideOf(learner, node, column);
+    return scanThresholds(learner, column, randomWord(word, 1) % stride, stride);
   }
   const own = scratchOf(learner);
   const count = gradeCategories(learner, own, column);
@@ -243,6 +257,12 @@ function acceptCategories(learner: Learner, node: Node, column: Column, split: C
 
 export function acceptByNewton(learner: Learner, node: Node, split: Candidate): void {
   const column = columnAt(learner.columns, (node.column = split.column));
+  if (column.kind == CONTINUOUS && strideOf(learner, node, column) > 1) {
+    // A threshold that was passed over wins after all if it is clearly better, as at a sharp step in the label.
+    takeUp(learner, node, split.column, split);
+    noise -= CLEARLY_BETTER * learner.splitNoise * dispersion;
+    scanThresholds(learner, column, 0, 1);
+  }
   newton(node).gain = split.gain * gainUnit;
   newton(node).leftCountedCurvature = split.leftCountedCurvature;
   newton(node).leftGradient = split.leftGradient;

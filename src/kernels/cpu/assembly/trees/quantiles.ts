@@ -1,8 +1,10 @@
-// Where a continuous feature may be split: Spark's quantiles. A pair is a value and its weight, in 16 bytes.
+// Where a continuous feature may be split: at its quantiles. A pair is a value and its weight, in 16 bytes.
 import { at, wordAt } from '../memory';
 import { Sample } from './records.generated';
 
 const SHORT_COLUMN: usize = 64;
+/** Sums of weights that differ by less than this share are equal, so that the weights' units decide nothing. */
+const ROUNDING: f64 = 1e-9;
 
 const valueOf = (pair: usize): f64 => load<f64>(pair);
 const weightIn = (pair: usize): f64 => load<f64>(pair, 8);
@@ -87,7 +89,7 @@ function midpoint(low: f64, high: f64): f64 {
   return middle < high ? middle : low;
 }
 
-/** Returns the number of cuts. */
+/** Spark's rule. It returns the number of cuts. */
 function quantileCuts(distinct: usize, count: usize, numBins: usize, cuts: usize): usize {
   const end = distinct + (count << 4);
   let total: f64 = 0;
@@ -102,6 +104,41 @@ function quantileCuts(distinct: usize, count: usize, numBins: usize, cuts: usize
       target += stride;
     }
     before = after;
+  }
+  return found;
+}
+
+/**
+ * A value that would fill a bin gets one of its own, and the other bins share the rest of the weight evenly. Under
+ * Spark's rule, a feature that is mostly 0 has few thresholds where its other values are.
+ */
+function evenCuts(distinct: usize, count: usize, numBins: usize, cuts: usize): usize {
+  const end = distinct + (count << 4);
+  let heavy = Infinity;
+  let restWeight: f64 = 0;
+  let restBins: usize = 0;
+  // Each heavy value lowers the weight of a bin, which may make more of them heavy.
+  for (let turn = 0; turn < 4; turn++) {
+    if (turn > 0) heavy = min(heavy, (restWeight / <f64>restBins) * (1 + ROUNDING));
+    restWeight = 0;
+    restBins = numBins;
+    for (let pair = distinct; pair < end; pair += 16) {
+      if (weightIn(pair) > heavy) restBins--;
+      else restWeight += weightIn(pair);
+    }
+  }
+  let found: usize = 0;
+  let filled: f64 = 0;
+  for (let pair = distinct; pair + 16 < end; pair += 16) {
+    if (weightIn(pair) <= heavy) {
+      filled += weightIn(pair);
+      const isFull = filled * <f64>restBins >= restWeight * (1 - ROUNDING) || weightIn(pair + 16) > heavy;
+      if (!isFull || restBins == 1) continue;
+      restBins--;
+    }
+    restWeight -= filled;
+    filled = 0;
+    store<f64>(at(cuts, found++), midpoint(valueOf(pair), valueOf(pair + 16)));
   }
   return found;
 }
@@ -140,12 +177,11 @@ export function findThresholds(
       const zeroWeight = others < sample.size ? max(sample.totalWeight - otherWeight, f64.MIN_VALUE) : 0;
       const sorted = sortPairs(pairs, spare, count, scratch);
       const distinct = sorted == pairs ? spare : pairs;
-      count = quantileCuts(
-        distinct,
-        mergeEqual(sorted, count, zeroWeight, distinct),
-        sample.numBins,
-        at(values, start),
-      );
+      count = mergeEqual(sorted, count, zeroWeight, distinct);
+      const isEven = sample.isEven != 0 && count > sample.numBins;
+      count = isEven
+        ? evenCuts(distinct, count, sample.numBins, at(values, start))
+        : quantileCuts(distinct, count, sample.numBins, at(values, start));
     }
     store<u32>(numCuts + (column << 2), count);
   }

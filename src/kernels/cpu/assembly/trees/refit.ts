@@ -3,7 +3,7 @@ import { at, wordAt } from '../memory';
 import { newton, rowsIn } from './common';
 import { Booster, HUBER_REFIT, NO_REFIT, Node } from './records.generated';
 
-/** A leaf's longest step, in limits. Huber's trees tend to set wild labels apart, and must not then leap to them. */
+/** How far a leaf's step may pass what nine in ten of its rows want, in limits. */
 const HUBER_REACH: f64 = 3;
 
 function swap(a: usize, b: usize): void {
@@ -77,7 +77,14 @@ function huberCentre(first: usize, end: usize, median: f64, limit: f64): f64 {
     centre += pull / within;
     if (!(centre > low && centre < high)) centre = (low + high) / 2;
   }
-  return max(-HUBER_REACH * limit, min(HUBER_REACH * limit, centre));
+  return centre;
+}
+
+/** Huber's trees tend to set wild labels apart, with a few ordinary rows among them, and must not then leap to them. */
+function restrain(first: usize, end: usize, weight: f64, step: f64, limit: f64): f64 {
+  const reach = HUBER_REACH * limit;
+  if (step > reach) return min(step, max(0, selectByWeight(first, end, 0.1001 * weight)) + reach);
+  return step < -reach ? max(step, min(0, selectByWeight(first, end, 0.8999 * weight)) - reach) : step;
 }
 
 /** The tree is grown, so the leaf's items take the place of its pairs. */
@@ -97,5 +104,6 @@ export function refitLeaf(booster: Booster, node: Node): void {
   if (booster.refit == NO_REFIT || end == first) return;
   const isHuber = booster.refit == HUBER_REFIT;
   const step = quantileOf(first, end, weight, isHuber ? 0.5 : booster.first);
-  newton(node).step = isHuber ? huberCentre(first, end, step, booster.scalar * booster.first) : step;
+  const limit = booster.scalar * booster.first;
+  newton(node).step = isHuber ? restrain(first, end, weight, huberCentre(first, end, step, limit), limit) : step;
 }
