@@ -17,6 +17,11 @@ export class Random {
     for (let i = 0; i < 16; i++) this.bits();
   }
 
+  /** For a kernel that goes on from here. */
+  get state(): Record<'a' | 'b' | 'c' | 'counter', number> {
+    return { a: this.a, b: this.b, c: this.c, counter: this.counter };
+  }
+
   /** 32 random bits. */
   bits(): number {
     const result = (this.a + this.b + this.counter) | 0;

@@ -2,8 +2,7 @@ import type { Run } from '../core/run.js';
 import type { Trees } from '../predictors/tree-nodes.js';
 import { TreesBuilder } from '../predictors/trees-builder.js';
 import { addToModel } from './impurity-model.js';
-import { type DrawnTree, type ImpurityTask, ImpurityTrees } from './impurity.js';
-import type { TreeView } from './learner.js';
+import { type ImpurityTask, ImpurityTrees } from './impurity.js';
 
 export interface Grown {
   readonly trees: Trees;
@@ -15,36 +14,17 @@ export function growForest(task: ImpurityTask, numTrees: number, run: Run): Prom
   return ImpurityTrees.open(task, numTrees, run, async (forest) => {
     const { learner } = forest;
     const builder = new TreesBuilder(Math.max(1, task.numClasses));
-    const trees = learner.createTrees(Math.min(numTrees, learner.threads === 1 ? 1 : 4 * learner.threads));
+    const trees = learner.createTrees(Math.min(numTrees, learner.threads === 1 ? 1 : 2 * learner.threads));
     forest.chooseCriterion();
-    let [numDrawn, numAdded] = [0, 0];
-
-    async function draw(batch: readonly TreeView[]): Promise<DrawnTree[]> {
-      const drawn: DrawnTree[] = [];
-      for (const tree of batch.slice(0, numTrees - numDrawn)) {
-        drawn.push(await run.finish(forest.draw(tree, numDrawn++)));
-        await run.pause();
-      }
-      return drawn;
-    }
-
-    async function add(batch: readonly DrawnTree[]): Promise<void> {
-      for (const { tree } of batch) {
+    for (let first = 0; first < numTrees; first += trees.length) {
+      const batch = trees.slice(0, numTrees - first);
+      await forest.grow(batch, first);
+      for (const [i, tree] of batch.entries()) {
         const impurity = await run.finish(addToModel(forest, tree, builder));
         builder.endTree(1);
-        run.report(++numAdded, numTrees, impurity);
+        run.report(first + i + 1, numTrees, impurity);
         await run.pause();
       }
-    }
-
-    // While one half of the trees grow, the calling thread also adds the other half to the model, and draws it anew.
-    let [busy, idle] = [trees.slice(0, Math.ceil(trees.length / 2)), trees.slice(Math.ceil(trees.length / 2))];
-    let [growing, grown] = [await draw(busy), [] as DrawnTree[]];
-    while (numAdded < numTrees) {
-      const [grew, next] = await Promise.allSettled([forest.grow(growing), add(grown).then(() => draw(idle))]);
-      if (grew.status === 'rejected') throw grew.reason;
-      if (next.status === 'rejected') throw next.reason;
-      [busy, idle, growing, grown] = [idle, busy, next.value, growing];
     }
     return { trees: builder.finish(), threads: learner.threads };
   });

@@ -1,9 +1,9 @@
 // Spark's trees on the learner: a row's statistics are its weight and label, and a split lowers an impurity.
-import type { Run, Steps } from '../core/run.js';
+import type { Run } from '../core/run.js';
 import { ENTROPY, GINI, LabelRange, Node, SIGNS, VARIANCE } from '../kernels/cpu/tree-records.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { sum } from '../linalg/arrays.js';
-import { type Bagging, drawInSteps, takesAllRows } from './bagging.js';
+import { type Bagging, drawBags, takesAllRows } from './bagging.js';
 import { growDepthWise } from './depth-wise.js';
 import { type Criterion, TreeLearner, type TreeTask, type TreeView } from './learner.js';
 import { byPiece, PIECE_ROWS } from './row-pieces.js';
@@ -17,12 +17,6 @@ export interface ImpurityTask extends TreeTask, Bagging {
   readonly numClasses: number;
   readonly impurity: keyof typeof CRITERIA;
   readonly minWeightFractionPerNode: number;
-}
-
-/** A tree whose rows have been drawn. */
-export interface DrawnTree {
-  readonly tree: TreeView;
-  readonly seed: number;
 }
 
 function impurityCriterion(task: ImpurityTask): Criterion {
@@ -81,18 +75,18 @@ export class ImpurityTrees {
     this.learner.record.criterion = isSigns ? SIGNS : CRITERIA[impurity];
   }
 
-  /** Draws the rows of the fit's `index`th tree. */
-  *draw(tree: TreeView, index: number): Steps<DrawnTree> {
-    const { arena, numRows } = this.learner;
-    return { tree, seed: yield* drawInSteps(this.task, index, arena.bytes(tree.copies, numRows)) };
-  }
-
-  /** Grows the trees, and measures their leaves. With `routesAllRows`, the rows that were not drawn reach a leaf too. */
-  async grow(drawn: readonly DrawnTree[], routesAllRows = false): Promise<void> {
+  /**
+   * Grows the fit's trees from the `first`th on, and measures their leaves. With `routesAllRows`, the rows that were not
+   * drawn reach a leaf too.
+   */
+  async grow(trees: readonly TreeView[], first: number, routesAllRows = false): Promise<void> {
     const { learner, splitter } = this;
     const { address } = learner.record;
-    await splitter.addRoots(drawn.map((own) => ({ ...own, takesAllRows: takesAllRows(this.task), routesAllRows })));
-    const roots = drawn.map(({ tree }) => learner.nodeAt(tree.root));
+    const seeds = await drawBags(learner, this.task, trees, first);
+    await splitter.addRoots(
+      trees.map((tree, i) => ({ tree, seed: seeds[i], takesAllRows: takesAllRows(this.task), routesAllRows })),
+    );
+    const roots = trees.map(({ root }) => learner.nodeAt(root));
     const rangesBytes = Math.ceil(learner.numRows / PIECE_ROWS) * LabelRange.bytes;
     const ranges = learner.arena.allocate(roots.length * rangesBytes);
     const rangesOf = (i: number): number => ranges + i * rangesBytes;

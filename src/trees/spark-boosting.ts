@@ -92,7 +92,7 @@ export function boost(task: ImpurityTask, boosting: Boosting, run: Run): Promise
       const rate = index === 0 ? 1 : stepSize;
       trees.chooseCriterion();
       await run.pause();
-      await trees.grow([await run.finish(trees.draw(tree, index))], true);
+      await trees.grow([tree], index, true);
       await run.finish(addToModel(trees, tree, builder));
       builder.endTree(rate);
       if (validate) {

@@ -214,6 +214,9 @@ export const Candidate = defineRecord({
   missingLeft: 'u32',
 });
 
+/** The state of a tree's random numbers, and the tables of trees/bagging.ts. */
+export const Draws = defineRecord({ a: 'u32', b: 'u32', c: 'u32', counter: 'u32', limits: 'usize', atLeast: 'usize' });
+
 /** What the rounding of some rows depends on. */
 export const LabelRange = defineRecord({
   weight: 'f64',

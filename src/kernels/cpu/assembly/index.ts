@@ -14,6 +14,7 @@ export { combine, dots } from './vectors';
 
 // The tree engine's kernels take its own records.
 export { addBatch } from './trees/accumulate';
+export { drawCopies } from './trees/bagging';
 export { bestLeaf, growBestFirst } from './trees/best-first';
 export { binRows, binSparseRows } from './trees/bins';
 export { clearCells, mergeCells } from './trees/cells';
