@@ -4,8 +4,14 @@ const patience = { testTimeout: 300_000, hookTimeout: 300_000 };
 
 const relaxedSimd = parseInt(process.versions.node) < 21 ? ['--experimental-wasm-relaxed-simd'] : [];
 
-// Spark's jobs here are so short that an optimising compiler would cost more than it saves.
-const quickJava = { JAVA_TOOL_OPTIONS: '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m' };
+// Spark's jobs here are so short that compiling and replanning them would cost more than it saves.
+const quickJava = {
+  JAVA_TOOL_OPTIONS: [
+    '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:ReservedCodeCacheSize=256m',
+    '-Dspark.sql.codegen.wholeStage=false -Dspark.sql.codegen.factoryMode=NO_CODEGEN',
+    '-Dspark.sql.adaptive.enabled=false',
+  ].join(' '),
+};
 
 // Many tests fit odd data on purpose. Those that are about warnings listen for them.
 process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} --disable-warning=OrthantWarning`;

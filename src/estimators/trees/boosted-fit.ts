@@ -147,6 +147,7 @@ export async function fitBoostedTrees(
     numClasses = Math.max(found.length, initialClasses(params.initialModel));
     const classes = Float64Array.from({ length: numClasses }, (_, label) => found[label] ?? 0);
     checkThresholdCount(params.thresholds, numClasses);
+    await run.pause();
     instances = weighClasses(instances, classes, params.classWeight);
   } else {
     await run.finish(checkLabels(instances, params.lossType));
@@ -159,6 +160,7 @@ export async function fitBoostedTrees(
   // A constraint needs an order, so such a feature's categories are taken as the numbers that they are.
   monotone?.forEach((direction, feature) => direction && (categories[feature] = 0));
 
+  await run.pause();
   const plan = await run.finish(planValidation(frame, instances, params, numClasses));
   const { learnt } = plan;
   const rows = inPlace(await run.finish(joinRows(learnt, plan.heldOut)));
@@ -175,6 +177,7 @@ export async function fitBoostedTrees(
     run.warn('initialModel was fitted with another monotone, so only the new trees are sure to keep this one.');
   const { lossType, lossSetting } = initial ?? wanted;
   const baseScores = initial?.baseScores ?? baseScoresOf(learnt, wanted, numClasses);
+  await run.pause();
   const start = initial ? await run.finish(marginsOf(initial, rows)) : [...baseScores];
   const objective = await run.finish(objectiveOf(rows.labels, { lossType, lossSetting }, scale, start));
 

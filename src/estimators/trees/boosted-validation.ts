@@ -90,7 +90,7 @@ export function* planValidation(
   numClasses: number,
 ): Steps<ValidationPlan> {
   const stopping = stoppingOf(params);
-  const parts = splitOffValidation(frame, instances, params.validationIndicatorCol);
+  const parts = yield* splitOffValidation(frame, instances, params.validationIndicatorCol);
   yield;
   if (stopping === 'column') return holdingOut(parts);
   const [rows] = parts;

@@ -2,6 +2,8 @@
 import { badCell, badFeature, finiteNumbers } from '../../columns/access.js';
 import { pick, rowsWhere } from '../../columns/column.js';
 import { DataError } from '../../core/errors.js';
+import { findInBlocks } from '../../core/in-blocks.js';
+import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
 import type { FitRun } from '../../framework/fit-info.js';
@@ -39,13 +41,21 @@ export function inPlace(rows: ScoredRows): ScoredRows {
 }
 
 /** The rows to learn from, and if a column marks some, those to hold out. */
-export function splitOffValidation(frame: DataFrame, instances: Instances, name: string | undefined): ScoredRows[] {
+export function* splitOffValidation(
+  frame: DataFrame,
+  instances: Instances,
+  name: string | undefined,
+): Steps<ScoredRows[]> {
   if (!name) return [scoredRows(instances)];
   const marks = finiteNumbers(frame, name);
-  const bad = marks.findIndex((mark) => mark !== 0 && mark !== 1);
+  const bad = yield* findInBlocks(marks.length, (row) => marks[row] !== 0 && marks[row] !== 1);
   if (bad >= 0)
     throw badCell(name, bad, marks[bad], 'It must be true in the rows to hold out, and false in the others.');
-  const parts = [0, 1].map((mark) => scoredRows(instances, (row) => marks[row] === mark));
+  const parts: ScoredRows[] = [];
+  for (const mark of [0, 1]) {
+    parts.push(scoredRows(instances, (row) => marks[row] === mark));
+    yield;
+  }
   const empty = parts.findIndex(({ source }) => source.length === 0);
   if (empty < 0) return parts;
   throw new DataError(

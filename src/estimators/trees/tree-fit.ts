@@ -79,6 +79,7 @@ export async function fitForest(
   if (classes) {
     checkThresholdCount(params.thresholds, classes.length);
     warnOfOneClass(classes, run);
+    await run.pause();
     instances = weighClasses(instances, classes, params.classWeight ?? 'none');
   }
   await run.pause();
@@ -119,7 +120,7 @@ export async function fitGbt(
   await run.pause();
   const targets = withTargets(instances, loss);
   await run.pause();
-  const [rows, validation] = splitOffValidation(frame, targets, params.validationIndicatorCol);
+  const [rows, validation] = await run.finish(splitOffValidation(frame, targets, params.validationIndicatorCol));
   const settings = {
     ...params,
     bootstrap: false,

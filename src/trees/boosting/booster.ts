@@ -100,8 +100,9 @@ export class Booster {
     );
     const bound = task.objective.maxStep / task.stepSize;
     Object.assign(NewtonNode.at(learner.arena, tree.root), {
-      // A cell's count shares its 63 bits with the curvature, and each row may be rounded up.
-      weightUnit: curvatures / 2 ** Math.min(SUM_BITS, 61 - learner.record.countBits),
+      // A cell's count shares its 63 bits with the curvature, and each row may be rounded up. With a power of two,
+      // a curvature of 1 is exact.
+      weightUnit: 2 ** (Math.ceil(Math.log2(curvatures)) - Math.min(SUM_BITS, 62 - learner.record.countBits)),
       valueUnit: gradients / 2 ** SUM_BITS,
       lower: -bound,
       upper: bound,

@@ -98,6 +98,7 @@ class Boosting {
   private async search({ folds, numHeldOut, patience, tolerance, refits }: Validation, builder?: TreesBuilder) {
     const [{ maxIter }, { describe }] = [this.rounds, this.task.objective];
     const boosters = await this.start(Array.from({ length: numHeldOut }, (_, fold) => fold));
+    await this.learner.run.pause();
     const heldOut = new HeldOutRows(this.learner, this.task, folds, boosters);
     const { weight } = heldOut;
     const [history, heldOutHistory]: number[][] = [[], []];
