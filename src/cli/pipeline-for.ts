@@ -6,7 +6,7 @@ import { quote, suggest } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import type { InvalidHandling } from '../definitions/features/columns.js';
 import { parseFormula } from '../definitions/features/formula-parser.js';
-import { termColumns } from '../definitions/features/formula-terms.js';
+import { callOf, termColumns } from '../definitions/features/formula-terms.js';
 import { PredictionEstimator } from '../estimators/prediction-estimator.js';
 import { findLabels } from '../features/categories.js';
 import type { RFormulaModel } from '../features/r-formula.js';
@@ -44,12 +44,12 @@ async function withIndices(
   formula: RFormulaModel,
   free: (name: string) => string,
 ): Promise<PipelineStage[]> {
-  const { terms, calls } = formula.state;
+  const { terms } = formula.state;
   const isText = (name: string): boolean => frame.data.get(name)?.type === 'string';
   const inputCols = terms.flatMap((term) => (term.length === 1 && isText(term[0]) ? term : []));
   if (inputCols.length === 0) return [formula];
   const indexOf = (name: string): string => free(`${name}_index`);
-  const written = (name: string): string => (calls?.some((call) => call.name === name) ? name : `\`${name}\``);
+  const written = (name: string): string => (callOf(formula.state, name) ? name : `\`${name}\``);
   const right = terms.map((term) =>
     (term.length === 1 && isText(term[0]) ? [indexOf(term[0])] : term).map(written).join(':'),
   );

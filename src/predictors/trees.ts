@@ -83,7 +83,8 @@ export function treesPredictor(
     outputs,
     rowOutputs: { leafCol: leafNumbers(state, kind) },
     score(features, start, end, scores) {
-      for (let at = 0; at < (end - start) * numScores; at++) scores[at] = bases ? bases[at % numScores] : 0;
+      if (bases) for (let at = 0; at < (end - start) * numScores; at++) scores[at] = bases[at % numScores];
+      else scores.fill(0, 0, (end - start) * numScores);
       // Tree by tree, so that each stays in the cache for the whole batch.
       for (let tree = 0; tree < treeWeights.length; tree++) {
         for (let row = start, at = (tree * width) % numScores; row < end; row++, at += numScores) {

@@ -3,7 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { DataFrame, DecisionTreeRegressor, LinearRegression, loadModel, progressBar } from '../../src/index.js';
 import * as plot from '../../src/plot.js';
 import { drawAll, MARKUP } from '../support/plots.js';
-import { pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
+import { ODD_SAMPLES, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
 
 const { rows, figures, models } = await drawAll(20_000);
 const parse = (markup) => new DOMParser().parseFromString(String(markup), 'text/html');
@@ -39,9 +39,14 @@ test('a plot of the wrong thing says what it is for', () => {
   expect(() => plot.plotPr(models.logistic, { widht: 1 })).toThrow(/Did you mean "width"/);
 });
 
-test.each(Object.keys(SAMPLES))('%s has a report that needs no other file, also once it is loaded', async (name) => {
+const REPORTED = {
+  ...SAMPLES,
+  ...Object.fromEntries(Object.entries(ODD_SAMPLES).filter(([name]) => name.startsWith('second-order'))),
+};
+
+test.each(Object.keys(REPORTED))('%s has a report that needs no other file, also once it is loaded', async (name) => {
   const data = sampleRows();
-  const model = await pipelineOf(SAMPLES[name]).fit(data);
+  const model = await pipelineOf(REPORTED[name]).fit(data);
   for (const subject of [model, await loadModel(model.toBytes())]) {
     const page = await plot.report(subject, data, { title: MARKUP });
     expect(parse(page).querySelector('h1').textContent).toBe(MARKUP);

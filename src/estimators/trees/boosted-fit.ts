@@ -4,17 +4,19 @@ import { joinInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
 import { formatCount, quote, suggest } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
+import { featureGroupsOf } from '../../definitions/models/define-model.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import { sum } from '../../linalg/arrays.js';
 import { featureNames, findFeature, isBinary, MAX_NAMED } from '../../linalg/feature-groups.js';
 import { type BoostedLoss, type BoostedLossType, type BoostedState, hasLogLink } from '../../predictors/boosted.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
+import type { PredictorState } from '../../predictors/predictor.js';
 import { joinTrees } from '../../predictors/trees-builder.js';
 import { boostTrees } from '../../trees/boosting/rounds.js';
 import type { Objective } from '../../trees/boosting/task.js';
 import type { ScoredRows } from '../../trees/spark-boosting.js';
 import { type ClassWeight, weighClasses } from '../class-weights.js';
-import { classWeights, describeFeatures, type Instances, readInstances, warnOfOneClass } from '../instances.js';
+import { classWeights, describeFeatures, readInstances, warnOfOneClass } from '../instances.js';
 import { FEATURE_SHARE, settle } from './boosted-defaults.js';
 import {
   baseScoresOf,
@@ -46,12 +48,12 @@ type Params = BoostedParams & {
 
 /** Each feature's direction, if any has one. */
 function directionsOf(
-  { monotone, lossType }: Params,
-  { features, featuresCol }: Instances,
+  { monotone, lossType, featuresCol }: Params,
+  input: PredictorState,
   numClasses: number,
 ): Int8Array | undefined {
   if (!monotone || !Object.values(monotone).some(Boolean)) return undefined;
-  const { numCols } = features.rows;
+  const { numFeatures: numCols } = input;
   const refuse = (message: string): never => {
     throw new ParameterError(message, { option: 'monotone' });
   };
@@ -61,7 +63,7 @@ function directionsOf(
     if (monotone.length === numCols) return Int8Array.from(monotone);
     refuse(`monotone must have a value for each of the ${formatCount(numCols)} features, got ${monotone.length}`);
   }
-  const groups = features.metadata?.features ?? [{ name: featuresCol, size: numCols }];
+  const groups = featureGroupsOf(input, featuresCol);
   const directions = new Int8Array(numCols);
   for (const [name, direction] of Object.entries(monotone)) {
     const feature = findFeature(groups, name);
@@ -156,7 +158,8 @@ export async function fitBoostedTrees(
     throw new DataError('the weights are so large that their sum overflows. Scale them down.');
   // An indicator has one split, which is found more quickly as a threshold.
   const categories = countCategories(instances, isBinary);
-  const monotone = directionsOf(params, instances, numClasses);
+  const input = describeFeatures(instances);
+  const monotone = directionsOf(params, input, numClasses);
   // A constraint needs an order, so such a feature's categories are taken as the numbers that they are.
   monotone?.forEach((direction, feature) => direction && (categories[feature] = 0));
 
@@ -167,8 +170,7 @@ export async function fitBoostedTrees(
   const scale = numClasses ? { centre: 0, unit: 1 } : labelScaleOf(learnt, params.lossType, params.labelCol);
   await run.pause();
   const wanted = lossOf(params, learnt, scale, numClasses);
-  const initial =
-    params.initialModel && initialState(params.initialModel, wanted, describeFeatures(instances), numClasses);
+  const initial = params.initialModel && initialState(params.initialModel, wanted, input, numClasses);
   if (
     monotone &&
     params.initialModel &&
@@ -204,7 +206,7 @@ export async function fitBoostedTrees(
   run.record({ stopReason: fit.stoppedEarly ? 'converged' : 'maxIter' });
   const inUnits = (loss: number): number => loss * objective.lossUnit;
   const state = {
-    ...describeFeatures(instances),
+    ...input,
     ...(initial ? joinTrees(initial, fit.trees) : fit.trees),
     lossType,
     lossSetting,

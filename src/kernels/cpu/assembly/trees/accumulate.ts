@@ -4,7 +4,7 @@
 // one load has a row's bins, and their cells lie at fixed distances in a tally, which is then moved to the histogram.
 // What a loop needs comes as arguments, since V8 would move its computation into the loop.
 import { keepLoads, wordAt } from '../memory';
-import { addToPair, clearCells } from './cells';
+import { addToPair, clearCells, moveCells } from './cells';
 import { columnAt, setWord } from './common';
 import { BAND, BATCH_ROWS, BinMatrix, NO_COLUMN, TALLY_STRIDE } from './records.generated';
 
@@ -61,13 +61,6 @@ function addPlane(plane: usize, end: usize, pairs: usize, tally: usize, width: u
 
 function lanesOf(width: usize): usize {
   return width > 4 ? 8 : width > 2 ? 4 : 2;
-}
-
-function moveCells(from: usize, end: usize, to: usize): void {
-  for (const zeros = i64x2.splat(0); from < end; from += 16, to += 16) {
-    addToPair(to, v128.load(from));
-    v128.store(from, zeros);
-  }
 }
 
 function cellsIn(matrix: BinMatrix, index: usize): usize {

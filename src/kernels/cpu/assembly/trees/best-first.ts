@@ -1,14 +1,10 @@
 // One thread grows a whole tree, always at the leaf whose split gains most.
 import { subtractCells } from './cells';
-import { isLeaf, largerChild, newton, scratchOf, smallerChild } from './common';
+import { isLeaf, largerChild, newton, nodeAfter, scratchOf, smallerChild } from './common';
 import { clearHistogram, fillHistogram, returnHistogram } from './histogram';
 import { isWorthKeeping, splitNode } from './nodes';
 import { Learner, Node, Tree } from './records.generated';
 import { findSplit } from './search';
-
-function nodeAt(learner: Learner, tree: Tree, index: u32): Node {
-  return changetype<Node>(changetype<usize>(tree.root) + index * learner.nodeBytes);
-}
 
 /** The address of the leaf to split next, or 0 when the tree is done. */
 export function bestLeaf(learner: Learner, tree: Tree): usize {
@@ -16,7 +12,7 @@ export function bestLeaf(learner: Learner, tree: Tree): usize {
   let best: usize = 0;
   let mostGain: f64 = -Infinity;
   for (let i: u32 = 0; i < tree.numNodes; i++) {
-    const node = nodeAt(learner, tree, i);
+    const node = nodeAfter(learner, tree.root, i);
     if (!isLeaf(node) || node.column < 0 || newton(node).gain <= mostGain) continue;
     mostGain = newton(node).gain;
     best = changetype<usize>(node);
@@ -61,5 +57,5 @@ export function growBestFirst(learner: Learner, tree: Tree): void {
       evaluateAfresh(learner, node.right);
     }
   }
-  for (let i: u32 = 0; i < tree.numNodes; i++) release(learner, nodeAt(learner, tree, i));
+  for (let i: u32 = 0; i < tree.numNodes; i++) release(learner, nodeAfter(learner, tree.root, i));
 }

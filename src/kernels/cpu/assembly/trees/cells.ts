@@ -28,18 +28,20 @@ export function subtractCells(target: usize, a: usize, b: usize, bytes: usize): 
   for (let i: usize = 0; i < bytes; i += 16) v128.store(target + i, i64x2.sub(v128.load(a + i), v128.load(b + i)));
 }
 
+/** Adds the cells `from … end` to those at `to`, and clears them. */
+export function moveCells(from: usize, end: usize, to: usize): void {
+  for (const zeros = i64x2.splat(0); from < end; from += 16, to += 16) {
+    addToPair(to, v128.load(from));
+    v128.store(from, zeros);
+  }
+}
+
 /**
  * For the bytes `from … to` of histograms: moves the `count` that are listed at `parts` into the first, and takes
  * their sum from `whole`, unless that is 0.
  */
 export function mergeCells(parts: usize, count: usize, whole: usize, from: usize, to: usize): void {
   const first = wordAt(parts, 0) + from;
-  for (let i: usize = 1; i < count; i++) {
-    const part = wordAt(parts, i) + from;
-    for (let at: usize = 0; at < to - from; at += 16) {
-      addToPair(first + at, v128.load(part + at));
-      v128.store(part + at, i64x2.splat(0));
-    }
-  }
+  for (let i: usize = 1; i < count; i++) moveCells(wordAt(parts, i) + from, wordAt(parts, i) + to, first);
   if (whole) subtractCells(whole + from, whole + from, first, to - from);
 }

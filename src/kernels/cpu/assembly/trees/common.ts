@@ -19,6 +19,10 @@ export function newton(node: Node): NewtonNode {
   return changetype<NewtonNode>(node);
 }
 
+export function nodeAfter(learner: Learner, node: Node, steps: usize): Node {
+  return changetype<Node>(changetype<usize>(node) + steps * learner.nodeBytes);
+}
+
 export function rowsIn(node: Node): usize {
   return node.end - node.start;
 }
@@ -39,7 +43,6 @@ export function setWord(array: usize, index: usize, value: u32): void {
   store<u32>(array + (index << 2), value);
 }
 
-/** Forwards, so `to` may overlap the end of `from`. */
 export function copyWords(to: usize, from: usize, count: usize): void {
   let i: usize = 0;
   for (; i + 4 <= count; i += 4) v128.store(to + (i << 2), v128.load(from + (i << 2)));
@@ -56,7 +59,7 @@ export function lowerBound(words: usize, start: usize, end: usize, value: u32): 
   return start;
 }
 
-export function scramble(seed: u32): u32 {
+function scramble(seed: u32): u32 {
   let bits = (seed ^ (seed >>> 16)) * 0x21f0aaad;
   bits = (bits ^ (bits >>> 15)) * 0x735a2d97;
   return bits ^ (bits >>> 15);

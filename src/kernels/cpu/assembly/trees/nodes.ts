@@ -1,5 +1,5 @@
 // Making nodes. What a criterion adds to that is in label-statistics.ts and newton.ts.
-import { largerChild, randomWord, rowsIn } from './common';
+import { largerChild, nodeAfter, randomWord, rowsIn } from './common';
 import { examine } from './label-statistics';
 import { openNewtonChildren } from './newton';
 import { partition } from './partition';
@@ -37,10 +37,6 @@ export function addRoot(learner: Learner, tree: Tree, numDrawn: usize, otherEnd:
   reset(learner, root, tree, 0, seed);
   root.isOpen = 1;
   tree.numNodes = 1;
-}
-
-function nodeAfter(learner: Learner, node: Node, steps: usize): Node {
-  return changetype<Node>(changetype<usize>(node) + steps * learner.nodeBytes);
 }
 
 /** For a node whose rows are partitioned: those that go right begin at `middle` and `otherMiddle`. */
