@@ -28,6 +28,8 @@ export { DataFrame, type CacheOptions, type FrameInput, type ShowOptions, type S
 export type { Cell, ColumnMetadata, ColumnType, Row } from './columns/column.js';
 export type { GroupedData } from './data/grouped-data.js';
 export type { Column } from './data/column-view.js';
+export { scan } from './data/scan/batches.js';
+export type { Scan } from './data/scan/scan.js';
 export { readArrow } from './data/io/read-arrow.js';
 export type { CsvOptions } from './data/io/csv/options.js';
 export { readCsv } from './data/io/csv/read.js';

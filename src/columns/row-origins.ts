@@ -33,6 +33,8 @@ export class RowOrigins {
 export class CellError extends DataError {
   override readonly column: string;
   override row: number;
+  /** For a row of a scan, such as `clicks.csv, line 12`. */
+  place?: string;
   readonly #describe: (row: number) => string;
   #countedIn?: RowOrigins;
 
@@ -43,10 +45,17 @@ export class CellError extends DataError {
     this.#describe = describe;
   }
 
+  setPlace(place: string): void {
+    const message = `${this.message.replace(/\.?$/, '.')} The row is at ${place}.`;
+    this.stack = this.stack?.replace(this.message, () => message);
+    this.message = message;
+    this.place = place;
+  }
+
   /** Each call that the error leaves says which rows it was given, the innermost first. */
   countIn(origins: RowOrigins): void {
     const row = this.#countedIn ? origins.find(this.#countedIn, this.row) : this.row;
-    if (row < 0) return;
+    if (row < 0 || this.place !== undefined) return;
     const [before, after] = [this.#describe(this.row), this.#describe(row)];
     this.message = this.message.replace(before, () => after);
     this.stack = this.stack?.replace(before, () => after);

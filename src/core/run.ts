@@ -14,6 +14,11 @@ export interface Progress {
   readonly maxIter: number;
   /** The objective, penalty included. From a tuner, whose iterations are fits, it is the last one's metric. */
   readonly loss: number;
+  /** For a scan: which pass over its rows this is, from 1. While rows are only read, `iteration` is 0 and `loss` NaN. */
+  readonly pass?: number;
+  /** The bytes that this pass has read, and those that it will read if that is known. */
+  readonly bytes?: number;
+  readonly totalBytes?: number;
 }
 
 /** How to run `fit`, `transform` or `evaluate`. What to fit is said by the stage's parameters. */
@@ -22,6 +27,8 @@ export interface RunOptions extends WarningOptions {
   readonly backend?: BackendName;
   /** The most CPU threads to use; one per core by default. It changes no result. */
   readonly threads?: number;
+  /** For a scan, the bytes of memory that its rows may take. 1 GiB by default. */
+  readonly memory?: number;
   /** Aborting it rejects the call with an `AbortError`. */
   readonly signal?: AbortSignal;
   /** Called after each iteration. */
@@ -40,6 +47,7 @@ export function finishNow<T>(steps: Steps<T>): T {
 
 const TURN_MILLISECONDS = 12;
 const MAX_THREADS = 256;
+const DEFAULT_MEMORY = 2 ** 30;
 // Shared by all runs, so that a loop of short fits lets the event loop turn too.
 let lastTurn = 0;
 
@@ -48,6 +56,7 @@ export class Run {
   /** For the calls within this one, whose warnings then come here. */
   readonly options: RunOptions;
   readonly warnings: string[] = [];
+  private passes = 0;
   private readonly stage: string;
   private readonly listener: (message: string) => void;
 
@@ -59,8 +68,9 @@ export class Run {
         { option: misplaced },
       );
     }
-    checkKeys(options, ['backend', 'threads', 'signal', 'onProgress', 'onWarning']);
-    const { backend, threads, signal, onProgress } = options;
+    checkKeys(options, ['backend', 'threads', 'memory', 'signal', 'onProgress', 'onWarning']);
+    const { backend, threads, memory, signal, onProgress } = options;
+    if (memory !== undefined) checkNumber(memory, 'memory', { above: 0, infinite: true });
     if (threads !== undefined) checkNumber(threads, 'threads', { integer: true, min: 1, max: MAX_THREADS });
     if (signal !== undefined && typeof signal?.aborted !== 'boolean') throw invalid('signal', 'an AbortSignal', signal);
     if (onProgress !== undefined && typeof onProgress !== 'function')
@@ -73,6 +83,20 @@ export class Run {
       onWarning: (message) => this.warn(message),
     };
     this.throwIfAborted();
+  }
+
+  get memory(): number {
+    return this.options.memory ?? DEFAULT_MEMORY;
+  }
+
+  /** Counts a pass over a scan's rows, and returns what reports its bytes. */
+  beginPass(): (bytes: number, totalBytes?: number) => void {
+    let pass: number | undefined;
+    return (bytes, totalBytes) => {
+      pass ??= ++this.passes;
+      this.options.onProgress?.({ stage: this.stage, iteration: 0, maxIter: 0, loss: NaN, pass, bytes, totalBytes });
+      this.throwIfAborted();
+    };
   }
 
   throwIfAborted(): void {

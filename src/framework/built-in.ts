@@ -11,12 +11,13 @@ import { type Figures, isRemote, type RemoteAction, type RemoteFrame, type Stati
 import { finishNow, Run, type RunOptions } from '../core/run.js';
 import { withWarnings } from '../core/warnings.js';
 import { DataFrame, type FrameInput } from '../data/frame.js';
+import { Scan } from '../data/scan/scan.js';
 import { hasTensors, readTensors } from '../data/tensors.js';
 import { FitRun } from './fit-info.js';
 import { Estimator, Model, type Stage, type Transformer } from './stage.js';
 
 interface Call<R extends Run> {
-  readonly input: FrameInput | RemoteFrame;
+  readonly input: FrameInput | RemoteFrame | Scan;
   readonly options: RunOptions | undefined;
   readonly kind: new (...args: ConstructorParameters<typeof Run>) => R;
   /** What a remote frame is asked to do in place of the action. Without it, such a frame is an error. */
@@ -47,11 +48,13 @@ export function runStage<S extends Stage, R extends Run, T>(
   stage: S,
   { input, options, kind, remotely }: Call<R>,
   action: (snapshot: S, frame: DataFrame, run: R) => Promise<T>,
+  onScan?: (snapshot: S, scan: Scan, run: R) => Promise<T>,
 ): Promise<T> {
   return blaming(stage.typeName, async () => {
     const run = new kind(stage.typeName, options, (name) => stage.takesParam(name));
     const snapshot = stage.copy();
     if (remotely && isRemote(input)) return (await input.perform(remotely, snapshot, run)) as T;
+    if (onScan && input instanceof Scan) return onScan(snapshot, input, run);
     return onFrame(input, run, (frame) => action(snapshot, frame, run));
   });
 }
@@ -88,10 +91,12 @@ export async function transformAny(
   return isRemote(output) ? output : DataFrame.from(output);
 }
 
-function checkColumns(stage: Stage, frame: DataFrame, run: Run): void {
+/** Returns the columns of the frame that the stage reads; `undefined` if a stage of the user's own may read any. */
+export function checkColumns(stage: Stage, frame: DataFrame, run: Run): string[] | undefined {
   const plan = new ColumnPlan(frame);
   stage.planColumns(plan);
   for (const warning of plan.warnings) run.warn(warning);
+  return plan.isKnown ? frame.columns.filter((name) => plan.needed.has(name)) : undefined;
 }
 
 export function checkTrainingFrame(stage: Stage, frame: DataFrame, run: Run): void {
@@ -102,14 +107,18 @@ export function checkTrainingFrame(stage: Stage, frame: DataFrame, run: Run): vo
 /** No rows are no work, whatever the stage; a frame made from none has no columns to work on. */
 export function transformWith<S extends Stage>(
   stage: S,
-  input: FrameInput | RemoteFrame,
+  input: FrameInput | RemoteFrame | Scan,
   options: RunOptions | undefined,
   apply: (snapshot: S, frame: DataFrame, run: Run) => Promise<DataFrame>,
 ): Promise<DataFrame> {
-  return runStage(stage, { input, options, kind: Run, remotely: 'transform' }, async (snapshot, frame, run) => {
+  const onBatch = async (snapshot: S, frame: DataFrame, run: Run): Promise<DataFrame> => {
     checkColumns(snapshot, frame, run);
     return frame.data.size === 0 ? frame : apply(snapshot, frame, run);
-  });
+  };
+  const onScan = async (snapshot: S, scan: Scan, run: Run): Promise<Scan> =>
+    scan.derive(() => (batch) => blaming(stage.typeName, () => onBatch(snapshot, batch, run)));
+  const call = { input, options, kind: Run, remotely: 'transform' } as const;
+  return runStage<S, Run, unknown>(stage, call, onBatch, onScan) as Promise<DataFrame>;
 }
 
 /** Sends one row object through a transformer, synchronously. */
@@ -125,18 +134,40 @@ export function transformRow<Columns extends object = never>(stage: Transformer,
   });
 }
 
+export interface TrainingScan {
+  readonly scan: Scan;
+  /** Its first batch, whose columns have been checked. */
+  readonly sample: DataFrame;
+  /** Those that the estimator reads. */
+  readonly columns: readonly string[];
+}
+
 export abstract class BuiltInEstimator<M extends Transformer, Table extends ParamTable> extends Estimator<M, Table> {
-  fit(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<M> {
-    return runStage(this, { input, options, kind: FitRun, remotely: 'fit' }, async (snapshot, frame, run) => {
-      checkTrainingFrame(snapshot, frame, run);
-      const model = await snapshot.train(frame, run);
-      if (model instanceof Model) model.fitInfo = run.toFitInfo();
-      return model;
-    });
+  fit(input: FrameInput | RemoteFrame | Scan, options?: RunOptions): Promise<M> {
+    const withInfo = (model: M, run: FitRun): M =>
+      model instanceof Model ? Object.assign(model, { fitInfo: run.toFitInfo() }) : model;
+    return runStage(
+      this,
+      { input, options, kind: FitRun, remotely: 'fit' },
+      async (snapshot, frame, run) => {
+        checkTrainingFrame(snapshot, frame, run);
+        return withInfo(await snapshot.train(frame, run), run);
+      },
+      (snapshot, given, run) =>
+        given.peek(run, async (sample, scan) => {
+          const columns = checkColumns(snapshot, sample, run) ?? sample.columns;
+          return withInfo(await snapshot.trainOnScan({ scan, sample, columns }, run), run);
+        }),
+    );
   }
 
   /** @internal */
   protected abstract train(frame: DataFrame, run: FitRun): Promise<M>;
+
+  /** @internal It reads the scan once. For further passes it keeps what it needs, as `withStored` does. */
+  protected async trainOnScan({ scan, columns }: TrainingScan, run: FitRun): Promise<M> {
+    return this.train(await scan.select(columns).toFrame(run.options), run);
+  }
 
   /** @internal The parameters that were set, for the model. A model does not keep the one that it started from. */
   get options(): Options<Table> {
@@ -154,9 +185,9 @@ export abstract class BuiltInModel<State, Table extends ParamTable> extends Mode
     this.state = state;
   }
 
-  transform<F extends RemoteFrame>(input: F, options?: RunOptions): Promise<F>;
+  transform<F extends RemoteFrame | Scan>(input: F, options?: RunOptions): Promise<F>;
   transform(input: FrameInput, options?: RunOptions): Promise<DataFrame>;
-  transform(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<AnyFrame> {
+  transform(input: FrameInput | RemoteFrame | Scan, options?: RunOptions): Promise<AnyFrame> {
     return transformWith(this, input, options, (snapshot, frame, run) => snapshot.apply(frame, run));
   }
 

@@ -6,6 +6,7 @@ import type { Options, ParamTable, Values } from '../core/param.js';
 import type { RemoteFrame } from '../core/remote.js';
 import type { Run, RunOptions, Steps } from '../core/run.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
+import type { Scan } from '../data/scan/scan.js';
 import type { Operation } from '../definitions/definition.js';
 import { finishOnThreads } from '../kernels/host/on-threads.js';
 import { type AnyFrame, BuiltInModel, transformRow, transformWith } from './built-in.js';
@@ -38,9 +39,9 @@ export abstract class DefinedTransformer<Table extends ParamTable> extends Trans
     super(definition, options);
   }
 
-  transform<F extends RemoteFrame>(input: F, options?: RunOptions): Promise<F>;
+  transform<F extends RemoteFrame | Scan>(input: F, options?: RunOptions): Promise<F>;
   transform(input: FrameInput, options?: RunOptions): Promise<DataFrame>;
-  transform(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<AnyFrame> {
+  transform(input: FrameInput | RemoteFrame | Scan, options?: RunOptions): Promise<AnyFrame> {
     return transformWith(this, input, options, (snapshot, frame, run) => finishOnThreads(snapshot.steps(frame), run));
   }
 
