@@ -1,13 +1,11 @@
 // A folder's part files, and the columns that its folders' names hold.
 import { parseDate } from '../../../columns/parse-date.js';
-import { nodeModule } from '../../../core/platform.js';
-import { localPath, type Source } from '../../../core/source.js';
+import type { Source } from '../../../core/source.js';
 import type { ColumnData } from '../../../columns/column.js';
 import { columnFromCells } from '../../../columns/from-cells.js';
-import { fileError } from '../input.js';
+import { findInFolders, type Sources } from '../find-files.js';
 import { parseNumber } from '../number-scanner.js';
 
-const MAX_FOLDER_DEPTH = 16;
 const NULL_NAME = '__HIVE_DEFAULT_PARTITION__';
 
 export interface Part {
@@ -27,32 +25,16 @@ function unescape(text: string): string {
   });
 }
 
-/** The file itself, or a folder's files in the order of their paths, without markers such as `_SUCCESS`. */
-export async function findParts(source: Source): Promise<Part[]> {
-  const root = await localPath(source);
-  const alone = [{ source, partition: new Map() }];
-  if (root === undefined) return alone;
-  const fs = await nodeModule('node:fs/promises');
-  const isFolder = async (path: string): Promise<boolean> =>
-    (await fs.stat(path).catch(() => undefined))?.isDirectory() ?? false;
-
-  async function walk(folder: string, partition: Part['partition'], depth: number): Promise<Part[]> {
-    if (depth > MAX_FOLDER_DEPTH)
-      throw fileError(source, `its folders are nested deeper than the limit of ${MAX_FOLDER_DEPTH}`);
-    const parts: Part[][] = [];
-    for (const name of await fs.readdir(folder)) {
-      const path = `${folder}/${name}`;
-      const hasChildren = await isFolder(path);
-      const [, key, value] = (hasChildren && /^([^=]+)=(.*)$/s.exec(name)) || [];
-      if (name.startsWith('.') || (name.startsWith('_') && !key)) continue;
-      const own = key ? new Map(partition).set(unescape(key), value === NULL_NAME ? null : unescape(value)) : partition;
-      parts.push(hasChildren ? await walk(path, own, depth + 1) : [{ source: path, partition }]);
+/** A folder's files are in the plain order of their paths, as pyarrow reads them. */
+export async function findParts(sources: Sources): Promise<Part[]> {
+  return (await findInFolders(sources, (path) => path)).map(({ source, folders }) => {
+    const partition = new Map<string, string | null>();
+    for (const name of folders) {
+      const [, key, value] = /^([^=]+)=(.*)$/s.exec(name) ?? [];
+      if (key) partition.set(unescape(key), value === NULL_NAME ? null : unescape(value));
     }
-    return parts.flat();
-  }
-  const parts = (await isFolder(root)) ? await walk(root, new Map(), 0) : alone;
-  if (parts.length === 0) throw fileError(source, 'the folder has no part files');
-  return parts.sort((a, b) => (a.source < b.source ? -1 : 1));
+    return { source, partition };
+  });
 }
 
 /** A float as Java, Python or Arrow prints one. So `+1`, `1e5` and `Nan` are names. */
