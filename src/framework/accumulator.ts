@@ -4,8 +4,9 @@ import type { ParamTable } from '../core/param.js';
 import type { Run, Steps } from '../core/run.js';
 import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
+import { Scan } from '../data/scan/scan.js';
 import { finishOnThreads } from '../kernels/host/on-threads.js';
-import { BuiltInEstimator } from './built-in.js';
+import { BuiltInEstimator, type TrainingScan } from './built-in.js';
 import type { Transformer } from './stage.js';
 
 export interface Learner<Summary, State> {
@@ -86,16 +87,25 @@ export abstract class FeatureEstimator<M extends Transformer, Table extends Para
   protected async train(frame: DataFrame, run: Run): Promise<M> {
     return this.modelOf(await learn(this.learner(run), frame, run));
   }
+
+  /** @internal */
+  protected override async trainOnScan({ scan, columns }: TrainingScan, run: Run): Promise<M> {
+    return this.modelOf(await learn(this.learner(run), scan.select(columns), run));
+  }
 }
 
-/** From all rows at once. */
+/** A frame is one block, and a scan is read once. */
+export function eachBlock(rows: DataFrame | Scan, run: Run, use: (block: DataFrame) => Promise<void>): Promise<void> {
+  return rows instanceof Scan ? rows.each(run, undefined, use) : use(rows);
+}
+
 export async function learn<Summary, State>(
   learner: Learner<Summary, State>,
-  frame: DataFrame,
+  rows: DataFrame | Scan,
   run: Run,
 ): Promise<State> {
   const accumulator = new Accumulator(learner);
-  await finishOnThreads(accumulator.add(frame), run);
+  await eachBlock(rows, run, (block) => finishOnThreads(accumulator.add(block), run));
   return run.finish(accumulator.finish());
 }
 

@@ -6,8 +6,8 @@ import { type PredictedRow, requireRowObject } from '../columns/predicted-row.js
 import { countingRowsOf } from '../columns/row-origins.js';
 import type { Definition } from '../core/configurable.js';
 import { BackendError, blameStage, DataError, inStage } from '../core/errors.js';
-import { checkString, type Options, type ParamTable } from '../core/param.js';
-import { type Figures, isRemote, type RemoteAction, type RemoteFrame, type Statistic } from '../core/remote.js';
+import type { Options, ParamTable } from '../core/param.js';
+import { isRemote, type RemoteAction, type RemoteFrame } from '../core/remote.js';
 import { finishNow, Run, type RunOptions } from '../core/run.js';
 import { withWarnings } from '../core/warnings.js';
 import { DataFrame, type FrameInput } from '../data/frame.js';
@@ -24,7 +24,7 @@ interface Call<R extends Run> {
   readonly remotely?: RemoteAction;
 }
 
-async function blaming<T>(name: string, work: () => Promise<T>): Promise<T> {
+export async function blaming<T>(name: string, work: () => Promise<T>): Promise<T> {
   try {
     return await work();
   } catch (error) {
@@ -36,7 +36,7 @@ async function blaming<T>(name: string, work: () => Promise<T>): Promise<T> {
   }
 }
 
-async function onFrame<T>(input: unknown, run: Run, action: (frame: DataFrame) => Promise<T>): Promise<T> {
+export async function onFrame<T>(input: unknown, run: Run, action: (frame: DataFrame) => Promise<T>): Promise<T> {
   const frame = DataFrame.from((hasTensors(input) ? await readTensors(input) : input) as FrameInput);
   const result = await countingRowsOf(frame, action(frame));
   await run.pause();
@@ -56,24 +56,6 @@ export function runStage<S extends Stage, R extends Run, T>(
     if (remotely && isRemote(input)) return (await input.perform(remotely, snapshot, run)) as T;
     if (onScan && input instanceof Scan) return onScan(snapshot, input, run);
     return onFrame(input, run, (frame) => action(snapshot, frame, run));
-  });
-}
-
-/** The same for a statistic. `describe` checks its arguments, and `measure` is for local rows. */
-export function runStatistic<Own extends Statistic>(
-  name: Own['type'],
-  { input, options }: Pick<Call<Run>, 'input' | 'options'>,
-  describe: () => Own,
-  measure: (statistic: Own, frame: DataFrame, run: FitRun) => Promise<Figures>,
-): Promise<Figures> {
-  return blaming(name, () => {
-    const [statistic, run] = [describe(), new FitRun(name, options)];
-    checkString(statistic.featuresCol, 'the column of vectors');
-    if (isRemote(input)) return input.measure(statistic, run);
-    return onFrame(input, run, (frame) => {
-      requireRows(frame);
-      return measure(statistic, frame, run);
-    });
   });
 }
 

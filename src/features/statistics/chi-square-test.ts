@@ -3,7 +3,7 @@ import type { RemoteFrame } from '../../core/remote.js';
 import type { RunOptions } from '../../core/run.js';
 import { DataFrame, type FrameInput } from '../../data/frame.js';
 import { learn } from '../../framework/accumulator.js';
-import { runStatistic } from '../../framework/built-in.js';
+import { runStatistic } from '../../framework/statistic.js';
 import { DenseVector } from '../../linalg/vector.js';
 import { chiSquareLearner } from './contingency.js';
 

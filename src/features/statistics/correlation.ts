@@ -5,7 +5,7 @@ import { checkChoice } from '../../core/param.js';
 import type { Figures, RemoteFrame } from '../../core/remote.js';
 import type { Run, RunOptions, Steps } from '../../core/run.js';
 import type { DataFrame, FrameInput } from '../../data/frame.js';
-import { runStatistic } from '../../framework/built-in.js';
+import { runStatistic } from '../../framework/statistic.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import { Matrices, type Matrix } from '../../linalg/matrix.js';
 import { entryAt, type Rows, rowStart, transposeInSteps } from '../../linalg/rows.js';

@@ -5,7 +5,7 @@ import { checkChoice, checkList, checkString, invalid } from '../../core/param.j
 import type { Figures, RemoteFrame } from '../../core/remote.js';
 import type { RunOptions, Steps } from '../../core/run.js';
 import type { FrameInput } from '../../data/frame.js';
-import { runStatistic } from '../../framework/built-in.js';
+import { runStatistic } from '../../framework/statistic.js';
 import { sumColumns } from '../../kernels/host-sums.js';
 import { finishOnThreads } from '../../kernels/host/on-threads.js';
 import { gatherRows, type Rows } from '../../linalg/rows.js';
