@@ -1,12 +1,13 @@
-// Bundles the program of the workers that run JavaScript tasks, as text, which survives every bundler.
+// Bundles the programs of the workers that run JavaScript, as text, which survives every bundler.
 import { writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
-const FOLDER = 'src/kernels/host';
+/** Each has a worker.ts that exports `serve`, and gets a program.generated.ts. */
+const FOLDERS = ['src/kernels/host'];
 
-export async function buildTasks({ target, alias }) {
+async function buildProgram(folder, { target, alias }) {
   const { outputFiles } = await build({
-    entryPoints: [`${FOLDER}/worker.ts`],
+    entryPoints: [`${folder}/worker.ts`],
     target,
     alias,
     globalName: 'worker',
@@ -19,7 +20,11 @@ export async function buildTasks({ target, alias }) {
   });
   const program = `(reply) => { ${outputFiles[0].text} return worker.serve(reply); }`;
   writeFileSync(
-    `${FOLDER}/program.generated.ts`,
+    `${folder}/program.generated.ts`,
     `// Written by scripts/build-tasks.mjs.\nexport const program: string = ${JSON.stringify(program)};\n`,
   );
+}
+
+export async function buildTasks(options) {
+  for (const folder of FOLDERS) await buildProgram(folder, options);
 }

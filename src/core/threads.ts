@@ -3,7 +3,7 @@ import { BackendError, messageOf } from './errors.js';
 import { isNode, nodeModule } from './platform.js';
 
 export interface Thread<Request> {
-  send(request: Request): void;
+  send(request: Request, transfer?: ArrayBuffer[]): void;
   /** Whether the thread keeps Node running. */
   setBusy(busy: boolean): void;
   stop(): void;
@@ -20,13 +20,13 @@ async function nodeStarter(): Promise<StartThread> {
   const { Worker } = await nodeModule('node:worker_threads');
   return (serve, onReply, onFailure) => {
     const program = `import('node:worker_threads').then(({ parentPort: port }) =>
-      port.on('message', (${serve})((reply) => port.postMessage(reply))))`;
+      port.on('message', (${serve})((reply, transfer) => port.postMessage(reply, transfer))))`;
     // The caller's flags and preloaded modules have no business here.
     const worker = new Worker(program, { eval: true, execArgv: [], env: {} });
     worker.on('message', onReply).on('error', onFailure);
     worker.on('exit', (code) => onFailure(new Error(`it exited with code ${code}`)));
     return {
-      send: (request) => worker.postMessage(request),
+      send: (request, transfer = []) => worker.postMessage(request, transfer),
       setBusy: (busy) => (busy ? worker.ref() : worker.unref()),
       stop: () => void worker.terminate(),
     };
@@ -34,7 +34,7 @@ async function nodeStarter(): Promise<StartThread> {
 }
 
 const startInBrowser: StartThread = (serve, onReply, onFailure) => {
-  const program = `const listen = (${serve})((reply) => postMessage(reply)); onmessage = (event) => listen(event.data);`;
+  const program = `const listen = (${serve})((reply, transfer) => postMessage(reply, transfer)); onmessage = (event) => listen(event.data);`;
   const url = URL.createObjectURL(new Blob([program], { type: 'text/javascript' }));
   const worker = new Worker(url);
   worker.addEventListener('message', (event) => onReply(event.data));
@@ -44,7 +44,7 @@ const startInBrowser: StartThread = (serve, onReply, onFailure) => {
     ),
   );
   return {
-    send: (request) => worker.postMessage(request),
+    send: (request, transfer = []) => worker.postMessage(request, transfer),
     setBusy: () => {},
     stop: () => {
       worker.terminate();
