@@ -1,11 +1,14 @@
-import { finiteNumbers, requireRows, rowWeights } from '../columns/access.js';
+import { finiteNumbers, requireRows } from '../columns/access.js';
+import { CellError } from '../columns/row-origins.js';
 import { inStage, UnavailableError } from '../core/errors.js';
 import type { Options } from '../core/param.js';
 import type { RemoteFrame } from '../core/remote.js';
 import { finishNow, Run, type RunOptions } from '../core/run.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
+import type { Scan } from '../data/scan/scan.js';
 import type { predictorParams } from '../definitions/models/params.js';
 import { runStage } from '../framework/built-in.js';
+import { finishOnThreads } from '../kernels/host/on-threads.js';
 import { allOutputs, type PredictorState } from '../predictors/predictor.js';
 import {
   type KnownFigures,
@@ -14,7 +17,8 @@ import {
   type TrainingHistory,
   withHistory,
 } from '../summary/summary.js';
-import { labelFacts, oneLabel } from './evaluation/label-facts.js';
+import { batchWeights } from '../summary/tally.js';
+import { LabelTally, oneLabel } from './evaluation/label-facts.js';
 import { PredictionModel } from './prediction-model.js';
 
 /** Rows, and the scores that a model is to be judged by on them. */
@@ -23,9 +27,20 @@ export interface ScoredFrame {
   readonly scores?: Float64Array;
 }
 
+const ON_CLUSTER = 'this needs the rows, which stayed on the cluster. Use await model.transform(frame).';
+const IN_SCAN =
+  'this needs the rows, which a scan does not keep. Use await model.transform(scan), or evaluate a frame such as await scan.head(100_000).';
+const NOT_HELD_OUT =
+  'out-of-bag figures need the training rows, which a scan does not keep. Hold rows out with randomSplit, and use await model.evaluate(rows).';
+
 function once<T>(compute: () => T): () => T {
   let result: T | undefined;
   return () => (result ??= compute());
+}
+
+function warnOfOneLabel(labels: LabelTally, run: Run): void {
+  const reason = oneLabel(labels.finish());
+  if (reason) run.warn(`Figures such as r² and the areas under curves are undefined, because ${reason}.`);
 }
 
 /** A model with figures for its training data, and through `evaluate` for other data. */
@@ -42,7 +57,7 @@ export abstract class SummarizedModel<
     return this.training !== undefined;
   }
 
-  /** The figures for the training data, with the parameters as they were at the fit. It keeps that data in memory. */
+  /** The figures for the training data, with the parameters as they were at the fit. It keeps a frame's data in memory. */
   get summary(): S & TrainingHistory {
     return inStage(this.definition.type, () => {
       if (this.training) return this.training.summary;
@@ -58,25 +73,14 @@ export abstract class SummarizedModel<
     return this;
   }
 
-  /** The summary's figures for other data. */
-  evaluate(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<S> {
-    return runStage(this, { input, options, kind: Run, remotely: 'evaluate' }, async (snapshot, frame, run) => {
-      requireRows(frame);
-      const model = snapshot.withAllOutputs(frame);
-      model.checkLabels(finiteNumbers(frame, model.columnName('labelCol')));
-      await run.pause();
-      rowWeights(frame, model.columnName('weightCol'));
-      await run.pause();
-      const reason = oneLabel(
-        labelFacts(frame, { labelCol: model.columnName('labelCol'), weightCol: model.columnName('weightCol') }),
-      );
-      if (reason) run.warn(`Figures such as r² and the areas under curves are undefined, because ${reason}.`);
-      const narrow = model.withoutWideOutputs();
-      const predictions = await narrow.apply(frame, run);
-      return model.createSummary(
-        model.summarySource((own) => (own === narrow ? predictions : finishNow(own.steps(frame))), narrow),
-      );
-    });
+  /** The summary's figures for other data. A scan is read once, and its summary has no figures for single rows. */
+  evaluate(input: FrameInput | RemoteFrame | Scan, options?: RunOptions): Promise<S> {
+    return runStage(
+      this,
+      { input, options, kind: Run, remotely: 'evaluate' },
+      (snapshot, frame, run) => snapshot.evaluateFrame(frame, run),
+      (snapshot, scan, run) => snapshot.evaluateScan(scan, run),
+    );
   }
 
   /** @internal */
@@ -94,14 +98,38 @@ export abstract class SummarizedModel<
     return this;
   }
 
+  /** @internal `attachSummary` for a scan that is gone afterwards. It takes one pass. */
+  async attachScanSummary(scan: Scan, history: readonly number[], run: Run, extra?: Extra): Promise<this> {
+    try {
+      const summary = await scan.peek(run, (sample, rows) => {
+        const model = this.withAllOutputs(sample);
+        const source = { ...model.sourceWithoutRows(IN_SCAN), warnings: () => this.fitInfo.warnings };
+        const predict = (own: this, batch: DataFrame): Promise<DataFrame> => finishOnThreads(own.steps(batch), run);
+        return model.measure(model.createSummary(source, extra), rows, run, predict);
+      });
+      return this.attach(summary, history, NOT_HELD_OUT);
+    } catch (error) {
+      // A prediction that is not finite spoils the figures, but not the fit.
+      if (!(error instanceof CellError)) throw error;
+      return this.attachHistory(history, error.message);
+    }
+  }
+
+  /** @internal For a fit that has no rows to go through again. */
+  attachHistory(
+    history: readonly number[],
+    whyEmpty = 'the fit did not keep its rows. Use await model.evaluate(rows).',
+  ): this {
+    const source = this.sourceWithoutRows(`the training summary has no such figure, because ${whyEmpty}`);
+    const summary = this.createSummary({ ...source, whyEmpty, warnings: () => this.fitInfo.warnings });
+    return this.attach(summary, history, NOT_HELD_OUT);
+  }
+
   /** @internal A summary of rows that are on a cluster. With a `history`, it becomes the training summary. */
   summaryOfFigures(known: KnownFigures, history?: readonly number[], extra?: Extra): S {
     const model = this.copy().releaseTrainingData();
-    const source = model.summarySource(() => {
-      throw new UnavailableError('this needs the rows, which stayed on the cluster. Use await model.transform(frame).');
-    });
-    const summary = model.createSummary({ ...source, known }, extra);
-    if (history) this.training = { summary: withHistory(summary, history), heldOut: model.createSummary(source) };
+    const summary = model.createSummary({ ...model.sourceWithoutRows(ON_CLUSTER), known }, extra);
+    if (history) this.attach(summary, history, ON_CLUSTER);
     return summary;
   }
 
@@ -121,6 +149,84 @@ export abstract class SummarizedModel<
   /** @internal */
   protected checkLabels(_labels: Float64Array): void {}
 
+  private attach(summary: S, history: readonly number[], whyNotHeldOut: string): this {
+    const heldOut = this.createSummary(this.sourceWithoutRows(whyNotHeldOut));
+    this.training = { summary: withHistory(summary, history), heldOut };
+    return this;
+  }
+
+  private async evaluateFrame(frame: DataFrame, run: Run): Promise<S> {
+    requireRows(frame);
+    const model = this.withAllOutputs(frame);
+    const labels = this.labelTally();
+    await model.checkTruth(frame, labels, run);
+    warnOfOneLabel(labels, run);
+    const narrow = model.withoutWideOutputs();
+    const predictions = await narrow.apply(frame, run);
+    return model.createSummary(
+      model.summarySource((own) => (own === narrow ? predictions : finishNow(own.steps(frame))), narrow),
+    );
+  }
+
+  private evaluateScan(given: Scan, run: Run): Promise<S> {
+    return given.peek(run, async (sample, scan) => {
+      const model = this.withAllOutputs(sample);
+      const labels = this.labelTally();
+      const summary = model.createSummary(model.sourceWithoutRows(IN_SCAN));
+      await model.measure(summary, scan, run, async (own, batch) => {
+        await model.checkTruth(batch, labels, run);
+        return own.apply(batch, run);
+      });
+      warnOfOneLabel(labels, run);
+      if (summary.caveat) run.warn(summary.caveat);
+      return summary;
+    });
+  }
+
+  /** Fills the summary from one pass, in which `predict` makes only the outputs that its figures need. */
+  private async measure(
+    summary: S,
+    scan: Scan,
+    run: Run,
+    predict: (model: this, batch: DataFrame) => Promise<DataFrame>,
+  ): Promise<S> {
+    const measured = summary.measuredColumns;
+    const outputs = Object.keys(allOutputs(this.predictor));
+    const lean = this.without(outputs.filter((param) => !measured.includes(this.columnName(param))));
+    const made = outputs.map((param) => this.columnName(param));
+    const read = new Set([summary.featuresCol, ...measured.filter((name) => !made.includes(name))]);
+    const predictions = scan.derive(
+      () => (batch) => predict(lean, batch),
+      () => read,
+    );
+    await summary.measure(predictions, run);
+    return summary;
+  }
+
+  private labelTally(): LabelTally {
+    return new LabelTally({ labelCol: this.columnName('labelCol'), weightCol: this.columnName('weightCol') });
+  }
+
+  private async checkTruth(rows: DataFrame, labels: LabelTally, run: Run): Promise<void> {
+    this.checkLabels(finiteNumbers(rows, this.columnName('labelCol')));
+    await run.pause();
+    batchWeights(rows, this.columnName('weightCol'));
+    await run.pause();
+    labels.add(rows);
+  }
+
+  private sourceWithoutRows(reason: string): SummarySource {
+    return this.summarySource(() => {
+      throw new UnavailableError(reason);
+    }, this);
+  }
+
+  /** A snapshot with these outputs switched off. */
+  private without(outputs: readonly string[]): this {
+    const used = outputs.filter((param) => this.columnName(param));
+    return used.length > 0 ? this.copy(Object.fromEntries(used.map((param) => [param, ''])) as Options<Table>) : this;
+  }
+
   /** A snapshot that gives a free name to each output that a summary needs, if it is switched off or taken. */
   private withAllOutputs(frame: DataFrame): this {
     const params = Object.keys(allOutputs(this.predictor));
@@ -139,10 +245,8 @@ export abstract class SummarizedModel<
 
   /** @internal A snapshot whose outputs take a few numbers a row, however many classes or trees there are. */
   private withoutWideOutputs(): this {
-    const wide = Object.entries(allOutputs(this.predictor)).filter(
-      ([param, { width = 1 }]) => width > 2 && this.columnName(param),
-    );
-    return wide.length > 0 ? this.copy(Object.fromEntries(wide.map(([param]) => [param, ''])) as Options<Table>) : this;
+    const outputs = Object.entries(allOutputs(this.predictor));
+    return this.without(outputs.flatMap(([param, { width = 1 }]) => (width > 2 ? param : [])));
   }
 
   /** @internal `predict` gives the data with the outputs of a snapshot: this one, or the `narrow` one. */

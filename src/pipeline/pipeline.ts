@@ -6,6 +6,7 @@ import { checkList, invalid, param } from '../core/param.js';
 import { isRemote, type RemoteFrame } from '../core/remote.js';
 import { Run, type RunOptions, type Steps } from '../core/run.js';
 import { DataFrame, type FrameInput } from '../data/frame.js';
+import { Scan } from '../data/scan/scan.js';
 import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
 import { outputTypes } from '../definitions/own/define.js';
 import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
@@ -88,7 +89,7 @@ export function explainThrough(stage: Transformer, row: object, options: Explain
 
 export async function evaluateThrough(
   stage: Transformer,
-  input: FrameInput | RemoteFrame,
+  input: FrameInput | RemoteFrame | Scan,
   options?: RunOptions,
 ): Promise<AnySummary> {
   const { before, last } = splitAtPredictor(stage);
@@ -97,7 +98,7 @@ export async function evaluateThrough(
       last.typeName,
       new UnavailableError('it has no summary. Score its predictions with an evaluator.'),
     );
-  if (isRemote(input)) return last.evaluate(await before.transform(input, options), options);
+  if (isRemote(input) || input instanceof Scan) return last.evaluate(await before.transform(input, options), options);
   return runStage(before, { input, options, kind: Run }, async (_, frame, run) =>
     last.evaluate(await before.transform(frame, run.options), run.options),
   );
@@ -235,7 +236,7 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
   }
 
   /** The last predicting stage's summary for these rows, once they have been through the stages before it. */
-  evaluate(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<SummaryOf<Stages>> {
+  evaluate(input: FrameInput | RemoteFrame | Scan, options?: RunOptions): Promise<SummaryOf<Stages>> {
     return evaluateThrough(this, input, options) as Promise<SummaryOf<Stages>>;
   }
 

@@ -57,14 +57,14 @@ async function classificationFigures(cluster: Cluster, rows: Relation, hasScore:
   const table = await cluster.table(groups);
   const column = (name: string): Float64Array => Float64Array.from(table.getChild(name)!, (value) => value ?? NaN);
   const [labels, weights] = [column('y'), column('w')];
-  const figures = { rows: sum(column('n')), confusion: new Confusion(column('p'), labels, weights) };
+  const figures = { rows: sum(column('n')), confusion: Confusion.of(column('p'), labels, weights) };
   if (!hasScore) return figures;
   // Each bucket stands at its least score, so that every point of a curve is exact.
   const [buckets, least] = [column('bucket'), new Map<number, number>()];
   column('least').forEach((score, i) => least.set(buckets[i], Math.min(score, least.get(buckets[i]) ?? Infinity)));
   return {
     ...figures,
-    counts: new ThresholdCounts(
+    counts: ThresholdCounts.of(
       buckets.map((bucket) => least.get(bucket)!),
       labels,
       weights,

@@ -1,14 +1,18 @@
 import { UnavailableError } from '../core/errors.js';
 import { checkNumber } from '../core/param.js';
+import { finishNow, type Run } from '../core/run.js';
 import { alignColumns } from '../core/text.js';
 import { vectors } from '../columns/access.js';
 import { numericColumn } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
+import type { Scan } from '../data/scan/scan.js';
 import { argmax } from '../linalg/arrays.js';
 import { valueAt } from '../linalg/rows.js';
 import { Confusion } from './confusion.js';
 import { areaUnder, ThresholdCounts } from './curves.js';
+import { ScoreTally } from './score-tally.js';
 import { Summary, type SummarySource } from './summary.js';
+import { observe } from './tally.js';
 
 /** Spark's summaries thin their curves to about this many points. */
 export const CURVE_BINS = 1000;
@@ -34,7 +38,8 @@ export class ClassificationSummary extends Summary {
   /** @internal */
   readonly hasProbabilities: boolean;
   private readonly numClasses: number;
-  private readonly labelCategories: () => readonly string[] | undefined;
+  /** A scan's scores, while no figure has needed them sorted. */
+  private unsorted?: ScoreTally;
 
   /** @internal */
   constructor(source: ClassificationSource) {
@@ -42,8 +47,7 @@ export class ClassificationSummary extends Summary {
     this.scoreCol = source.scoreCol;
     this.hasProbabilities = source.hasProbabilities;
     this.numClasses = source.numClasses;
-    this.labelCategories = () =>
-      source.known ? undefined : this.narrowPredictions.require(this.labelCol).metadata?.categories;
+    if (source.known) this.remember({ categories: undefined });
   }
 
   /** The labels that occur in the data, ascending. */
@@ -155,8 +159,32 @@ export class ClassificationSummary extends Summary {
 
   /** @internal The label, and what it stands for if an indexer made it. */
   nameOf(label: number): string {
-    const category = this.labelCategories()?.[label];
+    const category = this.once('categories', () => this.categoriesIn(this.narrowPredictions))?.[label];
     return category === undefined ? String(label) : `${label} (${category})`;
+  }
+
+  /** @internal */
+  override get measuredColumns(): string[] {
+    return [...super.measuredColumns, ...(this.numClasses <= 2 ? [this.scoreCol] : [])];
+  }
+
+  /** @internal */
+  async measure(predictions: Scan, run: Run): Promise<void> {
+    const confusion = new Confusion();
+    const scores = this.numClasses <= 2 ? ScoreTally.within(run.memory, CURVE_BINS) : undefined;
+    let rows = 0;
+    await predictions.each(run, this.measuredColumns, async (batch) => {
+      const observed = observe(batch, this);
+      if (rows === 0) this.remember({ categories: this.categoriesIn(batch) });
+      rows += batch.count();
+      await run.finish(confusion.add(observed));
+      if (scores) await run.finish(scores.add(this.scoresIn(batch), observed.labels, observed.weights));
+    });
+    this.remember({ rows, confusion });
+    if (!scores || scores.isDeferrable) return void (this.unsorted = scores);
+    const counts = await run.finish(scores.finish());
+    this.remember({ counts: new ThresholdCounts(counts) });
+    this.caveat = scores.describe(counts, ['areaUnderROC', 'areaUnderPR']);
   }
 
   protected headline(): Record<string, number> {
@@ -174,17 +202,28 @@ export class ClassificationSummary extends Summary {
   }
 
   private get confusion(): Confusion {
-    return this.once(
-      'confusion',
-      () => new Confusion(this.observed.predicted, this.observed.labels, this.observed.weights),
+    return this.once('confusion', () =>
+      Confusion.of(this.observed.predicted, this.observed.labels, this.observed.weights),
     );
   }
 
   private get counts(): ThresholdCounts {
     return this.once('counts', () => {
-      const { rows } = vectors(this.asBinary.narrowPredictions, this.scoreCol);
-      const scores = this.observed.labels.map((_, row) => valueAt(rows, row, 1));
-      return new ThresholdCounts(scores, this.observed.labels, this.observed.weights, CURVE_BINS);
+      if (this.unsorted) return new ThresholdCounts(finishNow(this.unsorted.finish()));
+      const scores = this.scoresIn(this.asBinary.narrowPredictions);
+      return ThresholdCounts.of(scores, this.observed.labels, this.observed.weights, CURVE_BINS);
     });
+  }
+
+  private scoresIn(predictions: DataFrame): Float64Array {
+    const { rows } = vectors(predictions, this.scoreCol);
+    const scores = new Float64Array(rows.numRows);
+    // A model of one class has no score for a second.
+    if (rows.numCols > 1) for (let row = 0; row < scores.length; row++) scores[row] = valueAt(rows, row, 1);
+    return scores;
+  }
+
+  private categoriesIn(predictions: DataFrame): readonly string[] | undefined {
+    return predictions.require(this.labelCol).metadata?.categories;
   }
 }

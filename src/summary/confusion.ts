@@ -1,6 +1,7 @@
 import { inBlocks } from '../core/in-blocks.js';
-import type { Steps } from '../core/run.js';
+import { finishNow, type Steps } from '../core/run.js';
 import { fMeasure } from './curves.js';
+import type { Observations } from './tally.js';
 
 interface Tally {
   /** The weight of the rows that have the label. */
@@ -17,20 +18,17 @@ export class Confusion {
   private total = 0;
   private sortedLabels?: readonly number[];
 
-  constructor(predictions: Float64Array, labels: Float64Array, weights: Float64Array | undefined) {
-    this.add(predictions, labels, weights);
+  static of(predicted: Float64Array, labels: Float64Array, weights: Float64Array | undefined): Confusion {
+    const confusion = new Confusion();
+    finishNow(confusion.add({ predicted, labels, weights }));
+    return confusion;
   }
 
-  static *inBlocks(
-    predictions: Float64Array,
-    labels: Float64Array,
-    weights: Float64Array | undefined,
-  ): Steps<Confusion> {
-    const confusion = new Confusion(new Float64Array(), new Float64Array(), undefined);
-    yield* inBlocks(labels.length, (start, end) =>
-      confusion.add(predictions.subarray(start, end), labels.subarray(start, end), weights?.subarray(start, end)),
+  add({ predicted, labels, weights }: Observations): Steps<void> {
+    this.sortedLabels = undefined;
+    return inBlocks(labels.length, (start, end) =>
+      this.count(predicted.subarray(start, end), labels.subarray(start, end), weights?.subarray(start, end)),
     );
-    return confusion;
   }
 
   /** The labels that occur, ascending. */
@@ -66,7 +64,7 @@ export class Confusion {
     return this.labels.reduce((mean, label) => mean + (rate(label) * this.tally(label).actual) / this.total, 0);
   }
 
-  private add(predictions: Float64Array, labels: Float64Array, weights: Float64Array | undefined): void {
+  private count(predictions: Float64Array, labels: Float64Array, weights: Float64Array | undefined): void {
     let { total } = this;
     for (let row = 0; row < labels.length; row++) {
       const weight = weights ? weights[row] : 1;

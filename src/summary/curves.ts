@@ -24,6 +24,13 @@ export interface Counts {
   readonly falsePositives: Float64Array;
 }
 
+/** The weight of each class in ranges of scores, from the top. A range's threshold is its least score. */
+export interface Bins {
+  readonly thresholds: Float64Array;
+  readonly positives: Float64Array;
+  readonly negatives: Float64Array;
+}
+
 /** The different scores, ascending, and the place of each row's among them. */
 function* rankScores(scores: Float64Array): Steps<{ distinct: Float64Array; ranks: Uint32Array }> {
   const room = sortingRoom(scores.length);
@@ -40,14 +47,18 @@ function* rankScores(scores: Float64Array): Steps<{ distinct: Float64Array; rank
 }
 
 /** With `numBins` above 0, neighbouring scores are merged until about that many are left, as in Spark. */
-export function* countByThreshold(
+export function scoresPerBin(distinctScores: number, numBins: number): number {
+  return numBins > 0 ? Math.max(1, Math.floor(distinctScores / numBins)) : 1;
+}
+
+export function* binScores(
   scores: Float64Array,
   labels: Float64Array,
   weights: Float64Array | undefined,
   numBins: number,
-): Steps<Counts> {
+): Steps<Bins> {
   const { distinct, ranks } = yield* rankScores(scores);
-  const perBin = numBins > 0 ? Math.max(1, Math.floor(distinct.length / numBins)) : 1;
+  const perBin = scoresPerBin(distinct.length, numBins);
   const bins = Math.ceil(distinct.length / perBin);
   const [positives, negatives] = [new Float64Array(bins), new Float64Array(bins)];
   // The rows fall anywhere in the bins. Touching those in order first spreads the cost of fresh memory over the steps.
@@ -58,19 +69,27 @@ export function* countByThreshold(
       (labels[row] > 0.5 ? positives : negatives)[bin] += weights ? weights[row] : 1;
     }
   });
-  yield* inBlocks(bins, (start, end) => {
+  const thresholds = yield* numbersInBlocks(bins, (bin) => distinct[Math.max(0, distinct.length - (bin + 1) * perBin)]);
+  return { thresholds, positives, negatives };
+}
+
+/** It uses the bins' memory. */
+export function* runningTotals({ thresholds, positives, negatives }: Bins): Steps<Counts> {
+  yield* inBlocks(thresholds.length, (start, end) => {
     for (let bin = Math.max(1, start); bin < end; bin++) {
       positives[bin] += positives[bin - 1];
       negatives[bin] += negatives[bin - 1];
     }
   });
-  const thresholds = yield* numbersInBlocks(bins, (bin) => distinct[Math.max(0, distinct.length - (bin + 1) * perBin)]);
   return { thresholds, truePositives: positives, falsePositives: negatives };
 }
 
+export function precisionOf(hits: number, falseAlarms: number): number {
+  return hits + falseAlarms === 0 ? 1 : hits / (hits + falseAlarms);
+}
+
 function precisionAt({ truePositives, falsePositives }: Counts, bin: number): number {
-  const flagged = truePositives[bin] + falsePositives[bin];
-  return flagged === 0 ? 1 : truePositives[bin] / flagged;
+  return precisionOf(truePositives[bin], falsePositives[bin]);
 }
 
 /** 0 before the first bin, and 1 after the last. */
@@ -98,10 +117,10 @@ export function* prCurve(counts: Counts): Steps<Curve> {
 
 /** The counts and their curves for a summary, whose getters cannot wait. */
 export class ThresholdCounts {
-  private readonly counts: Counts;
+  constructor(private readonly counts: Counts) {}
 
-  constructor(...rows: Parameters<typeof countByThreshold>) {
-    this.counts = finishNow(countByThreshold(...rows));
+  static of(...rows: Parameters<typeof binScores>): ThresholdCounts {
+    return new ThresholdCounts(finishNow(runningTotals(finishNow(binScores(...rows)))));
   }
 
   get thresholds(): Float64Array {

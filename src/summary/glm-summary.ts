@@ -1,24 +1,36 @@
 import { UnavailableError } from '../core/errors.js';
 import { checkChoice } from '../core/param.js';
+import type { Run } from '../core/run.js';
 import { formatShort } from '../core/text.js';
 import { finiteNumbers } from '../columns/access.js';
 import { numericColumn } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
-import { pointwiseLosses } from '../losses/pointwise.js';
-import { type Distribution, inverseLink } from '../predictors/glm.js';
-import { measureValues } from '../solvers/moments.js';
+import type { Scan } from '../data/scan/scan.js';
+import { withStored } from '../data/scan/stored.js';
+import type { Distribution } from '../predictors/glm.js';
 import {
   type CoefficientTests,
   coefficientTable,
   type FittedCoefficients,
   testCoefficients,
 } from './coefficient-tests.js';
-import { applyLink, linkSlope, logLikelihood, lossOf, unitDeviance, variance } from './families.js';
+import { linkSlope, unitDeviance } from './families.js';
+import {
+  aic,
+  type GlmRows,
+  type GlmTotals,
+  glmTotals,
+  nullDeviance,
+  type Passes,
+  pearsonResidual,
+} from './glm-figures.js';
 import { Summary, type SummarySource, type TrainingHistory } from './summary.js';
+import { type Observations, observe } from './tally.js';
 
 const RESIDUALS = ['deviance', 'pearson', 'working', 'response'] as const;
 export type ResidualType = (typeof RESIDUALS)[number];
-const NULL_MODEL_STEPS = 100;
+/** Of the budget, for the few numbers of each row that the later passes need. */
+const STORED_SHARE = 1 / 4;
 
 export interface GlmFacts extends FittedCoefficients, Distribution {
   readonly family: string;
@@ -26,7 +38,7 @@ export interface GlmFacts extends FittedCoefficients, Distribution {
   readonly offsetCol?: string;
 }
 
-type RowFigure = (label: number, mean: number, weight: number, row: number) => number;
+type RowFigure = (label: number, mean: number, weight: number) => number;
 
 /** A generalized linear model's figures. Lists of coefficients have the intercept last. */
 export class GeneralizedLinearRegressionSummary extends Summary {
@@ -55,7 +67,7 @@ export class GeneralizedLinearRegressionSummary extends Summary {
 
   /** The number of coefficients, with the intercept. */
   get rank(): number {
-    return this.fit.coefficients.length + Number(this.fit.intercept !== undefined);
+    return this.fit.coefficients.length + Number(this.hasIntercept);
   }
 
   get degreesOfFreedom(): number {
@@ -71,26 +83,18 @@ export class GeneralizedLinearRegressionSummary extends Summary {
   }
 
   get deviance(): number {
-    return this.once('deviance', () => this.sum((label, mean, weight) => weight * unitDeviance(this.fit, label, mean)));
+    return this.once('deviance', () => this.totals.deviance);
   }
 
   /** The deviance of a model with only the intercept and the offset. */
   get nullDeviance(): number {
-    return this.once('nullDeviance', () => {
-      const offsets = this.fit.offsetCol ? finiteNumbers(this.narrowPredictions, this.fit.offsetCol) : undefined;
-      const intercept = this.fit.intercept === undefined ? 0 : this.nullIntercept(offsets);
-      const meanAt = (row: number): number => inverseLink(this.fit.link, intercept + (offsets?.[row] ?? 0));
-      return this.sum((label, _, weight, row) => weight * unitDeviance(this.fit, label, meanAt(row)));
-    });
+    return this.once('nullDeviance', () => this.onRows(nullDeviance(this.fit, this.totals, this.hasIntercept)));
   }
 
   /** 1 for the binomial and Poisson families, and otherwise Pearson's χ² over the degrees of freedom. */
   get dispersion(): number {
     if (this.hasFixedDispersion) return 1;
-    return this.once(
-      'dispersion',
-      () => this.sum((...row) => this.residualFigures.pearson(...row) ** 2) / this.degreesOfFreedom,
-    );
+    return this.once('dispersion', () => this.totals.pearson / this.degreesOfFreedom);
   }
 
   /** Akaike's information criterion. */
@@ -98,13 +102,7 @@ export class GeneralizedLinearRegressionSummary extends Summary {
     return this.once('aic', () => {
       if (!this.hasLikelihood)
         throw new UnavailableError('the tweedie family has no AIC, since its likelihood has no closed form');
-      const { link, variancePower } = this.fit;
-      const spread =
-        this.deviance / (variancePower === 0 ? this.numInstances : this.sum((_label, _mean, weight) => weight));
-      const fitsSpread = typeof link === 'number' && variancePower !== 1;
-      if (fitsSpread && spread <= 0) return -Infinity;
-      const likelihood = this.sum((label, mean, weight) => logLikelihood(this.fit, { label, mean, weight }, spread));
-      return 2 * (this.rank + Number(fitsSpread) - likelihood);
+      return this.onRows(aic(this.fit, this.totals, this.rank));
     });
   }
 
@@ -125,13 +123,39 @@ export class GeneralizedLinearRegressionSummary extends Summary {
     const kind = checkChoice(type, 'the type of residuals', RESIDUALS);
     const { labels, predicted, weights } = this.observed;
     const figure = this.residualFigures[kind];
-    const values = labels.map((label, row) => figure(label, predicted[row], weights?.[row] ?? 1, row));
+    const values = labels.map((label, row) => figure(label, predicted[row], weights?.[row] ?? 1));
     return new DataFrame([[`${kind}Residuals`, numericColumn(values)]]);
   }
 
   /** @internal */
   override get figures(): Record<string, number> {
     return { deviance: this.deviance, nullDeviance: this.nullDeviance };
+  }
+
+  /** @internal */
+  override get measuredColumns(): string[] {
+    return [...super.measuredColumns, ...(this.fit.offsetCol ? [this.fit.offsetCol] : [])];
+  }
+
+  /** @internal */
+  measure(predictions: Scan, run: Run): Promise<void> {
+    const columns = [...new Set(this.measuredColumns)];
+    return withStored(predictions, { columns, memory: run.memory * STORED_SHARE }, run, async (stored) => {
+      const onScan = async <T>(passes: Passes<T>): Promise<T> => {
+        for (let pass = passes.next(); ; pass = passes.next()) {
+          if (pass.done) return pass.value;
+          const visit = pass.value;
+          await stored.each(run, columns, (batch) => visit(this.withOffsets(observe(batch, this), batch)));
+        }
+      };
+      const totals = await onScan(glmTotals(this.fit));
+      this.once('totals', () => totals);
+      this.remember({
+        count: totals.count,
+        nullDeviance: await onScan(nullDeviance(this.fit, totals, this.hasIntercept)),
+        ...(this.hasLikelihood && { aic: await onScan(aic(this.fit, totals, this.rank)) }),
+      });
+    });
   }
 
   protected headline(): Record<string, number> {
@@ -147,6 +171,10 @@ export class GeneralizedLinearRegressionSummary extends Summary {
       `Residual deviance: ${formatShort(this.deviance, 7)} on ${this.degreesOfFreedom} degrees of freedom`,
       ...(this.hasLikelihood ? [`AIC: ${formatShort(this.aic, 7)}`] : []),
     ];
+  }
+
+  private get hasIntercept(): boolean {
+    return this.fit.intercept !== undefined;
   }
 
   private get hasFixedDispersion(): boolean {
@@ -169,52 +197,25 @@ export class GeneralizedLinearRegressionSummary extends Summary {
     return this.once('residuals', (): Record<ResidualType, RowFigure> => ({
       deviance: (label, mean, weight) =>
         Math.sign(label - mean) * Math.sqrt(Math.max(0, weight * unitDeviance(this.fit, label, mean))),
-      pearson: (label, mean, weight) => (label - mean) * Math.sqrt(weight / variance(this.fit, mean)),
+      pearson: (label, mean, weight) => pearsonResidual(this.fit, label, mean, weight),
       working: (label, mean) => (label - mean) * linkSlope(this.fit.link, mean),
       response: (label, mean) => label - mean,
     }));
   }
 
-  /** Over the rows that have weight. */
-  private sum(figure: RowFigure): number {
-    const { labels, predicted, weights } = this.observed;
-    let total = 0;
-    for (let row = 0; row < labels.length; row++) {
-      const weight = weights ? weights[row] : 1;
-      if (weight > 0) total += figure(labels[row], predicted[row], weight, row);
-    }
-    return total;
+  private get totals(): GlmTotals {
+    return this.once('totals', () => this.onRows(glmTotals(this.fit)));
   }
 
-  /** With offsets it takes Fisher scoring, which steps back from where a mean is not allowed. */
-  private nullIntercept(offsets: Float64Array | undefined): number {
-    const { labels, weights } = this.observed;
-    const plain = applyLink(this.fit.link, measureValues(labels, weights).mean);
-    if (!offsets || !Number.isFinite(plain)) return plain;
-    const { name, settings } = lossOf(this.fit);
-    const sumAt = (margin: number, part: 'value' | 'slope' | 'curvature'): number =>
-      this.sum(
-        (label, _, weight, row) =>
-          weight * pointwiseLosses[name]({ margin, label, extra: offsets[row], settings })[part]!,
-      );
-    const starts = [
-      measureValues(offsets, weights).mean,
-      offsets.reduce((a, b) => Math.min(a, b)),
-      offsets.reduce((a, b) => Math.max(a, b)),
-    ];
-    const [first] = starts
-      .map((offset) => plain - offset)
-      .map((margin) => ({ margin, value: sumAt(margin, 'value') }))
-      .filter(({ value }) => Number.isFinite(value))
-      .sort((a, b) => a.value - b.value);
-    if (!first) return NaN;
-    let { margin, value } = first;
-    for (let round = 0, gain = Infinity; round < NULL_MODEL_STEPS && gain > 1e-15 * Math.abs(value); round++) {
-      let step = -sumAt(margin, 'slope') / sumAt(margin, 'curvature');
-      if (!Number.isFinite(step)) break;
-      while (!((gain = value - sumAt(margin + step, 'value')) >= 0) && margin + step !== margin) step /= 2;
-      [margin, value] = [margin + step, sumAt(margin + step, 'value')];
+  private withOffsets(observed: Observations, rows: DataFrame): GlmRows {
+    return { ...observed, offsets: this.fit.offsetCol ? finiteNumbers(rows, this.fit.offsetCol) : undefined };
+  }
+
+  private onRows<T>(passes: Passes<T>): T {
+    const rows = this.withOffsets(this.observed, this.narrowPredictions);
+    for (let pass = passes.next(); ; pass = passes.next()) {
+      if (pass.done) return pass.value;
+      pass.value(rows);
     }
-    return margin;
   }
 }

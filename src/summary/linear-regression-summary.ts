@@ -4,7 +4,7 @@ import {
   type FittedCoefficients,
   testCoefficients,
 } from './coefficient-tests.js';
-import { RegressionSummary } from './regression-summary.js';
+import { RegressionSummary, residualRange } from './regression-summary.js';
 import type { SummarySource } from './summary.js';
 
 /** A linear regression's figures. Lists of coefficients have the intercept last. */
@@ -32,11 +32,7 @@ export class LinearRegressionSummary extends RegressionSummary {
 
   /** The least and the greatest residual, each times the root of its weight. */
   get devianceResiduals(): number[] {
-    return this.once('devianceResiduals', () => {
-      const { labels, predicted, weights } = this.observed;
-      const scaled = labels.map((label, row) => (label - predicted[row]) * Math.sqrt(weights?.[row] ?? 1));
-      return [scaled.reduce((a, b) => Math.min(a, b)), scaled.reduce((a, b) => Math.max(a, b))];
-    }).slice();
+    return this.once('devianceResiduals', () => residualRange(this.observed)).slice();
   }
 
   get coefficientStandardErrors(): number[] {

@@ -1,8 +1,23 @@
-import { finishNow } from '../core/run.js';
+import { finishNow, type Run } from '../core/run.js';
 import { numericColumn } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
-import { errorSums, regressionMetrics, type RegressionMetrics } from './regression-metrics.js';
+import type { Scan } from '../data/scan/scan.js';
+import { errorSums, ErrorTally, regressionMetrics, type RegressionMetrics } from './regression-metrics.js';
 import { Summary } from './summary.js';
+import { countWeighted, type Observations, observe } from './tally.js';
+
+/** The least and the greatest of these and of the residuals, each times the root of its weight. */
+export function residualRange(
+  { labels, predicted, weights }: Observations,
+  [least, most]: readonly number[] = [Infinity, -Infinity],
+): number[] {
+  for (let row = 0; row < labels.length; row++) {
+    const scaled = (labels[row] - predicted[row]) * Math.sqrt(weights ? weights[row] : 1);
+    least = Math.min(least, scaled);
+    most = Math.max(most, scaled);
+  }
+  return [least, most];
+}
 
 /** How far a regression's predictions are from the labels. */
 export class RegressionSummary extends Summary {
@@ -33,6 +48,21 @@ export class RegressionSummary extends Summary {
     return new DataFrame([['residuals', numericColumn(labels.map((label, row) => label - predicted[row]))]]);
   }
 
+  /** @internal */
+  async measure(predictions: Scan, run: Run): Promise<void> {
+    const errors = new ErrorTally();
+    let [rows, count] = [0, 0];
+    let devianceResiduals: number[] | undefined;
+    await predictions.each(run, this.measuredColumns, (batch) => {
+      const observed = observe(batch, this);
+      rows += batch.count();
+      count += countWeighted(observed);
+      devianceResiduals = residualRange(observed, devianceResiduals);
+      return run.finish(errors.add(observed));
+    });
+    this.remember({ rows, count, errorSums: errors.sums, devianceResiduals });
+  }
+
   protected headline(): Record<string, number> {
     const { rootMeanSquaredError, meanAbsoluteError, r2 } = this;
     return { rootMeanSquaredError, meanAbsoluteError, r2 };
@@ -45,10 +75,7 @@ export class RegressionSummary extends Summary {
 
   /** @internal */
   protected get metrics(): RegressionMetrics {
-    const sums = this.once('errorSums', () => {
-      const { predicted, labels, weights } = this.observed;
-      return finishNow(errorSums(predicted, labels, weights));
-    });
+    const sums = this.once('errorSums', () => finishNow(errorSums(this.observed)));
     return regressionMetrics(sums, this.isThroughOrigin);
   }
 }

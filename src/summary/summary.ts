@@ -1,18 +1,23 @@
 import { inStage } from '../core/errors.js';
+import type { Run } from '../core/run.js';
 import { alignColumns, formatShort, Printable } from '../core/text.js';
 import { withWarnings } from '../core/warnings.js';
-import { finiteNumbers, rowWeights } from '../columns/access.js';
+import { rowWeights } from '../columns/access.js';
 import type { DataFrame } from '../data/frame.js';
+import type { Scan } from '../data/scan/scan.js';
 import type { Confusion } from './confusion.js';
 import type { ThresholdCounts } from './curves.js';
 import type { ErrorSums } from './regression-metrics.js';
+import { countWeighted, type Observations, observe } from './tally.js';
 
-/** What the summaries compute from the rows, and a cluster can therefore compute for them. */
+/** What the summaries compute from the rows, and what is known in their place when they are on a cluster or in a scan. */
 export interface KnownFigures {
   readonly rows?: number;
   /** Of the rows that have weight. */
   readonly count?: number;
   readonly confusion?: Confusion;
+  /** What the labels stand for. */
+  readonly categories?: readonly string[];
   readonly counts?: ThresholdCounts;
   readonly errorSums?: ErrorSums;
   readonly devianceResiduals?: readonly number[];
@@ -34,6 +39,8 @@ export interface SummarySource {
   readonly predictionCol: string;
   readonly weightCol?: string;
   readonly known?: KnownFigures;
+  /** Why there is no figure at all. */
+  readonly whyEmpty?: string;
   /** Of the fit, for a training summary. */
   readonly warnings?: () => readonly string[];
 }
@@ -58,6 +65,8 @@ export abstract class Summary extends Printable {
   readonly featuresCol: string;
   readonly predictionCol: string;
   readonly weightCol: string | undefined;
+  /** @internal How close the figures are, if some are not exact. */
+  caveat?: string;
   private readonly source: SummarySource;
   private readonly remembered: Map<string, unknown>;
 
@@ -87,10 +96,20 @@ export abstract class Summary extends Printable {
     const training = objectiveHistory?.some(Boolean)
       ? { iterations: totalIterations!, objective: objectiveHistory.at(-1)! }
       : {};
-    const figures = Object.entries({ rows: this.numInstances, ...training, ...this.headline() });
-    const table = alignColumns(figures.map(([name, value]) => [name, formatShort(value)]));
-    const text = [`${this.source.stage} summary`, table, ...this.details()].join('\n');
-    return withWarnings(text, this.source.warnings?.() ?? []);
+    const { stage, whyEmpty, warnings } = this.source;
+    const figures = whyEmpty ? training : { rows: this.numInstances, ...training, ...this.headline() };
+    const table = Object.entries(figures).map(([name, value]) => [name, formatShort(value)]);
+    const details = whyEmpty ? [`There are no other figures, because ${whyEmpty}`] : this.details();
+    const text = [`${stage} summary`, ...(table.length > 0 ? [alignColumns(table)] : []), ...details].join('\n');
+    return withWarnings(text, [...(warnings?.() ?? []), ...(this.caveat ? [this.caveat] : [])]);
+  }
+
+  /** @internal Learns the figures from one pass over a scan that has the `measuredColumns`. */
+  abstract measure(predictions: Scan, run: Run): Promise<void>;
+
+  /** @internal */
+  get measuredColumns(): string[] {
+    return [this.predictionCol, this.labelCol, ...(this.weightCol ? [this.weightCol] : [])];
   }
 
   /** @internal The few figures that say how good a model is. */
@@ -105,6 +124,11 @@ export abstract class Summary extends Printable {
     return [];
   }
 
+  /** @internal */
+  protected remember(known: KnownFigures): void {
+    for (const [key, figure] of Object.entries(known)) this.remembered.set(key, figure);
+  }
+
   protected once<T>(key: string, compute: () => T): T {
     if (!this.remembered.has(key)) this.remembered.set(key, inStage(this.source.stage, compute));
     return this.remembered.get(key) as T;
@@ -117,15 +141,11 @@ export abstract class Summary extends Printable {
 
   /** The number of rows that have weight. */
   protected get countedRows(): number {
-    return this.once('count', () => this.observed.weights?.filter(Boolean).length ?? this.observed.labels.length);
+    return this.once('count', () => countWeighted(this.observed));
   }
 
   /** @internal */
-  get observed(): { predicted: Float64Array; labels: Float64Array; weights: Float64Array | undefined } {
-    return this.once('observed', () => ({
-      predicted: finiteNumbers(this.narrowPredictions, this.predictionCol),
-      labels: finiteNumbers(this.narrowPredictions, this.labelCol),
-      weights: rowWeights(this.narrowPredictions, this.weightCol),
-    }));
+  get observed(): Observations {
+    return this.once('observed', () => observe(this.narrowPredictions, this, rowWeights));
   }
 }

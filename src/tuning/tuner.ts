@@ -5,6 +5,7 @@ import type { Options } from '../core/param.js';
 import type { RemoteFrame } from '../core/remote.js';
 import type { Run, RunOptions, Steps } from '../core/run.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
+import type { Scan } from '../data/scan/scan.js';
 import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
 import type { SavedStage } from '../formats/saved-stage.js';
 import { BuiltInEstimator, BuiltInModel, transformAny } from '../framework/built-in.js';
@@ -69,7 +70,7 @@ export abstract class TunedModel<M extends Transformer, Table extends typeof tun
   }
 
   /** What the best model's `evaluate` gives for these rows. */
-  evaluate(input: FrameInput | RemoteFrame, options?: RunOptions): Promise<SummaryOf<[M]>> {
+  evaluate(input: FrameInput | RemoteFrame | Scan, options?: RunOptions): Promise<SummaryOf<[M]>> {
     return evaluateThrough(this, input, options) as Promise<SummaryOf<[M]>>;
   }
 

@@ -25,13 +25,13 @@ test('the area under the ROC curve is the weighted share of pairs in the right o
     const [scores, labels, weights] = ['score', 'label', 'weight'].map((name) =>
       Float64Array.from(rows, (each) => each[name]),
     );
-    expectClose(areaUnder(new ThresholdCounts(scores, labels, weights, 0).roc), right / all);
+    expectClose(areaUnder(ThresholdCounts.of(scores, labels, weights, 0).roc), right / all);
   });
   fc.assert(property, { seed: 1 });
 });
 
 test('curves run from the highest score down, with ties together', () => {
-  const counts = new ThresholdCounts(numbers(0.9, 0.5, 0.5, 0.1), numbers(1, 1, 0, 0), undefined, 0);
+  const counts = ThresholdCounts.of(numbers(0.9, 0.5, 0.5, 0.1), numbers(1, 1, 0, 0), undefined, 0);
   expectClose(
     [counts.thresholds, counts.precision, counts.recall],
     [
@@ -45,7 +45,7 @@ test('curves run from the highest score down, with ties together', () => {
 });
 
 test('a bin takes its lowest score as the threshold', () => {
-  const counts = new ThresholdCounts(
+  const counts = ThresholdCounts.of(
     draw(7, (i) => i),
     draw(7, (i) => i % 2),
     undefined,
@@ -61,7 +61,7 @@ test('a bin takes its lowest score as the threshold', () => {
 });
 
 test('rates by label leave out a label that is only predicted', () => {
-  const confusion = new Confusion(numbers(0, 0, 1, 3), numbers(0, 1, 1, 1), numbers(1, 1, 2, 1));
+  const confusion = Confusion.of(numbers(0, 0, 1, 3), numbers(0, 1, 1, 1), numbers(1, 1, 2, 1));
   expect(confusion.labels).toEqual([0, 1]);
   expectClose(
     [confusion.accuracy, confusion.precision(0), confusion.recall(1), confusion.falsePositiveRate(0)],

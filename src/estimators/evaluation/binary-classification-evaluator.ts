@@ -4,11 +4,13 @@ import { findInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
 import { type Options, param } from '../../core/param.js';
 import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
-import { badCell, finiteNumbers, INDEX_ADVICE, rowWeights, vectors } from '../../columns/access.js';
+import { badCell, finiteNumbers, INDEX_ADVICE, vectors } from '../../columns/access.js';
 import type { DataFrame } from '../../data/frame.js';
 import { valueAt } from '../../linalg/rows.js';
-import { areaUnder, countByThreshold, prCurve, rocCurve } from '../../summary/curves.js';
-import { BuiltInEvaluator, truthParams } from './evaluator.js';
+import { areaUnder, prCurve, rocCurve } from '../../summary/curves.js';
+import { ScoreTally } from '../../summary/score-tally.js';
+import { batchWeights } from '../../summary/tally.js';
+import { BuiltInEvaluator, type MetricTally, type Scoring, truthParams } from './evaluator.js';
 import { type LabelFacts, oneLabel } from './label-facts.js';
 
 const params = {
@@ -53,13 +55,24 @@ export class BinaryClassificationEvaluator extends BuiltInEvaluator<typeof param
   }
 
   /** @internal */
-  protected *score(frame: DataFrame): Steps<number> {
+  protected tally({ memory, warn }: Scoring): MetricTally {
     const { labelCol, weightCol, rawPredictionCol, metricName, numBins } = this.params;
-    const scores = yield* readScores(frame, rawPredictionCol);
-    const labels = finiteNumbers(frame, labelCol);
-    const bad = yield* findInBlocks(labels.length, (row) => labels[row] !== 0 && labels[row] !== 1);
-    if (bad >= 0) throw badCell(labelCol, bad, labels[bad], `A binary label is 0 or 1. ${INDEX_ADVICE}`);
-    const counts = yield* countByThreshold(scores, labels, rowWeights(frame, weightCol), numBins);
-    return areaUnder(yield* (metricName === 'areaUnderROC' ? rocCurve : prCurve)(counts));
+    const tally = ScoreTally.within(memory, numBins);
+    return {
+      column: rawPredictionCol,
+      *add(rows) {
+        const scores = yield* readScores(rows, rawPredictionCol);
+        const labels = finiteNumbers(rows, labelCol);
+        const bad = yield* findInBlocks(labels.length, (row) => labels[row] !== 0 && labels[row] !== 1);
+        if (bad >= 0) throw badCell(labelCol, bad, labels[bad], `A binary label is 0 or 1. ${INDEX_ADVICE}`);
+        yield* tally.add(scores, labels, batchWeights(rows, weightCol));
+      },
+      *finish() {
+        const counts = yield* tally.finish();
+        const caveat = tally.describe(counts, [metricName]);
+        if (caveat) warn(caveat);
+        return areaUnder(yield* (metricName === 'areaUnderROC' ? rocCurve : prCurve)(counts));
+      },
+    };
   }
 }

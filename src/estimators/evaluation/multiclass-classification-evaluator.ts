@@ -2,12 +2,11 @@ import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
 import { inBlocks } from '../../core/in-blocks.js';
 import { type Options, param } from '../../core/param.js';
-import type { Steps } from '../../core/run.js';
-import { badCell, finiteNumbers, rowWeights, vectors } from '../../columns/access.js';
-import type { DataFrame } from '../../data/frame.js';
+import { badCell, finiteNumbers, vectors } from '../../columns/access.js';
 import { valueAt } from '../../linalg/rows.js';
 import { Confusion } from '../../summary/confusion.js';
-import { BuiltInEvaluator, predictionCol, truthParams } from './evaluator.js';
+import { batchWeights } from '../../summary/tally.js';
+import { BuiltInEvaluator, type MetricTally, predictionCol, truthParams } from './evaluator.js';
 import { type LabelFacts, oneLabel } from './label-facts.js';
 
 type Rate = (confusion: Confusion, label: number, beta: number) => number;
@@ -81,35 +80,56 @@ export class MulticlassClassificationEvaluator extends BuiltInEvaluator<typeof p
   }
 
   /** @internal */
-  protected *score(frame: DataFrame): Steps<number> {
-    const { metricName, metricLabel, beta } = this.params;
-    const labels = finiteNumbers(frame, this.params.labelCol);
-    yield;
-    const weights = rowWeights(frame, this.params.weightCol);
-    yield;
-    if (metricName === 'logLoss') return yield* this.logLoss(frame, labels, weights);
-    const confusion = yield* Confusion.inBlocks(finiteNumbers(frame, this.params.predictionCol), labels, weights);
-    if (metricName.endsWith('ByLabel') && !confusion.labels.includes(metricLabel))
-      throw new DataError(`no row has the label ${metricLabel}, which metricLabel names`);
-    return METRICS[metricName](confusion, metricLabel, beta);
+  protected tally(): MetricTally {
+    const { labelCol, weightCol, predictionCol, metricName, metricLabel, beta } = this.params;
+    if (metricName === 'logLoss') return this.logLoss();
+    const confusion = new Confusion();
+    return {
+      column: predictionCol,
+      *add(rows) {
+        const labels = finiteNumbers(rows, labelCol);
+        yield;
+        const weights = batchWeights(rows, weightCol);
+        yield;
+        yield* confusion.add({ predicted: finiteNumbers(rows, predictionCol), labels, weights });
+      },
+      *finish() {
+        yield;
+        if (metricName.endsWith('ByLabel') && !confusion.labels.includes(metricLabel))
+          throw new DataError(`no row has the label ${metricLabel}, which metricLabel names`);
+        return METRICS[metricName](confusion, metricLabel, beta);
+      },
+    };
   }
 
-  private *logLoss(frame: DataFrame, labels: Float64Array, weights: Float64Array | undefined): Steps<number> {
-    const { labelCol, probabilityCol, eps } = this.params;
-    const { rows } = vectors(frame, probabilityCol);
+  private logLoss(): MetricTally {
+    const { labelCol, weightCol, probabilityCol, eps } = this.params;
     let [loss, total] = [0, 0];
-    yield* inBlocks(labels.length, (start, end) => {
-      for (let row = start; row < end; row++) {
-        const label = labels[row];
-        if (!Number.isInteger(label) || label < 0 || label >= rows.numCols)
-          throw badCell(labelCol, row, label, `The probabilities are for the labels 0 to ${rows.numCols - 1}.`);
-        const probability = valueAt(rows, row, label);
-        if (!(probability >= 0 && probability <= 1))
-          throw badCell(probabilityCol, row, probability, 'A probability is from 0 to 1.');
-        loss -= (weights?.[row] ?? 1) * Math.log(Math.min(Math.max(probability, eps), 1 - eps));
-        total += weights?.[row] ?? 1;
-      }
-    });
-    return loss / total;
+    return {
+      column: probabilityCol,
+      *add(batch) {
+        const labels = finiteNumbers(batch, labelCol);
+        yield;
+        const weights = batchWeights(batch, weightCol);
+        yield;
+        const { rows } = vectors(batch, probabilityCol);
+        yield* inBlocks(labels.length, (start, end) => {
+          for (let row = start; row < end; row++) {
+            const label = labels[row];
+            if (!Number.isInteger(label) || label < 0 || label >= rows.numCols)
+              throw badCell(labelCol, row, label, `The probabilities are for the labels 0 to ${rows.numCols - 1}.`);
+            const probability = valueAt(rows, row, label);
+            if (!(probability >= 0 && probability <= 1))
+              throw badCell(probabilityCol, row, probability, 'A probability is from 0 to 1.');
+            loss -= (weights?.[row] ?? 1) * Math.log(Math.min(Math.max(probability, eps), 1 - eps));
+            total += weights?.[row] ?? 1;
+          }
+        });
+      },
+      *finish() {
+        yield;
+        return loss / total;
+      },
+    };
   }
 }

@@ -1,10 +1,8 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
-import type { Steps } from '../../core/run.js';
-import { finiteNumbers, rowWeights } from '../../columns/access.js';
-import type { DataFrame } from '../../data/frame.js';
-import { errorSums, regressionMetrics } from '../../summary/regression-metrics.js';
-import { BuiltInEvaluator, predictionCol, truthParams } from './evaluator.js';
+import { ErrorTally, regressionMetrics } from '../../summary/regression-metrics.js';
+import { observe } from '../../summary/tally.js';
+import { BuiltInEvaluator, type MetricTally, predictionCol, truthParams } from './evaluator.js';
 import { type LabelFacts, oneLabel } from './label-facts.js';
 
 const params = {
@@ -37,14 +35,20 @@ export class RegressionEvaluator extends BuiltInEvaluator<typeof params> {
   }
 
   /** @internal */
-  protected *score(frame: DataFrame): Steps<number> {
-    const { labelCol, weightCol, metricName, throughOrigin } = this.params;
-    const [predictions, labels] = [finiteNumbers(frame, this.params.predictionCol), finiteNumbers(frame, labelCol)];
-    yield;
-    const weights = rowWeights(frame, weightCol);
-    yield;
-    const sums = yield* errorSums(predictions, labels, weights);
-    const metrics = regressionMetrics(sums, throughOrigin);
-    return { ...metrics, rmse: Math.sqrt(metrics.mse), var: metrics.explainedVariance }[metricName];
+  protected tally(): MetricTally {
+    const [{ params }, errors] = [this, new ErrorTally()];
+    return {
+      column: params.predictionCol,
+      *add(rows) {
+        const observed = observe(rows, params);
+        yield;
+        yield* errors.add(observed);
+      },
+      *finish() {
+        yield;
+        const metrics = regressionMetrics(errors.sums!, params.throughOrigin);
+        return { ...metrics, rmse: Math.sqrt(metrics.mse), var: metrics.explainedVariance }[params.metricName];
+      },
+    };
   }
 }
