@@ -57,6 +57,10 @@ export function outputTaken(column: string): DataError {
 /** A frame's columns as stages will leave them, so that a wrong name or type is found before any work. */
 export class ColumnPlan implements Plan {
   readonly needed: Set<string> = new Set();
+  /** Also those that a stage reads only if they are there. */
+  readonly read: Set<string> = new Set();
+  /** Those for which it matters whether they hold text, integers or floats. */
+  private readonly spelt = new Set<string>();
   /** What a call should tell the user about these columns. */
   readonly warnings: string[] = [];
   /** The column whose values become a classifier's classes, before any stage has indexed them. */
@@ -83,16 +87,28 @@ export class ColumnPlan implements Plan {
   }
 
   typeOf(name: string): ColumnType | undefined {
+    if (this.columns.has(name)) this.read.add(name);
     return this.columns.get(name)?.type;
   }
 
+  /** Whether a stage may read the column. */
+  reads(name: string): boolean {
+    return !this.isKnown || this.read.has(name);
+  }
+
+  readsAsNumbers(name: string): boolean {
+    return this.isKnown && this.needed.has(name) && !this.spelt.has(name);
+  }
+
   has(name: string): boolean {
-    return !this.isKnown || this.columns.has(name);
+    return this.typeOf(name) !== undefined || !this.isKnown;
   }
 
   need(name: string, kind: ColumnKind): void {
     if (!this.isKnown) return;
     this.needed.add(name);
+    this.read.add(name);
+    if (kind.includes('text')) this.spelt.add(name);
     const column = this.columns.get(name);
     if (!column) throw noColumn(this.skipped.get(name) ?? name, this.names);
     requireKind(name, column, kind);

@@ -8,8 +8,12 @@ export class RowOrigins {
     readonly count: number,
     readonly table: object = {},
     private readonly start = 0,
-    private readonly rows?: Uint32Array,
+    readonly rows?: Uint32Array,
   ) {}
+
+  originOf(row: number): number {
+    return this.rows ? this.rows[row] : this.start + row;
+  }
 
   take(picks: Uint32Array): RowOrigins {
     const rows = this.rows ? pick(this.rows, picks) : this.start ? picks.map((row) => row + this.start) : picks;
@@ -23,7 +27,7 @@ export class RowOrigins {
   /** The place here of a row of `part`, or −1. A table that was built anew with as many rows counts as this one. */
   find(part: RowOrigins, row: number): number {
     if (part.table !== this.table) return part.count === this.count ? row : -1;
-    const origin = part.rows ? part.rows[row] : part.start + row;
+    const origin = part.originOf(row);
     if (!this.rows) return origin >= this.start && origin < this.start + this.count ? origin - this.start : -1;
     return this.rows[row] === origin ? row : this.rows.indexOf(origin);
   }
@@ -45,10 +49,10 @@ export class CellError extends DataError {
     this.#describe = describe;
   }
 
-  setPlace(place: string): void {
-    const message = `${this.message.replace(/\.?$/, '.')} The row is at ${place}.`;
-    this.stack = this.stack?.replace(this.message, () => message);
-    this.message = message;
+  /** From here on the row is counted in the scan's source. */
+  placeAt(row: number, place: string): void {
+    const text = this.#describe(row);
+    this.reword(row, `${text.replace(/[.?]?$/, (end) => end || '.')} The row is at ${place}.`);
     this.place = place;
   }
 
@@ -56,11 +60,15 @@ export class CellError extends DataError {
   countIn(origins: RowOrigins): void {
     const row = this.#countedIn ? origins.find(this.#countedIn, this.row) : this.row;
     if (row < 0 || this.place !== undefined) return;
-    const [before, after] = [this.#describe(this.row), this.#describe(row)];
+    this.reword(row, this.#describe(row));
+    this.#countedIn = origins;
+  }
+
+  private reword(row: number, after: string): void {
+    const before = this.#describe(this.row);
     this.message = this.message.replace(before, () => after);
     this.stack = this.stack?.replace(before, () => after);
     this.row = row;
-    this.#countedIn = origins;
   }
 }
 

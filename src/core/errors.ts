@@ -54,6 +54,9 @@ export class BackendError extends OrthantError {
   readonly code = 'BACKEND_ERROR';
 }
 
+/** A GPU refused an allocation, and can go on once something is freed. */
+export class DeviceMemoryError extends BackendError {}
+
 /** This model or summary does not have the figure that was asked for. */
 export class UnavailableError extends OrthantError {
   override readonly name: string = 'UnavailableError';
@@ -92,4 +95,11 @@ export function messageOf(error: unknown): string {
 /** A native library's or a loader's message often goes on with a stack. */
 export function firstLineOf(error: unknown): string {
   return messageOf(error).split('\n')[0];
+}
+
+export const OUT_OF_MEMORY = 'it is out of memory';
+
+export function deviceFailure(device: string, problem: string, cause: unknown): BackendError {
+  const kind = problem === OUT_OF_MEMORY ? DeviceMemoryError : BackendError;
+  return new kind(`the ${device} device failed: ${problem}`, { cause });
 }

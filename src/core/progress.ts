@@ -1,7 +1,7 @@
 import { notebookOutput, type NotebookOutput } from './notebook.js';
 import { isNode } from './platform.js';
 import type { Progress } from './run.js';
-import { formatShort } from './text.js';
+import { formatMegabytes, formatShort } from './text.js';
 
 const BAR_WIDTH = 24;
 /** The least milliseconds between two plain lines, and between two updates of a notebook. */
@@ -65,20 +65,30 @@ function choose(given: ProgressStream | undefined): Show {
 }
 
 /**
- * For `onProgress`: a bar with the loss and the time, in a terminal or a tslab notebook, and elsewhere a plain line each
+ * For `onProgress`: a bar with the loss and the time, and a scan's pass and bytes, in a terminal or a tslab notebook, and elsewhere a plain line each
  * second. It writes to standard error, unless you give a `stream`.
  */
 export function progressBar({ stream }: { readonly stream?: ProgressStream } = {}): (progress: Progress) => void {
   let [show, started]: [Show?, number?] = [];
+  let latest = 0;
   const seen = new Set<string>();
-  return ({ stage, iteration, maxIter, loss }) => {
+  return ({ stage, iteration, maxIter, loss, pass, bytes = 0, totalBytes }) => {
     show ??= choose(stream);
     started ??= performance.now();
-    const filled = Math.round(BAR_WIDTH * Math.min(1, iteration / maxIter));
-    const figures = `${iteration}/${maxIter}  loss ${formatShort(loss, 6)}  ${((performance.now() - started) / 1000).toFixed(1)} s`;
+    const done = iteration > 0 || !totalBytes ? iteration / (maxIter || 1) : bytes / totalBytes;
+    const filled = Math.round(BAR_WIDTH * Math.min(1, done));
+    const figures = [
+      iteration > 0 && `${iteration}/${maxIter}  loss ${formatShort(loss, 6)}`,
+      pass && `pass ${pass}`,
+      bytes > 0 && formatMegabytes(bytes) + (totalBytes ? ` of ${formatMegabytes(totalBytes)}` : ''),
+      `${((performance.now() - started) / 1000).toFixed(1)} s`,
+    ]
+      .filter(Boolean)
+      .join('  ');
     const line = (hasBar: boolean): string =>
       `${stage}  ${hasBar ? `${'█'.repeat(filled)}${'░'.repeat(BAR_WIDTH - filled)}  ` : ''}${figures}`;
-    show(line, !seen.has(stage) || iteration === maxIter);
+    show(line, !seen.has(stage) || (iteration === maxIter && (!pass || iteration !== latest)));
     seen.add(stage);
+    latest = iteration;
   };
 }

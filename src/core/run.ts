@@ -14,7 +14,7 @@ export interface Progress {
   readonly maxIter: number;
   /** The objective, penalty included. From a tuner, whose iterations are fits, it is the last one's metric. */
   readonly loss: number;
-  /** For a scan: which pass over its rows this is, from 1. While rows are only read, `iteration` is 0 and `loss` NaN. */
+  /** For a scan: which pass over its rows this is, from 1. Before the first iteration, `iteration` is 0 and `loss` NaN. */
   readonly pass?: number;
   /** The bytes that this pass has read, and those that it will read if that is known. */
   readonly bytes?: number;
@@ -31,7 +31,7 @@ export interface RunOptions extends WarningOptions {
   readonly memory?: number;
   /** Aborting it rejects the call with an `AbortError`. */
   readonly signal?: AbortSignal;
-  /** Called after each iteration. */
+  /** Called after each iteration, and for a scan as its rows are read. */
   readonly onProgress?: (progress: Progress) => void;
 }
 
@@ -57,7 +57,7 @@ export class Run {
   readonly options: RunOptions;
   readonly warnings: string[] = [];
   private passes = 0;
-  private readonly stage: string;
+  private progress: Progress;
   private readonly listener: (message: string) => void;
 
   constructor(stage: string, options: RunOptions = {}, isParam: (name: string) => boolean = () => false) {
@@ -75,7 +75,7 @@ export class Run {
     if (signal !== undefined && typeof signal?.aborted !== 'boolean') throw invalid('signal', 'an AbortSignal', signal);
     if (onProgress !== undefined && typeof onProgress !== 'function')
       throw invalid('onProgress', 'a function', onProgress);
-    this.stage = stage;
+    this.progress = { stage, iteration: 0, maxIter: 0, loss: NaN };
     this.listener = warningListener(options);
     this.options = {
       ...options,
@@ -94,8 +94,7 @@ export class Run {
     let pass: number | undefined;
     return (bytes, totalBytes) => {
       pass ??= ++this.passes;
-      this.options.onProgress?.({ stage: this.stage, iteration: 0, maxIter: 0, loss: NaN, pass, bytes, totalBytes });
-      this.throwIfAborted();
+      this.tell({ pass, bytes, totalBytes });
     };
   }
 
@@ -128,18 +127,25 @@ export class Run {
     for (;;) {
       const step = steps.next();
       if (step.done) return step.value;
+      // Steps that need a page of rows yield its promise.
+      if ((step.value as unknown) instanceof Promise) await step.value;
       await this.pause();
     }
   }
 
   report(iteration: number, maxIter: number, loss: number): void {
-    this.options.onProgress?.({ stage: this.stage, iteration, maxIter, loss });
-    this.throwIfAborted();
+    this.tell({ iteration, maxIter, loss });
   }
 
   warn(message: string): void {
     if (this.warnings.includes(message)) return;
     this.warnings.push(message);
     this.listener(message);
+  }
+
+  private tell(news: Partial<Progress>): void {
+    this.progress = { ...this.progress, ...news };
+    this.options.onProgress?.({ ...this.progress });
+    this.throwIfAborted();
   }
 }

@@ -22,7 +22,7 @@ export function joinNulls(parts: readonly Pick<ColumnData, 'length' | 'nulls'>[]
   return joinBytes(parts.map((part) => part.nulls ?? new Uint8Array(part.length)));
 }
 
-function* stackRows(parts: readonly Rows[], numRows: number): Steps<Rows> {
+export function* stackRows(parts: readonly Rows[], numRows: number): Steps<Rows> {
   const { numCols } = parts[0];
   const values = parts.map((part) => part.values);
   if (parts.every((part) => part.layout === 'dense'))

@@ -55,6 +55,13 @@ function fromObjects(rows: readonly unknown[]): [string, ColumnData][] {
 export function columnsFrom(input: unknown, names?: readonly string[]): [string, ColumnData][] {
   if (isRemote(input))
     throw new DataError('this needs local data, and the frame is on a cluster. Fetch it with await frame.toLocal().');
+  if (typeof input === 'object' && input !== null && Symbol.asyncIterator in input && !(Symbol.iterator in input)) {
+    throw new DataError(
+      'toFrame' in input
+        ? 'this needs the rows in memory, and does not take a scan. Read it with await scan.toFrame().'
+        : 'a stream cannot be given as it is. For a stream of batches of rows use scan(() => batches), and for one of bytes a reader, such as scanCsv.',
+    );
+  }
   if (isArrowTable(input)) return columnsFromArrow(input);
   if (
     typeof input !== 'object' ||

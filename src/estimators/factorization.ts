@@ -4,6 +4,7 @@ import { param, type Values } from '../core/param.js';
 import { Random } from '../core/random.js';
 import { drawInto, javaNormals } from '../core/spark-random.js';
 import type { FitRun } from '../framework/fit-info.js';
+import { pagesOf } from '../linalg/paged-rows.js';
 import { firstNonFinite } from '../linalg/rows.js';
 import type { FactorState } from '../predictors/factorization.js';
 import { requireWeightCount } from '../predictors/predictor.js';
@@ -40,14 +41,17 @@ export const factorParams = {
 type FactorParams = Values<typeof factorParams & { seed: ReturnType<typeof seedParam> }>;
 
 /** A batch is a run of rows, so it is a fair sample only of shuffled ones. */
-function shuffled(instances: Instances, { seed }: FactorParams): Instances {
+async function shuffled(instances: Instances, { seed }: FactorParams): Promise<Instances> {
   const { features, labels, weights } = instances;
   // The backend's error must name the user's row.
-  if (firstNonFinite(features.rows)) return instances;
+  const pages = pagesOf(features.rows);
+  if (!pages && firstNonFinite(features.rows)) return instances;
   const order = new Random(seed).permutation(labels.length);
   return {
     ...instances,
-    features: takeColumn(features, order) as VectorColumn,
+    features: pages
+      ? { ...features, rows: await pages.reorder!(order) }
+      : (takeColumn(features, order) as VectorColumn),
     labels: pick(labels, order),
     weights: weights && pick(weights, order),
   };
@@ -72,7 +76,7 @@ export async function fitFactors(
   const isWhole = batchRows === numRows;
   const job = { width: factorSize + 2, passes: params.maxIter * params.miniBatchFraction };
   const { weights, history, stopReason } = await onBackend(
-    isWhole ? instances : shuffled(instances, params),
+    isWhole ? instances : await shuffled(instances, params),
     job,
     run,
     async (held) => {

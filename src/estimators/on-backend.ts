@@ -1,13 +1,13 @@
 import { namingFeatures } from '../columns/access.js';
 import type { BackendName } from '../core/run.js';
-import { checkSpreads } from '../framework/faint-features.js';
+import { checkSpreads, tellingRows } from '../framework/faint-features.js';
 import type { FitRun } from '../framework/fit-info.js';
 import type { Backend, HeldFeatures, Job, Targets, TrainingData } from '../kernels/backend.js';
 import { requireFiniteSquares } from '../kernels/non-finite.js';
 import { moveToCpu, type Placement } from '../kernels/placement.js';
 import type { UsedColumns } from '../kernels/used-columns.js';
 import { plusScaled } from '../linalg/arrays.js';
-import { featureMoments, inverseDeviations, type Moments } from '../solvers/moments.js';
+import { inverseDeviations, measureFeatures, type Moments } from '../solvers/moments.js';
 import { PrecisionLimit } from '../solvers/objective.js';
 import { Scaling } from '../solvers/scaling.js';
 import type { SolverSettings } from '../solvers/settings.js';
@@ -59,11 +59,14 @@ export class HeldInstances {
     const sums = await this.data.columnSums();
     // Holding the rows checked their squares without the weights.
     if (weights && this.precision === 'float64') requireFiniteSquares(columns.spread(sums.squares), features.rows);
-    const moments = featureMoments(sums, totals.total, { features: features.rows, columns, weights, shift });
+    const moments = await this.run.finish(
+      measureFeatures(sums, totals.total, { features: features.rows, columns, weights, shift }),
+    );
     await this.run.pause();
     this.run.featureMeans = columns.spread(plusScaled(shift, 1, moments.offsets));
     await this.run.pause();
-    return checkSpreads(features, shift, moments, totals.total, this.run, columns);
+    const rows = await this.run.finish(tellingRows(features.rows, moments, totals.total));
+    return checkSpreads({ ...features, rows }, shift, moments, totals.total, this.run, columns);
   }
 
   /** The weighted means, if the features should be held again about those. */

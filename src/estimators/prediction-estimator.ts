@@ -1,7 +1,11 @@
 import type { ColumnKind, ColumnPlan } from '../columns/plan.js';
+import { withCollected } from '../data/scan/collect.js';
 import type { predictorParams } from '../definitions/models/params.js';
 import { BuiltInEstimator } from '../framework/built-in.js';
+import type { FitRun } from '../framework/fit-info.js';
+import type { TrainingScan } from '../framework/scan-training.js';
 import type { Model } from '../framework/stage.js';
+import { SummarizedModel } from './summarized-model.js';
 
 /** The parameters that name a column of numbers to read, and those that name an output. */
 const NUMERIC_INPUTS = ['labelCol', 'weightCol', 'offsetCol', 'censorCol', 'validationIndicatorCol'];
@@ -41,6 +45,16 @@ export abstract class PredictionEstimator<
   /** @internal Trees hold nothing on a backend, but bin any rows where they are. */
   override get inPlaceColumn(): string | undefined {
     return this.hasParam('maxBins') ? (this.params.featuresCol as string) : this.heldColumn;
+  }
+
+  /** @internal A fit that holds its features on a backend can take them in pages. */
+  protected override trainOnScan({ scan, columns }: TrainingScan, run: FitRun): Promise<M> {
+    const classCol = this.hasParam('rawPredictionCol') ? (this.params.labelCol as string) : undefined;
+    const paging = this.heldColumn === undefined ? undefined : { featuresCol: this.heldColumn, classCol };
+    return withCollected(scan, { columns, paging }, run, async (frame, stored) => {
+      const model = await this.train(frame, run);
+      return stored && model instanceof SummarizedModel ? model.summariseStored(stored, run) : model;
+    });
   }
 
   /** @internal */

@@ -72,7 +72,9 @@ export async function withHeldRows<T>(
       const attach: HeldFeatures['attach'] = (targets, own) => attachFold(held, fold, targets, own);
       return { result: await use({ ...choice, held: { ...held, attach } }) };
     }));
-  return shared ? shared.result : withFeatures(name, await run.finish(plainRows(rows)), job, run, use);
+  return shared
+    ? shared.result
+    : withFeatures(name, await run.finish(plainRows(rows)), job, run, use, { mayPage: true });
 }
 
 /** The same problem, in a form that does not copy a fold. */

@@ -51,7 +51,7 @@ export abstract class SummarizedModel<
   /** What the fit knows, beyond the model, that a training summary needs. */
   Extra = undefined,
 > extends PredictionModel<State, Table> {
-  private training?: { readonly summary: S & TrainingHistory; readonly heldOut: S };
+  private training?: { readonly summary: S & TrainingHistory; readonly heldOut: S; readonly extra?: Extra };
 
   get hasSummary(): boolean {
     return this.training !== undefined;
@@ -94,6 +94,7 @@ export abstract class SummarizedModel<
     this.training = {
       summary: withHistory(model.createSummary({ ...source, warnings: () => this.fitInfo.warnings }, extra), history),
       heldOut: model.createSummary(heldOut),
+      extra,
     };
     return this;
   }
@@ -113,6 +114,14 @@ export abstract class SummarizedModel<
       if (!(error instanceof CellError)) throw error;
       return this.attachHistory(history, error.message);
     }
+  }
+
+  /** @internal For a fit whose frame was in pages: the figures come from the `stored` rows, while those last. */
+  async summariseStored(stored: Scan, run: Run): Promise<this> {
+    for (const inner of this.innerStages)
+      if (inner instanceof SummarizedModel && inner.hasSummary) inner.attachHistory(inner.summary.objectiveHistory);
+    const { summary, extra } = this.training!;
+    return this.releaseTrainingData().attachScanSummary(stored, summary.objectiveHistory, run, extra);
   }
 
   /** @internal For a fit that has no rows to go through again. */

@@ -11,9 +11,11 @@ import { isRemote, type RemoteAction, type RemoteFrame } from '../core/remote.js
 import { finishNow, Run, type RunOptions } from '../core/run.js';
 import { withWarnings } from '../core/warnings.js';
 import { DataFrame, type FrameInput } from '../data/frame.js';
+import { withCollected } from '../data/scan/collect.js';
 import { Scan } from '../data/scan/scan.js';
 import { hasTensors, readTensors } from '../data/tensors.js';
 import { FitRun } from './fit-info.js';
+import { type TrainingScan, withTrainingScan } from './scan-training.js';
 import { Estimator, Model, type Stage, type Transformer } from './stage.js';
 
 interface Call<R extends Run> {
@@ -62,23 +64,32 @@ export function runStage<S extends Stage, R extends Run, T>(
 export type AnyFrame = DataFrame | RemoteFrame;
 
 /** A stage of the user's own may return any input, and is trusted with a remote frame too. `isTraining` says that the stage was fitted on these rows. */
-export async function transformAny(
+export function transformAny(stage: Transformer, scan: Scan, options: RunOptions, isTraining: boolean): Promise<Scan>;
+export function transformAny(
   stage: Transformer,
   frame: AnyFrame,
   options: RunOptions,
+  isTraining?: boolean,
+): Promise<AnyFrame>;
+export async function transformAny(
+  stage: Transformer,
+  frame: AnyFrame | Scan,
+  options: RunOptions,
   isTraining = false,
-): Promise<AnyFrame> {
+): Promise<AnyFrame | Scan> {
+  // Ours may also be given a scan, which they turn into another. The user's get its batches.
+  if (frame instanceof Scan && !stage.isBuiltIn)
+    return frame.derive(() => async (batch) => DataFrame.from(await stage.transform(batch, options)));
   if (isTraining && stage instanceof BuiltInModel) return stage.transformTraining(frame, options);
   const output = await stage.transform(frame as DataFrame, options);
-  return isRemote(output) ? output : DataFrame.from(output);
+  return isRemote(output) || output instanceof Scan ? output : DataFrame.from(output);
 }
 
-/** Returns the columns of the frame that the stage reads; `undefined` if a stage of the user's own may read any. */
-export function checkColumns(stage: Stage, frame: DataFrame, run: Run): string[] | undefined {
+export function checkColumns(stage: Stage, frame: DataFrame, run: Run): ColumnPlan {
   const plan = new ColumnPlan(frame);
   stage.planColumns(plan);
   for (const warning of plan.warnings) run.warn(warning);
-  return plan.isKnown ? frame.columns.filter((name) => plan.needed.has(name)) : undefined;
+  return plan;
 }
 
 export function checkTrainingFrame(stage: Stage, frame: DataFrame, run: Run): void {
@@ -93,12 +104,17 @@ export function transformWith<S extends Stage>(
   options: RunOptions | undefined,
   apply: (snapshot: S, frame: DataFrame, run: Run) => Promise<DataFrame>,
 ): Promise<DataFrame> {
+  let reads: ReadonlySet<string> | undefined;
   const onBatch = async (snapshot: S, frame: DataFrame, run: Run): Promise<DataFrame> => {
-    checkColumns(snapshot, frame, run);
+    const plan = checkColumns(snapshot, frame, run);
+    if (plan.isKnown) reads ??= plan.read;
     return frame.data.size === 0 ? frame : apply(snapshot, frame, run);
   };
   const onScan = async (snapshot: S, scan: Scan, run: Run): Promise<Scan> =>
-    scan.derive(() => (batch) => blaming(stage.typeName, () => onBatch(snapshot, batch, run)));
+    scan.derive(
+      () => (batch) => blaming(stage.typeName, () => onBatch(snapshot, batch, run)),
+      (wanted) => wanted && reads && new Set([...wanted, ...reads]),
+    );
   const call = { input, options, kind: Run, remotely: 'transform' } as const;
   return runStage<S, Run, unknown>(stage, call, onBatch, onScan) as Promise<DataFrame>;
 }
@@ -116,13 +132,7 @@ export function transformRow<Columns extends object = never>(stage: Transformer,
   });
 }
 
-export interface TrainingScan {
-  readonly scan: Scan;
-  /** Its first batch, whose columns have been checked. */
-  readonly sample: DataFrame;
-  /** Those that the estimator reads. */
-  readonly columns: readonly string[];
-}
+export type { TrainingScan };
 
 export abstract class BuiltInEstimator<M extends Transformer, Table extends ParamTable> extends Estimator<M, Table> {
   fit(input: FrameInput | RemoteFrame | Scan, options?: RunOptions): Promise<M> {
@@ -135,11 +145,13 @@ export abstract class BuiltInEstimator<M extends Transformer, Table extends Para
         checkTrainingFrame(snapshot, frame, run);
         return withInfo(await snapshot.train(frame, run), run);
       },
-      (snapshot, given, run) =>
-        given.peek(run, async (sample, scan) => {
-          const columns = checkColumns(snapshot, sample, run) ?? sample.columns;
-          return withInfo(await snapshot.trainOnScan({ scan, sample, columns }, run), run);
-        }),
+      (snapshot, scan, run) =>
+        withTrainingScan(
+          scan,
+          run,
+          (sample) => checkColumns(snapshot, sample, run),
+          async (training) => withInfo(await snapshot.trainOnScan(training, run), run),
+        ),
     );
   }
 
@@ -148,7 +160,7 @@ export abstract class BuiltInEstimator<M extends Transformer, Table extends Para
 
   /** @internal It reads the scan once. For further passes it keeps what it needs, as `withStored` does. */
   protected async trainOnScan({ scan, columns }: TrainingScan, run: FitRun): Promise<M> {
-    return this.train(await scan.select(columns).toFrame(run.options), run);
+    return withCollected(scan, { columns }, run, (frame) => this.train(frame, run));
   }
 
   /** @internal The parameters that were set, for the model. A model does not keep the one that it started from. */
@@ -179,7 +191,7 @@ export abstract class BuiltInModel<State, Table extends ParamTable> extends Mode
   }
 
   /** @internal `transform` for the rows that the model was fitted on. */
-  transformTraining(input: AnyFrame, options: RunOptions): Promise<AnyFrame> {
+  transformTraining(input: AnyFrame | Scan, options: RunOptions): Promise<AnyFrame> {
     return transformWith(this, input, options, (snapshot, frame, run) => snapshot.apply(frame, run, true));
   }
 

@@ -1,9 +1,10 @@
 // Features whose spread float64 cannot hold: its square underflows, or it is the rounding of a much larger mean.
-import type { Run } from '../core/run.js';
+import type { Run, Steps } from '../core/run.js';
 import { featureLabel } from '../columns/access.js';
 import type { VectorColumn } from '../columns/column.js';
 import { UsedColumns } from '../kernels/used-columns.js';
-import type { Rows } from '../linalg/rows.js';
+import { findInPages, pagesOf } from '../linalg/paged-rows.js';
+import { denseRows, type Rows } from '../linalg/rows.js';
 import { selectionOf } from '../linalg/selection.js';
 import { LEAST_VARIANCE, type Moments } from '../solvers/moments.js';
 
@@ -36,6 +37,17 @@ function firstUnderflow(rows: Rows, shift: Float64Array, flat: Float64Array): nu
   for (let start = 0; start < values.length; start += numCols)
     for (const column of columns) if (differs(values[start + column], column)) return column;
   return undefined;
+}
+
+/** The rows for `checkSpreads` to look at. Of rows in pages, that is the first page with a tiny value, if any. */
+export function* tellingRows(rows: Rows, { scatters }: Moments, total: number): Steps<Rows> {
+  if (!pagesOf(rows)) return rows;
+  function* ifTiny(page: Rows): Steps<Rows | undefined> {
+    yield;
+    return page.values.some((value) => value !== 0 && Math.abs(value) < TINY) ? page : undefined;
+  }
+  const hasFlat = scatters.some((scatter) => scatter / total < LEAST_VARIANCE);
+  return (hasFlat && (yield* findInPages(rows, ifTiny))) || denseRows(0, rows.numCols);
 }
 
 /** Warns of such features, and returns moments in which one whose variance underflows is constant. */

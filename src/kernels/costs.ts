@@ -1,4 +1,5 @@
 // Estimates of a job's time on a backend, by which `auto` chooses.
+import { entryCount, pagesOf } from '../linalg/paged-rows.js';
 import type { Rows } from '../linalg/rows.js';
 import type { Job } from './backend.js';
 
@@ -40,6 +41,8 @@ export const FLOAT32_GAIN = 2;
 
 /** Solvers mostly stop before `maxIter`, and Newton's steps are fewer still. */
 const TYPICAL_PASSES = { gradient: 50, gram: 8 };
+/** An estimate: reading and preparing a page takes the host as long as a few uploads of it. */
+const PAGED_UPLOADS = 3;
 /** Estimates: what more cores gain, and the least time in which a server's memory gives an entry. */
 const CORE_EXPONENT = 0.8;
 const LEAST_ENTRY = { dense: 0.067e-9, sparse: 0.33e-9 };
@@ -57,10 +60,12 @@ export interface Circumstances {
 }
 
 export function secondsFor(rows: Rows, job: Job, costs: Costs, { isUploaded, isFloat32 }: Circumstances): number {
-  const entries = rows.values.length;
+  const entries = entryCount(rows);
   const gramPartners = isFloat32 ? rows.numCols : entries / rows.numRows / 2;
   const products = entries * (job.formsGram ? gramPartners : 2 * job.width);
   const pass = costs.pass + Math.max(entries * costs.entry, products * costs.product);
   const passes = Math.min(job.passes, TYPICAL_PASSES[job.formsGram ? 'gram' : 'gradient']);
-  return costs.fit + (isUploaded ? 0 : entries * costs.upload) + passes * pass;
+  // Pages may have to come again for each pass, and the host then prepares them for a GPU each time.
+  const uploads = pagesOf(rows) && costs.fit > 0 ? PAGED_UPLOADS * passes : Number(!isUploaded);
+  return costs.fit + uploads * entries * costs.upload + passes * pass;
 }

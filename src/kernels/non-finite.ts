@@ -1,5 +1,6 @@
 import { DataError } from '../core/errors.js';
 import { findNonFinite } from '../linalg/arrays.js';
+import { pagesOf } from '../linalg/paged-rows.js';
 import { firstNonFinite, type Rows, UnusableFeature } from '../linalg/rows.js';
 import type { UsedColumns } from './used-columns.js';
 
@@ -20,6 +21,7 @@ export function inUsersColumns(error: unknown, columns: UsedColumns): unknown {
 export function requireFiniteSquares(squares: Float64Array, rows: Rows): void {
   const column = findNonFinite(squares);
   if (column < 0) return;
-  const entry = firstNonFinite(rows);
+  // Pages have been checked one by one.
+  const entry = pagesOf(rows) ? undefined : firstNonFinite(rows);
   throw entry ? new UnusableFeature(entry) : new OverflowingFeature(column);
 }

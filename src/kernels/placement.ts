@@ -1,6 +1,7 @@
 // Puts features on a backend for the length of a call, or finds them there already.
-import { BackendError } from '../core/errors.js';
+import { BackendError, DeviceMemoryError } from '../core/errors.js';
 import type { BackendName, Run } from '../core/run.js';
+import { pagesOf } from '../linalg/paged-rows.js';
 import type { Rows } from '../linalg/rows.js';
 import type { Backend, HeldFeatures, Job } from './backend.js';
 import { type Choice, chooseBackend } from './choose.js';
@@ -73,7 +74,13 @@ async function withFallback<T>(
   }
 }
 
+async function uploadPages(rows: Rows, choice: Choice, job: Job, run: Run): Promise<Shared> {
+  const { holdInPages } = await import('./paged/hold.js');
+  return new Shared({ ...choice, ...(await holdInPages(choice.backend, rows, job, run)) });
+}
+
 async function upload(rows: Rows, choice: Choice, job: Job, run: Run): Promise<Shared> {
+  if (pagesOf(rows)) return uploadPages(rows, choice, job, run);
   const { rows: used, columns } = await run.finish(dropEmptyColumns(rows));
   const held = await choice.backend
     .hold(used, run, { ...job, centres: job.centres && columns.pick(job.centres) })
@@ -121,21 +128,35 @@ async function choose(name: BackendName, rows: Rows, job: Job, run: Run): Promis
   return uploads?.has(choice.backend.name) ? { ...choice, reason } : choice;
 }
 
+/** With `mayPage`, a named GPU that has too little memory for the rows takes them in pages. */
 export async function withFeatures<T>(
   name: BackendName,
   rows: Rows,
   job: Job,
   run: Run,
   use: (placement: Placement) => Promise<T>,
+  { mayPage = false } = {},
 ): Promise<T> {
   const chosen = await choose(name, rows, job, run);
   const obstacle = chosen.backend.obstacle?.(rows, job);
-  return withFallback(name, run, obstacle ? moveToCpu(obstacle, run) : chosen, async (choice) => {
-    const shared = await acquire(name, rows, choice, job, run);
+  async function using(shared: Shared, { reason }: Choice): Promise<T> {
     try {
-      return await use({ ...shared.placement, reason: choice.reason });
+      return await use({ ...shared.placement, reason });
     } finally {
       shared.release();
+    }
+  }
+  return withFallback(name, run, obstacle ? moveToCpu(obstacle, run) : chosen, async (choice) => {
+    try {
+      return await using(await acquire(name, rows, choice, job, run), choice);
+    } catch (error) {
+      // For auto, the CPU is the better way out, since it needs no upload in each pass.
+      if (name === 'auto' || !mayPage || !(error instanceof DeviceMemoryError) || pagesOf(rows)) throw error;
+      const result = await using(await uploadPages(rows, choice, job, run), choice);
+      run.warn(
+        "The rows do not fit in the GPU's free memory, so some were uploaded again in each pass. Backend 'cpu' may be faster.",
+      );
+      return result;
     }
   });
 }

@@ -101,6 +101,13 @@ export class TrainingData {
     return this.run.finish(this.layout.readGram(sums));
   }
 
+  /** Any pass, between arrays on the host. */
+  async sum(pass: Pass, input?: Float64Array, batch?: RowRange): Promise<Float64Array> {
+    const [parts, sums] = [this.partsIn(batch), new Float64Array(this.layout.length(pass))];
+    if (parts.length > 0) await this.runner.sum(pass, parts, onHost(sums), input && onHost(input));
+    return sums;
+  }
+
   dispose(): void {
     for (const store of this.stores) store.dispose();
     this.runner.dispose();
@@ -115,11 +122,5 @@ export class TrainingData {
       if (range) parts.push({ block: part.block, start: range.start, end: range.end, targets: part.targets });
     }
     return parts;
-  }
-
-  private async sum(pass: Pass, input?: Float64Array, batch?: RowRange): Promise<Float64Array> {
-    const [parts, sums] = [this.partsIn(batch), new Float64Array(this.layout.length(pass))];
-    if (parts.length > 0) await this.runner.sum(pass, parts, onHost(sums), input && onHost(input));
-    return sums;
   }
 }

@@ -74,33 +74,61 @@ function renumber(from: Int32Array, to: Int32Array, bits: Int32Array, before: In
   }
 }
 
-function* withoutEmpty(rows: SparseRows): Steps<{ rows: Rows; columns: UsedColumns } | undefined> {
-  const { numCols, indices } = rows;
-  const bits = new Int32Array(Math.ceil(numCols / 32));
-  // The first column stays, so that there always is one.
-  let count = mark(bits, Int32Array.of(0));
-  const isNearlyFull = (): boolean => count > numCols * (1 - WORTH_DROPPING);
-  for (let at = 0; at < indices.length && !isNearlyFull(); at += STEP) {
-    count += mark(bits, indices.subarray(at, at + STEP));
-    yield;
-  }
-  if (isNearlyFull()) return undefined;
+export interface Narrowing {
+  readonly columns: UsedColumns;
+  /** Some of the marked rows, with the used columns alone. */
+  narrow(rows: Rows): Steps<Rows>;
+}
 
-  const [used, before] = [new Int32Array(count), new Int32Array(bits.length)];
-  for (let word = 0, next = 0; word < bits.length; word++) {
-    before[word] = next;
-    for (let left = bits[word]; left !== 0; left &= left - 1) used[next++] = 32 * word + 31 - Math.clz32(left & -left);
-    if ((32 * word) % STEP === 0) yield;
+/** Finds the columns that some row uses. */
+export class ColumnMarks {
+  private readonly numCols: number;
+  /** Absent once it is clear that all columns stay. */
+  private bits?: Int32Array;
+  private count = 0;
+
+  constructor({ layout, numCols }: Rows) {
+    this.numCols = numCols;
+    if (layout === 'dense' || numCols <= NARROW) return;
+    this.bits = new Int32Array(Math.ceil(numCols / 32));
+    // The first column stays, so that there always is one.
+    this.count = mark(this.bits, Int32Array.of(0));
   }
-  const renumbered = new Int32Array(indices.length);
-  for (let at = 0; at < indices.length; at += STEP) {
-    renumber(indices.subarray(at, at + STEP), renumbered.subarray(at), bits, before);
-    yield;
+
+  *add(rows: Rows): Steps<void> {
+    for (let at = 0; this.bits && at < rows.values.length; at += STEP) {
+      this.count += mark(this.bits, (rows as SparseRows).indices.subarray(at, at + STEP));
+      if (this.count > this.numCols * (1 - WORTH_DROPPING)) this.bits = undefined;
+      yield;
+    }
   }
-  return { rows: sparseRows(count, rows.starts, renumbered, rows.values), columns: new UsedColumns(numCols, used) };
+
+  *finish(): Steps<Narrowing> {
+    const { bits, count, numCols } = this;
+    const [used, before] = [new Int32Array(bits ? count : 0), new Int32Array(bits?.length ?? 0)];
+    for (let word = 0, next = 0; word < before.length; word++) {
+      before[word] = next;
+      for (let left = bits![word]; left !== 0; left &= left - 1)
+        used[next++] = 32 * word + 31 - Math.clz32(left & -left);
+      if ((32 * word) % STEP === 0) yield;
+    }
+    function* narrow(rows: Rows): Steps<Rows> {
+      if (!bits) return rows;
+      const { starts, indices, values } = rows as SparseRows;
+      const renumbered = new Int32Array(indices.length);
+      for (let at = 0; at < indices.length; at += STEP) {
+        renumber(indices.subarray(at, at + STEP), renumbered.subarray(at), bits, before);
+        yield;
+      }
+      return sparseRows(count, starts, renumbered, values);
+    }
+    return { columns: new UsedColumns(numCols, bits && used), narrow };
+  }
 }
 
 export function* dropEmptyColumns(rows: Rows): Steps<{ rows: Rows; columns: UsedColumns }> {
-  const fewer = rows.layout === 'sparse' && rows.numCols > NARROW ? yield* withoutEmpty(rows) : undefined;
-  return fewer ?? { rows, columns: new UsedColumns(rows.numCols) };
+  const marks = new ColumnMarks(rows);
+  yield* marks.add(rows);
+  const { columns, narrow } = yield* marks.finish();
+  return { rows: yield* narrow(rows), columns };
 }

@@ -1,7 +1,7 @@
 import type { InputType } from '../columns/conform.js';
 import { ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
-import { blameStage, inStage, ParameterError, UnavailableError } from '../core/errors.js';
+import { blameStage, ParameterError, UnavailableError } from '../core/errors.js';
 import { checkList, invalid, param } from '../core/param.js';
 import { isRemote, type RemoteFrame } from '../core/remote.js';
 import { Run, type RunOptions, type Steps } from '../core/run.js';
@@ -23,12 +23,15 @@ import { adopt } from '../framework/define-stage.js';
 import { DefinedTransformer } from '../framework/defined.js';
 import type { FitRun } from '../framework/fit-info.js';
 import { inputTypesOf, sizedAsInTraining, typedAsInTraining, withMetadata } from '../framework/input-types.js';
+import type { TrainingScan } from '../framework/scan-training.js';
 import { copyStages, type Estimator, Model, Stage, Transformer } from '../framework/stage.js';
 import type { PortableStage } from '../serving/define-stage.js';
 import type { ClassificationSummary } from '../summary/classification-summary.js';
 import type { RegressionSummary } from '../summary/regression-summary.js';
+import { fitOnScan } from './scan-fit.js';
+import { isEstimator, type PipelineStage, planStages } from './stages.js';
 
-export type PipelineStage = Estimator<Transformer> | Transformer;
+export type { PipelineStage };
 
 /** What a pipeline takes: also a stage from the `defineStage` of `orthant/predict`. */
 export type GivenStage = PipelineStage | PortableStage;
@@ -42,21 +45,11 @@ export type FittedStages<Stages extends readonly GivenStage[]> = {
       : Transformer;
 };
 
-const isEstimator = (stage: PipelineStage): stage is Estimator<Transformer> =>
-  typeof (stage as Estimator).fit === 'function';
-
 function checkStage(stage: unknown, name: string): PipelineStage {
   const { fit, transform } = (adopt(stage) ?? {}) as Partial<Estimator & Transformer>;
   if (typeof fit !== 'function' && typeof transform !== 'function')
     throw invalid(name, 'an Estimator or a Transformer', stage);
   return stage as PipelineStage;
-}
-
-export function planStages(plan: ColumnPlan, stages: readonly PipelineStage[]): void {
-  for (const stage of stages) {
-    if (stage instanceof Stage) inStage(stage.typeName, () => stage.planColumns(plan));
-    else plan.forget();
-  }
 }
 
 /** The stages that a fitted pipeline or tuner applies, in order. Any other transformer applies itself. */
@@ -167,24 +160,43 @@ export class Pipeline<const Stages extends readonly GivenStage[] = readonly Pipe
     return this.fitStages(frame, frame, run);
   }
 
+  /** @internal */
+  protected override trainOnScan(training: TrainingScan, run: FitRun): Promise<PipelineModel<FittedStages<Stages>>> {
+    return this.assemble(training.sample, run, (stages, onOutput) => fitOnScan(stages, training, run, onOutput));
+  }
+
   /** @internal `sample` has the frame's columns, and need have no rows. */
-  async fitStages(frame: AnyFrame, sample: DataFrame, run: FitRun): Promise<PipelineModel<FittedStages<Stages>>> {
+  fitStages(frame: AnyFrame, sample: DataFrame, run: FitRun): Promise<PipelineModel<FittedStages<Stages>>> {
+    return this.assemble(sample, run, async (stages, onOutput) => {
+      const [lastEstimator, fitted] = [stages.findLastIndex(isEstimator), [] as Transformer[]];
+      for (const [index, stage] of stages.entries()) {
+        const transformer = isEstimator(stage) ? await stage.fit(frame as DataFrame, run.options) : stage;
+        fitted.push(transformer);
+        // As in any transform that names no backend, predictions between stages come from the CPU.
+        if (index >= lastEstimator) continue;
+        frame = await transformAny(transformer, frame, { ...run.options, backend: undefined }, transformer !== stage);
+        if (frame instanceof DataFrame) onOutput(transformer, frame);
+      }
+      return fitted;
+    });
+  }
+
+  private async assemble(
+    sample: DataFrame,
+    run: FitRun,
+    fit: (
+      stages: readonly PipelineStage[],
+      onOutput: (stage: Transformer, output: DataFrame) => void,
+    ) => Promise<Transformer[]>,
+  ): Promise<PipelineModel<FittedStages<Stages>>> {
     const { stages } = this.params;
     if (stages.length === 0) throw new ParameterError('stages is empty. Give at least one stage.');
-    const lastEstimator = stages.findLastIndex(isEstimator);
     const plan = new ColumnPlan(sample);
     this.planColumns(plan);
     const inputs = inputTypesOf(sample, plan.needed);
-    const fitted: Transformer[] = [];
-    for (const [index, stage] of stages.entries()) {
-      const transformer = isEstimator(stage) ? await stage.fit(frame as DataFrame, run.options) : stage;
-      fitted.push(transformer);
-      if (transformer !== stage && transformer instanceof Model) run.absorb(transformer.fitInfo);
-      // As in any transform that names no backend, predictions between stages come from the CPU.
-      if (index >= lastEstimator) continue;
-      frame = await transformAny(transformer, frame, { ...run.options, backend: undefined }, transformer !== stage);
-      if (frame instanceof DataFrame) inputs.push(...inputTypesOf(frame, ownVectors(transformer)));
-    }
+    const fitted = await fit(stages, (stage, output) => void inputs.push(...inputTypesOf(output, ownVectors(stage))));
+    for (const [index, model] of fitted.entries())
+      if (model !== stages[index] && model instanceof Model) run.absorb(model.fitInfo);
     const kept = fitted.flatMap(appliedStages).some(readsNames)
       ? inputs.map((input) => withMetadata(input, sample))
       : inputs;

@@ -1,5 +1,7 @@
+import { finishNow, type Steps } from '../core/run.js';
 import type { ColumnSums } from '../kernels/backend.js';
 import type { UsedColumns } from '../kernels/used-columns.js';
+import { findInPages } from '../linalg/paged-rows.js';
 import { type Rows, valueAt } from '../linalg/rows.js';
 
 /** Sums about a point this many deviations² from the mean have lost too many digits of the variance. */
@@ -81,31 +83,43 @@ export interface Moments {
   readonly scatters: Float64Array;
 }
 
+interface Summed {
+  readonly features: Rows;
+  /** Those that were summed. */
+  readonly columns?: UsedColumns;
+  readonly weights?: Float64Array;
+  readonly shift: Float64Array;
+}
+
 /** From a backend's sums about `shift`. The rare column for which those cancel is measured again here. */
-export function featureMoments(
-  { sums, squares }: ColumnSums,
-  total: number,
-  source: {
-    readonly features: Rows;
-    /** Those that were summed. */
-    readonly columns?: UsedColumns;
-    readonly weights?: Float64Array;
-    readonly shift: Float64Array;
-  },
-): Moments {
+export function* measureFeatures({ sums, squares }: ColumnSums, total: number, source: Summed): Steps<Moments> {
   const offsets = new Float64Array(sums.length);
   const scatters = new Float64Array(sums.length);
+  for (const j of centreSums({ sums, squares }, total, { offsets, scatters })) {
+    const [values, column] = [new Float64Array(source.features.numRows), source.columns?.original(j) ?? j];
+    yield* findInPages(source.features, function* (page, first) {
+      for (let row = 0; row < page.numRows; row++) values[first + row] = valueAt(page, row, column);
+      yield;
+    });
+    ({ offset: offsets[j], scatter: scatters[j] } = spreadOf(values, source.weights, source.shift[j]));
+  }
+  return { offsets, scatters };
+}
+
+/** Fills the moments, and returns the columns whose sums cancel. */
+function centreSums({ sums, squares }: ColumnSums, total: number, { offsets, scatters }: Moments): number[] {
+  const cancelling = [];
   for (let j = 0; j < sums.length; j++) {
     offsets[j] = sums[j] / total;
     scatters[j] = squares[j] - sums[j] * offsets[j];
-    if (scatters[j] * FAR_OFF < squares[j]) {
-      const column = new Float64Array(source.features.numRows).map((_, row) =>
-        valueAt(source.features, row, source.columns?.original(j) ?? j),
-      );
-      ({ offset: offsets[j], scatter: scatters[j] } = spreadOf(column, source.weights, source.shift[j]));
-    }
+    if (scatters[j] * FAR_OFF < squares[j]) cancelling.push(j);
   }
-  return { offsets, scatters };
+  return cancelling;
+}
+
+/** The same, for rows in memory. */
+export function featureMoments(sums: ColumnSums, total: number, source: Summed): Moments {
+  return finishNow(measureFeatures(sums, total, source));
 }
 
 /** 1/σ with σ² = scatter / divisor, and 0 for a constant column. */

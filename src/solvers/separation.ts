@@ -2,6 +2,7 @@
 // Both searches here return a feature of such a direction, which they have checked on every row.
 import type { Steps } from '../core/run.js';
 import { addScaled, argmax, dot, norm, scale } from '../linalg/arrays.js';
+import { entryCount, findInPages } from '../linalg/paged-rows.js';
 import { type Rows, rowStart } from '../linalg/rows.js';
 import type { Affine, Scaling } from './scaling.js';
 
@@ -32,7 +33,7 @@ export interface SeparationProblem {
   readonly certainLead: number;
 }
 
-function scoreRow({ rows, scaling }: SeparationProblem, model: Affine, row: number, scores: Float64Array): void {
+function scoreRow(rows: Rows, scaling: Scaling, model: Affine, row: number, scores: Float64Array): void {
   const { shift, outputs } = scaling;
   const indices = rows.layout === 'sparse' ? rows.indices : undefined;
   scores.set(model.intercepts);
@@ -44,7 +45,7 @@ function scoreRow({ rows, scaling }: SeparationProblem, model: Affine, row: numb
 }
 
 /** The gradient, in the solver's weights, of one score's lead over another in a row. */
-function leadGradient({ rows, scaling }: SeparationProblem, row: number, own: number, rival: number): Float64Array {
+function leadGradient(rows: Rows, scaling: Scaling, row: number, own: number, rival: number): Float64Array {
   const { shift, outputs } = scaling;
   const intercepts = new Float64Array(outputs).map((_, k) => Number(k === own) - Number(k === rival));
   const coefficients = new Float64Array(scaling.numCoefficients);
@@ -81,31 +82,35 @@ function* byProjection(problem: SeparationProblem, fitted: Float64Array): Steps<
   let moved = model;
   for (let isStrict = false; ;) {
     let [hasChanged, helps, harms] = [false, false, false];
-    for (let row = 0; row < rows.numRows; row++) {
-      if (row % STEP === 0) yield;
-      if (weights?.[row] === 0) continue;
-      const favoured = problem.favoured(row);
-      const own = Math.max(favoured, 0);
-      scoreRow(problem, moved, row, moves);
-      let isScored = false;
-      for (const rival of problem.scores) {
-        const move = moves[own] - moves[rival];
-        if (Math.abs(move) <= NO_MOVE * size) continue;
-        if (!isScored) scoreRow(problem, model, row, scores);
-        isScored = true;
-        if (favoured !== NEITHER && scores[own] - scores[rival] >= certainLead && !(isStrict && move < 0)) {
-          harms ||= move < 0;
-          helps ||= move > REAL_MOVE * size;
-        } else if (extend(basis, leadGradient(problem, row, own, rival))) {
-          addScaled(direction, -dot(basis.at(-1)!, direction), basis.at(-1)!);
-          if (norm(direction) <= REAL_MOVE * size) return undefined;
-          moved = scaling.toHeld(direction);
-          scoreRow(problem, moved, row, moves);
-          hasChanged = true;
-          yield;
+    const isRuledOut = yield* findInPages(rows, function* (page, first): Steps<true | undefined> {
+      for (let row = 0; row < page.numRows; row++) {
+        if (row % STEP === 0) yield;
+        if (weights?.[first + row] === 0) continue;
+        const favoured = problem.favoured(first + row);
+        const own = Math.max(favoured, 0);
+        scoreRow(page, scaling, moved, row, moves);
+        let isScored = false;
+        for (const rival of problem.scores) {
+          const move = moves[own] - moves[rival];
+          if (Math.abs(move) <= NO_MOVE * size) continue;
+          if (!isScored) scoreRow(page, scaling, model, row, scores);
+          isScored = true;
+          if (favoured !== NEITHER && scores[own] - scores[rival] >= certainLead && !(isStrict && move < 0)) {
+            harms ||= move < 0;
+            helps ||= move > REAL_MOVE * size;
+          } else if (extend(basis, leadGradient(page, scaling, row, own, rival))) {
+            addScaled(direction, -dot(basis.at(-1)!, direction), basis.at(-1)!);
+            if (norm(direction) <= REAL_MOVE * size) return true;
+            moved = scaling.toHeld(direction);
+            scoreRow(page, scaling, moved, row, moves);
+            hasChanged = true;
+            yield;
+          }
         }
       }
-    }
+      return undefined;
+    });
+    if (isRuledOut) return undefined;
     if (hasChanged) continue;
     if (harms) isStrict = true;
     else if (!helps) return undefined;
@@ -120,7 +125,6 @@ function* byFeature({ rows, weights, scaling, scores, favoured }: SeparationProb
   const width = scores.at(-1)! + 1;
   // For each feature, the signs that it has in the rows that favour each score.
   const signs = new Uint8Array(rows.numCols * width);
-  const indices = rows.layout === 'sparse' ? rows.indices : undefined;
   const rowsHave = (column: number, sign: number): number[] => scores.filter((k) => signs[column * width + k] & sign);
   const separates = (column: number): boolean => {
     if (scaling.inverseStd[column] === 0) return false;
@@ -130,27 +134,31 @@ function* byFeature({ rows, weights, scaling, scores, favoured }: SeparationProb
     return suits(up, down) || suits(down, up);
   };
   let candidate = 0;
-  for (let row = 0; row < rows.numRows; row++) {
-    const own = favoured(row);
-    const end = weights?.[row] === 0 ? 0 : rowStart(rows, row + 1);
-    for (let from = rowStart(rows, row), at = from; at < end; at++) {
-      if (rows.values[at] === 0) continue;
-      const first = (indices ? indices[at] : at - from) * width;
-      if (own === NEITHER) signs.fill(POSITIVE | NEGATIVE, first, first + width);
-      else signs[first + own] |= rows.values[at] > 0 ? POSITIVE : NEGATIVE;
+  const isRuledOut = yield* findInPages(rows, function* (page, firstRow): Steps<true | undefined> {
+    const indices = page.layout === 'sparse' ? page.indices : undefined;
+    for (let row = 0; row < page.numRows; row++) {
+      const own = favoured(firstRow + row);
+      const end = weights?.[firstRow + row] === 0 ? 0 : rowStart(page, row + 1);
+      for (let from = rowStart(page, row), at = from; at < end; at++) {
+        if (page.values[at] === 0) continue;
+        const first = (indices ? indices[at] : at - from) * width;
+        if (own === NEITHER) signs.fill(POSITIVE | NEGATIVE, first, first + width);
+        else signs[first + own] |= page.values[at] > 0 ? POSITIVE : NEGATIVE;
+      }
+      if (row % STEP < STEP - 1 && row < page.numRows - 1) continue;
+      // More rows can only rule a feature out.
+      while (candidate < rows.numCols && !separates(candidate)) candidate++;
+      if (candidate === rows.numCols) return true;
+      yield;
     }
-    if (row % STEP < STEP - 1 && row < rows.numRows - 1) continue;
-    // More rows can only rule a feature out.
-    while (candidate < rows.numCols && !separates(candidate)) candidate++;
-    if (candidate === rows.numCols) return undefined;
-    yield;
-  }
-  return candidate;
+    return undefined;
+  });
+  return isRuledOut ? undefined : candidate;
 }
 
 /** A feature whose coefficient has no finite optimum. In a wide model it finds only one that separates by itself. */
 export function* findSeparation(problem: SeparationProblem, fitted: Float64Array): Steps<number | undefined> {
-  const { rows, scaling, entries = rows.values.length } = problem;
+  const { rows, scaling, entries = entryCount(rows) } = problem;
   const isNarrow = scaling.size <= Math.max(FEW_WEIGHTS, Math.cbrt((entries * scaling.outputs) / 4));
   return yield* isNarrow ? byProjection(problem, fitted) : byFeature(problem);
 }

@@ -10,7 +10,8 @@ import type { ExplainOptions, Explanation } from '../definitions/models/explanat
 import type { SavedStage } from '../formats/saved-stage.js';
 import { BuiltInEstimator, BuiltInModel, transformAny } from '../framework/built-in.js';
 import { copyStages, type Model, type Transformer } from '../framework/stage.js';
-import { evaluateThrough, explainThrough, planStages, type SummaryOf } from '../pipeline/pipeline.js';
+import { evaluateThrough, explainThrough, type SummaryOf } from '../pipeline/pipeline.js';
+import { planStages } from '../pipeline/stages.js';
 import type { ParamMap } from './param-grid.js';
 import { bestPoint, candidateAt, gridOf, type SearchResult } from './search.js';
 import { type tunerParams, type TunerParams, withLoadedGrid, withSavedGrid } from './tuner-params.js';

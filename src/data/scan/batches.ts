@@ -1,10 +1,19 @@
-import { DataError } from '../../core/errors.js';
+import { DataError, OrthantError } from '../../core/errors.js';
 import { invalid } from '../../core/param.js';
 import { formatCount } from '../../core/text.js';
 import { DataFrame, type FrameInput } from '../frame.js';
 import { Scan } from './scan.js';
 
 type Batches = Iterable<FrameInput> | AsyncIterable<FrameInput>;
+
+function frameOf(batch: FrameInput, index: number): DataFrame {
+  try {
+    return DataFrame.from(batch);
+  } catch (cause) {
+    if (!(cause instanceof OrthantError)) throw cause;
+    throw new DataError(`batch ${index}: ${cause.message}`, { cause, column: cause.column });
+  }
+}
 
 /**
  * A scan of your own source, such as a database cursor. The function is called for each pass, and gives the same rows
@@ -27,7 +36,7 @@ export function scan(batches: () => Batches | Promise<Batches>): Scan {
       let count = 0;
       starts = [];
       for await (const batch of given) {
-        const frame = DataFrame.from(batch);
+        const frame = frameOf(batch, starts.length);
         starts.push(count);
         count += frame.count();
         onBytes(0);

@@ -11,7 +11,7 @@ export function* joinBatches(batches: DataFrame[]): Steps<DataFrame> {
   for (const batch of batches) schema.conform(batch, undefined);
   const pieces = batches.splice(0).map((batch) => new Map(schema.conform(batch, undefined).data));
   const columns: [string, ColumnData][] = [];
-  for (const name of [...(pieces[0]?.keys() ?? [])]) {
+  for (const name of pieces[0]?.keys() ?? []) {
     const parts = pieces.map((piece) => piece.get(name)!);
     for (const piece of pieces) piece.delete(name);
     const joined = yield* concatColumns(name, parts);

@@ -1,6 +1,6 @@
 import { requireRows } from '../../columns/access.js';
 import type { Row } from '../../columns/column.js';
-import { CellError, countingRowsOf, RowOrigins } from '../../columns/row-origins.js';
+import { RowOrigins } from '../../columns/row-origins.js';
 import { checkList, checkNumber, checkSeed, checkString, invalid } from '../../core/param.js';
 import { freshSeed, Random, type Seed } from '../../core/random.js';
 import { Run, type RunOptions } from '../../core/run.js';
@@ -8,6 +8,7 @@ import { Printable } from '../../core/text.js';
 import { DataFrame } from '../frame.js';
 import { checkShares, splitRowsAtRandom } from '../sampling.js';
 import { joinBatches } from './join-batches.js';
+import { placingErrors } from './places.js';
 import { Schema } from './schema.js';
 import type { BatchSource, ReadRequest } from './source.js';
 
@@ -24,23 +25,13 @@ export type Reader = (request: ReadRequest) => AsyncGenerator<DataFrame>;
 export interface Root {
   readonly source: BatchSource;
   readonly schema: Schema;
+  /** Whether a fit is looking out for types that change. */
+  readonly isWatched?: boolean;
 }
 
 const [LEAST_BATCH_BYTES, MOST_BATCH_BYTES] = [2 ** 12, 2 ** 23];
 /** A batch is this share of the budget, since several are on their way at once, and stages add columns to them. */
 const BATCH_SHARE = 1 / 64;
-
-/** Gives an error about a row of the batch that row's number and place in the source. */
-async function placingErrors<T>(root: Root, batch: DataFrame, work: () => T | Promise<T>): Promise<T> {
-  try {
-    return await countingRowsOf(batch, (async () => work())());
-  } catch (error) {
-    if (!(error instanceof CellError) || error.place !== undefined) throw error;
-    error.countIn(new RowOrigins(Infinity, root));
-    error.setPlace(await Promise.resolve(root.source.placeOf(error.row)).catch(() => root.source.name));
-    throw error;
-  }
-}
 
 /**
  * Rows that are read in batches, as often as they are needed, and so need not fit in memory. Nothing is read until
@@ -68,11 +59,14 @@ export class Scan extends Printable implements AsyncIterable<DataFrame> {
     const root = { source, schema: new Schema() };
     return new Scan(root, async function* (request) {
       let start = 0;
-      for await (const { data } of source.read(request)) {
+      // The first batch has all columns, so that an error about a wrong name can list them.
+      const columns = (): Wanted => (root.schema.isEmpty ? undefined : request.columns());
+      for await (const { data } of source.read({ ...request, columns })) {
         const count = data.values().next().value?.length ?? 0;
-        const batch = new DataFrame(data, new RowOrigins(count, root, start));
+        const batch = new DataFrame(data, new RowOrigins(count, source, start));
         start += count;
-        if (data.size > 0) yield await placingErrors(root, batch, () => root.schema.conform(batch, request.columns()));
+        if (data.size > 0)
+          yield await placingErrors(source, batch, () => root.schema.conform(batch, request.columns()));
       }
     });
   }
@@ -187,7 +181,7 @@ export class Scan extends Printable implements AsyncIterable<DataFrame> {
     use: (batch: DataFrame) => T | Promise<T>,
   ): AsyncGenerator<T> {
     for await (const batch of this.read(requestFor(run, columns && new Set(columns)))) {
-      if (batch.count() > 0) yield await placingErrors(this.root, batch, () => use(batch));
+      if (batch.count() > 0) yield await placingErrors(this.root.source, batch, () => use(batch));
       await run.pause();
     }
   }
@@ -202,8 +196,13 @@ export class Scan extends Printable implements AsyncIterable<DataFrame> {
     const { root, read } = this;
     return new Scan(root, async function* (request) {
       const step = start(request);
-      for await (const batch of read({ ...request, columns: () => needs(request.columns()) }))
-        yield await placingErrors(root, batch, () => step(batch));
+      for await (const batch of read({ ...request, columns: () => needs(request.columns()) })) {
+        const output = await placingErrors(root.source, batch, () => step(batch));
+        // A table that was built anew with as many rows counts as this one.
+        const isAnew = output.origins.table !== batch.origins.table && output.count() === batch.count();
+        // A frame made from no rows has no columns either.
+        if (output.data.size > 0) yield isAnew ? batch.withData(output.data) : output;
+      }
     });
   }
 

@@ -1,4 +1,5 @@
 import type { LinearWeights } from '../../kernels/backend.js';
+import { pagesOf } from '../../linalg/paged-rows.js';
 import type { PointwiseLoss } from '../../losses/pointwise.js';
 import { type NormalSums, storedSums, type WorkingSums } from '../../solvers/normal-matrix.js';
 import { isShort, WideRows } from '../../solvers/wide-rows.js';
@@ -25,7 +26,7 @@ export async function gramSource(
 ): Promise<GramSource> {
   const { features, labels, weights, totals } = instances;
   const { scatters } = await held.moments();
-  if (!isShort(totals.count, scatters.filter((scatter) => scatter > 0).length)) {
+  if (pagesOf(features.rows) || !isShort(totals.count, scatters.filter((scatter) => scatter > 0).length)) {
     return {
       gram: async (others) =>
         storedSums(

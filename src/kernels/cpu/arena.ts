@@ -66,6 +66,11 @@ export class Arena {
     return this.buffer.byteLength;
   }
 
+  /** The addresses from the first block to the end of the last. */
+  get used(): { start: number; end: number } {
+    return { start: FIRST_ADDRESS, end: this.blocks.at(-1)?.end ?? FIRST_ADDRESS };
+  }
+
   /** The block's content is whatever was there before. */
   allocate(bytes: number): number {
     const size = paddedSize(bytes);

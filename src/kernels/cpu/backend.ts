@@ -9,14 +9,12 @@ import type { Arena } from './arena.js';
 import { leaseArena, returnArena } from './lease.js';
 import { hireWorkers, threadsFor } from './pool.js';
 import { CpuRunner } from './runner.js';
-import { chooseLayout, createShard, entryBytes, type Shard, shardLimit } from './shard.js';
+import { ALIGNMENT, chooseLayout, createShard, entryBytes, type Shard, shardLimit } from './shard.js';
 import { streamRows, suitsStreaming } from './streamed.js';
 import { fillTiles, suitsTiles, tilesServe } from './tiling.js';
 
 /** Leaves most of an arena's 4 GiB to targets, weights and partial sums. */
 const SHARD_BYTES = 2 ** 30;
-/** The numbers in a SIMD vector. */
-const ALIGNMENT = 2;
 const ANY_JOB: Job = { width: 1, passes: Infinity, formsGram: true };
 
 async function hold(rows: Rows, run: Run, shardBytes: number, job: Job): Promise<HeldFeatures> {

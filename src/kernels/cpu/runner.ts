@@ -27,6 +27,11 @@ export interface HeldRows {
   readonly isStreamed?: boolean;
 }
 
+/** A part, and the rows in which its range counts. */
+export interface ShardPart extends Part<Shard, number> {
+  readonly rows: Rows;
+}
+
 /** A column is an address in its shard's arena. */
 export class CpuRunner implements PassRunner<Shard, number> {
   threads = 1;
@@ -51,18 +56,35 @@ export class CpuRunner implements PassRunner<Shard, number> {
 
   async sum(pass: Pass, parts: readonly Part<Shard, number>[], sums: CpuVector, input?: CpuVector): Promise<void> {
     for (const [index, part] of parts.entries()) {
-      const { arena } = part.block;
-      await arena.lend(async (allocate) => {
-        const prepared = await this.prepare(pass, part, allocate, input);
-        const address = await this.bring(sums, arena, allocate, index > 0);
-        const output = { address, length: sums.length, isNew: index === 0 };
-        if (this.takesSteps(prepared, part, sums.length)) await sumInSteps(prepared, part, output);
-        else await sumInLanes(prepared, part, output, prepared.sweep.workPerEntry);
-        const { place } = sums;
-        if (place instanceof Float64Array) await this.run.finish(arena.copyOut(address, place));
-        else if (place.arena !== arena) await this.copy({ arena, address }, place, sums.length);
-      });
+      const own = { arena: part.block.arena, parts: [{ ...part, rows: this.held.rows }] };
+      await this.sumInArena(pass, own, sums, input, index === 0);
     }
+  }
+
+  /** The vectors come to the arena once for all of its parts. */
+  sumInArena(
+    pass: Pass,
+    { arena, parts }: { readonly arena: Arena; readonly parts: Iterable<ShardPart> | AsyncIterable<ShardPart> },
+    sums: CpuVector,
+    given?: CpuVector,
+    isNew = true,
+  ): Promise<void> {
+    return arena.lend(async (allocate) => {
+      const input = given && { address: await this.bring(given, arena, allocate), length: given.length };
+      const address = await this.bring(sums, arena, allocate, !isNew);
+      for await (const part of parts) {
+        await arena.lend(async (allocateForPart) => {
+          const prepared = await this.prepare(pass, part, allocateForPart, input);
+          const output = { address, length: sums.length, isNew };
+          if (this.takesSteps(prepared, part, sums.length)) await sumInSteps(prepared, part, output);
+          else await sumInLanes(prepared, part, output, prepared.sweep.workPerEntry);
+        });
+        isNew = false;
+      }
+      const { place } = sums;
+      if (place instanceof Float64Array) await this.run.finish(arena.copyOut(address, place));
+      else if (place.arena !== arena) await this.copy({ arena, address }, place, sums.length);
+    });
   }
 
   dispose(): void {
@@ -71,13 +93,13 @@ export class CpuRunner implements PassRunner<Shard, number> {
 
   private async prepare(
     pass: Pass,
-    { block: shard, targets }: Part<Shard, number>,
+    { block: shard, targets, rows }: ShardPart,
     allocate: (bytes: number) => number,
-    given?: CpuVector,
+    given?: { readonly address: number; readonly length: number },
   ): Promise<ShardPass> {
-    const [{ rows, layout, shift, isStreamed }, { arena }] = [this.held, shard];
+    const [{ layout, shift, isStreamed }, { arena }] = [this.held, shard];
     const sweep = sweepFor(pass, rows, layout);
-    const input = given ? await this.bring(given, arena, allocate) : 0;
+    const input = given?.address ?? 0;
     const args = [...(sweep.args ?? [])];
     if (sweep.plan) {
       args.push(allocate(8 * sweep.plan.length));

@@ -9,6 +9,8 @@ import type { Tiling } from './tiling.js';
 const LAYOUT = { dense: 0, sparse: 1, pattern: 2 };
 export type Layout = keyof typeof LAYOUT;
 
+/** The numbers in a SIMD vector. */
+export const ALIGNMENT = 2;
 /** A row's targets and CSR pointer. */
 const BYTES_PER_ROW = 28;
 const SCAN_LENGTH = 2 ** 19;

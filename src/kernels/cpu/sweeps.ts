@@ -1,6 +1,6 @@
 // What each pass needs and costs as a call of its kernel, which the kernel's file in assembly/ describes.
 import { sum } from '../../linalg/arrays.js';
-import type { Rows } from '../../linalg/rows.js';
+import { type Rows, rowStart } from '../../linalg/rows.js';
 import { type LayerPlace, type Pass, SETTINGS, type SumsLayout, TOTALS } from '../pass.js';
 import { ROW_WORK } from './shares.js';
 
@@ -67,7 +67,7 @@ export function sweepFor(pass: Pass, rows: Rows, layout: SumsLayout): Sweep {
     case 'gram':
       return {
         scratchLength: 8 + 130 * (12 + (rows.layout === 'dense' ? rows.numCols : 0)),
-        workPerEntry: 2 + rows.values.length / rows.numRows / 2,
+        workPerEntry: 2 + rowStart(rows, rows.numRows) / rows.numRows / 2,
         workPerRow,
       };
   }

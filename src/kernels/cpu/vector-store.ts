@@ -188,6 +188,9 @@ class ArenaStore implements VectorStore<ArenaPlace> {
   }
 }
 
+/** The most that a solver's vectors of this length take. */
+export const solverBytes = (length: number): number => 8 * MOST_VECTORS * length;
+
 /** `beside` holds the rows. */
 export async function openVectorStore(length: number, beside: Arena, run: Run): Promise<VectorStore> {
   if (length > LONGEST) return new HostStore(run);

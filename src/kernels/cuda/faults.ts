@@ -1,5 +1,5 @@
 // What went wrong with the driver, and what to do about it.
-import { BackendError } from '../../core/errors.js';
+import { BackendError, DeviceMemoryError } from '../../core/errors.js';
 import { formatMegabytes } from '../../core/text.js';
 import type { Fault } from './protocol.js';
 
@@ -53,5 +53,5 @@ function describe(fault: Fault, isLost: boolean): string {
 }
 
 export function faultError(fault: Fault, isLost = false): BackendError {
-  return new BackendError(describe(fault, isLost));
+  return new (fault.kind === 'noMemory' ? DeviceMemoryError : BackendError)(describe(fault, isLost));
 }

@@ -1,4 +1,5 @@
 import type { Run } from '../../core/run.js';
+import { entryCount } from '../../linalg/paged-rows.js';
 import type { Rows } from '../../linalg/rows.js';
 import type { AffineWeights, Backend } from '../backend.js';
 import type { Encoding } from '../float32/encoding.js';
@@ -17,8 +18,9 @@ const CHEAP_WORK = 2 ** 27;
 const MAX_WASTE = 8;
 
 /** By columns a sparse Gram matrix costs features × entries, where the pairs within each row would do. */
-function canFormGram({ numRows, numCols, values }: Rows, device: Device): boolean {
-  const isCheap = numCols * values.length <= Math.max(CHEAP_WORK, (MAX_WASTE * values.length ** 2) / numRows);
+function canFormGram(rows: Rows, device: Device): boolean {
+  const [{ numRows, numCols }, entries] = [rows, entryCount(rows)];
+  const isCheap = numCols * entries <= Math.max(CHEAP_WORK, (MAX_WASTE * entries ** 2) / numRows);
   return isCheap && (numCols + 2) ** 2 <= device.maxTensorSize();
 }
 

@@ -1,4 +1,4 @@
-import { BackendError, firstLineOf, OrthantError } from '../../core/errors.js';
+import { deviceFailure, firstLineOf, OrthantError } from '../../core/errors.js';
 import { engineOf, type KernelBackend, type Tensor, type Tf } from './library.js';
 
 /** Float32 holds whole numbers exactly up to here, and WebGL keeps indices as floats. */
@@ -123,6 +123,6 @@ export class Workspace {
   private failure(cause?: unknown): OrthantError {
     if (cause instanceof OrthantError) return cause;
     const problem = this.device.isLost?.() ? 'its context was lost' : firstLineOf(cause);
-    return new BackendError(`the ${this.device.kind} device failed: ${problem}`, { cause });
+    return deviceFailure(this.device.kind, problem, cause);
   }
 }

@@ -1,4 +1,4 @@
-import { BackendError, messageOf } from '../../core/errors.js';
+import { BackendError, messageOf, OUT_OF_MEMORY } from '../../core/errors.js';
 import { isNode } from '../../core/platform.js';
 import { describeRenderer, isSoftware } from '../hardware.js';
 import { type Device, MAX_TENSOR_SIZE } from './device.js';
@@ -50,7 +50,7 @@ export function webglDevice(tf: Tf, instance: KernelBackend): Device {
     isLost: () => gl.isContextLost(),
     watch(work) {
       work();
-      return Promise.resolve(outOfMemory(gl) ? 'it is out of memory' : undefined);
+      return Promise.resolve(outOfMemory(gl) ? OUT_OF_MEMORY : undefined);
     },
     abandonReads: () => void (backend.gpgpu.itemsToPoll = []),
     trim: () => emptyPool(backend),

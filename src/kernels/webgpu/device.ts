@@ -1,5 +1,5 @@
 // A WebGPU device that runs lists of commands in order, and turns its silent faults into errors.
-import { BackendError, firstLineOf, OrthantError } from '../../core/errors.js';
+import { deviceFailure, firstLineOf, OrthantError, OUT_OF_MEMORY } from '../../core/errors.js';
 import { nextTurn } from '../../core/platform.js';
 import type { Command, Executor } from '../gpu/workspace.js';
 import { isSoftware } from '../hardware.js';
@@ -60,7 +60,7 @@ export class WebgpuDevice implements Executor<Launch>, DeviceState {
       // A read-back can fail just before the loss is announced.
       await nextTurn();
       const problem = this.isLost ? 'its context was lost' : firstLineOf(cause);
-      throw new BackendError(`the webgpu device failed: ${problem}`, { cause });
+      throw deviceFailure('webgpu', problem, cause);
     } finally {
       for (const { at } of freed) {
         this.arrays.get(at.buffer)?.destroy();
@@ -122,7 +122,7 @@ export class WebgpuDevice implements Executor<Launch>, DeviceState {
       errors = ERROR_FILTERS.map(() => gpu.popErrorScope().catch(() => null));
     }
     return Promise.all(errors).then(([memory, ...others]) => {
-      const problem = memory ? 'it is out of memory' : others.find(Boolean)?.message;
+      const problem = memory ? OUT_OF_MEMORY : others.find(Boolean)?.message;
       if (problem) throw new Error(problem);
     });
   }

@@ -1,0 +1,160 @@
+import { describe, expect, test } from 'vitest';
+import { Random } from '../../src/core/random.js';
+import * as ml from '../../src/index.js';
+import { inBatches } from '../support/batches.js';
+import { expectClose } from '../support/close.js';
+import { bytesOf } from '../support/files.js';
+
+const { DataFrame, LogisticRegression, Pipeline, StringIndexer, VectorAssembler } = ml;
+
+const random = new Random(2);
+const ads = DataFrame.from(
+  Array.from({ length: 600 }, (_, row) => {
+    const [site, price] = [random.below(3 + Math.floor(row / 100)), random.normal()];
+    const words = ['buy', 'now', 'free', 'shoes', 'cheap'].filter(() => random.uniform() < 0.5);
+    return {
+      site: `s${site}`,
+      device: row % 13 === 0 ? null : ['phone', 'desk'][random.below(2)],
+      price: row % 17 === 0 ? null : price,
+      hour: random.below(24),
+      text: words.join(' '),
+      unused: { row },
+      label: Number((site % 2) + price + words.length / 3 + random.normal() > 1.2),
+    };
+  }),
+);
+
+const logistic = new LogisticRegression({ regParam: 0.01 });
+const indexer = (inputCol, handleInvalid = 'keep') =>
+  new StringIndexer({ inputCol, outputCol: `${inputCol}Index`, handleInvalid });
+const assembler = (...inputCols) => new VectorAssembler({ inputCols, outputCol: 'features' });
+const imputer = new ml.Imputer({ inputCol: 'price', outputCol: 'filled' });
+const Pair = ml.defineStage({
+  type: 'test.Pair',
+  inputs: { hour: 'number' },
+  outputs: { pair: 'vector' },
+  fit: (frame) => Math.max(...frame.column('hour')),
+  row: ({ hour }, _, most) => ({ pair: [hour / most, hour % 2] }),
+});
+
+class Late extends ml.Transformer {
+  async transform(frame) {
+    return frame.collect().map(({ hour, label }) => ({ late: Number(hour > 18), label }));
+  }
+}
+
+/** With the passes that each takes before its last estimator. */
+const PIPELINES = {
+  hashed: [0, new ml.FeatureHasher({ inputCols: ['site', 'device', 'price'], numFeatures: 2 ** 13 }), logistic],
+  'independent stages': [
+    1,
+    indexer('site'),
+    indexer('device'),
+    imputer,
+    assembler('siteIndex', 'deviceIndex', 'filled'),
+    logistic,
+  ],
+  'stages that build on each other': [
+    3,
+    indexer('site'),
+    new ml.OneHotEncoder({ inputCol: 'siteIndex', outputCol: 'sites' }),
+    imputer,
+    new VectorAssembler({ inputCols: ['sites', 'filled'], outputCol: 'raw' }),
+    new ml.StandardScaler({ inputCol: 'raw', outputCol: 'features' }),
+    logistic,
+  ],
+  'rows that an earlier stage skips': [
+    2,
+    indexer('device', 'skip'),
+    imputer,
+    assembler('deviceIndex', 'filled'),
+    logistic,
+  ],
+  text: [
+    2,
+    new ml.Tokenizer({ inputCol: 'text', outputCol: 'words' }),
+    new ml.CountVectorizer({ inputCol: 'words', outputCol: 'counts' }),
+    new ml.IDF({ inputCol: 'counts', outputCol: 'features' }),
+    logistic,
+  ],
+  'a formula': [1, new ml.RFormula({ formula: 'label ~ site + hour' }), logistic],
+  'a pipeline within': [
+    1,
+    new Pipeline({ stages: [indexer('site'), imputer] }),
+    assembler('siteIndex', 'filled'),
+    logistic,
+  ],
+  'a model that feeds another': [
+    undefined,
+    assembler('hour'),
+    new ml.LinearRegression({ predictionCol: 'guess' }),
+    new VectorAssembler({ inputCols: ['guess'], outputCol: 'second' }),
+    logistic.copy({ featuresCol: 'second' }),
+  ],
+  "a user's class": [0, new Late(), assembler('late'), logistic],
+};
+
+const probabilities = async (model) => [...(await model.transform(ads)).column('probability')];
+
+describe.each([
+  ['within the budget', undefined],
+  ['beyond it', 16_000],
+])('%s', (_, memory) => {
+  test.each(Object.entries(PIPELINES))(
+    'a pipeline of %s reads once and gives the same model',
+    async (_name, [passes, ...stages]) => {
+      const [pipeline, source, seen] = [new Pipeline({ stages }), inBatches(ads), [0]];
+      const onProgress = ({ stage, pass }) => stage === 'Pipeline' && seen.push(pass);
+      const [whole, streamed] = [await pipeline.fit(ads), await pipeline.fit(source, { memory, onProgress })];
+      expectClose(await probabilities(streamed), await probabilities(whole), 1e-7);
+      expect(streamed.state.inputs).toEqual(whole.state.inputs);
+      expect(source.reads).toBe(1);
+      if (passes !== undefined) expect(Math.max(...seen)).toBe(passes + 1);
+    },
+  );
+});
+
+test('a stage from defineStage is fitted on a frame of its columns', async () => {
+  const pipeline = new Pipeline({
+    stages: [indexer('site'), new Pair(), indexer('device'), assembler('pair', 'siteIndex'), logistic],
+  });
+  const [whole, streamed] = [await pipeline.fit(ads), await pipeline.fit(inBatches(ads))];
+  expectClose(await probabilities(streamed), await probabilities(whole));
+  expect(streamed.state.inputs).toEqual(whole.state.inputs);
+});
+
+test('transform gives a scan, which reads nothing yet', async () => {
+  const model = await new Pipeline({ stages: PIPELINES['rows that an earlier stage skips'].slice(1) }).fit(ads);
+  const source = inBatches(ads);
+  const output = await model.transform(source);
+  expect(source.reads).toBe(0);
+  expect((await output.toFrame()).collect()).toEqual((await model.transform(ads)).collect());
+});
+
+test("a later stage's error names the row of the source, whatever was skipped or stored before", async () => {
+  const frame = ads.withColumn('hour', ({ hour }, row) => (row === 555 ? null : hour));
+  const rows = ml.scan(() => [frame.slice(0, 500), frame.slice(500)]);
+  const pipeline = new Pipeline({ stages: [indexer('device', 'skip'), assembler('deviceIndex', 'hour'), logistic] });
+  const message = expect.stringMatching(/^VectorAssembler: .*row 555.* The row is at batch 1, row 55\.$/);
+  await expect(pipeline.fit(rows, { memory: 16_000 })).rejects.toMatchObject({ row: 555, message });
+});
+
+test('a type that shows only in later rows is that of all rows', async () => {
+  const texts = ['size,kind,label\n1,,0\n2,,1\n1,,1\n', 'size,kind,label\n2.5,a,0\n1,b,1\n2,a,0\n'];
+  const batches = await Promise.all(texts.map((text) => ml.readCsv(bytesOf(text))));
+  const formula = new ml.RFormula({ formula: 'label ~ kind + sizeIndex', handleInvalid: 'keep' });
+  const pipeline = new Pipeline({ stages: [indexer('size'), formula, logistic] });
+  const frame = await ml.readCsv(bytesOf(texts[0] + texts[1].replace(/.*\n/, '')));
+  const [whole, streamed] = [await pipeline.fit(frame), await pipeline.fit(ml.scan(() => batches))];
+  expect(streamed.stages[0].labels).toEqual(['1.0', '2.0', '2.5']);
+  expectClose(streamed.stages[2].coefficients, whole.stages[2].coefficients);
+});
+
+test('integers that turn into floats cost a fit on numbers no second pass', async () => {
+  const batches = await Promise.all(
+    ['x,label\n1,0\n2,1\n', 'x,label\n2.5,0\n'].map((text) => ml.readCsv(bytesOf(text))),
+  );
+  let reads = 0;
+  await new Pipeline({ stages: [assembler('x'), logistic] }).fit(ml.scan(() => (reads++, batches)));
+  expect(reads).toBe(1);
+});
