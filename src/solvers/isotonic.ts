@@ -10,6 +10,15 @@ export interface Staircase {
   readonly predictions: Float64Array;
 }
 
+/** Rows, or sums of rows that have one feature value. */
+export interface Points {
+  readonly features: Float64Array;
+  /** Σ w·y. */
+  readonly sums: Float64Array;
+  /** All 1 if absent. */
+  readonly weights: Float64Array | undefined;
+}
+
 /** The places of a run's Σ w·y, its Σ w, and its first and last feature. */
 const [SUM, WEIGHT, FIRST, LAST, RUN_SIZE] = [0, 1, 2, 3, 4];
 
@@ -20,7 +29,7 @@ class FlatRuns {
   constructor(private readonly sign: number) {}
 
   /** Takes a block of rows from `start`, whose features are above all earlier ones. Returns where the next begins. */
-  add({ keys, order }: Sorted, start: number, labels: Float64Array, weights: Float64Array | undefined): number {
+  add({ keys, order }: Sorted, start: number, { sums, weights }: Points): number {
     const { sign, stack } = this;
     const stop = Math.min(keys.length, start + NUMBERS_PER_BLOCK);
     stack.reserve(RUN_SIZE * (stop - start));
@@ -33,9 +42,8 @@ class FlatRuns {
       let sum = 0;
       let weight = 0;
       do {
-        const own = weights ? weights[order[i]] : 1;
-        sum += sign * labels[order[i]] * own;
-        weight += own;
+        sum += sign * sums[order[i]];
+        weight += weights ? weights[order[i]] : 1;
       } while (++i < keys.length && keys[i] === last);
       if (weight === 0) continue;
       while (end > 0 && runs[end - RUN_SIZE + SUM] / runs[end - RUN_SIZE + WEIGHT] >= sum / weight) {
@@ -73,19 +81,22 @@ class FlatRuns {
   }
 }
 
-/** The monotone function of least weighted squared error. One pile of rows at a time is sorted and pooled, in cache. */
-export function* fitMonotone(
-  features: Float64Array,
-  labels: Float64Array,
-  weights: Float64Array | undefined,
-  isRising: boolean,
-): Steps<Staircase> {
-  const runs = new FlatRuns(isRising ? 1 : -1);
-  const piles = yield* dealByKey(weights ? [features, labels, weights] : [features, labels]);
+/** Visits the points by rising feature. One pile at a time is sorted and used, in cache. Ties keep their order. */
+export function* sortedPiles(
+  { features, sums, weights }: Points,
+  visit: (sorted: Sorted, pile: Points) => Steps<void>,
+): Steps<void> {
+  const piles = yield* dealByKey(weights ? [features, sums, weights] : [features, sums]);
   const room = sortingRoom(Math.max(...piles.map(([keys]) => keys.length)));
-  for (const [keys, ownLabels, ownWeights] of piles) {
-    const sorted = yield* sortWithOrder(keys, room);
-    for (let start = 0; start < keys.length; yield) start = runs.add(sorted, start, ownLabels, ownWeights);
-  }
+  for (const pile of piles)
+    yield* visit(yield* sortWithOrder(pile[0], room), { features: pile[0], sums: pile[1], weights: pile[2] });
+}
+
+/** The monotone function of least weighted squared error. */
+export function* fitMonotone(points: Points, isRising: boolean): Steps<Staircase> {
+  const runs = new FlatRuns(isRising ? 1 : -1);
+  yield* sortedPiles(points, function* (sorted, pile) {
+    for (let start = 0; start < sorted.keys.length; yield) start = runs.add(sorted, start, pile);
+  });
   return yield* runs.staircase();
 }
