@@ -4,9 +4,11 @@ import type { Arena } from '../kernels/cpu/arena.js';
 import { type ArenaTask, runTasks } from '../kernels/cpu/pool.js';
 import type { View } from '../kernels/cpu/record.js';
 import { BinMatrix, Column, CONTINUOUS, NO_COLUMN, RANKED, SUBSETS } from '../kernels/cpu/tree-records.js';
+import type { Call } from '../kernels/cpu/worker.js';
 import { inRanges } from '../linalg/ranges.js';
 import { type Rows, rowStart, type SparseRows } from '../linalg/rows.js';
 import { binOf, type Bins } from './binning.js';
+import { allOf, type BlockVisitor, countValues, onPicks, risingParts } from './feature-source.js';
 import type { TreeLearner } from './learner.js';
 
 export type MatrixView = View<typeof BinMatrix.fields>;
@@ -15,6 +17,13 @@ export type MatrixView = View<typeof BinMatrix.fields>;
 const [PIECES, PIECE_BYTES] = [32, 2 ** 18];
 /** A loop copies this many values in the time that making a view of them takes. */
 const SHORT_RUN = 32;
+
+/** A matrix whose rows arrive in blocks. */
+export interface OpenMatrix {
+  readonly fill: BlockVisitor;
+  /** To be called after the last block. */
+  close(): Steps<MatrixView>;
+}
 
 export interface ColumnRules {
   /** Whether every subset of so many categories is tried, and not only those along a ranking. */
@@ -48,7 +57,7 @@ const binBytesOf = ({ mostBins }: TreeLearner): number => (mostBins <= 2 ** 8 ? 
 /** The most that a row of `features` takes when it is binned. */
 export function binnedBytes(learner: TreeLearner): (row: number) => number {
   const { features } = learner.task.rows;
-  if (features.layout === 'sparse') return (row) => 4 * (features.starts[row + 1] - features.starts[row] + 1);
+  if (features.layout === 'sparse') return (row) => 4 * (features.lengthOf(row) + 1);
   const bytes = 2 * learner.record.numColumns * binBytesOf(learner);
   return () => bytes;
 }
@@ -70,26 +79,34 @@ function stage(
   }
 }
 
-async function binDense(learner: TreeLearner, arena: Arena, matrix: MatrixView, source: Uint32Array): Promise<void> {
-  const { features } = learner.task.rows;
-  const [rowBytes, bytes] = [8 * features.numCols, source.length * matrix.numColumns * matrix.binBytes];
+function openDense(learner: TreeLearner, arena: Arena, matrix: MatrixView, all: Uint32Array): OpenMatrix {
+  const { numCols } = learner.task.rows.features;
+  const [rowBytes, bytes] = [8 * numCols, all.length * matrix.numColumns * matrix.binBytes];
   [matrix.values, matrix.byColumn] = [arena.allocate(bytes), arena.allocate(bytes)];
   const pieceRows = Math.ceil(PIECE_BYTES / rowBytes);
-  const bufferRows = Math.min(source.length, PIECES * pieceRows);
+  const bufferRows = Math.min(all.length, PIECES * pieceRows);
   const buffer = arena.allocate(bufferRows * rowBytes);
-  for (let first = 0; first < source.length; first += bufferRows) {
-    const tasks: ArenaTask[] = [];
-    for (let start = first; start < Math.min(source.length, first + bufferRows); start += pieceRows) {
-      const [picks, values] = [source.subarray(start, start + pieceRows), buffer + (start - first) * rowBytes];
-      function* prepare(): Steps<void> {
-        stage(features, features.values, picks, arena.float64(values, picks.length * features.numCols));
-        yield;
+  const fill = onPicks(all, async (block, source, offset) => {
+    for (let first = 0; first < source.length; first += bufferRows) {
+      const tasks: ArenaTask[] = [];
+      for (let start = first; start < Math.min(source.length, first + bufferRows); start += pieceRows) {
+        const [picks, values] = [source.subarray(start, start + pieceRows), buffer + (start - first) * rowBytes];
+        function* prepare(): Steps<void> {
+          stage(block, block.values, picks, arena.float64(values, picks.length * numCols));
+          yield;
+        }
+        const call: Call = ['binRows', matrix.address, values, rowBytes, offset + start, picks.length];
+        tasks.push({ arena, calls: [call], prepare });
       }
-      tasks.push({ arena, calls: [['binRows', matrix.address, values, rowBytes, start, picks.length]], prepare });
+      await runTasks(tasks, learner.threads, learner.run);
     }
-    await runTasks(tasks, learner.threads, learner.run);
+  });
+  function* close(): Steps<MatrixView> {
+    arena.free(buffer);
+    yield;
+    return matrix;
   }
-  arena.free(buffer);
+  return { fill, close };
 }
 
 /** Some sparse rows that make one task, and their place in the arena. */
@@ -116,47 +133,86 @@ function sparsePiece(features: SparseRows, source: Uint32Array, arena: Arena, ta
   return { count, task, blocks: [values, indices, ends] };
 }
 
-async function binSparse(learner: TreeLearner, arena: Arena, matrix: MatrixView, source: Uint32Array): Promise<void> {
-  const features = learner.task.rows.features as SparseRows;
-  let entries = 0;
-  for (let i = 0; i < source.length; i++) entries += features.starts[source[i] + 1] - features.starts[source[i]];
-  const [cells, starts] = [arena.allocate(4 * entries), arena.allocate(4 * (source.length + 1))];
-  [matrix.values, matrix.starts] = [cells, starts];
-  const columnOfFeature = arena.allocate(4 * features.numCols);
-  const table = arena.uint32(columnOfFeature, features.numCols).fill(NO_COLUMN);
-  learner.bins.features.forEach((feature, column) => (table[feature] = column));
-  arena.uint32(starts, 1)[0] = 0;
-  for (let next = 0, done = 0, stored = 0; next < source.length;) {
+/** Sparse rows that are stored one after another: the rows `firstRow … endRow` in the cells `firstCell … endCell`. */
+type Stretch = Record<'firstRow' | 'endRow' | 'firstCell' | 'endCell', number>;
+
+async function extend(
+  stretch: Stretch,
+  { learner, arena, matrix, tables }: { learner: TreeLearner; arena: Arena; matrix: MatrixView; tables: number[] },
+  block: SparseRows,
+  source: Uint32Array,
+): Promise<void> {
+  for (let next = 0; next < source.length;) {
     const pieces: SparsePiece[] = [];
     for (; pieces.length < PIECES && next < source.length; next += pieces.at(-1)!.count)
-      pieces.push(sparsePiece(features, source.subarray(next), arena, [matrix.address, columnOfFeature]));
+      pieces.push(sparsePiece(block, source.subarray(next), arena, tables));
     await runTasks(
       pieces.map((piece) => piece.task),
       learner.threads,
       learner.run,
     );
     for (const { count, blocks } of pieces) {
-      const [ends, allEnds] = [arena.uint32(blocks[2], count), arena.uint32(starts + 4 * (done + 1), count)];
+      const { endRow, endCell } = stretch;
+      const [ends, allEnds] = [arena.uint32(blocks[2], count), arena.uint32(matrix.starts + 4 * (endRow + 1), count)];
       const kept = ends[count - 1];
-      arena.uint32(cells + 4 * stored, kept).set(arena.uint32(blocks[1], kept));
-      for (let i = 0; i < count; i++) allEnds[i] = stored + ends[i];
-      [stored, done] = [stored + kept, done + count];
-      for (const block of blocks) arena.free(block);
+      arena.uint32(matrix.values + 4 * endCell, kept).set(arena.uint32(blocks[1], kept));
+      for (let i = 0; i < count; i++) allEnds[i] = endCell + ends[i];
+      [stretch.endRow, stretch.endCell] = [endRow + count, endCell + kept];
+      for (const address of blocks) arena.free(address);
     }
   }
-  arena.free(columnOfFeature);
 }
 
-/** Bins the rows `start … end` into an arena that has the `Column` records at `columns`. */
-export async function storeMatrix(
+/** Moves a stretch's cells down to `to`, and returns where they then end. */
+function* moveDown(arena: Arena, matrix: MatrixView, stretch: Stretch, to: number): Steps<number> {
+  const { firstRow, endRow, firstCell, endCell } = stretch;
+  if (to === firstCell) return endCell;
+  yield* inRanges(endCell - firstCell, 0, (start, end) =>
+    arena.uint32(matrix.values, endCell).copyWithin(to + start, firstCell + start, firstCell + end),
+  );
+  yield* inRanges(endRow - firstRow, 0, (start, end) => {
+    const ends = arena.uint32(matrix.starts + 4 * (firstRow + 1), end);
+    for (let i = start; i < end; i++) ends[i] -= firstCell - to;
+  });
+  return to + endCell - firstCell;
+}
+
+function openSparse(learner: TreeLearner, arena: Arena, matrix: MatrixView, all: Uint32Array): OpenMatrix {
+  const { features } = learner.task.rows;
+  // Held-out rows arrive among the others, so each kind starts with room for all that it could store.
+  let cells = 0;
+  const parts = risingParts(all).map(({ part, offset }) => {
+    const stretch = { firstRow: offset, endRow: offset, firstCell: cells, endCell: cells };
+    cells += countValues(features, part);
+    return { part, stretch };
+  });
+  [matrix.values, matrix.starts] = [arena.allocate(4 * cells), arena.allocate(4 * (all.length + 1))];
+  arena.uint32(matrix.starts, 1)[0] = 0;
+  const columnOfFeature = arena.allocate(4 * features.numCols);
+  const table = arena.uint32(columnOfFeature, features.numCols).fill(NO_COLUMN);
+  learner.bins.features.forEach((feature, column) => (table[feature] = column));
+  const target = { learner, arena, matrix, tables: [matrix.address, columnOfFeature] };
+  const fillers = parts.map(({ part, stretch }) =>
+    onPicks(part, (block, picks) => extend(stretch, target, block as SparseRows, picks)),
+  );
+  function* close(): Steps<MatrixView> {
+    let end = 0;
+    for (const { stretch } of parts) end = yield* moveDown(arena, matrix, stretch, end);
+    arena.free(columnOfFeature);
+    return matrix;
+  }
+  return { fill: allOf(fillers), close };
+}
+
+/** Room for the rows `start … end`, in an arena that has the `Column` records at `columns`. */
+export function openMatrix(
   learner: TreeLearner,
   { arena, columns }: { readonly arena: Arena; readonly columns: number },
   start: number,
   end: number,
-): Promise<MatrixView> {
+): OpenMatrix {
   const { numColumns, cellBytes, isSparse } = learner.record;
   const shape = { firstRow: start, numRows: end - start, binBytes: binBytesOf(learner), numColumns, cellBytes };
   const matrix = BinMatrix.create(arena, { ...shape, columns });
-  await (isSparse ? binSparse : binDense)(learner, arena, matrix, learner.task.rows.source.subarray(start, end));
-  return matrix;
+  return (isSparse ? openSparse : openDense)(learner, arena, matrix, learner.task.rows.source.subarray(start, end));
 }

@@ -6,7 +6,8 @@ import { type ArenaTask, runTasks } from '../kernels/cpu/pool.js';
 import { ROOM_BYTES, Tree } from '../kernels/cpu/tree-records.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { inRanges } from '../linalg/ranges.js';
-import { binnedBytes, type MatrixView, storeColumns, storeMatrix } from './bin-matrix.js';
+import { binnedBytes, type MatrixView, openMatrix, storeColumns } from './bin-matrix.js';
+import { allOf, type BlockVisitor } from './feature-source.js';
 import type { NodeView, TreeLearner } from './learner.js';
 
 /** Bins stay in the learner's memory while they and the rest of the fit take at most `local` bytes. */
@@ -155,8 +156,13 @@ class ShardedStore implements BinStore {
   }
 }
 
-/** Where each shard ends, or nothing if the bins need no shards. */
-function* cutShards(learner: TreeLearner): Steps<number[]> {
+export interface BinPlan {
+  readonly bytes: number;
+  /** Where each shard ends, or nothing if the bins need no shards. */
+  readonly ends: readonly number[];
+}
+
+export function* planBins(learner: TreeLearner): Steps<BinPlan> {
   const [{ source }, bytesOf] = [learner.task.rows, binnedBytes(learner)];
   const ends: number[] = [];
   let [total, shardStart] = [0, 0];
@@ -166,8 +172,7 @@ function* cutShards(learner: TreeLearner): Steps<number[]> {
       total += bytesOf(source[i]);
     }
   });
-  const others = learner.treeBytes + learner.criterion.rowBytes * source.length;
-  return total + others <= binLimits.local ? [] : [...ends, source.length];
+  return { bytes: total, ends: total + learner.stateBytes <= binLimits.local ? [] : [...ends, source.length] };
 }
 
 /** For a sparse node with few rows, whose columns are found from its entries. */
@@ -181,20 +186,27 @@ function* storeColumnOfCell({ arena, bins }: TreeLearner): Steps<number> {
   return address;
 }
 
-export async function openBinStore(learner: TreeLearner, lease: (bytes: number) => Promise<Arena>): Promise<BinStore> {
+/** Bins all rows in one pass, which also serves the `others`. */
+export async function openBinStore(
+  learner: TreeLearner,
+  { ends }: BinPlan,
+  lease: (bytes: number) => Promise<Arena>,
+  others: readonly BlockVisitor[],
+): Promise<BinStore> {
   const { record, run } = learner;
-  const ends = await run.finish(cutShards(learner));
-  if (ends.length === 0) {
-    const home = { arena: learner.arena, columns: record.columns };
-    record.matrix = (await storeMatrix(learner, home, 0, learner.numRows)).address;
-    if (record.isSparse) record.columnOfCell = await run.finish(storeColumnOfCell(learner));
-    return localStore(learner);
+  const isLocal = ends.length === 0;
+  const opened = [];
+  for (const [i, end] of (isLocal ? [learner.numRows] : ends).entries()) {
+    const arena = isLocal ? learner.arena : await lease(binLimits.shard);
+    const columns = isLocal ? record.columns : await run.finish(storeColumns(arena, learner.bins, learner.criterion));
+    opened.push({ arena, ...openMatrix(learner, { arena, columns }, ends[i - 1] ?? 0, end) });
+    await run.pause();
   }
+  await learner.task.rows.features.each(allOf([...opened.map(({ fill }) => fill), ...others]));
   const shards: Shard[] = [];
-  for (const [i, end] of ends.entries()) {
-    const arena = await lease(binLimits.shard);
-    const columns = await run.finish(storeColumns(arena, learner.bins, learner.criterion));
-    shards.push({ arena, matrix: await storeMatrix(learner, { arena, columns }, ends[i - 1] ?? 0, end) });
-  }
-  return new ShardedStore(learner, shards);
+  for (const { arena, close } of opened) shards.push({ arena, matrix: await run.finish(close()) });
+  if (!isLocal) return new ShardedStore(learner, shards);
+  record.matrix = shards[0].matrix.address;
+  if (record.isSparse) record.columnOfCell = await run.finish(storeColumnOfCell(learner));
+  return localStore(learner);
 }

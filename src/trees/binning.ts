@@ -3,8 +3,9 @@ import { Growable } from '../core/growable.js';
 import type { Steps } from '../core/run.js';
 import { findNonFinite } from '../linalg/arrays.js';
 import { inRanges } from '../linalg/ranges.js';
-import { type Entry, entryAt, rowStart } from '../linalg/rows.js';
-import { type Binning, findThresholds, type TrainingRows, type Workers } from './thresholds.js';
+import { type Entry, type Rows, rowStart } from '../linalg/rows.js';
+import { onPicks, type TrainingRows } from './feature-source.js';
+import { type Binning, findThresholds, type Workers } from './thresholds.js';
 
 /** An infinity, or a value that is none of its feature's categories. */
 export class UnbinnableValue extends Error {
@@ -36,12 +37,18 @@ function hasFiniteSum(values: Float64Array, start: number, end: number): boolean
   return Number.isFinite(even + odd) && findNonFinite(values, at, end) < 0;
 }
 
-/** Marks the features that have NaN. `categories` has the number for each feature, and 0 for a continuous one. */
-function* markMissing(rows: TrainingRows, categories: Uint32Array, hasMissing: Uint8Array): Steps<void> {
-  const { features, source } = rows;
+/** For each feature its number of categories, or 0 for a continuous one, and whether it has had NaN. */
+interface Findings {
+  readonly categories: Uint32Array;
+  readonly hasCategories: boolean;
+  readonly missing: Uint8Array;
+}
+
+/** Checks the rows `source` of a block, and marks the features that have NaN. */
+function* markMissing(features: Rows, source: Uint32Array, firstRow: number, findings: Findings): Steps<void> {
+  const { categories, hasCategories, missing } = findings;
   const { values } = features;
   const indices = features.layout === 'sparse' ? features.indices : undefined;
-  const hasCategories = categories.some(Boolean);
   yield* inRanges(source.length, values.length / features.numRows, (start, end) => {
     // The rows in between may have no say, but a clean range is the usual case and the quickest to check.
     if (
@@ -54,9 +61,9 @@ function* markMissing(rows: TrainingRows, categories: Uint32Array, hasMissing: U
       for (let at = first; at < last; at++) {
         const x = values[at];
         const feature = indices ? indices[at] : at - first;
-        if (Number.isNaN(x)) hasMissing[feature] = 1;
+        if (Number.isNaN(x)) missing[feature] = 1;
         else if (categories[feature] ? x >>> 0 !== x || x >= categories[feature] : !Number.isFinite(x))
-          throw new UnbinnableValue(entryAt(features, at));
+          throw new UnbinnableValue({ row: firstRow + source[i], column: feature, value: x });
       }
     }
   });
@@ -74,13 +81,15 @@ export async function chooseBins(
   const { source, weights } = task.rows;
   const rows = { ...task.rows, source: source.subarray(0, numLearnt), weights: weights?.subarray(0, numLearnt) };
   const missing = new Uint8Array(categories.length);
-  for (const part of [rows.source, source.subarray(numLearnt)])
-    await workers.run.finish(markMissing({ ...rows, source: part }, categories, missing));
+  const findings = { categories, hasCategories: categories.some(Boolean), missing };
+  const inspect = onPicks(source, (block, picks, _start, firstRow) =>
+    workers.run.finish(markMissing(block, picks, firstRow, findings)),
+  );
   const [features, firstThresholds] = [new Growable(Int32Array), new Growable(Int32Array)];
   const [numBins, firstCells] = [new Growable(Uint32Array), new Growable(Uint32Array)];
   const [thresholds, hasMissing] = [new Growable(Float64Array), new Growable(Uint8Array)];
   let cells = 1;
-  await findThresholds(rows, task, workers, (feature, cuts) => {
+  const take = (feature: number, cuts: Float64Array): void => {
     const count = categories[feature] || cuts.length + 1;
     if (count + missing[feature] < 2) return;
     features.push(feature);
@@ -93,7 +102,8 @@ export async function chooseBins(
     for (let i = 0; i < cuts.length; i++) thresholds.push(cuts[i]);
     // The last bin's end, which is the threshold that sets only NaN apart.
     thresholds.push(Infinity);
-  });
+  };
+  await findThresholds(rows, task, workers, take, inspect);
   firstCells.push(cells);
   return {
     features: features.finish(),
@@ -112,7 +122,7 @@ export function binOf({ numBins, firstThresholds, thresholds }: Bins, column: nu
   let low = first;
   for (let count = numBins[column]; count > 1;) {
     const half = count >> 1;
-    if (x > thresholds[low + half - 1]) low += half;
+    low += half & -Number(x > thresholds[low + half - 1]);
     count -= half;
   }
   return low - first;

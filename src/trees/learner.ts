@@ -1,5 +1,6 @@
 // What the trees of one fit share: the binned rows, the criterion, and memory for the threads.
 import type { Run } from '../core/run.js';
+import { formatCount, formatMegabytes } from '../core/text.js';
 import type { Arena } from '../kernels/cpu/arena.js';
 import { leaseArena, returnArena } from '../kernels/cpu/lease.js';
 import { hireWorkers, runTasks, threadsFor } from '../kernels/cpu/pool.js';
@@ -17,9 +18,11 @@ import {
 } from '../kernels/cpu/tree-records.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { type ColumnRules, storeColumns } from './bin-matrix.js';
-import { type BinStore, openBinStore } from './bin-store.js';
+import { type BinStore, openBinStore, planBins } from './bin-store.js';
 import { type Bins, chooseBins } from './binning.js';
-import type { Binning, TrainingRows } from './thresholds.js';
+import type { TrainingRows } from './feature-source.js';
+import { HeldOutBins, type LeafFinder, leavesOfRows } from './held-out-bins.js';
+import type { Binning } from './thresholds.js';
 
 export type LearnerView = View<typeof Learner.fields>;
 export type TreeView = View<typeof Tree.fields>;
@@ -32,11 +35,15 @@ const TREES_BYTES = 2 ** 27;
 const HISTOGRAMS_BYTES = 2 ** 27;
 /** A tree's `order`, `spare`, `pairs` and `copies`. */
 const ROW_BYTES = { order: 4, spare: 4, pairs: 16, copies: 1 };
+/** About what the estimator keeps for a row: its number, its label and its weight. */
+const HOST_ROW_BYTES = 20;
 
 export interface TreeTask extends Binning {
   readonly rows: TrainingRows;
   /** The rows from here on only follow the splits, and have no say in the bins. */
   readonly numLearnt: number;
+  /** Further rows of the same features, whose leaves the fit will ask for. */
+  readonly scored?: TrainingRows;
   /** For each feature its number of categories, or 0. */
   readonly categories: Uint32Array;
   readonly maxDepth: number;
@@ -65,6 +72,8 @@ export class TreeLearner {
   readonly threads: number;
   readonly mostBins: number;
   store!: BinStore;
+  /** For the task's `scored` rows. */
+  findScoredLeaf?: LeafFinder;
   private readonly cleanHistograms: number[] = [];
 
   private constructor(
@@ -87,7 +96,7 @@ export class TreeLearner {
       minCount: Math.min(task.minInstancesPerNode, 2 ** 31),
       numColumns,
       isSparse: Number(isSparse),
-      entriesPerRow: isSparse ? Math.ceil(features.values.length / features.numRows) : numColumns,
+      entriesPerRow: isSparse ? Math.ceil(features.numValues / features.numRows) : numColumns,
       numFeatures: features.numCols,
       featuresPerNode: task.featuresPerNode,
       cellBytes: criterion.cellBytes,
@@ -107,17 +116,17 @@ export class TreeLearner {
     { numTrees, run }: { readonly numTrees: number; readonly run: Run },
     use: (learner: TreeLearner) => Promise<T>,
   ): Promise<T> {
-    const { values } = task.rows.features;
-    const threads = await threadsFor((values.length * numTrees * Math.log2(criterion.maxLeaves)) / 4, run);
+    const { numValues } = task.rows.features;
+    const threads = await threadsFor((numValues * numTrees * Math.log2(criterion.maxLeaves)) / 4, run);
     if (threads > 1) await hireWorkers(threads - 1);
-    const arenas = [await leaseArena(values.length)];
+    const arenas = [await leaseArena(numValues)];
     const lease = async (bytes: number): Promise<Arena> => arenas[arenas.push(await leaseArena(bytes)) - 1];
     try {
       const bins = await chooseBins(task, { arena: arenas[0], threads, run });
       const learner = new TreeLearner(task, criterion, bins, arenas[0], threads, run);
       await run.pause();
       learner.record.columns = await run.finish(storeColumns(learner.arena, bins, criterion));
-      learner.store = await openBinStore(learner, lease);
+      await learner.binRows(lease);
       await learner.createScratches();
       return await use(learner);
     } finally {
@@ -163,6 +172,11 @@ export class TreeLearner {
     return Object.values(ROW_BYTES).reduce((total, bytes) => total + bytes * this.numRows, this.nodesBytes);
   }
 
+  /** About what the fit needs beside the bins, with one tree under way. */
+  get stateBytes(): number {
+    return this.treeBytes + this.criterion.rowBytes * this.numRows;
+  }
+
   /** Memory for up to `wanted` trees that grow at the same time. */
   createTrees(wanted: number): TreeView[] {
     const { arena, numRows, nodesBytes, treeBytes } = this;
@@ -174,6 +188,23 @@ export class TreeLearner {
         root: arena.allocate(nodesBytes),
       }),
     );
+  }
+
+  /** The last use of the features. */
+  private async binRows(lease: (bytes: number) => Promise<Arena>): Promise<void> {
+    const { task, run } = this;
+    const [{ features }, { scored }] = [task.rows, task];
+    const plan = await run.finish(planBins(this));
+    const scoredBins = scored && !features.held ? new HeldOutBins(scored, this.bins) : undefined;
+    const binBytes = plan.bytes + (scoredBins?.byteLength ?? 0);
+    const bytes = binBytes + this.stateBytes + HOST_ROW_BYTES * features.numRows;
+    if (bytes > features.memory)
+      run.warn(
+        `Trees keep their binned rows in memory, and these ${formatCount(features.numRows)} rows take about ${formatMegabytes(bytes)}, but memory is ${formatMegabytes(features.memory)}. The fit goes on. Raise memory, or use fewer rows or features.`,
+      );
+    this.store = await openBinStore(this, plan, lease, scoredBins ? [scoredBins.filler(run)] : []);
+    if (scored) this.findScoredLeaf = scoredBins?.findLeaf ?? leavesOfRows(features.held!, scored.source);
+    await features.release();
   }
 
   private async createScratches(): Promise<void> {

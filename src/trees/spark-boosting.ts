@@ -4,13 +4,14 @@ import { finishNow, type Run, type Steps } from '../core/run.js';
 import type { Call } from '../kernels/cpu/worker.js';
 import { sum } from '../linalg/arrays.js';
 import { lossNumber, pointwiseLosses, type PointwiseLossName } from '../losses/pointwise.js';
-import { findLeaf, type Trees } from '../predictors/tree-nodes.js';
+import type { Trees } from '../predictors/tree-nodes.js';
 import { TreesBuilder } from '../predictors/trees-builder.js';
+import type { TrainingRows } from './feature-source.js';
 import type { Grown } from './forest.js';
+import type { LeafFinder } from './held-out-bins.js';
 import { addToModel } from './impurity-model.js';
 import { type ImpurityTask, ImpurityTrees } from './impurity.js';
 import { addLeafValues, byPiece, PIECE_ROWS } from './row-pieces.js';
-import type { TrainingRows } from './thresholds.js';
 
 /** Spark's `lossType`, as the table of losses names it. */
 const LOSSES = {
@@ -21,7 +22,7 @@ const LOSSES = {
 
 export type BoostingLossName = keyof typeof LOSSES;
 
-export interface ScoredRows extends TrainingRows {
+export interface ScoredRows extends Omit<TrainingRows, 'features'> {
   /** ±1 for classes. */
   readonly labels: Float64Array;
 }
@@ -31,12 +32,16 @@ export interface Boosting {
   readonly maxIter: number;
   readonly stepSize: number;
   readonly validationTol: number;
-  readonly validation?: ScoredRows;
+  readonly validation?: ScoredRows & TrainingRows;
 }
 
 /** Returns a function that adds a tree to the rows' margins, and gives their mean loss. */
-function trackLoss(rows: ScoredRows, loss: BoostingLossName): (trees: Trees, tree: number) => Steps<number> {
-  const { features, source, labels, weights } = rows;
+function trackLoss(
+  rows: ScoredRows,
+  findLeaf: LeafFinder,
+  loss: BoostingLossName,
+): (trees: Trees, tree: number) => Steps<number> {
+  const { labels, weights } = rows;
   const lossAt = pointwiseLosses[LOSSES[loss]];
   const margins = new Float64Array(labels.length);
   const totalWeight = weights ? sum(weights) : labels.length;
@@ -44,7 +49,7 @@ function trackLoss(rows: ScoredRows, loss: BoostingLossName): (trees: Trees, tre
     let total = 0;
     const add = (start: number, end: number): void => {
       for (let i = start; i < end; i++) {
-        margins[i] += trees.treeWeights[tree] * trees.values[findLeaf(trees, trees.roots[tree], features, source[i])];
+        margins[i] += trees.treeWeights[tree] * trees.values[findLeaf(trees, trees.roots[tree], i)];
         total += (weights ? weights[i] : 1) * lossAt({ margin: margins[i], label: labels[i] }).value;
       }
     };
@@ -54,8 +59,12 @@ function trackLoss(rows: ScoredRows, loss: BoostingLossName): (trees: Trees, tre
 }
 
 /** `trackLoss` for a caller that cannot wait. */
-export function lossTracker(rows: ScoredRows, loss: BoostingLossName): (trees: Trees, tree: number) => number {
-  const addTree = trackLoss(rows, loss);
+export function lossTracker(
+  rows: ScoredRows,
+  findLeaf: LeafFinder,
+  loss: BoostingLossName,
+): (trees: Trees, tree: number) => number {
+  const addTree = trackLoss(rows, findLeaf, loss);
   return (trees, tree) => finishNow(addTree(trees, tree));
 }
 
@@ -63,7 +72,7 @@ export function lossTracker(rows: ScoredRows, loss: BoostingLossName): (trees: T
 export function boost(task: ImpurityTask, boosting: Boosting, run: Run): Promise<Grown & { history: number[] }> {
   const { loss, maxIter, stepSize, validation, validationTol } = boosting;
   const { labels, rows } = task;
-  return ImpurityTrees.open(task, maxIter, run, async (trees) => {
+  return ImpurityTrees.open({ ...task, scored: validation }, maxIter, run, async (trees) => {
     const { learner } = trees;
     const { arena, record, numRows } = learner;
     const builder = new TreesBuilder(1);
@@ -83,7 +92,7 @@ export function boost(task: ImpurityTask, boosting: Boosting, run: Run): Promise
     }
 
     await run.pause();
-    const validate = validation && trackLoss(validation, loss);
+    const validate = validation && trackLoss(validation, learner.findScoredLeaf!, loss);
     const history = [await writeResiduals()];
     // The first tree fits the labels themselves.
     trees.labels.set(labels);

@@ -1,27 +1,21 @@
 // A sample of the rows, by column, in which the threads find each feature's thresholds.
-import { Random, type Seed } from '../core/random.js';
+import type { Seed } from '../core/random.js';
 import type { Run, Steps } from '../core/run.js';
 import type { Arena } from '../kernels/cpu/arena.js';
 import { type ArenaTask, runTasks } from '../kernels/cpu/pool.js';
 import { Sample as SampleRecord } from '../kernels/cpu/tree-records.js';
 import { sum } from '../linalg/arrays.js';
 import { inRanges } from '../linalg/ranges.js';
-import type { DenseRows, Rows, SparseRows } from '../linalg/rows.js';
+import type { DenseRows, SparseRows } from '../linalg/rows.js';
+import type { BlockVisitor, TrainingRows } from './feature-source.js';
+import { drawSample, sampledSlices, type Slice } from './sample.js';
 
-const LEAST_SAMPLE = 10_000;
 /** A task has about this many sampled values, and the tasks of a round about this many. */
 const [TASK_VALUES, ROUND_VALUES] = [2 ** 16, 2 ** 21];
 /** One feature of this many rows is fetched at once, and the next features are then in cache. */
 const TILE_ROWS = 128;
 /** The tallies of the kernel's radix sort. */
 const TALLY_BYTES = 8192;
-
-/** The rows that a fit learns from. The engine numbers them from 0, and `source` finds them in `features`. */
-export interface TrainingRows {
-  readonly features: Rows;
-  readonly source: Uint32Array;
-  readonly weights: Float64Array | undefined;
-}
 
 export interface Binning {
   readonly maxBins: number;
@@ -35,29 +29,6 @@ export interface Workers {
   readonly arena: Arena;
   readonly threads: number;
   readonly run: Run;
-}
-
-interface Sample {
-  /** The rows of `features`. */
-  readonly picks: Uint32Array;
-  readonly weights: Float64Array;
-}
-
-function* drawSample({ source, weights }: TrainingRows, maxBins: number, seed: Seed): Steps<Sample> {
-  const size = Math.min(source.length, Math.max(maxBins ** 2, LEAST_SAMPLE));
-  const sample = { picks: new Uint32Array(size), weights: new Float64Array(size) };
-  const random = new Random(seed);
-  let taken = 0;
-  yield* inRanges(source.length, 1, (start, end) => {
-    for (let row = start; row < end; row++) {
-      if (random.below(source.length - row) >= size - taken) continue;
-      sample.picks[taken] = source[row];
-      sample.weights[taken++] = weights ? weights[row] : 1;
-    }
-  });
-  // Equal weights meet exact ties in the rule, which rounding would otherwise decide.
-  if (sample.weights.every((weight) => weight === sample.weights[0])) sample.weights.fill(1);
-  return sample;
 }
 
 /** A sample's entries by column. */
@@ -166,41 +137,52 @@ class Piece {
 /** The `thresholds` last only for the call. */
 type TakeThresholds = (feature: number, thresholds: Float64Array) => void;
 
-/** Calls `take` for each feature in turn. */
-export async function findThresholds(
-  rows: TrainingRows,
-  { maxBins, seed, evenBins }: Binning,
+async function searchSlice(
+  { rows, picks, first: offset }: Slice,
+  sample: number,
   { arena, threads, run }: Workers,
   take: TakeThresholds,
 ): Promise<void> {
-  const { features, source } = rows;
-  const { picks, weights } = await run.finish(drawSample(rows, maxBins, seed));
-  const isSparse = features.layout === 'sparse';
-  const columns = isSparse ? await run.finish(sparseColumns(features, picks)) : denseColumns(features, picks);
-  const sample = SampleRecord.create(arena, {
-    totalWeight: sum(weights),
-    size: picks.length,
-    weights: arena.store(weights),
-    numBins: Math.min(maxBins, source.length),
-    isEven: Number(evenBins ?? false),
-  });
-  for (let first = 0; first < features.numCols;) {
+  const isSparse = rows.layout === 'sparse';
+  const columns = isSparse ? await run.finish(sparseColumns(rows, picks)) : denseColumns(rows, picks);
+  for (let first = 0; first < rows.numCols;) {
     const pieces: Piece[] = [];
-    for (let size = 0; first < features.numCols && size < ROUND_VALUES;) {
-      const piece = new Piece(columns, first, features.numCols);
+    for (let size = 0; first < rows.numCols && size < ROUND_VALUES;) {
+      const piece = new Piece(columns, first, rows.numCols);
       pieces.push(piece);
       [first, size] = [piece.last, size + piece.entries + piece.starts.length];
       await run.pause();
     }
     await runTasks(
-      pieces.map((piece) => piece.toTask(arena, sample.address, isSparse)),
+      pieces.map((piece) => piece.toTask(arena, sample, isSparse)),
       threads,
       run,
     );
     for (const piece of pieces) {
-      piece.finish(arena, take);
+      piece.finish(arena, (feature, cuts) => take(offset + feature, cuts));
       await run.pause();
     }
   }
+}
+
+/** Calls `take` for each feature in turn. Before that, `inspect` has seen every block of the features. */
+export async function findThresholds(
+  rows: TrainingRows,
+  { maxBins, seed, evenBins }: Binning,
+  workers: Workers,
+  take: TakeThresholds,
+  inspect: BlockVisitor = async () => {},
+): Promise<void> {
+  const { arena, run } = workers;
+  const { picks, weights } = await run.finish(drawSample(rows, maxBins, seed));
+  const sample = SampleRecord.create(arena, {
+    totalWeight: sum(weights),
+    size: picks.length,
+    weights: arena.store(weights),
+    numBins: Math.min(maxBins, rows.source.length),
+    isEven: Number(evenBins ?? false),
+  });
+  for await (const slice of sampledSlices(rows.features, picks, inspect, run))
+    await searchSlice(slice, sample.address, workers, take);
   for (const block of [sample.weights, sample.address]) arena.free(block);
 }

@@ -3,6 +3,7 @@ import { expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { Arena } from '../../src/kernels/cpu/arena.js';
 import { denseRows, toSparseRows } from '../../src/linalg/rows.js';
+import { heldFeatures } from '../../src/trees/feature-source.js';
 import { findThresholds } from '../../src/trees/thresholds.js';
 import { draw, newRun } from '../support/data.js';
 
@@ -47,7 +48,7 @@ test.each([
     reference(columnAt(j), weights, Math.min(maxBins, numRows)),
   );
   const workers = { arena: await Arena.create(), threads: 2, run: newRun() };
-  for (const features of [dense, toSparseRows(dense)]) {
+  for (const features of [dense, toSparseRows(dense)].map(heldFeatures)) {
     const [found, rows] = [[], { features, weights, source: Uint32Array.from(weights.keys()) }];
     await findThresholds(rows, { maxBins, seed: 0 }, workers, (_, cuts) => found.push([...cuts]));
     expect(found).toEqual(expected);
@@ -66,7 +67,7 @@ test('even bins leave a frequent value one bin, and share the others out', async
     const random = new Random(seed);
     const isFrequent = () => frequent.length > 0 && random.uniform() < share;
     const values = draw(4000, () => (isFrequent() ? frequent[random.below(frequent.length)] : random.uniform()));
-    const rows = { features: denseRows(4000, 1, values), source: Uint32Array.from(values.keys()) };
+    const rows = { features: heldFeatures(denseRows(4000, 1, values)), source: Uint32Array.from(values.keys()) };
     let cuts;
     await findThresholds(rows, { maxBins, seed, evenBins: true }, workers, (_, own) => (cuts = [...own]));
     expect(cuts.length).toBeLessThan(maxBins);

@@ -1,19 +1,20 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
-import type { DataFrame, FrameInput } from '../../data/frame.js';
+import type { FrameInput } from '../../data/frame.js';
 import { boostedClassificationModel } from '../../definitions/models/boosted-models.js';
 import { probabilisticParams } from '../../definitions/models/params.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import { type BoostedState, CLASS_LOSSES } from '../../predictors/boosted.js';
 import type { TreesKind } from '../../predictors/trees.js';
 import { classWeight } from '../class-weights.js';
-import { PredictionEstimator } from '../prediction-estimator.js';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor.js';
 import { fitBoostedTrees } from '../trees/boosted-fit.js';
 import { boostedParams } from '../trees/boosted-params.js';
 import { roundsOf } from '../trees/boosted-start.js';
 import { boostedText, lossesByRound } from '../trees/boosted-views.js';
 import { memberStates } from '../trees/ensembles.js';
+import { type Fitted, TreeEstimator } from '../trees/tree-estimator.js';
+import type { TreeInput } from '../trees/tree-input.js';
 import { EnsembleClassificationModel } from '../trees/tree-models.js';
 
 const params = {
@@ -37,15 +38,15 @@ export interface BoostedTreesClassifier extends Accessors<typeof params> {}
  * const model = await new BoostedTreesClassifier().fit(training);
  * const { numRounds, featureImportances } = model;
  */
-export class BoostedTreesClassifier extends PredictionEstimator<BoostedTreesClassificationModel, typeof params> {
+export class BoostedTreesClassifier extends TreeEstimator<BoostedTreesClassificationModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'BoostedTreesClassifier', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<BoostedTreesClassificationModel> {
-    const { state, history } = await fitBoostedTrees(frame, this.params, run);
-    return new BoostedTreesClassificationModel(state, this.options).attachSummary(frame, history);
+  protected async grow(input: TreeInput, run: FitRun): Promise<Fitted<BoostedTreesClassificationModel>> {
+    const { state, history } = await fitBoostedTrees(input, this.params, run);
+    return { model: new BoostedTreesClassificationModel(state, this.options), history };
   }
 }
 

@@ -1,16 +1,16 @@
 import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
-import type { DataFrame } from '../../data/frame.js';
 import { probabilisticParams } from '../../definitions/models/params.js';
 import { treeClassificationModel } from '../../definitions/models/tree-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import type { VectorLike } from '../../linalg/vector.js';
 import { depthOf } from '../../predictors/tree-nodes.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
-import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
+import { type Fitted, TreeEstimator } from '../trees/tree-estimator.js';
 import { fitForest, ONE_TREE } from '../trees/tree-fit.js';
+import type { TreeInput } from '../trees/tree-input.js';
 import { TreesClassificationModel } from '../trees/tree-models.js';
 import { classImpurity, treeParams } from '../trees/tree-params.js';
 import { nodeAt, type TreeNode } from '../trees/tree-views.js';
@@ -25,15 +25,15 @@ const params = {
 export interface DecisionTreeClassifier extends Accessors<typeof params> {}
 
 /** One tree, whose leaves hold the weight of each class. */
-export class DecisionTreeClassifier extends PredictionEstimator<DecisionTreeClassificationModel, typeof params> {
+export class DecisionTreeClassifier extends TreeEstimator<DecisionTreeClassificationModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'DecisionTreeClassifier', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<DecisionTreeClassificationModel> {
-    const state = await fitForest(frame, { ...this.params, ...ONE_TREE }, run);
-    return new DecisionTreeClassificationModel(state, this.options).attachSummary(frame, [0]);
+  protected async grow(input: TreeInput, run: FitRun): Promise<Fitted<DecisionTreeClassificationModel>> {
+    const state = await fitForest(input, { ...this.params, ...ONE_TREE }, run);
+    return { model: new DecisionTreeClassificationModel(state, this.options), history: [0] };
   }
 }
 

@@ -1,16 +1,17 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
-import type { DataFrame, FrameInput } from '../../data/frame.js';
+import type { FrameInput } from '../../data/frame.js';
 import { probabilisticParams } from '../../definitions/models/params.js';
 import { gbtClassificationModel } from '../../definitions/models/tree-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
-import { PredictionEstimator } from '../prediction-estimator.js';
 import { DecisionTreeRegressionModel } from '../regression/decision-tree-regressor.js';
 import { seedParam } from '../shared-params.js';
 import { lossesByIteration, memberStates } from '../trees/ensembles.js';
+import { type Fitted, TreeEstimator } from '../trees/tree-estimator.js';
 import { fitGbt } from '../trees/tree-fit.js';
+import type { TreeInput } from '../trees/tree-input.js';
 import { EnsembleClassificationModel } from '../trees/tree-models.js';
 import { boostingParams } from '../trees/tree-params.js';
 
@@ -30,15 +31,15 @@ export interface GBTClassifier extends Accessors<typeof params> {}
  * const model = await new GBTClassifier({ maxIter: 100, stepSize: 0.1 }).fit(training);
  * const { contributions } = model.explain(test.head().features);
  */
-export class GBTClassifier extends PredictionEstimator<GBTClassificationModel, typeof params> {
+export class GBTClassifier extends TreeEstimator<GBTClassificationModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'GBTClassifier', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<GBTClassificationModel> {
-    const { state, history } = await fitGbt(frame, this.params, run);
-    return new GBTClassificationModel(state, this.options).attachSummary(frame, history);
+  protected async grow(input: TreeInput, run: FitRun): Promise<Fitted<GBTClassificationModel>> {
+    const { state, history } = await fitGbt(input, this.params, run);
+    return { model: new GBTClassificationModel(state, this.options), history };
   }
 }
 

@@ -8,11 +8,12 @@ import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
 import type { ClassificationSummary } from '../../summary/classification-summary.js';
 import { classWeight } from '../class-weights.js';
-import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import type { ScoredFrame } from '../summarized-model.js';
 import { memberStates, outOfBag } from '../trees/ensembles.js';
+import { type Fitted, TreeEstimator } from '../trees/tree-estimator.js';
 import { fitForest } from '../trees/tree-fit.js';
+import type { TreeInput } from '../trees/tree-input.js';
 import { EnsembleClassificationModel } from '../trees/tree-models.js';
 import { classImpurity, forestParams } from '../trees/tree-params.js';
 import { DecisionTreeClassificationModel } from './decision-tree-classifier.js';
@@ -34,15 +35,15 @@ export interface RandomForestClassifier extends Accessors<typeof params> {}
  * const model = await new RandomForestClassifier({ numTrees: 100, maxDepth: 10 }).fit(training);
  * const { oobScore, featureImportances } = model;
  */
-export class RandomForestClassifier extends PredictionEstimator<RandomForestClassificationModel, typeof params> {
+export class RandomForestClassifier extends TreeEstimator<RandomForestClassificationModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'RandomForestClassifier', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<RandomForestClassificationModel> {
-    const state = await fitForest(frame, this.params, run);
-    return new RandomForestClassificationModel(state, this.options).attachSummary(frame, [0]);
+  protected async grow(input: TreeInput, run: FitRun): Promise<Fitted<RandomForestClassificationModel>> {
+    const state = await fitForest(input, this.params, run);
+    return { model: new RandomForestClassificationModel(state, this.options), history: [0] };
   }
 }
 

@@ -1,16 +1,17 @@
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
-import type { DataFrame, FrameInput } from '../../data/frame.js';
+import type { FrameInput } from '../../data/frame.js';
 import { boostedRegressionModel } from '../../definitions/models/boosted-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import { type BoostedState, NUMBER_LOSSES } from '../../predictors/boosted.js';
 import type { TreesKind } from '../../predictors/trees.js';
-import { PredictionEstimator } from '../prediction-estimator.js';
 import { fitBoostedTrees } from '../trees/boosted-fit.js';
 import { boostedParams } from '../trees/boosted-params.js';
 import { roundsOf } from '../trees/boosted-start.js';
 import { boostedText, lossesByRound } from '../trees/boosted-views.js';
 import { memberStates } from '../trees/ensembles.js';
+import { type Fitted, TreeEstimator } from '../trees/tree-estimator.js';
+import type { TreeInput } from '../trees/tree-input.js';
 import { EnsembleRegressionModel } from '../trees/tree-models.js';
 import { DecisionTreeRegressionModel } from './decision-tree-regressor.js';
 
@@ -41,17 +42,17 @@ export interface BoostedTreesRegressor extends Accessors<typeof params> {}
  * const model = await new BoostedTreesRegressor({ lossType: 'quantile', quantile: 0.9 }).fit(training);
  * const upper = model.predict(test.head().features);
  */
-export class BoostedTreesRegressor extends PredictionEstimator<BoostedTreesRegressionModel, typeof params> {
+export class BoostedTreesRegressor extends TreeEstimator<BoostedTreesRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'BoostedTreesRegressor', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<BoostedTreesRegressionModel> {
+  protected async grow(input: TreeInput, run: FitRun): Promise<Fitted<BoostedTreesRegressionModel>> {
     if (this.isSet('quantile') && this.params.lossType !== 'quantile')
       run.warn(`quantile has no effect with the ${this.params.lossType} loss. Set lossType to "quantile".`);
-    const { state, history } = await fitBoostedTrees(frame, this.params, run);
-    return new BoostedTreesRegressionModel(state, this.options).attachSummary(frame, history);
+    const { state, history } = await fitBoostedTrees(input, this.params, run);
+    return { model: new BoostedTreesRegressionModel(state, this.options), history };
   }
 }
 

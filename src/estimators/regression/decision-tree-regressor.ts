@@ -1,16 +1,16 @@
 import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
-import type { DataFrame } from '../../data/frame.js';
 import { varianceCol } from '../../definitions/models/params.js';
 import { treeRegressionModel } from '../../definitions/models/tree-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import type { VectorLike } from '../../linalg/vector.js';
 import { depthOf } from '../../predictors/tree-nodes.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
-import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
+import { type Fitted, TreeEstimator } from '../trees/tree-estimator.js';
 import { fitForest, ONE_TREE } from '../trees/tree-fit.js';
+import type { TreeInput } from '../trees/tree-input.js';
 import { TreesRegressionModel } from '../trees/tree-models.js';
 import { treeParams, varianceImpurity } from '../trees/tree-params.js';
 import { nodeAt, type TreeNode } from '../trees/tree-views.js';
@@ -25,15 +25,15 @@ const params = {
 export interface DecisionTreeRegressor extends Accessors<typeof params> {}
 
 /** One tree, whose leaves hold the mean label. */
-export class DecisionTreeRegressor extends PredictionEstimator<DecisionTreeRegressionModel, typeof params> {
+export class DecisionTreeRegressor extends TreeEstimator<DecisionTreeRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'DecisionTreeRegressor', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<DecisionTreeRegressionModel> {
-    const state = await fitForest(frame, { ...this.params, ...ONE_TREE }, run);
-    return new DecisionTreeRegressionModel(state, this.options).attachSummary(frame, [0]);
+  protected async grow(input: TreeInput, run: FitRun): Promise<Fitted<DecisionTreeRegressionModel>> {
+    const state = await fitForest(input, { ...this.params, ...ONE_TREE }, run);
+    return { model: new DecisionTreeRegressionModel(state, this.options), history: [0] };
   }
 }
 

@@ -1,14 +1,15 @@
 import type { Accessors } from '../../core/configurable.js';
 import { checkChoice, type Options, param } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
-import type { DataFrame, FrameInput } from '../../data/frame.js';
+import type { FrameInput } from '../../data/frame.js';
 import { gbtRegressionModel } from '../../definitions/models/tree-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
-import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import { lossesByIteration, memberStates } from '../trees/ensembles.js';
+import { type Fitted, TreeEstimator } from '../trees/tree-estimator.js';
 import { fitGbt } from '../trees/tree-fit.js';
+import type { TreeInput } from '../trees/tree-input.js';
 import { EnsembleRegressionModel } from '../trees/tree-models.js';
 import { boostingParams } from '../trees/tree-params.js';
 import { DecisionTreeRegressionModel } from './decision-tree-regressor.js';
@@ -30,15 +31,15 @@ export interface GBTRegressor extends Accessors<typeof params> {}
  * const model = await new GBTRegressor({ maxIter: 100, lossType: 'absolute' }).fit(training);
  * const losses = model.evaluateEachIteration(test);
  */
-export class GBTRegressor extends PredictionEstimator<GBTRegressionModel, typeof params> {
+export class GBTRegressor extends TreeEstimator<GBTRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'GBTRegressor', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<GBTRegressionModel> {
-    const { state, history } = await fitGbt(frame, this.params, run);
-    return new GBTRegressionModel(state, this.options).attachSummary(frame, history);
+  protected async grow(input: TreeInput, run: FitRun): Promise<Fitted<GBTRegressionModel>> {
+    const { state, history } = await fitGbt(input, this.params, run);
+    return { model: new GBTRegressionModel(state, this.options), history };
   }
 }
 

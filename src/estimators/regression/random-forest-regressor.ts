@@ -6,11 +6,12 @@ import { forestRegressionModel } from '../../definitions/models/tree-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import type { TreesKind, TreesState } from '../../predictors/trees.js';
 import type { RegressionSummary } from '../../summary/regression-summary.js';
-import { PredictionEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import type { ScoredFrame } from '../summarized-model.js';
 import { memberStates, outOfBag } from '../trees/ensembles.js';
+import { type Fitted, TreeEstimator } from '../trees/tree-estimator.js';
 import { fitForest } from '../trees/tree-fit.js';
+import type { TreeInput } from '../trees/tree-input.js';
 import { EnsembleRegressionModel } from '../trees/tree-models.js';
 import { forestParams, varianceImpurity } from '../trees/tree-params.js';
 import { DecisionTreeRegressionModel } from './decision-tree-regressor.js';
@@ -30,15 +31,15 @@ export interface RandomForestRegressor extends Accessors<typeof params> {}
  * const model = await new RandomForestRegressor({ numTrees: 100, maxDepth: 10 }).fit(training);
  * const predictions = await model.transform(test);
  */
-export class RandomForestRegressor extends PredictionEstimator<RandomForestRegressionModel, typeof params> {
+export class RandomForestRegressor extends TreeEstimator<RandomForestRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'RandomForestRegressor', params }, options);
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<RandomForestRegressionModel> {
-    const state = await fitForest(frame, this.params, run);
-    return new RandomForestRegressionModel(state, this.options).attachSummary(frame, [0]);
+  protected async grow(input: TreeInput, run: FitRun): Promise<Fitted<RandomForestRegressionModel>> {
+    const state = await fitForest(input, this.params, run);
+    return { model: new RandomForestRegressionModel(state, this.options), history: [0] };
   }
 }
 

@@ -1,9 +1,8 @@
-// From a frame to second-order boosting, and back.
+// From the training rows to second-order boosting, and back.
 import { DataError, ParameterError } from '../../core/errors.js';
 import { joinInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
 import { formatCount, quote, suggest } from '../../core/text.js';
-import type { DataFrame } from '../../data/frame.js';
 import { featureGroupsOf } from '../../definitions/models/define-model.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import { sum } from '../../linalg/arrays.js';
@@ -16,7 +15,7 @@ import { boostTrees } from '../../trees/boosting/rounds.js';
 import type { Objective } from '../../trees/boosting/task.js';
 import type { ScoredRows } from '../../trees/spark-boosting.js';
 import { type ClassWeight, weighClasses } from '../class-weights.js';
-import { classWeights, describeFeatures, readInstances, warnOfOneClass } from '../instances.js';
+import { classWeights, describeFeatures, warnOfOneClass } from '../instances.js';
 import { FEATURE_SHARE, settle } from './boosted-defaults.js';
 import {
   baseScoresOf,
@@ -32,6 +31,7 @@ import type { BoostedParams } from './boosted-params.js';
 import { initialClasses, initialState, marginsOf, roundsOf } from './boosted-start.js';
 import { planValidation } from './boosted-validation.js';
 import { awaitEngine, countCategories, inPlace } from './engine-input.js';
+import type { TreeInput } from './tree-input.js';
 import { featuresPerNode } from './tree-params.js';
 
 /** The most by which one tree moves log-odds or a logarithm, where a leaf's curvature can vanish. */
@@ -136,15 +136,15 @@ function* joinRows(learnt: ScoredRows, heldOut?: ScoredRows): Steps<ScoredRows> 
 }
 
 export async function fitBoostedTrees(
-  frame: DataFrame,
+  given: TreeInput,
   params: Params,
   run: FitRun,
 ): Promise<{ state: BoostedState; history: number[] }> {
-  let instances = readInstances(frame, params);
+  let { instances } = given;
   await run.pause();
   let numClasses = 0;
   if (params.classWeight) {
-    const found = classWeights(frame, instances);
+    const found = classWeights(given.frame, instances);
     warnOfOneClass(found, run);
     numClasses = Math.max(found.length, initialClasses(params.initialModel));
     const classes = Float64Array.from({ length: numClasses }, (_, label) => found[label] ?? 0);
@@ -164,9 +164,9 @@ export async function fitBoostedTrees(
   monotone?.forEach((direction, feature) => direction && (categories[feature] = 0));
 
   await run.pause();
-  const plan = await run.finish(planValidation(frame, instances, params, numClasses));
+  const plan = await run.finish(planValidation(given.frame, instances, params, numClasses));
   const { learnt } = plan;
-  const rows = inPlace(await run.finish(joinRows(learnt, plan.heldOut)));
+  const rows = inPlace(given, await run.finish(joinRows(learnt, plan.heldOut)));
   const scale = numClasses ? { centre: 0, unit: 1 } : labelScaleOf(learnt, params.lossType, params.labelCol);
   await run.pause();
   const wanted = lossOf(params, learnt, scale, numClasses);
@@ -180,7 +180,7 @@ export async function fitBoostedTrees(
   const { lossType, lossSetting } = initial ?? wanted;
   const baseScores = initial?.baseScores ?? baseScoresOf(learnt, wanted, numClasses);
   await run.pause();
-  const start = initial ? await run.finish(marginsOf(initial, rows)) : [...baseScores];
+  const start = initial ? await marginsOf(initial, rows, run) : [...baseScores];
   const objective = await run.finish(objectiveOf(rows.labels, { lossType, lossSetting }, scale, start));
 
   const settled = settle(params, plan.folds !== undefined && params.patience !== 0, learnt.labels.length, numClasses);
@@ -199,7 +199,7 @@ export async function fitBoostedTrees(
   const validation = plan.folds && { ...plan.folds, patience: settled.patience, tolerance: settled.validationTol };
   const fit = await awaitEngine(
     boostTrees(task, { maxIter: settled.maxIter, validation }, run),
-    instances,
+    given,
     categories,
     run,
   );

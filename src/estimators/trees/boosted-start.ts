@@ -1,13 +1,14 @@
 // Continuing from an earlier model of boosted trees.
 import { ParameterError } from '../../core/errors.js';
-import type { Steps } from '../../core/run.js';
+import type { Run, Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import type { Model } from '../../framework/stage.js';
 import { inRanges } from '../../linalg/ranges.js';
+import type { Rows } from '../../linalg/rows.js';
 import type { BoostedLoss, BoostedState } from '../../predictors/boosted.js';
 import type { PredictorState } from '../../predictors/predictor.js';
 import { findLeaf } from '../../predictors/tree-nodes.js';
-import type { TrainingRows } from '../../trees/thresholds.js';
+import { onPicks, type TrainingRows } from '../../trees/feature-source.js';
 
 const stateOf = (model: Model): BoostedState => (model as Model & { state: BoostedState }).state;
 
@@ -48,11 +49,12 @@ export function initialState(model: Model, loss: BoostedLoss, input: PredictorSt
   return state;
 }
 
-/** Adds a round's trees to each score's margins on the rows. */
+/** Adds a round's trees to each score's margins on the rows `source`. */
 export function* addRound(
   state: BoostedState,
   round: number,
-  { features, source }: TrainingRows,
+  features: Rows,
+  source: Uint32Array,
   margins: readonly Float64Array[],
 ): Steps<void> {
   for (const [score, own] of margins.entries()) {
@@ -70,8 +72,12 @@ export const baseMargins = ({ baseScores }: BoostedState, numRows: number): Floa
   Array.from(baseScores, (base) => new Float64Array(numRows).fill(base));
 
 /** Each score's margins on the rows. */
-export function* marginsOf(state: BoostedState, rows: TrainingRows): Steps<Float64Array[]> {
+export async function marginsOf(state: BoostedState, rows: TrainingRows, run: Run): Promise<Float64Array[]> {
   const margins = baseMargins(state, rows.source.length);
-  for (let round = 0; round < roundsOf(state); round++) yield* addRound(state, round, rows, margins);
+  function* addRounds(block: Rows, picks: Uint32Array, start: number): Steps<void> {
+    const own = margins.map((all) => all.subarray(start));
+    for (let round = 0; round < roundsOf(state); round++) yield* addRound(state, round, block, picks, own);
+  }
+  await rows.features.each(onPicks(rows.source, (block, picks, start) => run.finish(addRounds(block, picks, start))));
   return margins;
 }

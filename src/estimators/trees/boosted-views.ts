@@ -41,7 +41,7 @@ export function lossesByRound(
     }
 
     return Array.from({ length: roundsOf(state) }, (_, round) => {
-      finishNow(addRound(state, round, rows, margins));
+      finishNow(addRound(state, round, instances.features.rows, rows.source, margins));
       let total = 0;
       for (let row = 0; row < labels.length; row++) total += (weights ? weights[row] : 1) * lossAt(row);
       return describe(total / (weights ? sum(weights) : labels.length));

@@ -1,4 +1,4 @@
-// A frame's rows as the tree engine takes them, and its errors in the frame's terms.
+// The training rows as the tree engine takes them, and its errors in the user's terms.
 import { badCell, badFeature, finiteNumbers } from '../../columns/access.js';
 import { pick, rowsWhere } from '../../columns/column.js';
 import { DataError } from '../../core/errors.js';
@@ -7,12 +7,13 @@ import type { Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
 import type { FitRun } from '../../framework/fit-info.js';
-import { selectionOf } from '../../linalg/selection.js';
 import { requireWeightCount } from '../../predictors/predictor.js';
 import { TREE_DOMAIN } from '../../predictors/trees.js';
 import { UnbinnableValue } from '../../trees/binning.js';
+import type { TrainingRows } from '../../trees/feature-source.js';
 import type { ScoredRows } from '../../trees/spark-boosting.js';
 import type { Instances } from '../instances.js';
+import type { TreeInput } from './tree-input.js';
 
 /** For each feature its number of categories, or 0, which is also what those that are `ignored` get. */
 export function countCategories(
@@ -28,16 +29,15 @@ export function countCategories(
 }
 
 /** The rows that have weight and pass `keep`. */
-export function scoredRows({ features, labels, weights }: Instances, keep?: (row: number) => boolean): ScoredRows {
+export function scoredRows({ labels, weights }: Instances, keep?: (row: number) => boolean): ScoredRows {
   const source = rowsWhere(labels.length, (row) => weights?.[row] !== 0 && (!keep || keep(row)));
   const taken = (values: Float64Array): Float64Array => (source.length < values.length ? pick(values, source) : values);
-  return { features: features.rows, source, labels: taken(labels), weights: weights && taken(weights) };
+  return { source, labels: taken(labels), weights: weights && taken(weights) };
 }
 
-/** A fold's rows, as rows of the features that it was selected from. */
-export function inPlace(rows: ScoredRows): ScoredRows {
-  const selection = selectionOf(rows.features);
-  return selection ? { ...rows, features: selection.parent, source: pick(selection.picks, rows.source) } : rows;
+/** The rows with their features. A fold's become rows of the features that it was selected from. */
+export function inPlace({ features, picks }: TreeInput, rows: ScoredRows): ScoredRows & TrainingRows {
+  return { ...rows, features, source: picks ? pick(picks, rows.source) : rows.source };
 }
 
 /** The rows to learn from, and if a column marks some, those to hold out. */
@@ -66,7 +66,7 @@ export function* splitOffValidation(
 /** Waits for the engine's work on `inPlace` rows of the instances, and records where it ran. */
 export async function awaitEngine<Result extends { readonly threads: number }>(
   work: Promise<Result>,
-  { features, featuresCol }: Instances,
+  { instances: { features, featuresCol }, picks }: TreeInput,
   categories: Uint32Array,
   run: FitRun,
 ): Promise<Result> {
@@ -74,7 +74,7 @@ export async function awaitEngine<Result extends { readonly threads: number }>(
     if (!(error instanceof UnbinnableValue)) throw error;
     const count = categories[error.entry.column];
     const rule = count ? `It is categorical, and takes the whole numbers 0 to ${count - 1}.` : TREE_DOMAIN.rule;
-    const row = selectionOf(features.rows)?.picks.indexOf(error.entry.row) ?? error.entry.row;
+    const row = picks?.indexOf(error.entry.row) ?? error.entry.row;
     throw badFeature(featuresCol, features, { ...error.entry, row }, rule);
   });
   run.record({ device: 'WebAssembly SIMD', threads: result.threads });

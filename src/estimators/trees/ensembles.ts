@@ -9,6 +9,7 @@ import { firstOutside } from '../../predictors/predictor.js';
 import { findLeaf, treeAt, valueWidth } from '../../predictors/tree-nodes.js';
 import { classShares, TREE_DOMAIN, type TreesState } from '../../predictors/trees.js';
 import { drawBag } from '../../trees/bagging.js';
+import { leavesOfRows } from '../../trees/held-out-bins.js';
 import { type BoostingLossName, lossTracker } from '../../trees/spark-boosting.js';
 import { type ColumnNames, type Instances, readInstances, requireLabelsBelow } from '../instances.js';
 import type { ScoredFrame } from '../summarized-model.js';
@@ -41,7 +42,8 @@ export function lossesByIteration(
   return inStage(stage, () => {
     const instances = instancesToScore(state, names, input);
     if (loss === 'logistic') requireLabelsBelow(instances, 2, 'This classifier takes the labels 0 and 1.');
-    const addTree = lossTracker(scoredRows(withTargets(instances, loss)), loss);
+    const rows = scoredRows(withTargets(instances, loss));
+    const addTree = lossTracker(rows, leavesOfRows(instances.features.rows, rows.source), loss);
     return Array.from(state.treeWeights, (_, tree) => addTree(state, tree));
   });
 }
@@ -52,7 +54,8 @@ export function outOfBag(
   params: Values<typeof forestParams> & { seed: Seed },
   frame: DataFrame,
 ): ScoredFrame {
-  const { features, source } = scoredRows(readInstances(frame, params));
+  const instances = readInstances(frame, params);
+  const [features, { source }] = [instances.features.rows, scoredRows(instances)];
   const width = valueWidth(state);
   const table = width > 1 ? classShares(state) : state.values;
   const [sums, votes] = [new Float64Array(source.length * width), new Uint32Array(source.length)];

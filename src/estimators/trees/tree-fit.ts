@@ -1,9 +1,8 @@
-// From a frame to Spark's trees, and back.
+// From the training rows to Spark's trees, and back.
 import { DataError } from '../../core/errors.js';
 import type { Values } from '../../core/param.js';
 import type { Seed } from '../../core/random.js';
 import { formatCount, quote } from '../../core/text.js';
-import type { DataFrame } from '../../data/frame.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import { featureName } from '../../linalg/feature-groups.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
@@ -12,16 +11,10 @@ import { boost, type BoostingLossName, type ScoredRows } from '../../trees/spark
 import { growForest, type Grown } from '../../trees/forest.js';
 import type { ImpurityTask } from '../../trees/impurity.js';
 import { type ClassWeight, weighClasses } from '../class-weights.js';
-import {
-  classWeights,
-  describeFeatures,
-  type Instances,
-  readInstances,
-  requireBinaryLabels,
-  warnOfOneClass,
-} from '../instances.js';
+import { classWeights, describeFeatures, type Instances, requireBinaryLabels, warnOfOneClass } from '../instances.js';
 import { checkBoosting } from './boosting-checks.js';
 import { awaitEngine, countCategories, inPlace, scoredRows, splitOffValidation } from './engine-input.js';
+import type { TreeInput } from './tree-input.js';
 import { type boostingParams, featuresPerNode, type forestParams, type TreeParams } from './tree-params.js';
 
 /** Beyond this, a weighted sum of squares overflows. */
@@ -46,12 +39,13 @@ function requireEnoughBins(
 }
 
 async function runEngine<G extends Grown>(
-  instances: Instances,
+  input: TreeInput,
   rows: ScoredRows,
   settings: Settings & Sampling & { readonly numClasses: number },
   run: FitRun,
   grow: (task: ImpurityTask) => Promise<G>,
 ): Promise<G & { state: TreesState }> {
+  const { instances } = input;
   const categories = countCategories(instances);
   await run.pause();
   let largest = 1;
@@ -59,8 +53,14 @@ async function runEngine<G extends Grown>(
   if (!(Math.max(1, instances.totals.total) * largest * largest < LARGEST_SUM))
     throw new DataError('the labels or weights are so large that their sums of squares overflow. Scale them down.');
   requireEnoughBins(instances, categories, settings.maxBins, 'probabilityCol' in settings ? 'Classifier' : 'Regressor');
-  const task = { ...settings, rows: inPlace(rows), numLearnt: rows.labels.length, labels: rows.labels, categories };
-  const grown = await awaitEngine(grow(task), instances, categories, run);
+  const task = {
+    ...settings,
+    rows: inPlace(input, rows),
+    numLearnt: rows.labels.length,
+    labels: rows.labels,
+    categories,
+  };
+  const grown = await awaitEngine(grow(task), input, categories, run);
   return { ...grown, state: { ...describeFeatures(instances), ...grown.trees } };
 }
 
@@ -69,13 +69,13 @@ type Forest = Pick<Values<typeof forestParams>, 'numTrees' | 'bootstrap' | 'subs
 export const ONE_TREE: Forest = { numTrees: 1, bootstrap: false, subsamplingRate: 1, featureSubsetStrategy: 'all' };
 
 export async function fitForest(
-  frame: DataFrame,
+  input: TreeInput,
   params: Settings & Forest & { readonly classWeight?: ClassWeight },
   run: FitRun,
 ): Promise<TreesState> {
-  let instances = readInstances(frame, params);
+  let { instances } = input;
   await run.pause();
-  const classes = params.impurity === 'variance' ? undefined : classWeights(frame, instances);
+  const classes = params.impurity === 'variance' ? undefined : classWeights(input.frame, instances);
   if (classes) {
     checkThresholdCount(params.thresholds, classes.length);
     warnOfOneClass(classes, run);
@@ -90,7 +90,7 @@ export async function fitForest(
     featuresPerNode: featuresPerNode(params.featureSubsetStrategy, instances.features.rows.numCols, auto),
   };
   const grow = (task: ImpurityTask): Promise<Grown> => growForest(task, params.numTrees, run);
-  return (await runEngine(instances, scoredRows(instances), settings, run, grow)).state;
+  return (await runEngine({ ...input, instances }, scoredRows(instances), settings, run, grow)).state;
 }
 
 /** Boosting takes the classes as ±1. */
@@ -102,7 +102,7 @@ export function withTargets(instances: Instances, loss: BoostingLossName): Insta
 }
 
 export async function fitGbt(
-  frame: DataFrame,
+  input: TreeInput,
   params: Values<typeof boostingParams> & {
     readonly lossType: BoostingLossName;
     readonly seed: Seed;
@@ -111,7 +111,7 @@ export async function fitGbt(
   run: FitRun,
 ): Promise<{ state: TreesState; history: number[] }> {
   const { lossType: loss } = params;
-  const instances = readInstances(frame, params);
+  const { frame, instances } = input;
   await run.pause();
   if (loss === 'logistic') {
     requireBinaryLabels(instances, run, 'BoostedTreesClassifier takes any number of classes.');
@@ -125,10 +125,10 @@ export async function fitGbt(
     ...params,
     bootstrap: false,
     numClasses: 0,
-    featuresPerNode: featuresPerNode(params.featureSubsetStrategy, rows.features.numCols, 'all'),
+    featuresPerNode: featuresPerNode(params.featureSubsetStrategy, input.features.numCols, 'all'),
   };
-  const fit = await runEngine(instances, rows, settings, run, (task) =>
-    boost(task, { ...params, loss, validation: validation && inPlace(validation) }, run),
+  const fit = await runEngine(input, rows, settings, run, (task) =>
+    boost(task, { ...params, loss, validation: validation && inPlace(input, validation) }, run),
   );
   run.record({ stopReason: fit.history.length > params.maxIter ? 'maxIter' : 'converged' });
   checkBoosting(run, rows, fit.history, params);
