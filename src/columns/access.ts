@@ -73,6 +73,8 @@ export function isNumeric(column: Pick<ColumnData, 'type'>): boolean {
 
 /** A numeric column's values, with NaN for null. */
 export function numbersOrNaN(name: string, column: ColumnData): Float64Array {
+  // A batch's column of nulls may have any type.
+  if (!isNumeric(column) && column.nulls?.includes(0) === false) return new Float64Array(column.length).fill(NaN);
   if (!isNumeric(column)) throw wrongType(name, column, 'numbers', CONVERSIONS[column.type]);
   const values = 'values' in column ? column.values : Float64Array.from('cells' in column ? column.cells : [], Number);
   return firstNull(column) < 0 ? values : values.map((value, row) => (column.nulls![row] ? NaN : value));

@@ -19,36 +19,29 @@ import { eachList, wordsIn } from '../definitions/text/word-lists.js';
 import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
 import { sortingRoom, sortWithOrder } from '../linalg/sort.js';
-import { checkLabels } from './categories.js';
+import { checkLabels, mergeTally, type Tally, withOwnDictionary } from './categories.js';
 
 const { params } = countVectorizerModel;
 
-/** For each different word, how often it occurs and in how many rows. */
 interface Frequencies {
-  readonly words: readonly string[];
-  /** Of the words, if they have needed one. */
-  readonly table?: WordTable;
-  readonly counts: Float64Array;
-  readonly docFreq: Float64Array;
+  /** For each different word, how often it occurs and in how many rows. */
+  readonly tally: Tally;
   readonly numDocs: number;
 }
 
-function* codesIn(table: WordTable, words: readonly string[]): Steps<Int32Array> {
-  const buffer = new TextBuffer();
-  return new Int32Array(
-    yield* numbersInBlocks(words.length, (i) => table.codeOf(buffer.load(words[i])), CELLS_PER_BLOCK),
-  );
-}
-
-function* frequenciesOf(lists: Words): Steps<Frequencies> {
+function* frequenciesOf(given: Words): Steps<Frequencies> {
+  const lists = yield* withOwnDictionary(given);
   const { codes, dictionary, isDistinct } = lists;
-  const table = isDistinct ? undefined : new WordTable();
-  const recoded = table && (yield* codesIn(table, dictionary));
-  const words = table?.words ?? dictionary;
+  const [table, buffer] = [new WordTable(), new TextBuffer()];
+  const codeOf = (i: number): number => table.codeOf(buffer.load(dictionary[i]));
+  const recoded = isDistinct
+    ? undefined
+    : new Int32Array(yield* numbersInBlocks(dictionary.length, codeOf, CELLS_PER_BLOCK));
+  const texts = isDistinct ? dictionary : table.words;
   const [counts, docFreq, lastRow] = [
-    new Float64Array(words.length),
-    new Float64Array(words.length),
-    new Uint32Array(words.length),
+    new Float64Array(texts.length),
+    new Float64Array(texts.length),
+    new Uint32Array(texts.length),
   ];
   yield* eachList(lists, (start, end, row) => {
     for (let at = start; at < end; at++) {
@@ -58,34 +51,25 @@ function* frequenciesOf(lists: Words): Steps<Frequencies> {
       lastRow[code] = row + 1;
     }
   });
-  return { words, table, counts, docFreq, numDocs: lists.starts.length - 1 };
+  return { tally: { texts, counts: [counts, docFreq] }, numDocs: lists.starts.length - 1 };
 }
 
 function* mergeFrequencies(earlier: Frequencies, later: Frequencies): Steps<Frequencies> {
-  const { table = new WordTable() } = earlier;
-  if (!earlier.table) yield* codesIn(table, earlier.words);
-  const recoded = yield* codesIn(table, later.words);
-  const [counts, docFreq] = (['counts', 'docFreq'] as const).map((name) => {
-    const totals = new Float64Array(table.words.length);
-    totals.set(earlier[name]);
-    recoded.forEach((code, i) => (totals[code] += later[name][i]));
-    return totals;
-  });
-  return { words: table.words, table, counts, docFreq, numDocs: earlier.numDocs + later.numDocs };
+  return { tally: yield* mergeTally(earlier.tally, later.tally), numDocs: earlier.numDocs + later.numDocs };
 }
 
 function* chooseVocabulary(
-  all: Frequencies,
+  { tally, numDocs }: Frequencies,
   { inputCol, vocabSize, minDF, maxDF }: Values<typeof params>,
 ): Steps<string[]> {
-  const { words, counts, docFreq, numDocs } = all;
+  const [words, [counts, docFreq]] = [tally.texts, tally.counts];
   const [least, most] = [countOrShare(minDF, numDocs), countOrShare(maxDF, numDocs)];
   if (most < least)
     throw new ParameterError(`minDF asks for at least ${least} rows, but maxDF for at most ${most}`, {
       option: 'maxDF',
     });
   const kept: number[] = [];
-  yield* inBlocks(counts.length, (start, end) => {
+  yield* inBlocks(words.length, (start, end) => {
     for (let code = start; code < end; code++)
       if (counts[code] > 0 && docFreq[code] >= least && docFreq[code] <= most) kept.push(code);
   });
@@ -104,7 +88,7 @@ function* chooseVocabulary(
     positions[code] = position;
     return words[code];
   });
-  if (!all.table) trainingPositions.set(words, { vocabulary, positions });
+  trainingPositions.set(words, { vocabulary, positions });
   return vocabulary;
 }
 

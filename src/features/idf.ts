@@ -31,6 +31,7 @@ export class IDF extends FeatureEstimator<IDFModel, typeof params, DocumentWeigh
   protected learner(): Learner<Counts, DocumentWeights> {
     const { inputCol: name = '', minDocFreq } = this.params;
     return {
+      gathers: { featuresCol: name },
       *measure(block) {
         const column = trainingVectors(block, name);
         return {

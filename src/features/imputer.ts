@@ -1,16 +1,15 @@
-import { numbersOrNaN } from '../columns/access.js';
 import type { ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
 import { DataError } from '../core/errors.js';
-import { mapSteps } from '../core/in-blocks.js';
 import type { Options } from '../core/param.js';
+import type { Run } from '../core/run.js';
 import { quote } from '../core/text.js';
 import { DataFrame } from '../data/frame.js';
 import { columnPairs, planPairs } from '../definitions/features/columns.js';
 import { imputerModel, type Surrogates } from '../definitions/features/imputer.js';
-import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
+import { FeatureEstimator, type Learner, mapLearner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
-import { measurePresent, mergePresent, type Present, surrogateFrom } from './surrogates.js';
+import { surrogatesLearner } from './surrogates.js';
 
 const { params } = imputerModel;
 
@@ -28,21 +27,15 @@ export class Imputer extends FeatureEstimator<ImputerModel, typeof params, Surro
   }
 
   /** @internal */
-  protected learner(): Learner<Present[], Surrogates> {
-    const { strategy, missingValue } = this.params;
+  protected learner(run: Run): Learner<unknown, Surrogates> {
+    const { strategy } = this.params;
     const inputs = columnPairs(this.params).map(({ input }) => input);
-    return {
-      measure: (block) =>
-        mapSteps(inputs, (input) => measurePresent(numbersOrNaN(input, block.require(input)), missingValue, strategy)),
-      merge: (earlier, later) => earlier.map((present, i) => mergePresent(present, later[i])),
-      *finish(all) {
-        const surrogates = yield* mapSteps(all, (present) => surrogateFrom(present, strategy));
-        const bad = surrogates.findIndex((surrogate) => !Number.isFinite(surrogate));
-        if (bad < 0) return { surrogates };
-        const reason = all[bad].count ? 'it holds infinity' : 'every value is missing';
-        throw new DataError(`column ${quote(inputs[bad])} has no ${strategy}: ${reason}`, { column: inputs[bad] });
-      },
-    };
+    return mapLearner(surrogatesLearner(inputs, this.params, run), (all) => {
+      const bad = all.findIndex(({ value }) => !Number.isFinite(value));
+      if (bad < 0) return { surrogates: all.map(({ value }) => value) };
+      const reason = all[bad].count ? 'it holds infinity' : 'every value is missing';
+      throw new DataError(`column ${quote(inputs[bad])} has no ${strategy}: ${reason}`, { column: inputs[bad] });
+    });
   }
 
   /** @internal */

@@ -5,16 +5,17 @@ import { DataError, ParameterError } from '../core/errors.js';
 import { type Options, required } from '../core/param.js';
 import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
+import type { Scan } from '../data/scan/scan.js';
 import { columnPairs, planPairs } from '../definitions/features/columns.js';
 import { type Components, pcaModel } from '../definitions/features/pca.js';
-import { BuiltInEstimator } from '../framework/built-in.js';
+import { BuiltInEstimator, type TrainingScan } from '../framework/built-in.js';
 import { DefinedModel } from '../framework/defined.js';
 import type { FitRun } from '../framework/fit-info.js';
 import { scale } from '../linalg/arrays.js';
 import { leadingEigenvectors } from '../linalg/eigen.js';
 import { Matrices, type Matrix } from '../linalg/matrix.js';
 import { type DenseVector, Vectors } from '../linalg/vector.js';
-import { requireCovariance, scatterMatrix } from './statistics/scatter.js';
+import { scatterOf } from './statistics/scatter.js';
 
 const { params } = pcaModel;
 
@@ -46,13 +47,20 @@ export class PCA extends BuiltInEstimator<PCAModel, typeof params> {
   }
 
   /** @internal */
-  protected async train(frame: DataFrame, run: FitRun): Promise<PCAModel> {
+  protected train(frame: DataFrame, run: FitRun): Promise<PCAModel> {
+    return this.findComponents(frame, frame, run);
+  }
+
+  /** @internal */
+  protected override trainOnScan({ scan, sample, columns }: TrainingScan, run: FitRun): Promise<PCAModel> {
+    return this.findComponents(scan.select(columns), sample, run);
+  }
+
+  private async findComponents(rows: DataFrame | Scan, sample: DataFrame, run: FitRun): Promise<PCAModel> {
     const [name, k] = [this.params.inputCol!, this.params.k!];
-    const column = trainingVectors(frame, name);
-    const { numCols } = column.rows;
+    const { numCols } = trainingVectors(sample, name).rows;
     if (k > numCols) throw new ParameterError(`k must be at most the ${numCols} features, got ${k}`, { option: 'k' });
-    requireCovariance(name, column);
-    const scatter = await scatterMatrix(name, column, run);
+    const { matrix: scatter } = await scatterOf(rows, name, run);
     let total = 0;
     for (let j = 0; j < numCols; j++) total += scatter[j * numCols + j];
     if (!(1 / total < Infinity && total > 0))

@@ -1,10 +1,9 @@
-import { numbersOrNaN } from '../columns/access.js';
 import type { ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
 import { DataError, ParameterError } from '../core/errors.js';
 import { mapSteps } from '../core/in-blocks.js';
 import { type Options, param, type Values } from '../core/param.js';
-import type { Run, Steps } from '../core/run.js';
+import type { Run } from '../core/run.js';
 import { quote } from '../core/text.js';
 import {
   columnPairs,
@@ -13,8 +12,9 @@ import {
   planPairs,
   relativeError,
 } from '../definitions/features/columns.js';
-import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
-import { joinParts, presentValues, quantilesOf } from './statistics/quantiles.js';
+import { FeatureEstimator, type Learner, mapLearner } from '../framework/accumulator.js';
+import { columnDistributions, warnIfInexact } from './statistics/distribution-learners.js';
+import type { Quantiles } from './statistics/distributions.js';
 import { Bucketizer } from './transformers.js';
 
 const BUCKETS = { min: 2, max: 2 ** 20, integer: true };
@@ -43,15 +43,15 @@ function bucketsByColumn(values: Values<typeof params>): readonly number[] {
   );
 }
 
-function* splitsOf(name: string, values: Float64Array, count: number, run: Run): Steps<number[]> {
-  const probabilities = Array.from({ length: count - 1 }, (_, i) => (i + 1) / count);
-  const inner = values.length > 0 ? yield* quantilesOf(values, probabilities) : [];
+function splitsOf(name: string, found: Quantiles, count: number, run: Run): number[] {
+  const inner = found.count > 0 ? found.values : [];
   // A set makes 0 of −0, too.
   const splits = [...new Set([-Infinity, ...inner, Infinity])];
   if (splits.length < 3) {
-    const reason = values.length > 0 ? 'too many values are infinite' : 'every value is missing';
+    const reason = found.count > 0 ? 'too many values are infinite' : 'every value is missing';
     throw new DataError(`column ${quote(name)} has no quantiles: ${reason}`, { column: name });
   }
+  warnIfInexact(`A split of column ${quote(name)}`, found, run);
   if (splits.length <= count)
     run.warn(
       `Some quantiles of column ${quote(name)} are equal, so it has ${splits.length - 1} buckets and not ${count}.`,
@@ -74,19 +74,14 @@ export class QuantileDiscretizer extends FeatureEstimator<Bucketizer, typeof par
   }
 
   /** @internal */
-  protected learner(run: Run): Learner<Float64Array[][], number[][]> {
+  protected learner(run: Run): Learner<unknown, number[][]> {
     const [inputs, counts] = [columnPairs(this.params).map(({ input }) => input), bucketsByColumn(this.params)];
-    return {
-      measure: (block) =>
-        mapSteps(inputs, function* (input) {
-          return [yield* presentValues(numbersOrNaN(input, block.require(input)))];
-        }),
-      merge: (earlier, later) => earlier.map((parts, i) => [...parts, ...later[i]]),
-      finish: (all) =>
-        mapSteps(all.keys(), function* (i) {
-          return yield* splitsOf(inputs[i], yield* joinParts(all[i]), counts[i], run);
-        }),
-    };
+    return mapLearner(columnDistributions(inputs, this.params, run), (all) =>
+      mapSteps(counts.entries(), function* ([j, count]) {
+        const probabilities = Array.from({ length: count - 1 }, (_, i) => (i + 1) / count);
+        return splitsOf(inputs[j], yield* all.quantiles(j, probabilities), count, run);
+      }),
+    );
   }
 
   /** @internal */

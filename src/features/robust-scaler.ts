@@ -1,58 +1,43 @@
-import { featureLabel, trainingVectors } from '../columns/access.js';
-import type { VectorColumn } from '../columns/column.js';
+import { featureLabel } from '../columns/access.js';
 import type { ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
 import { DataError, ParameterError } from '../core/errors.js';
 import type { Options, Values } from '../core/param.js';
-import type { Steps } from '../core/run.js';
+import type { Run, Steps } from '../core/run.js';
 import { quote } from '../core/text.js';
 import { columnPairs, planPairs } from '../definitions/features/columns.js';
 import { type QuantileRanges, robustScalerModel } from '../definitions/features/robust-scaler.js';
-import { FeatureEstimator, type Learner, requireSameWidth } from '../framework/accumulator.js';
+import { FeatureEstimator, type Learner, mapLearner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
-import { sum } from '../linalg/arrays.js';
-import { storedIn } from '../linalg/row-jobs.js';
-import { type Rows, rowStart, transposeInSteps } from '../linalg/rows.js';
 import { type DenseVector, Vectors } from '../linalg/vector.js';
-import { requireWeightCount } from '../predictors/predictor.js';
-import { joinParts, presentValues, quantilesOf } from './statistics/quantiles.js';
+import { type FeatureDistributions, featureDistributions, warnIfInexact } from './statistics/distribution-learners.js';
 
 const { params } = robustScalerModel;
-
-/** The blocks so far, each with a row for each feature, and the first as it came. */
-interface Transposed {
-  readonly blocks: readonly Rows[];
-  readonly sample: VectorColumn;
-}
 
 /** Sparse rows leave most features without a value, and each would cost a pause. */
 const FEATURES_PER_PAUSE = 1024;
 
 function* rangesOf(
-  { blocks, sample }: Transposed,
+  { features, named }: FeatureDistributions,
   { inputCol, lower, upper }: Values<typeof params>,
+  run: Run,
 ): Steps<QuantileRanges> {
-  const { numCols } = sample.rows;
-  const [median, range] = [new Float64Array(numCols), new Float64Array(numCols)];
-  const numRows = sum(blocks.map((block) => block.numCols));
-  for (let j = 0; j < numCols; j++) {
+  const [median, range] = [new Float64Array(features.width), new Float64Array(features.width)];
+  let worst = { count: 1, error: 0 };
+  for (let j = 0; j < features.width; j++) {
     if (j % FEATURES_PER_PAUSE === 0) yield;
-    if (blocks.every((block) => storedIn(block, j, j + 1) === 0)) continue;
-    const stored = yield* joinParts(
-      blocks.map((block) => block.values.subarray(rowStart(block, j), rowStart(block, j + 1))),
-    );
-    const [low, middle, high] = yield* quantilesOf(
-      yield* presentValues(stored),
-      [lower, 0.5, upper],
-      numRows - stored.length,
-    );
+    if (features.isEmpty(j)) continue;
+    const found = yield* features.quantiles(j, [lower, 0.5, upper]);
+    const [low, middle, high] = found.values;
     [median[j], range[j]] = [middle, high - low];
+    if (found.error / found.count > worst.error / worst.count) worst = found;
     if (Number.isFinite(middle) && Number.isFinite(high - low)) continue;
-    const reason = middle === undefined ? 'every value is missing' : 'too many values are infinite';
-    throw new DataError(`feature ${featureLabel(sample, j)} of column ${quote(inputCol)} has no range: ${reason}`, {
+    const reason = found.count === 0 ? 'every value is missing' : 'too many values are infinite';
+    throw new DataError(`feature ${featureLabel(named, j)} of column ${quote(inputCol)} has no range: ${reason}`, {
       column: inputCol,
     });
   }
+  warnIfInexact(`A quantile of column ${quote(inputCol)}`, worst, run);
   return { median, range };
 }
 
@@ -73,20 +58,9 @@ export class RobustScaler extends FeatureEstimator<RobustScalerModel, typeof par
   }
 
   /** @internal */
-  protected learner(): Learner<Transposed, QuantileRanges> {
-    const name = this.params.inputCol!;
-    return {
-      *measure(block) {
-        const sample = trainingVectors(block, name);
-        requireWeightCount(sample.rows.numCols);
-        return { blocks: [yield* transposeInSteps(sample.rows)], sample };
-      },
-      merge({ blocks, sample }, later) {
-        requireSameWidth(name, sample.rows.numCols, later.sample.rows.numCols);
-        return { blocks: [...blocks, ...later.blocks], sample };
-      },
-      finish: (all) => rangesOf(all, this.params),
-    };
+  protected learner(run: Run): Learner<unknown, QuantileRanges> {
+    const { inputCol, relativeError } = this.params;
+    return mapLearner(featureDistributions(inputCol!, relativeError, run), (all) => rangesOf(all, this.params, run));
   }
 
   /** @internal */

@@ -1,56 +1,63 @@
-// The mean, median or mode of a column, with pauses on the way.
-import { inSlices } from '../core/in-blocks.js';
-import type { Steps } from '../core/run.js';
+// The mean, median or mode of each column's present values.
+import { numbersOrNaN } from '../columns/access.js';
+import { mapSteps } from '../core/in-blocks.js';
+import type { Values } from '../core/param.js';
+import type { Run, Steps } from '../core/run.js';
+import { quote } from '../core/text.js';
+import type { imputerModel } from '../definitions/features/imputer.js';
+import { type Learner, mapLearner } from '../framework/accumulator.js';
 import { measureValues } from '../solvers/moments.js';
-import { joinParts, presentValues, quantilesOf, sortNumbers } from './statistics/quantiles.js';
+import { columnDistributions, warnIfInexact } from './statistics/distribution-learners.js';
+import type { Distributions } from './statistics/distributions.js';
+import { presentValues } from './statistics/quantiles.js';
 
-/** Each reorders the values. */
+interface Surrogate {
+  /** Of the present values. */
+  readonly count: number;
+  readonly value: number;
+}
+
+function mergeMeans(a: Surrogate, b: Surrogate): Surrogate {
+  if (a.count === 0 || b.count === 0) return a.count > 0 ? a : b;
+  const count = a.count + b.count;
+  return { count, value: a.value + (b.value - a.value) * (b.count / count) };
+}
+
+function meansLearner(inputs: readonly string[], missingValue: number): Learner<Surrogate[], Surrogate[]> {
+  return {
+    measure: (block) =>
+      mapSteps(inputs, function* (input) {
+        const present = yield* presentValues(numbersOrNaN(input, block.require(input)), missingValue);
+        return { count: present.length, value: measureValues(present).mean };
+      }),
+    merge: (earlier, later) => earlier.map((own, i) => mergeMeans(own, later[i])),
+    finish: (all) => all,
+  };
+}
+
 const BY_ORDER = {
   /** The lower of two middle values, as in Spark. */
-  *median(values: Float64Array): Steps<number> {
-    return (yield* quantilesOf(values, [0.5]))[0];
+  *median(all: Distributions, j: number, name: string, run: Run): Steps<Surrogate> {
+    const found = yield* all.quantiles(j, [0.5]);
+    warnIfInexact(`The median of column ${quote(name)}`, found, run);
+    return { count: found.count, value: found.values[0] };
   },
 
-  /** The least of equally frequent values. */
-  *mode(values: Float64Array): Steps<number> {
-    yield* sortNumbers(values);
-    let [best, longest, first] = [NaN, 0, 0];
-    yield* inSlices(values.length, (start, end) => {
-      for (let i = start; i < end; i++) {
-        if (values[i] !== values[first]) first = i;
-        if (i - first < longest) continue;
-        best = values[i];
-        longest = i - first + 1;
-      }
-    });
-    return best;
+  *mode(all: Distributions, j: number, name: string, run: Run): Steps<Surrogate> {
+    const found = yield* all.mode(j);
+    warnIfInexact(`The mode of column ${quote(name)}`, found, run, 'another value is more frequent by at most');
+    return found;
   },
 };
 
-/** What is kept of a column's present values: their number and mean, and for the median and the mode all of them. */
-export interface Present {
-  readonly count: number;
-  readonly mean: number;
-  readonly parts: readonly Float64Array[];
-}
-
-type Strategy = 'mean' | keyof typeof BY_ORDER;
-
-export function* measurePresent(values: Float64Array, missingValue: number, strategy: Strategy): Steps<Present> {
-  const present = yield* presentValues(values, missingValue);
-  const count = present.length;
-  return strategy === 'mean'
-    ? { count, mean: measureValues(present).mean, parts: [] }
-    : { count, mean: NaN, parts: [present] };
-}
-
-export function mergePresent(a: Present, b: Present): Present {
-  if (a.count === 0 || b.count === 0) return a.count > 0 ? a : b;
-  const count = a.count + b.count;
-  return { count, mean: a.mean + (b.mean - a.mean) * (b.count / count), parts: [...a.parts, ...b.parts] };
-}
-
-export function* surrogateFrom({ mean, parts }: Present, strategy: Strategy): Steps<number> {
-  if (strategy === 'mean') return mean;
-  return yield* BY_ORDER[strategy](yield* joinParts(parts));
+export function surrogatesLearner(
+  inputs: readonly string[],
+  values: Values<typeof imputerModel.params>,
+  run: Run,
+): Learner<unknown, Surrogate[]> {
+  const { strategy, missingValue } = values;
+  if (strategy === 'mean') return meansLearner(inputs, missingValue);
+  return mapLearner(columnDistributions(inputs, values, run), (all) =>
+    mapSteps(inputs.entries(), ([j, name]) => BY_ORDER[strategy](all, j, name, run)),
+  );
 }

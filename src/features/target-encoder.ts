@@ -4,21 +4,25 @@ import type { Accessors } from '../core/configurable.js';
 import { DataError } from '../core/errors.js';
 import { findInBlocks, inSlices, listInBlocks, mapSteps, numbersInBlocks } from '../core/in-blocks.js';
 import type { Options, Values } from '../core/param.js';
-import type { Steps } from '../core/run.js';
+import { Run, type RunOptions, type Steps } from '../core/run.js';
 import { quote } from '../core/text.js';
+import type { DataFrame } from '../data/frame.js';
+import { Scan } from '../data/scan/scan.js';
 import { planPairs } from '../definitions/features/columns.js';
 import { isIndex } from '../definitions/features/encoding.js';
 import {
-  anchorOf,
   type CategoryMeans,
   encodingsOf,
+  FoldEncoder,
   MISSING_CATEGORY,
   targetEncoderModel,
   type TargetMeans,
   targetPairs,
 } from '../definitions/features/target-encoder.js';
 import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
+import { type AnyFrame, blaming } from '../framework/built-in.js';
 import { DefinedModel } from '../framework/defined.js';
+import { applyToFrame } from '../framework/frame-block.js';
 import { sortNumbers } from './statistics/quantiles.js';
 
 const { params } = targetEncoderModel;
@@ -29,9 +33,14 @@ const MAX_CATEGORY = 2 ** 31 - 2;
 type Totals = Map<number, { count: number; sum: number }>;
 
 interface LabelSums {
+  readonly numRows: number;
+  /** What labels are summed about, so that a large mean costs no digits. */
   readonly anchor: number;
   readonly columns: readonly Totals[];
 }
+
+/** How many rows a state was learnt from, which spares the folds a pass to count them. */
+const trainingRows = new WeakMap<TargetMeans, number>();
 
 function* checkedLabels(block: Table, { labelCol, targetType }: Values<typeof params>): Steps<Float64Array> {
   const labels = numbersOrNaN(labelCol, block.require(labelCol));
@@ -55,7 +64,7 @@ function add(totals: Totals, category: number, count: number, sum: number): void
 
 function* sumLabels(block: Table, values: Values<typeof params>): Steps<LabelSums> {
   const labels = yield* checkedLabels(block, values);
-  const anchor = anchorOf(labels, values);
+  const anchor = values.targetType === 'binary' ? 0 : (labels.find((label) => !Number.isNaN(label)) ?? 0);
   const columns = yield* mapSteps(targetPairs(values), function* ({ input }) {
     const [given, totals]: [Float64Array, Totals] = [numbersOrNaN(input, block.require(input)), new Map()];
     const addRows = (start: number, end: number): void => {
@@ -70,16 +79,17 @@ function* sumLabels(block: Table, values: Values<typeof params>): Steps<LabelSum
     yield* inSlices(labels.length, addRows, 16);
     return totals;
   });
-  return { anchor, columns };
+  return { numRows: labels.length, anchor, columns };
 }
 
 function mergeSums(earlier: LabelSums, later: LabelSums): LabelSums {
-  if (earlier.columns[0].size === 0) return later;
+  const numRows = earlier.numRows + later.numRows;
+  if (earlier.columns[0].size === 0) return { ...later, numRows };
   const gap = later.anchor - earlier.anchor;
   earlier.columns.forEach((totals, i) =>
     later.columns[i].forEach(({ count, sum }, category) => add(totals, category, count, sum + count * gap)),
   );
-  return earlier;
+  return { ...earlier, numRows };
 }
 
 function* categoryMeans(totals: Totals, anchor: number): Steps<CategoryMeans> {
@@ -93,17 +103,19 @@ function* categoryMeans(totals: Totals, anchor: number): Steps<CategoryMeans> {
   };
 }
 
-function* meansOf({ anchor, columns }: LabelSums, labelCol: string): Steps<TargetMeans> {
+function* meansOf({ numRows, anchor, columns }: LabelSums, labelCol: string): Steps<TargetMeans> {
   const all = { count: 0, sum: 0 };
   for (const { count, sum } of columns[0].values()) {
     all.count += count;
     all.sum += sum;
   }
   if (all.count === 0) throw new DataError(`column ${quote(labelCol)} has no label in any row`, { column: labelCol });
-  return {
+  const state = {
     columns: yield* mapSteps(columns, (totals) => categoryMeans(totals, anchor)),
     prior: anchor + all.sum / all.count,
   };
+  trainingRows.set(state, numRows);
+  return state;
 }
 
 export interface TargetEncoder extends Accessors<typeof params> {}
@@ -156,5 +168,32 @@ export class TargetEncoderModel extends DefinedModel<TargetMeans, typeof params>
       const encodings = encodingsOf(column, this.state.prior, this.params.smoothing);
       return new Map(Array.from(column.categories, (own, i) => [own === MISSING_CATEGORY ? null : own, encodings[i]]));
     });
+  }
+
+  /** @internal */
+  override transformTraining(input: AnyFrame, options: RunOptions): Promise<AnyFrame> {
+    if (!(input instanceof Scan) || this.params.numFolds === undefined) return super.transformTraining(input, options);
+    return blaming(this.typeName, () => this.outOfFold(input, new Run(this.typeName, options))) as Promise<never>;
+  }
+
+  /** A row's fold depends on the number of rows, so the folds' sums take a pass of their own. */
+  private async outOfFold(scan: Scan, run: Run): Promise<Scan> {
+    const { params: values, state } = this;
+    const inputs = [values.labelCol, ...targetPairs(values).map(({ input }) => input)];
+    const numRows = trainingRows.get(state) ?? (await scan.count(run.options));
+    const encoder = await run.finish(FoldEncoder.of(values, state, numRows));
+    const inOrder = <T>(use: (batch: DataFrame, first: number) => Steps<T>): ((batch: DataFrame) => Promise<T>) => {
+      let count = 0;
+      return (batch) => blaming(this.typeName, () => run.finish(use(batch, (count += batch.count()) - batch.count())));
+    };
+    await scan.each(
+      run,
+      inputs,
+      inOrder((batch, first) => encoder.add(batch, first)),
+    );
+    return scan.derive(
+      () => inOrder((batch, first) => applyToFrame(this, batch, (block) => encoder.apply(block, first))),
+      (wanted) => wanted && new Set([...wanted, ...inputs]),
+    );
   }
 }

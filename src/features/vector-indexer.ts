@@ -11,6 +11,7 @@ import { FeatureEstimator, type Learner, requireSameWidth } from '../framework/a
 import { DefinedModel } from '../framework/defined.js';
 import { runJob } from '../kernels/host/job.js';
 import { following } from '../kernels/host/tasks.js';
+import { addScaled } from '../linalg/arrays.js';
 import type { FeatureGroup } from '../linalg/feature-groups.js';
 import { perRowAndValue, reading } from '../linalg/row-jobs.js';
 import type { Rows } from '../linalg/rows.js';
@@ -19,11 +20,13 @@ import { requireWeightCount } from '../predictors/predictor.js';
 const { params } = vectorIndexerModel;
 
 interface Seen {
-  readonly values: readonly Set<number>[];
+  /** Each feature's stored values other than NaN, or some of them once there are too many. */
+  readonly values: (Set<number> | undefined)[];
+  /** For each feature, the rows that do not store it. */
+  readonly zeros: Float64Array;
   readonly features?: readonly FeatureGroup[];
 }
 
-/** Each feature's stored values other than NaN, or some of them once there are more than `limit`. */
 function* distinctValues(rows: Rows, limit: number): Steps<(Set<number> | undefined)[]> {
   const seen: (Set<number> | undefined)[] = new Array(rows.numCols);
   yield* runJob({
@@ -40,18 +43,14 @@ function* distinctValues(rows: Rows, limit: number): Steps<(Set<number> | undefi
   return seen;
 }
 
-/** Adds the 0 of each feature that some row does not store. */
-function* withZeros(rows: Rows, seen: readonly (Set<number> | undefined)[]): Steps<Set<number>[]> {
-  const stored = new Uint32Array(rows.numCols);
-  if (rows.layout === 'dense') stored.fill(rows.numRows);
-  else
-    yield* inSlices(rows.indices.length, (start, end) => {
-      for (let at = start; at < end; at++) stored[rows.indices[at]]++;
-    });
-  const [nothing, onlyZero] = [new Set<number>(), new Set([0])];
-  return yield* listInBlocks(rows.numCols, (j) =>
-    stored[j] < rows.numRows ? (seen[j]?.add(0) ?? onlyZero) : (seen[j] ?? nothing),
-  );
+function* countZeros(rows: Rows): Steps<Float64Array> {
+  const zeros = new Float64Array(rows.numCols);
+  if (rows.layout === 'dense') return zeros;
+  zeros.fill(rows.numRows);
+  yield* inSlices(rows.indices.length, (start, end) => {
+    for (let at = start; at < end; at++) zeros[rows.indices[at]]--;
+  });
+  return zeros;
 }
 
 export interface VectorIndexer extends Accessors<typeof params> {}
@@ -71,21 +70,33 @@ export class VectorIndexer extends FeatureEstimator<VectorIndexerModel, typeof p
   protected learner(): Learner<Seen, FeatureValues> {
     const { inputCol, maxCategories: limit } = this.params;
     return {
+      gathers: { featuresCol: inputCol! },
       *measure(block) {
         const column = vectors(block, inputCol!);
         const { rows } = column;
         requireWeightCount(rows.numCols);
-        return { values: yield* withZeros(rows, yield* distinctValues(rows, limit)), features: tracedGroups(column) };
+        const values = yield* distinctValues(rows, limit);
+        return { values, zeros: yield* countZeros(rows), features: tracedGroups(column) };
       },
-      *merge({ values, features }, later) {
+      *merge(earlier, later) {
+        const { values, zeros } = earlier;
         requireSameWidth(inputCol!, values.length, later.values.length);
-        const join = (j: number): Set<number> =>
-          values[j].size > limit ? values[j] : new Set([...values[j], ...later.values[j]]);
-        return { values: yield* listInBlocks(values.length, join), features };
+        addScaled(zeros, 1, later.zeros);
+        const join = (start: number, end: number): void => {
+          for (let j = start; j < end; j++) {
+            const own = values[j];
+            if (own && own.size <= limit) later.values[j]?.forEach((value) => own.add(value));
+            else if (!own && later.values[j]) values[j] = later.values[j];
+          }
+        };
+        yield* inSlices(values.length, join, 16);
+        return earlier;
       },
-      *finish({ values, features }) {
-        const list = (j: number): number[] | null =>
-          values[j].size > limit ? null : [...values[j]].sort((a, b) => Number(b === 0) - Number(a === 0) || a - b);
+      *finish({ values, zeros, features }) {
+        const list = (j: number): number[] | null => {
+          const own = zeros[j] > 0 ? [...(values[j]?.add(0) ?? [0])] : [...(values[j] ?? [])];
+          return own.length > limit ? null : own.sort((a, b) => Number(b === 0) - Number(a === 0) || a - b);
+        };
         return { categories: yield* listInBlocks(values.length, list), features };
       },
     };

@@ -1,4 +1,5 @@
 // How a feature stage learns from rows that need not all be at hand.
+import { type VectorColumn, vectorColumn } from '../columns/column.js';
 import { DataError } from '../core/errors.js';
 import type { ParamTable } from '../core/param.js';
 import type { Run, Steps } from '../core/run.js';
@@ -6,13 +7,17 @@ import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import { Scan } from '../data/scan/scan.js';
 import { finishOnThreads } from '../kernels/host/on-threads.js';
+import { denseRows } from '../linalg/rows.js';
 import { BuiltInEstimator, type TrainingScan } from './built-in.js';
+import { Gatherer, type Gathering } from './gatherer.js';
 import type { Transformer } from './stage.js';
 
 export interface Learner<Summary, State> {
-  /** What one block of rows has to tell. */
+  /** For a summary with entries for each feature. `size` counts them, where there are several for each. */
+  readonly gathers?: Gathering & { size?(summary: Summary): number };
+  /** What one block of rows has to tell. It must not keep the block alive. */
   measure(block: DataFrame): Steps<Summary>;
-  /** It may change either of the two. */
+  /** It may change either of the two, and should take no longer than `later` took to measure. */
   merge(earlier: Summary, later: Summary): Summary | Steps<Summary>;
   finish(all: Summary): State | Steps<State>;
 }
@@ -36,34 +41,45 @@ export function mapLearner<Summary, Learnt, State>(
 
 /** Adds blocks of rows, and merges with one that has added others. However the rows are cut, only rounding differs. */
 export class Accumulator<State, Summary = unknown> {
-  /** Merged in pairs of like size, so that a summary which grows with its rows is not gone through for every block. */
-  private readonly runs: { readonly summary: Summary; readonly blocks: number }[] = [];
+  private summary?: Summary;
+  private readonly gatherer?: Gatherer;
 
-  constructor(private readonly learner: Learner<Summary, State>) {}
+  constructor(private readonly learner: Learner<Summary, State>) {
+    this.gatherer = learner.gathers && new Gatherer(learner.gathers);
+  }
 
   *add(block: DataFrame): Steps<void> {
-    if (block.count() > 0) yield* this.push(yield* this.learner.measure(block), 1);
+    if (block.count() === 0) return;
+    const enough = this.summary && this.learner.gathers?.size?.(this.summary);
+    yield* this.measure(this.gatherer ? yield* this.gatherer.add(block, enough) : [block]);
   }
 
   /** Takes over the rows of one from the same estimator, as if they came after these. */
   *merge(later: Accumulator<State, Summary>): Steps<void> {
-    for (const { summary, blocks } of later.runs.splice(0)) yield* this.push(summary, blocks);
+    const summary = yield* later.take();
+    this.summary = yield* this.take();
+    if (summary) yield* this.push(summary);
   }
 
   *finish(): Steps<State> {
-    const last = this.runs.pop();
-    if (!last) throw new DataError('the data has no rows');
-    yield* this.push(last.summary, Infinity);
-    return yield* settled(this.learner.finish(this.runs.pop()!.summary));
+    const all = yield* this.take();
+    if (!all) throw new DataError('the data has no rows');
+    return yield* settled(this.learner.finish(all));
   }
 
-  private *push(summary: Summary, blocks: number): Steps<void> {
-    while (this.runs.length > 0 && this.runs.at(-1)!.blocks <= blocks) {
-      const earlier = this.runs.pop()!;
-      summary = yield* settled(this.learner.merge(earlier.summary, summary));
-      blocks += earlier.blocks;
-    }
-    this.runs.push({ summary, blocks });
+  private *take(): Steps<Summary | undefined> {
+    if (this.gatherer) yield* this.measure(yield* this.gatherer.flush());
+    const { summary } = this;
+    this.summary = undefined;
+    return summary;
+  }
+
+  private *measure(blocks: readonly DataFrame[]): Steps<void> {
+    for (const block of blocks) yield* this.push(yield* this.learner.measure(block));
+  }
+
+  private *push(later: Summary): Steps<void> {
+    this.summary = this.summary ? yield* settled(this.learner.merge(this.summary, later)) : later;
   }
 }
 
@@ -107,6 +123,11 @@ export async function learn<Summary, State>(
   const accumulator = new Accumulator(learner);
   await eachBlock(rows, run, (block) => finishOnThreads(accumulator.add(block), run));
   return run.finish(accumulator.finish());
+}
+
+/** What a summary may keep of a block: the size of its vectors, and the names of their features. */
+export function withoutRows({ rows, metadata }: VectorColumn): VectorColumn {
+  return vectorColumn(denseRows(0, rows.numCols), metadata?.features);
 }
 
 /** For summaries with an entry for each feature. */

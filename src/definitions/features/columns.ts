@@ -36,7 +36,7 @@ export const relativeError = param.number({
   default: 0.001,
   min: 0,
   max: 1,
-  doc: 'The error that Spark may make in a quantile. Here quantiles are exact.',
+  doc: "The greatest error in a quantile's rank, as a share of the rows. Only a scan beyond its memory makes any.",
 });
 
 export type InvalidHandling = 'error' | 'skip' | 'keep';

@@ -1,16 +1,16 @@
-import { numbersOrNaN } from '../../columns/access.js';
-import { nullMask, numericColumn } from '../../columns/column.js';
+import { numbersOrNaN, type Table } from '../../columns/access.js';
+import { nullMask, type NumericColumn, numericColumn } from '../../columns/column.js';
 import { DataError } from '../../core/errors.js';
-import { inBlocks, numbersInBlocks } from '../../core/in-blocks.js';
+import { numbersInBlocks } from '../../core/in-blocks.js';
 import { checkSeed, param, type Values } from '../../core/param.js';
 import type { Seed } from '../../core/random.js';
 import type { Steps } from '../../core/run.js';
-import { shuffledRows } from '../../core/shuffle.js';
 import { findSorted } from '../../linalg/arrays.js';
-import { defineFeature } from '../definition.js';
+import { type Block, defineFeature } from '../definition.js';
 import { checking, floats, isNumber, isRecord, listOf, someFloats } from '../shape.js';
 import { type ColumnPair, columnPairs, dealWithInvalid, eachColumn, errorOrKeep, oneOrMoreColumns } from './columns.js';
 import { mapNumbers, mappingValues } from './map-values.js';
+import { dealFolds, type Folds, FoldSums } from './out-of-fold.js';
 
 const params = {
   ...oneOrMoreColumns,
@@ -81,66 +81,52 @@ function placeOf(categories: Float64Array, value: number): number {
   return value < 0 ? -1 : findSorted(categories, Number.isNaN(value) ? MISSING_CATEGORY : value);
 }
 
-/** What labels are summed about, so that a large mean costs no digits. */
-export function anchorOf(labels: Float64Array, { targetType }: Values<typeof params>): number {
-  return targetType === 'binary' ? 0 : (labels.find((label) => !Number.isNaN(label)) ?? 0);
-}
+const KINDS = { reads: 'numbers', writes: 'double' } as const;
 
-interface Folding {
-  /** Each row's category, from 1. At 0 are the rows without one, which have no label either. */
-  readonly places: Float64Array;
-  readonly numPlaces: number;
-  readonly labels: Float64Array;
-  readonly anchor: number;
-  /** The rows, fold by fold. */
-  readonly order: Uint32Array;
-  readonly numFolds: number;
-  readonly smoothing: number;
-}
+/** Encodes the training rows, once all of them have been added. `first` is the number of a block's first row among them. */
+export class FoldEncoder {
+  private readonly pairs: ColumnPair[];
+  private readonly sums: FoldSums[];
 
-/** Each fold is taken out of the sums, encoded from what is left, and put back. */
-function* encodeOutOfFold({
-  places,
-  numPlaces,
-  labels,
-  anchor,
-  order,
-  numFolds,
-  smoothing,
-}: Folding): Steps<Float64Array> {
-  const [counts, sums, encoded] = [
-    new Float64Array(numPlaces),
-    new Float64Array(numPlaces),
-    new Float64Array(order.length),
-  ];
-  let [count, sum] = [0, 0];
-  const add = (rows: Uint32Array, sign: number): Steps<void> =>
-    inBlocks(rows.length, (start, end) => {
-      for (let i = start; i < end; i++) {
-        const row = rows[i];
-        if (Number.isNaN(labels[row])) continue;
-        counts[places[row]] += sign;
-        sums[places[row]] += sign * (labels[row] - anchor);
-        count += sign;
-        sum += sign * (labels[row] - anchor);
-      }
-    });
-  yield* add(order, 1);
-  const edge = (fold: number): number => Math.floor((fold * order.length) / numFolds);
-  for (let fold = 0; fold < numFolds; fold++) {
-    const rows = order.subarray(edge(fold), edge(fold + 1));
-    yield* add(rows, -1);
-    if (count === 0) throw new DataError('numFolds needs labels in more than one fold', { option: 'numFolds' });
-    yield* inBlocks(rows.length, (start, end) => {
-      for (let i = start; i < end; i++) {
-        const place = places[rows[i]];
-        encoded[rows[i]] = blend(counts[place], anchor + sums[place] / counts[place], anchor + sum / count, smoothing);
-      }
-    });
-    yield* add(rows, 1);
-    yield;
+  private constructor(
+    private readonly values: Values<typeof params>,
+    private readonly columns: readonly CategoryMeans[],
+    private readonly folds: Folds,
+    numFolds: number,
+  ) {
+    this.pairs = targetPairs(values, columns.length);
+    this.sums = columns.map((own) => new FoldSums(1 + own.categories.length, numFolds, values.targetType === 'binary'));
   }
-  return encoded;
+
+  static *of(values: Values<typeof params>, { columns }: TargetMeans, numRows: number): Steps<FoldEncoder> {
+    const numFolds = Math.min(values.numFolds!, numRows);
+    return new FoldEncoder(values, columns, yield* dealFolds(numRows, numFolds, values.seed), numFolds);
+  }
+
+  *add(block: Table, first: number): Steps<void> {
+    if (first + block.count() > this.folds.length) throw new DataError('there are more rows than the fit has seen');
+    const labels = numbersOrNaN(this.values.labelCol, block.require(this.values.labelCol));
+    for (const [index, sums] of this.sums.entries())
+      yield* sums.add(yield* this.placesIn(block, index), this.folds.subarray(first), labels);
+  }
+
+  apply(block: Block, first: number): Steps<void> {
+    return eachColumn(this.pairs, KINDS, (own, _, index) => this.encode(own, first, index)).apply(block);
+  }
+
+  private *encode(block: Table, first: number, index: number): Steps<NumericColumn> {
+    const { smoothing } = this.values;
+    const [places, folds] = [yield* this.placesIn(block, index), this.folds.subarray(first)];
+    return numericColumn(
+      yield* this.sums[index].encode(places, folds, (count, mean, prior) => blend(count, mean, prior, smoothing)),
+    );
+  }
+
+  private placesIn(block: Table, index: number): Steps<Float64Array> {
+    const [{ input }, { categories }] = [this.pairs[index], this.columns[index]];
+    const given = numbersOrNaN(input, block.require(input));
+    return numbersInBlocks(given.length, (row) => 1 + placeOf(categories, given[row]), 2 ** 14);
+  }
 }
 
 export const targetEncoderModel = defineFeature({
@@ -150,32 +136,22 @@ export const targetEncoderModel = defineFeature({
     columns: listOf((column) => isRecord(column) && !checkColumn(column as object as CategoryMeans)),
     prior: isNumber,
   }),
-  prepare(values, { columns, prior }) {
-    const { labelCol, smoothing, handleInvalid, numFolds, seed } = values;
-    const [pairs, kinds] = [targetPairs(values, columns.length), { reads: 'numbers', writes: 'double' } as const];
-    const outOfFold = eachColumn(pairs, kinds, function* (block, input, index) {
-      const [given, { categories }] = [numbersOrNaN(input, block.require(input)), columns[index]];
-      const labels = numbersOrNaN(labelCol, block.require(labelCol));
-      const encoded = yield* encodeOutOfFold({
-        places: yield* numbersInBlocks(given.length, (row) => 1 + placeOf(categories, given[row]), 2 ** 14),
-        numPlaces: 1 + categories.length,
-        labels,
-        anchor: anchorOf(labels, values),
-        order: yield* shuffledRows(given.length, seed),
-        numFolds: Math.min(numFolds!, given.length),
-        smoothing,
-      });
-      return numericColumn(encoded);
-    });
+  prepare(values, state) {
+    const [{ columns, prior }, { smoothing, handleInvalid, numFolds }] = [state, values];
+    function* outOfFold(block: Block): Steps<void> {
+      const encoder = yield* FoldEncoder.of(values, state, block.count());
+      yield* encoder.add(block, 0);
+      yield* encoder.apply(block, 0);
+    }
     return {
-      ...eachColumn(pairs, kinds, function* (block, input, index) {
+      ...eachColumn(targetPairs(values, columns.length), KINDS, function* (block, input, index) {
         const work = 6 * Math.log2(1 + columns[index].categories.length);
         const encoded = yield* mapNumbers(block, numbersOrNaN(input, block.require(input)), index, work);
         const mask = nullMask(encoded.length, (row) => Number.isNaN(encoded[row]));
         dealWithInvalid(block, handleInvalid, [{ input, mask, problem: 'The training data had no such category' }]);
         return numericColumn(encoded);
       }),
-      applyInTraining: numFolds === undefined ? undefined : outOfFold.apply,
+      applyInTraining: numFolds === undefined ? undefined : outOfFold,
       task(index: number, newRoom) {
         const [{ categories }, encodings] = [columns[index], encodingsOf(columns[index], prior, smoothing)];
         const unseen = handleInvalid === 'keep' ? prior : NaN;

@@ -1,9 +1,8 @@
 import { checkBoolean, checkString } from '../../core/param.js';
-import type { RemoteFrame } from '../../core/remote.js';
 import type { RunOptions } from '../../core/run.js';
-import { DataFrame, type FrameInput } from '../../data/frame.js';
+import { DataFrame } from '../../data/frame.js';
 import { learn } from '../../framework/accumulator.js';
-import { runStatistic } from '../../framework/statistic.js';
+import { runStatistic, type StatisticInput } from '../../framework/statistic.js';
 import { DenseVector } from '../../linalg/vector.js';
 import { chiSquareLearner } from './contingency.js';
 
@@ -16,7 +15,7 @@ export interface ChiSquareResult {
 
 /** Tests whether each categorical feature is independent of a categorical label. */
 function test(
-  input: FrameInput | RemoteFrame,
+  input: StatisticInput,
   featuresCol: string,
   labelCol: string,
   flatten?: false,
@@ -24,14 +23,14 @@ function test(
 ): Promise<ChiSquareResult>;
 /** Gives a row for each feature, with `featureIndex`, `pValue`, `degreesOfFreedom` and `statistic`. */
 function test(
-  input: FrameInput | RemoteFrame,
+  input: StatisticInput,
   featuresCol: string,
   labelCol: string,
   flatten: true,
   options?: RunOptions,
 ): Promise<DataFrame>;
 async function test(
-  input: FrameInput | RemoteFrame,
+  input: StatisticInput,
   featuresCol: string,
   labelCol: string,
   flatten = false,
@@ -44,7 +43,7 @@ async function test(
       checkBoolean(flatten, 'flatten');
       return { type: 'ChiSquareTest' as const, featuresCol, labelCol: checkString(labelCol, 'labelCol') };
     },
-    async (names, frame, run) => ({ ...(await learn(chiSquareLearner(names), frame, run)) }),
+    async (names, rows, run) => ({ ...(await learn(chiSquareLearner(names), rows, run)) }),
   );
   if (!flatten)
     return {

@@ -1,5 +1,5 @@
 // Pearson's chi-square test of each categorical feature against a categorical label.
-import { badFeature, featureLabel, trainingVectors } from '../../columns/access.js';
+import { badFeature, featureLabel, finiteNumbers, trainingVectors } from '../../columns/access.js';
 import type { VectorColumn } from '../../columns/column.js';
 import { DataError } from '../../core/errors.js';
 import { Growable } from '../../core/growable.js';
@@ -7,7 +7,7 @@ import { inSlices, numbersInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
 import { SequenceTable } from '../../core/sequence-table.js';
 import { formatCount, quote } from '../../core/text.js';
-import { type Learner, requireSameWidth } from '../../framework/accumulator.js';
+import { type Learner, requireSameWidth, withoutRows } from '../../framework/accumulator.js';
 import { sum } from '../../linalg/arrays.js';
 import { rowStart } from '../../linalg/rows.js';
 import { requireWeightCount } from '../../predictors/predictor.js';
@@ -41,10 +41,10 @@ class Contingency {
 
   constructor(
     private readonly name: string,
-    readonly sample: VectorColumn,
+    private readonly named: VectorColumn,
   ) {
-    requireWeightCount(sample.rows.numCols);
-    this.numValues = new Int32Array(sample.rows.numCols);
+    requireWeightCount(named.rows.numCols);
+    this.numValues = new Int32Array(named.rows.numCols);
   }
 
   countsOf(label: number): LabelCounts {
@@ -63,7 +63,7 @@ class Contingency {
     const code = this.keys.codeOf(key);
     if (code === known && ++this.numValues[key[2]] > MAX_CATEGORIES) {
       throw new DataError(
-        `feature ${featureLabel(this.sample, key[2])} of column ${quote(this.name)} has more than ${formatCount(MAX_CATEGORIES)} different values, too many for a categorical one`,
+        `feature ${featureLabel(this.named, key[2])} of column ${quote(this.name)} has more than ${formatCount(MAX_CATEGORIES)} different values, too many for a categorical one`,
         { column: this.name },
       );
     }
@@ -123,9 +123,10 @@ function* testIndependence({ labels, keys, numValues }: Contingency): Steps<ChiS
 
 export function chiSquareLearner({ featuresCol, labelCol }: TestedColumns): Learner<Contingency, ChiSquareTests> {
   return {
+    gathers: { featuresCol, numbers: [labelCol, finiteNumbers] },
     *measure(block) {
       const [column, rowsOf] = [trainingVectors(block, featuresCol), yield* rowsByLabel(block, labelCol)];
-      const [table, { rows }] = [new Contingency(featuresCol, column), column];
+      const [table, { rows }] = [new Contingency(featuresCol, withoutRows(column)), column];
       const [{ values }, indices] = [rows, rows.layout === 'sparse' ? rows.indices : undefined];
       requireWeightCount(rowsOf.size * rows.numCols);
       for (const [label, picks] of rowsOf) {
@@ -157,6 +158,7 @@ export function chiSquareLearner({ featuresCol, labelCol }: TestedColumns): Lear
         yield* inSlices(counts.length, addKeys, 4 * LOOKUP_COST);
       }
       requireFewLabels(labelCol, earlier.labels.size);
+      requireWeightCount(earlier.labels.size * earlier.numValues.length);
       return earlier;
     },
     finish: testIndependence,

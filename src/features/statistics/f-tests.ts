@@ -27,8 +27,15 @@ function untestable(labelCol: string, reason: string): DataError {
   return new DataError(`no feature can be tested against column ${quote(labelCol)}: ${reason}`, { column: labelCol });
 }
 
+const widthOf = ([[, first]]: Map<number, Spreads>): number => first.shift.length;
+
 export function anovaLearner({ featuresCol, labelCol }: TestedColumns): Learner<Map<number, Spreads>, FeatureTests> {
   return {
+    gathers: {
+      featuresCol,
+      numbers: [labelCol, finiteNumbers],
+      size: (classes) => classes.size * widthOf(classes),
+    },
     *measure(block) {
       const [column, rowsOf] = [trainingVectors(block, featuresCol), yield* rowsByLabel(block, labelCol)];
       requireWeightCount(rowsOf.size * column.rows.numCols);
@@ -43,6 +50,7 @@ export function anovaLearner({ featuresCol, labelCol }: TestedColumns): Learner<
       for (const [label, own] of later)
         earlier.set(label, earlier.has(label) ? mergeSpreads(featuresCol, earlier.get(label)!, own) : own);
       requireFewLabels(labelCol, earlier.size);
+      requireWeightCount(earlier.size * widthOf(earlier));
       return earlier;
     },
     *finish(classes) {
@@ -77,6 +85,7 @@ interface Comoments {
 
 export function fValueLearner({ featuresCol, labelCol }: TestedColumns): Learner<Comoments, FeatureTests> {
   return {
+    gathers: { featuresCol, numbers: [labelCol, finiteNumbers] },
     *measure(block) {
       const [column, labels] = [trainingVectors(block, featuresCol), finiteNumbers(block, labelCol)];
       const features = yield* namingFeature(featuresCol, column, spreadsOf(column.rows));

@@ -19,19 +19,25 @@ export function* extremesOf(rows: Rows): Steps<Extremes> {
   return { originalMin: withZeros(least, Math.min), originalMax: withZeros(most, Math.max) };
 }
 
+/** It changes `earlier`. */
+export function mergeExtremes(name: string, earlier: Extremes, later: Extremes): Extremes {
+  const { originalMin, originalMax } = earlier;
+  requireSameWidth(name, originalMin.length, later.originalMin.length);
+  for (let j = 0; j < originalMin.length; j++) {
+    originalMin[j] = Math.min(originalMin[j], later.originalMin[j]);
+    originalMax[j] = Math.max(originalMax[j], later.originalMax[j]);
+  }
+  return earlier;
+}
+
 export function extremesLearner(name: string): Learner<Extremes, Extremes> {
   return {
+    gathers: { featuresCol: name },
     measure(block) {
       const column = trainingVectors(block, name);
       return namingFeature(name, column, extremesOf(column.rows));
     },
-    merge(earlier, { originalMin, originalMax }) {
-      requireSameWidth(name, earlier.originalMin.length, originalMin.length);
-      return {
-        originalMin: earlier.originalMin.map((value, j) => Math.min(value, originalMin[j])),
-        originalMax: earlier.originalMax.map((value, j) => Math.max(value, originalMax[j])),
-      };
-    },
+    merge: (earlier, later) => mergeExtremes(name, earlier, later),
     finish: (all) => all,
   };
 }
