@@ -102,12 +102,12 @@ export abstract class SummarizedModel<
   /** @internal `attachSummary` for a scan that is gone afterwards. It takes one pass. */
   async attachScanSummary(scan: Scan, history: readonly number[], run: Run, extra?: Extra): Promise<this> {
     try {
-      const summary = await scan.peek(run, (sample, rows) => {
-        const model = this.withAllOutputs(sample);
-        const source = { ...model.sourceWithoutRows(IN_SCAN), warnings: () => this.fitInfo.warnings };
-        const predict = (own: this, batch: DataFrame): Promise<DataFrame> => finishOnThreads(own.steps(batch), run);
-        return model.measure(model.createSummary(source, extra), rows, run, predict);
-      });
+      const summary = await this.measure(
+        scan,
+        run,
+        (model, source) => model.createSummary({ ...source, warnings: () => this.fitInfo.warnings }, extra),
+        (model, batch) => finishOnThreads(model.steps(batch), run),
+      );
       return this.attach(summary, history, NOT_HELD_OUT);
     } catch (error) {
       // A prediction that is not finite spoils the figures, but not the fit.
@@ -164,11 +164,12 @@ export abstract class SummarizedModel<
     return this;
   }
 
-  private async evaluateFrame(frame: DataFrame, run: Run): Promise<S> {
+  /** @internal */
+  protected async evaluateFrame(frame: DataFrame, run: Run): Promise<S> {
     requireRows(frame);
     const model = this.withAllOutputs(frame);
     const labels = this.labelTally();
-    await model.checkTruth(frame, labels, run);
+    await this.checkTruth(frame, labels, run);
     warnOfOneLabel(labels, run);
     const narrow = model.withoutWideOutputs();
     const predictions = await narrow.apply(frame, run);
@@ -177,39 +178,41 @@ export abstract class SummarizedModel<
     );
   }
 
-  private evaluateScan(given: Scan, run: Run): Promise<S> {
-    return given.peek(run, async (sample, scan) => {
-      const model = this.withAllOutputs(sample);
-      const labels = this.labelTally();
-      const summary = model.createSummary(model.sourceWithoutRows(IN_SCAN));
-      await model.measure(summary, scan, run, async (own, batch) => {
-        await model.checkTruth(batch, labels, run);
-        return own.apply(batch, run);
-      });
-      warnOfOneLabel(labels, run);
-      if (summary.caveat) run.warn(summary.caveat);
-      return summary;
-    });
+  /** @internal */
+  protected async evaluateScan(scan: Scan, run: Run): Promise<S> {
+    const labels = this.labelTally();
+    const summary = await this.measure(
+      scan,
+      run,
+      (model, source) => model.createSummary(source),
+      (model, batch) => this.checkTruth(batch, labels, run).then(() => model.apply(batch, run)),
+    );
+    warnOfOneLabel(labels, run);
+    if (summary.caveat) run.warn(summary.caveat);
+    return summary;
   }
 
-  /** Fills the summary from one pass, in which `predict` makes only the outputs that its figures need. */
-  private async measure(
-    summary: S,
-    scan: Scan,
+  /** Fills a new summary from one pass. `predict` gets a snapshot with only the outputs that the figures need. */
+  private measure(
+    given: Scan,
     run: Run,
+    create: (model: this, source: SummarySource) => S,
     predict: (model: this, batch: DataFrame) => Promise<DataFrame>,
   ): Promise<S> {
-    const measured = summary.measuredColumns;
-    const outputs = Object.keys(allOutputs(this.predictor));
-    const lean = this.without(outputs.filter((param) => !measured.includes(this.columnName(param))));
-    const made = outputs.map((param) => this.columnName(param));
-    const read = new Set([summary.featuresCol, ...measured.filter((name) => !made.includes(name))]);
-    const predictions = scan.derive(
-      () => (batch) => predict(lean, batch),
-      () => read,
-    );
-    await summary.measure(predictions, run);
-    return summary;
+    return given.peek(run, async (sample, scan) => {
+      const model = this.withAllOutputs(sample);
+      const summary = create(model, model.sourceWithoutRows(IN_SCAN));
+      const [measured, outputs] = [summary.measuredColumns, Object.keys(allOutputs(model.predictor))];
+      const lean = model.without(outputs.filter((param) => !measured.includes(model.columnName(param))));
+      const made = outputs.map((param) => model.columnName(param));
+      const read = new Set([summary.featuresCol, ...measured.filter((name) => !made.includes(name))]);
+      const predictions = scan.derive(
+        () => (batch) => predict(lean, batch),
+        () => read,
+      );
+      await summary.measure(predictions, run);
+      return summary;
+    });
   }
 
   private labelTally(): LabelTally {
@@ -225,9 +228,10 @@ export abstract class SummarizedModel<
   }
 
   private sourceWithoutRows(reason: string): SummarySource {
-    return this.summarySource(() => {
+    const refuse = (): never => {
       throw new UnavailableError(reason);
-    }, this);
+    };
+    return { ...this.summarySource(refuse, this), lacksRows: true };
   }
 
   /** A snapshot with these outputs switched off. */

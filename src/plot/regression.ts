@@ -64,8 +64,7 @@ export function plotIsotonic(subject: Transformer, options: IsotonicPlotOptions 
   ) as unknown as IsotonicRegressionModel;
   const { boundaries, predictions } = model.state;
   const given = options.data && finishNow(splitAtPredictor(subject).before.steps(DataFrame.from(options.data)));
-  const frame =
-    given ?? (model.hasSummary && model.fitInfo.backend !== 'spark' ? model.summary.predictions : undefined);
+  const frame = given ?? (model.hasSummary && model.summary.hasRows ? model.summary.predictions : undefined);
   const [x, y] = frame
     ? [model.preparedOperation.readFeatures(frame).rows.values, finiteNumbers(frame, model.getLabelCol())]
     : [[], []];

@@ -39,6 +39,8 @@ export interface SummarySource {
   readonly predictionCol: string;
   readonly weightCol?: string;
   readonly known?: KnownFigures;
+  /** Whether the rows are out of reach, so that `predictions` throws. */
+  readonly lacksRows?: boolean;
   /** Why there is no figure at all. */
   readonly whyEmpty?: string;
   /** Of the fit, for a training summary. */
@@ -102,6 +104,11 @@ export abstract class Summary extends Printable {
     const details = whyEmpty ? [`There are no other figures, because ${whyEmpty}`] : this.details();
     const text = [`${stage} summary`, ...(table.length > 0 ? [alignColumns(table)] : []), ...details].join('\n');
     return withWarnings(text, [...(warnings?.() ?? []), ...(this.caveat ? [this.caveat] : [])]);
+  }
+
+  /** @internal */
+  get hasRows(): boolean {
+    return !this.source.lacksRows;
   }
 
   /** @internal Learns the figures from one pass over a scan that has the `measuredColumns`. */

@@ -17,6 +17,11 @@ test.each(Object.keys(figures))('the %s plot is one small SVG, in which markup s
   if (/coef|path|import|contrib|isotonic|survival|tree/.test(name)) expect(textsOf(markup).join()).toContain(MARKUP);
 });
 
+test('an isotonic model whose fit kept no rows is drawn without points', () => {
+  expect(String(figures.isotonic)).toContain('<circle');
+  expect(String(plot.plotIsotonic(models.isotonic.copy().attachHistory([0])))).not.toContain('<circle');
+});
+
 test('bars are as long as their values, and a confusion matrix counts every row', () => {
   const widths = Array.from(parse(figures.importances).querySelectorAll('rect'), (bar) =>
     Number(bar.getAttribute('width')),
