@@ -103,6 +103,7 @@ const MEASUREMENTS = [
     'tuning',
     'reading',
     'path',
+    'updates',
     'serving',
     'cluster',
   ].map((name) => ({ name })),

@@ -7,7 +7,7 @@ export const descentParams = {
   stepSize: param.number({
     default: undefined,
     above: 0,
-    doc: 'The constant step of gd and sgd, on standardised features. Unset, the solver finds one.',
+    doc: 'The constant step of gd and sgd, or the factor in the learning rates of ftrl, on standardised features. Unset, the solver finds one.',
   }),
   miniBatchFraction: param.number({
     default: 0.01,

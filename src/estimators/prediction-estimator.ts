@@ -69,7 +69,7 @@ export abstract class BackendEstimator<
   Table extends typeof predictorParams,
 > extends PredictionEstimator<M, Table> {
   /** @internal */
-  override get heldColumn(): string {
+  override get heldColumn(): string | undefined {
     return this.params.featuresCol as string;
   }
 }

@@ -59,3 +59,13 @@ export function findNonFinite(values: Float64Array, start = 0, end = values.leng
   for (let i = start; i < end; i++) if (!Number.isFinite(values[i])) return i;
   return -1;
 }
+
+/** Subtracts its mean from each run of `width` values. */
+export function centre(values: Float64Array, width: number): Float64Array {
+  for (let start = 0; start < values.length; start += width) {
+    const run = values.subarray(start, start + width);
+    const mean = sum(run) / width;
+    for (let k = 0; k < width; k++) run[k] -= mean;
+  }
+  return values;
+}

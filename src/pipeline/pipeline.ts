@@ -30,6 +30,7 @@ import type { ClassificationSummary } from '../summary/classification-summary.js
 import type { RegressionSummary } from '../summary/regression-summary.js';
 import { fitOnScan } from './scan-fit.js';
 import { isEstimator, type PipelineStage, planStages } from './stages.js';
+import { updateThrough } from './update.js';
 
 export type { PipelineStage };
 
@@ -250,6 +251,11 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
   /** The last predicting stage's summary for these rows, once they have been through the stages before it. */
   evaluate(input: FrameInput | RemoteFrame | Scan, options?: RunOptions): Promise<SummaryOf<Stages>> {
     return evaluateThrough(this, input, options) as Promise<SummaryOf<Stages>>;
+  }
+
+  /** A new pipeline whose last predicting stage has also learnt from these rows. The other stages stay as they are. */
+  update(rows: FrameInput | Scan, options?: RunOptions): Promise<this> {
+    return updateThrough(this, splitAtPredictor, rows, options);
   }
 
   /** What the last predicting stage's `explain` gives for the row's features. */

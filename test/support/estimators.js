@@ -79,6 +79,13 @@ export const ESTIMATORS = [
   ),
   standardised('bounded logistic', LogisticRegression, 'binary', { upperBoundsOnIntercepts: [-1] }),
   standardised('logistic by gd', LogisticRegression, 'binary', { solver: 'gd', regParam: 0.01 }),
+  {
+    name: 'logistic by ftrl',
+    kind: LogisticRegression,
+    label: 'binary',
+    params: { solver: 'ftrl' },
+    standardises: true,
+  },
   standardised('softmax', LogisticRegression, 'classes', { regParam: 0.01 }),
   standardised('least squares', LinearRegression, 'real', {}),
   standardised('least squares by L-BFGS', LinearRegression, 'real', { solver: 'l-bfgs' }),

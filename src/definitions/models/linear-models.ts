@@ -20,6 +20,7 @@ import {
   quantileProbabilities,
   quantilesCol,
 } from './params.js';
+import { isFtrlState, type WithOptimizer } from './update-state.js';
 
 const LINEAR: Shape<LinearState> = {
   ...INPUT_SHAPE,
@@ -35,7 +36,11 @@ const explainingAs =
 export const logisticModel = defineModel({
   type: 'LogisticRegressionModel',
   params: { ...probabilisticParams, threshold: probabilityThreshold, contributionsCol },
-  check: checking<LinearState>({ ...LINEAR, intercepts: someFloats }),
+  check: checking<LinearState & WithOptimizer>({
+    ...LINEAR,
+    intercepts: someFloats,
+    optimizer: optional(isFtrlState(true)),
+  }),
   predictor: logisticPredictor,
   explaining: explainingAs('rawPrediction'),
 });
@@ -51,7 +56,11 @@ export const svmModel = defineModel({
 export const linearRegressionModel = defineModel({
   type: 'LinearRegressionModel',
   params: { ...predictorParams, contributionsCol },
-  check: checking<LinearRegressionState>({ ...LINEAR, scale: isNumber }),
+  check: checking<LinearRegressionState & WithOptimizer>({
+    ...LINEAR,
+    scale: isNumber,
+    optimizer: optional(isFtrlState(false)),
+  }),
   predictor: linearRegressionPredictor,
   explaining: explainingAs('prediction'),
 });

@@ -11,6 +11,7 @@ import { fromScore, MAX_WEIGHTS, type Predictor, type PredictorState } from '../
 import { checking, floats, isListOf, isNumber, isSize, optional, someFloats, whole } from '../shape.js';
 import { defineModel, INPUT_SHAPE } from './define-model.js';
 import { classifierParams, featureIndex, predictorParams, probabilisticParams } from './params.js';
+import { areBayesSums, type WithSums } from './update-state.js';
 
 const checkFactors = checking<FactorState>({
   ...INPUT_SHAPE,
@@ -47,12 +48,13 @@ export const networkModel = defineModel({
 export const bayesModel = defineModel({
   type: 'NaiveBayesModel',
   params: probabilisticParams,
-  check: checking<BayesState>({
+  check: checking<BayesState & WithSums>({
     ...INPUT_SHAPE,
     modelType: (value) => BAYES_TYPES.some((type) => type === value),
     pi: someFloats,
     theta: floats((state) => state.pi.length * state.numFeatures),
     sigma: floats((state) => (state.modelType === 'gaussian' ? state.theta.length : 0)),
+    sums: optional(areBayesSums),
   }),
   predictor: (state, { thresholds }) => bayesPredictor(state, thresholds),
 });

@@ -1,32 +1,25 @@
+import { namingFeature } from '../../columns/access.js';
 import { DataError } from '../../core/errors.js';
 import { inSlices } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
-import { reduceBlocks } from '../../kernels/host/reduce-blocks.js';
-import { classMoments, classSums, type ClassTable } from '../../kernels/host/reductions.js';
+import type { WithSums } from '../../definitions/models/update-state.js';
+import type { FitRun } from '../../framework/fit-info.js';
+import { finishOnThreads } from '../../kernels/host/on-threads.js';
 import { findNonFinite, sum } from '../../linalg/arrays.js';
-import { asColumn, perRowAndValue } from '../../linalg/row-jobs.js';
-import type { Rows } from '../../linalg/rows.js';
-import { ABSENT, type BayesState } from '../../predictors/naive-bayes.js';
-import type { Instances } from '../instances.js';
+import { checkThresholdCount } from '../../predictors/classification.js';
+import { ABSENT, bayesDomain, type BayesState } from '../../predictors/naive-bayes.js';
+import { classWeights, type ColumnNames, warnOfOneClass } from '../instances.js';
+import { type Batches, describeInput, readBatch, requireSomeWeight } from '../online/batches.js';
+import { RunningSums } from './bayes-sums.js';
 
 /** Spark adds this share of the largest variance to every variance. */
 const VARIANCE_FLOOR = 1e-9;
 
 type Tables = Pick<BayesState, 'pi' | 'theta' | 'sigma'>;
 
-function inputsOf({ features, labels, weights }: Instances): Rows[] {
-  return [features.rows, asColumn(labels), ...(weights ? [asColumn(weights)] : [])];
-}
-
-function* sumByClass(
-  instances: Instances,
-  numClasses: number,
-  modelType: ClassTable['modelType'],
-): Steps<Float64Array> {
-  const { rows } = instances.features;
-  const table = { modelType, numClasses, numFeatures: rows.numCols };
-  const work = perRowAndValue(rows, 8, 3);
-  return (yield* reduceBlocks(inputsOf(instances), work, classSums(table), ['classSums', table]))[0];
+interface BayesParams extends ColumnNames, Pick<BayesState, 'modelType'> {
+  readonly smoothing: number;
+  readonly thresholds?: readonly number[];
 }
 
 function logPriors(classes: Float64Array, smoothing: number): Float64Array {
@@ -34,14 +27,9 @@ function logPriors(classes: Float64Array, smoothing: number): Float64Array {
   return classes.map((weight) => (weight > 0 ? Math.log(weight + smoothing) - Math.log(total) : ABSENT));
 }
 
-function* fitCounts(
-  instances: Instances,
-  classes: Float64Array,
-  modelType: ClassTable['modelType'],
-  smoothing: number,
-): Steps<Tables> {
-  const size = instances.features.rows.numCols;
-  const theta = yield* sumByClass(instances, classes.length, modelType);
+function* fitCounts(sums: RunningSums, smoothing: number): Steps<Tables> {
+  const { modelType, numFeatures: size, classWeights: classes } = sums;
+  const [theta] = sums.tables;
   const isComplement = modelType === 'complement';
   const overall = new Float64Array(isComplement ? size : 0);
   yield* inSlices(isComplement ? theta.length : 0, (start, end) => {
@@ -86,23 +74,14 @@ function* largestVariance(theta: Float64Array, sigma: Float64Array, classes: Flo
   return largest;
 }
 
-/** A second pass, about the means of the first, so that a large mean costs no digits. */
-function* fitGaussian(instances: Instances, classes: Float64Array): Steps<Tables> {
-  const { rows } = instances.features;
-  const classAt = (at: number): number => Math.floor(at / rows.numCols);
-  const centres = yield* sumByClass(instances, classes.length, 'gaussian');
-  yield* inSlices(centres.length, (start, end) => {
-    for (let at = start; at < end; at++) centres[at] /= classes[classAt(at)] || 1;
-  });
-  const about = { numClasses: classes.length, centres };
-  const work = perRowAndValue(rows, 8, 3);
-  const moments = yield* reduceBlocks(inputsOf(instances), work, classMoments(about), ['classMoments', about]);
-  const [sums, squares, stored, totals] = moments;
+function* fitGaussian({ numFeatures, classWeights: classes, tables }: RunningSums): Steps<Tables> {
+  const classAt = (at: number): number => Math.floor(at / numFeatures);
+  const [sums, squares, stored, centres] = tables;
   const [theta, sigma] = [sums, squares];
   yield* inSlices(centres.length, (start, end) => {
     for (let at = start; at < end; at++) {
       const centre = centres[at];
-      const weight = totals[classAt(at)] || 1;
+      const weight = classes[classAt(at)] || 1;
       const zeros = 1 - stored[at] / weight;
       const offset = sums[at] / weight - zeros * centre;
       sigma[at] = Math.max(0, squares[at] / weight + zeros * centre * centre - offset * offset);
@@ -118,12 +97,34 @@ function* fitGaussian(instances: Instances, classes: Float64Array): Steps<Tables
   return { pi: logPriors(classes, 0), theta, sigma };
 }
 
-export function fitBayes(
-  instances: Instances,
-  classes: Float64Array,
-  { modelType, smoothing }: Pick<BayesState, 'modelType'> & { readonly smoothing: number },
-): Steps<Tables> {
-  return modelType === 'gaussian'
-    ? fitGaussian(instances, classes)
-    : fitCounts(instances, classes, modelType, smoothing);
+/** One pass. With `before`, the result is the model of its rows and these together. */
+export async function fitBayes(
+  batches: Batches,
+  params: BayesParams,
+  run: FitRun,
+  before?: BayesState & WithSums,
+): Promise<BayesState & WithSums> {
+  const { modelType } = before ?? params;
+  const input = describeInput(batches.sample, params, before);
+  const running = new RunningSums(modelType, input.numFeatures);
+  if (before) await run.finish(running.restore(before.sums!));
+  let total = 0;
+  await batches.withPasses(1, (pass) =>
+    pass(async (batch) => {
+      const instances = readBatch(batch, params, input.numFeatures);
+      const adding = running.add(instances, classWeights(batch, instances));
+      const rule = bayesDomain(modelType)?.rule;
+      await finishOnThreads(namingFeature(params.featuresCol, instances.features, adding, rule), run);
+      total += instances.totals.total;
+    }),
+  );
+  requireSomeWeight(total, params);
+  checkThresholdCount(params.thresholds, running.classWeights.length);
+  // First, since the model's tables take the place of the running ones.
+  const sums = await run.finish(running.save());
+  const tables = await run.finish(
+    modelType === 'gaussian' ? fitGaussian(running) : fitCounts(running, params.smoothing),
+  );
+  warnOfOneClass(sums.classWeights, run);
+  return { ...input, modelType, ...tables, sums };
 }

@@ -1,6 +1,6 @@
 import { DataError } from '../../core/errors.js';
 import type { FitRun } from '../../framework/fit-info.js';
-import { sum } from '../../linalg/arrays.js';
+import { centre } from '../../linalg/arrays.js';
 import { CERTAIN_MARGIN } from '../../predictors/logistic.js';
 import { requireWeightCount } from '../../predictors/predictor.js';
 import { linearObjective, softmaxObjective } from '../../solvers/data-objectives.js';
@@ -27,23 +27,13 @@ export interface LogisticFit extends Affine {
 }
 
 /** The number of rows of coefficients. */
-function countOutputs({ family }: LogisticParams, numClasses: number): number {
+export function countOutputs({ family }: LogisticParams, numClasses: number): number {
   if (family === 'binomial' && numClasses > 2) {
     throw new DataError(
       `the binomial family takes the labels 0 and 1, but there are ${numClasses} classes. Use family 'multinomial'.`,
     );
   }
   return family === 'multinomial' || numClasses > 2 ? numClasses : 1;
-}
-
-/** Subtracts its mean from each run of `width` values. */
-function centre(values: Float64Array, width: number): Float64Array {
-  for (let start = 0; start < values.length; start += width) {
-    const run = values.subarray(start, start + width);
-    const mean = sum(run) / width;
-    for (let k = 0; k < width; k++) run[k] -= mean;
-  }
-  return values;
 }
 
 /** The intercepts that predict each class's share. */

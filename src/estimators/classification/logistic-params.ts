@@ -30,9 +30,9 @@ export const logisticParams = {
   fitIntercept,
   contributionsCol,
   solver: param.choice({
-    of: ['auto', 'l-bfgs', 'gd', 'sgd'],
+    of: ['auto', 'l-bfgs', 'gd', 'sgd', 'ftrl'],
     default: 'auto',
-    doc: 'auto is l-bfgs, as in Spark. gd and sgd are gradient descent on all rows and on batches.',
+    doc: 'auto is l-bfgs, as in Spark. gd and sgd are gradient descent on all rows and on batches. ftrl learns row by row, in one pass unless maxIter is set. Models from sgd and ftrl can be updated.',
   }),
   family: param.choice({
     of: ['auto', 'binomial', 'multinomial'],

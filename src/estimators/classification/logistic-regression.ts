@@ -1,7 +1,9 @@
 import type { Accessors } from '../../core/configurable.js';
 import { inStage, UnavailableError } from '../../core/errors.js';
 import type { Options } from '../../core/param.js';
-import type { DataFrame } from '../../data/frame.js';
+import type { RunOptions } from '../../core/run.js';
+import type { DataFrame, FrameInput } from '../../data/frame.js';
+import type { Scan } from '../../data/scan/scan.js';
 import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
 import { logisticModel } from '../../definitions/models/linear-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
@@ -13,7 +15,9 @@ import type { Strengths } from '../../solvers/path.js';
 import { weighClasses } from '../class-weights.js';
 import { classWeights, readInstances } from '../instances.js';
 import { coefficientLines, linearState, publicMatrix, publicVector } from '../linear-parts.js';
-import { PathEstimator, type PathFit } from '../path.js';
+import { type OnlineState, updateLinear } from '../online/linear-online.js';
+import { OnlineEstimator } from '../online/online-estimator.js';
+import type { PathFit } from '../path.js';
 import { ProbabilisticModel } from './classification-model.js';
 import { fitLogistic } from './logistic-fit.js';
 import { logisticParams as params, THRESHOLD_RIVALS as rivals, thresholdOf, thresholdsOf } from './logistic-params.js';
@@ -29,7 +33,7 @@ export interface LogisticRegression extends ParamAccessors {}
  * const model = await new LogisticRegression({ regParam: 0.01, elasticNetParam: 0.5 }).fit(training);
  * const { areaUnderROC } = await model.evaluate(test);
  */
-export class LogisticRegression extends PathEstimator<LogisticRegressionModel, typeof params> {
+export class LogisticRegression extends OnlineEstimator<LogisticRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'LogisticRegression', params, rivals }, options);
   }
@@ -40,6 +44,12 @@ export class LogisticRegression extends PathEstimator<LogisticRegressionModel, t
 
   getThresholds(): number[] | undefined {
     return thresholdsOf(this.params, this.isSet('threshold'));
+  }
+
+  /** @internal */
+  protected modelOf(state: OnlineState): LogisticRegressionModel {
+    if (this.isSet('threshold')) this.getThreshold();
+    return new LogisticRegressionModel(state, this.options);
   }
 
   /** @internal */
@@ -117,6 +127,13 @@ export class LogisticRegressionModel extends ProbabilisticModel<LinearState, typ
   /** Each feature's share in a class's raw prediction. */
   explain(features: VectorLike, options?: ExplainOptions): Explanation {
     return this.explanationOf(features, options);
+  }
+
+  /** A new model that has also learnt from these rows. It needs `solver: 'ftrl'` or `'sgd'`. */
+  update(rows: FrameInput | Scan, options?: RunOptions): Promise<LogisticRegressionModel> {
+    return updateLinear<LogisticRegressionModel>(this, rows, options, ({ given }, { state, history }) =>
+      new LogisticRegressionModel(state, given).attachHistory(history),
+    );
   }
 
   /** @internal */

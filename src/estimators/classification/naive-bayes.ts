@@ -1,19 +1,20 @@
-import { namingFeature } from '../../columns/access.js';
 import type { Accessors } from '../../core/configurable.js';
 import { type Options, param } from '../../core/param.js';
-import type { DataFrame } from '../../data/frame.js';
+import type { RunOptions } from '../../core/run.js';
+import type { DataFrame, FrameInput } from '../../data/frame.js';
+import type { Scan } from '../../data/scan/scan.js';
 import { bayesModel } from '../../definitions/models/other-models.js';
 import { probabilisticParams } from '../../definitions/models/params.js';
+import type { WithSums } from '../../definitions/models/update-state.js';
+import type { TrainingScan } from '../../framework/built-in.js';
 import type { FitRun } from '../../framework/fit-info.js';
-import { finishOnThreads } from '../../kernels/host/on-threads.js';
 import { Matrix } from '../../linalg/matrix.js';
 import { denseRows } from '../../linalg/rows.js';
 import type { Vector } from '../../linalg/vector.js';
-import { checkThresholdCount } from '../../predictors/classification.js';
-import { BAYES_TYPES, bayesDomain, type BayesState } from '../../predictors/naive-bayes.js';
-import { requireWeightCount } from '../../predictors/predictor.js';
-import { classWeights, describeFeatures, readInstances, warnOfOneClass } from '../instances.js';
+import { BAYES_TYPES, type BayesState } from '../../predictors/naive-bayes.js';
 import { publicMatrix, publicVector } from '../linear-parts.js';
+import { batchesOfFrame, batchesOfScan } from '../online/batches.js';
+import { noUpdateState, updateModel } from '../online/update.js';
 import { PredictionEstimator } from '../prediction-estimator.js';
 import { weightCol } from '../shared-params.js';
 import { fitBayes } from './bayes-fit.js';
@@ -40,28 +41,22 @@ export class NaiveBayes extends PredictionEstimator<NaiveBayesModel, typeof para
 
   /** @internal */
   protected async train(frame: DataFrame, run: FitRun): Promise<NaiveBayesModel> {
-    const { modelType, featuresCol, thresholds } = this.params;
-    const instances = readInstances(frame, this.params);
-    const { rows } = instances.features;
-    const classes = classWeights(frame, instances);
-    requireWeightCount(classes.length * rows.numCols);
-    checkThresholdCount(thresholds, classes.length);
-    const { rule } = bayesDomain(modelType) ?? {};
-    const fitting = namingFeature(featuresCol, instances.features, fitBayes(instances, classes, this.params), rule);
-    const tables = await finishOnThreads(fitting, run);
-    warnOfOneClass(classes, run);
-    return new NaiveBayesModel({ ...describeFeatures(instances), modelType, ...tables }, this.options).attachSummary(
-      frame,
-      [0],
-    );
+    const state = await fitBayes(batchesOfFrame(frame), this.params, run);
+    return new NaiveBayesModel(state, this.options).attachSummary(frame, [0]);
+  }
+
+  /** @internal */
+  protected override async trainOnScan({ scan, sample }: TrainingScan, run: FitRun): Promise<NaiveBayesModel> {
+    const state = await fitBayes(batchesOfScan(scan, sample, this.params, run), this.params, run);
+    return new NaiveBayesModel(state, this.options).attachHistory([0]);
   }
 }
 
 export interface NaiveBayesModel extends Accessors<typeof params> {}
 
-export class NaiveBayesModel extends ProbabilisticModel<BayesState, typeof params> {
+export class NaiveBayesModel extends ProbabilisticModel<BayesState & WithSums, typeof params> {
   /** @internal */
-  constructor(state: BayesState, options: Options<typeof params>) {
+  constructor(state: BayesState & WithSums, options: Options<typeof params>) {
     super({ ...bayesModel, params }, state, options);
   }
 
@@ -78,6 +73,17 @@ export class NaiveBayesModel extends ProbabilisticModel<BayesState, typeof param
   /** Classes × features: the variances of a gaussian model. Otherwise empty. */
   get sigma(): Matrix {
     return this.state.sigma.length ? publicMatrix(this.state.sigma, this.numClasses) : new Matrix(denseRows(0, 0));
+  }
+
+  /** A new model: the one that a fit on the earlier rows and these together would give. */
+  update(rows: FrameInput | Scan, options?: RunOptions): Promise<NaiveBayesModel> {
+    return updateModel<NaiveBayesModel>(this, rows, options, {
+      check({ state }) {
+        if (!state.sums) throw noUpdateState();
+      },
+      learn: async ({ params: own, state, given }, batches, run) =>
+        new NaiveBayesModel(await fitBayes(batches, own, run, state), given).attachHistory([0]),
+    });
   }
 
   /** @internal */

@@ -15,9 +15,9 @@ export const linearParams = {
   contributionsCol,
   initialModel,
   solver: param.choice({
-    of: ['auto', 'normal', 'l-bfgs', 'gd', 'sgd'],
+    of: ['auto', 'normal', 'l-bfgs', 'gd', 'sgd', 'ftrl'],
     default: 'auto',
-    doc: 'normal solves the normal equations after one pass over the data. auto takes it for up to 4,096 features. gd and sgd are gradient descent on all rows and on batches.',
+    doc: 'normal solves the normal equations after one pass over the data. auto takes it for up to 4,096 features. gd and sgd are gradient descent on all rows and on batches. ftrl learns row by row, in one pass unless maxIter is set. Models from sgd and ftrl can be updated.',
   }),
   loss: param.choice({
     of: ['squaredError', 'huber'],

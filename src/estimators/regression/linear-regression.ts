@@ -1,6 +1,8 @@
 import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
-import type { DataFrame } from '../../data/frame.js';
+import type { RunOptions } from '../../core/run.js';
+import type { DataFrame, FrameInput } from '../../data/frame.js';
+import type { Scan } from '../../data/scan/scan.js';
 import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
 import { linearRegressionModel } from '../../definitions/models/linear-models.js';
 import type { FitRun } from '../../framework/fit-info.js';
@@ -12,7 +14,9 @@ import { LinearRegressionSummary } from '../../summary/linear-regression-summary
 import type { SummarySource } from '../../summary/summary.js';
 import { readInstances } from '../instances.js';
 import { coefficientLines, fittedCoefficients, linearState, publicVector } from '../linear-parts.js';
-import { PathEstimator, type PathFit } from '../path.js';
+import { type OnlineState, updateLinear } from '../online/linear-online.js';
+import { OnlineEstimator } from '../online/online-estimator.js';
+import type { PathFit } from '../path.js';
 import { SummarizedModel } from '../summarized-model.js';
 import { fitLinear } from './linear-fit.js';
 import { linearParams as params } from './linear-params.js';
@@ -26,9 +30,14 @@ export interface LinearRegression extends Accessors<typeof params> {}
  * const model = await new LinearRegression({ regParam: 0.1 }).fit(training);
  * const { rootMeanSquaredError } = await model.evaluate(test);
  */
-export class LinearRegression extends PathEstimator<LinearRegressionModel, typeof params> {
+export class LinearRegression extends OnlineEstimator<LinearRegressionModel, typeof params> {
   constructor(options?: Options<typeof params>) {
     super({ type: 'LinearRegression', params }, options);
+  }
+
+  /** @internal */
+  protected modelOf(state: OnlineState): LinearRegressionModel {
+    return new LinearRegressionModel({ ...state, scale: 1 }, this.options);
   }
 
   /** @internal */
@@ -77,6 +86,13 @@ export class LinearRegressionModel extends SummarizedModel<
   /** Each feature's share in the prediction. */
   explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
     return this.explanationOf(features, { by: options?.by });
+  }
+
+  /** A new model that has also learnt from these rows. It needs `solver: 'ftrl'` or `'sgd'`. */
+  update(rows: FrameInput | Scan, options?: RunOptions): Promise<LinearRegressionModel> {
+    return updateLinear<LinearRegressionModel>(this, rows, options, ({ given }, { state, history }) =>
+      new LinearRegressionModel({ ...state, scale: 1 }, given).attachHistory(history),
+    );
   }
 
   /** @internal */

@@ -41,7 +41,7 @@ const OWN_PARAMS: Record<string, readonly string[]> = {
 export function isOurOwn(type: string, name: string, value: unknown): boolean {
   if (type.endsWith('Model') && (name === 'parallelism' || name === 'collectSubModels')) return true;
   const estimator = type.replace(/ClassificationModel$/, 'Classifier').replace(/Model$/, '');
-  if (estimator === 'LinearRegression' && name === 'solver') return value === 'gd' || value === 'sgd';
+  if (estimator === 'LinearRegression' && name === 'solver') return ['gd', 'sgd', 'ftrl'].includes(value as string);
   return name === 'contributionsCol' || (OWN_PARAMS[estimator]?.includes(name) ?? false);
 }
 
