@@ -33,14 +33,17 @@ export type { Scan } from './data/scan/scan.js';
 export { readArrow } from './data/io/read-arrow.js';
 export type { CsvOptions } from './data/io/csv/options.js';
 export { readCsv } from './data/io/csv/read.js';
+export { scanCsv } from './data/io/csv/scan.js';
 export { writeCsv, type CsvWriteOptions } from './data/io/csv/write.js';
 export type { WriteOptions } from './data/io/output.js';
 export { readJson } from './data/io/read-json.js';
 export { readParquet, type ParquetOptions } from './data/io/read-parquet.js';
 export { writeArrow, type ArrowWriteOptions } from './data/io/write-arrow.js';
-export { writeLibsvm, type LibsvmWriteOptions } from './data/io/write-libsvm.js';
+export { writeLibsvm, type LibsvmWriteOptions } from './data/io/libsvm/write.js';
 export { writeParquet } from './data/io/write-parquet.js';
-export { readLibsvm, type LibsvmOptions } from './data/io/read-libsvm.js';
+export { readLibsvm } from './data/io/libsvm/read.js';
+export type { LibsvmOptions } from './data/io/libsvm/rows.js';
+export { scanLibsvm } from './data/io/libsvm/scan.js';
 
 export { availableBackends, type BackendStatus } from './kernels/open.js';
 

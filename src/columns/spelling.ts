@@ -12,7 +12,7 @@ export const NO_FORMAT = 255;
 /** A number that may be a code, and that no format describes. */
 export const NEEDS_TEXT = -1;
 
-const decimalsOf = (format: number): number => (format === NO_FORMAT ? 0 : format % LEADING_ZERO);
+export const decimalsOf = (format: number): number => (format === NO_FORMAT ? 0 : format % LEADING_ZERO);
 
 function formatted(format: number, value: number): string {
   if (format === NO_FORMAT) return String(value);

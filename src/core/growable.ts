@@ -33,6 +33,14 @@ export class Growable<T extends Numbers> {
     this.items[this.length++] = value;
   }
 
+  /** If it must grow, it makes room for `growth` times the new length. */
+  append(items: Numbers, growth = 1): void {
+    const length = this.length + items.length;
+    if (length > this.items.length) this.reserve(Math.ceil(growth * length) - this.length);
+    this.items.set(items, this.length);
+    this.length = length;
+  }
+
   /** May be a copy, so write to `items` to change what is here. */
   finish(): T {
     return firstOf(this.items, this.length);

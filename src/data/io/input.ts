@@ -30,9 +30,11 @@ async function* gunzip(source: Source, chunks: AsyncGenerator<Uint8Array>): Asyn
   }
 }
 
-/** A source's bytes in pieces, unpacked if they are gzip. */
-export async function* readUnpacked(source: Source): AsyncGenerator<Uint8Array> {
-  const chunks = readChunks(source);
+/** A source's bytes in pieces, unpacked if they are gzip. `onRead` gets the size of each piece of the source itself. */
+export async function* readUnpacked(source: Source, onRead?: (bytes: number) => void): AsyncGenerator<Uint8Array> {
+  const chunks = (async function* () {
+    for await (const chunk of readChunks(source)) yield (onRead?.(chunk.length), chunk);
+  })();
   try {
     // A stream may begin with less than it takes to tell a format or an encoding.
     let first: Uint8Array = new Uint8Array(0);

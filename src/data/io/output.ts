@@ -21,18 +21,6 @@ export function writerRun(writer: string, { memory, threads, signal, onProgress,
   return new Run(writer, { memory, threads, signal, onProgress, onWarning });
 }
 
-const PIECE_CHARACTERS = 1 << 18;
-
-/** Lines of text in pieces of a good size for writing. */
-export function* encodeLines(count: number, lineAt: (index: number) => string): Generator<Uint8Array> {
-  const encoder = new TextEncoder();
-  for (let index = 0; index < count;) {
-    let text = '';
-    while (index < count && text.length < PIECE_CHARACTERS) text += `${lineAt(index++)}\n`;
-    yield encoder.encode(text);
-  }
-}
-
 function toStream(iterator: AsyncGenerator<Uint8Array>): ReadableStream<Uint8Array> {
   return new ReadableStream({
     async pull(controller) {

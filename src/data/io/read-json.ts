@@ -1,10 +1,9 @@
-import { messageOf, OrthantError } from '../../core/errors.js';
+import { FileError, messageOf, OrthantError } from '../../core/errors.js';
 import { inBlocks } from '../../core/in-blocks.js';
 import { parseExactly } from '../../core/json.js';
-import { Run, type Steps } from '../../core/run.js';
+import { Run, type RunOptions, type Steps } from '../../core/run.js';
 import { joinBytes, type Source } from '../../core/source.js';
 import { quote } from '../../core/text.js';
-import { warningListener, type WarningOptions } from '../../core/warnings.js';
 import { isNumeric } from '../../columns/access.js';
 import type { ColumnData } from '../../columns/column.js';
 import { DataFrame } from '../frame.js';
@@ -12,8 +11,10 @@ import { columnFromCells } from '../../columns/from-cells.js';
 import { fromStruct } from '../interchange.js';
 import { joinValues } from '../nested/join.js';
 import { type Leaf, nullColumn } from '../nested/values.js';
+import { findFiles, type Sources, sourcesName } from './find-files.js';
 import { fileError } from './input.js';
-import { LF, MAX_RECORD_BYTES, readText } from './lines.js';
+import { LF, MAX_RECORD_BYTES } from './text/bytes.js';
+import { readText } from './text/read-text.js';
 
 const MAX_DEPTH = 64;
 /** Rows become columns a batch at a time, which ends at either limit. */
@@ -105,24 +106,17 @@ function* stackBatches(batches: readonly DataFrame[], textual: ReadonlySet<strin
   return new DataFrame(columns);
 }
 
-/** Reads an array of row objects, JSON Lines, or one object of columns. It is read as a stream. */
-export async function readJson(source: Source, options: WarningOptions = {}): Promise<DataFrame> {
-  const [decoder, run] = [
-    new TextDecoder('utf-8', { fatal: true }),
-    new Run('readJson', { onWarning: warningListener(options) }),
-  ];
+/** One file's rows; no batch if it holds nothing. `textual` gets the columns that have text. */
+async function readBatches(source: Source, textual: Set<string>, run: Run): Promise<DataFrame[]> {
+  const decoder = new TextDecoder('utf-8', { fatal: true });
   const frames: DataFrame[] = [];
   let rows: Record<string, unknown>[] = [];
   let [firstLine, batchBytes] = [1, 0];
-  // As in Spark, a column with any text is all text: a film may be called 1776.
-  const textual = new Set<string>();
-  const inFile = (error: unknown, place = ''): unknown =>
-    error instanceof OrthantError ? fileError(source, place + error.message) : error;
-  const toFrame = (make: () => DataFrame, place?: string): DataFrame => {
+  const toFrame = (make: () => DataFrame, place = ''): DataFrame => {
     try {
       return make();
     } catch (error) {
-      throw inFile(error, place);
+      throw error instanceof OrthantError ? fileError(source, place + error.message) : error;
     }
   };
   const flush = (): void => {
@@ -151,13 +145,29 @@ export async function readJson(source: Source, options: WarningOptions = {}): Pr
     await run.pause();
   }
   finder.finish();
-  if (rows.length === 0 && !finder.isArray) throw fileError(source, 'it has no rows');
+  if (rows.length === 0 && !finder.isArray) return [];
 
   const isColumns =
     !finder.isArray && frames.length === 0 && rows.length === 1 && Object.values(rows[0]).every(Array.isArray);
-  if (isColumns) return toFrame(() => DataFrame.from(rows[0] as Record<string, unknown[]>));
+  if (isColumns) return [toFrame(() => DataFrame.from(rows[0] as Record<string, unknown[]>))];
   flush();
-  return run.finish(stackBatches(frames, textual)).catch((error) => {
-    throw inFile(error);
+  return frames;
+}
+
+/** Reads an array of row objects, JSON Lines, or one object of columns. It is read as a stream. */
+export async function readJson(
+  sources: Sources,
+  options: Pick<RunOptions, 'signal' | 'onWarning'> = {},
+): Promise<DataFrame> {
+  const run = new Run('readJson', { signal: options?.signal, onWarning: options?.onWarning });
+  // As in Spark, a column with any text is all text: a film may be called 1776.
+  const [files, textual] = [[] as DataFrame[][], new Set<string>()];
+  for (const source of await findFiles(sources)) files.push(await run.waitFor(readBatches(source, textual, run)));
+  const batches = files.flat();
+  if (batches.length === 0) throw new FileError(`${sourcesName(sources)}: it has no rows`);
+  if (batches.length === 1) return batches[0];
+  for (const batch of batches) for (const [name, { type }] of batch.data) if (type === 'string') textual.add(name);
+  return run.finish(stackBatches(batches, textual)).catch((error) => {
+    throw error instanceof OrthantError ? new FileError(`${sourcesName(sources)}: ${error.message}`) : error;
   });
 }

@@ -1,14 +1,15 @@
 // A file's delimiter, title and header, from its first rows.
 import { FileError } from '../../../core/errors.js';
 import { listInBlocks } from '../../../core/in-blocks.js';
-import type { Run, Steps } from '../../../core/run.js';
+import type { Steps } from '../../../core/run.js';
 import type { Source } from '../../../core/source.js';
 import { formatCount, quote, suggest } from '../../../core/text.js';
 import { fileError } from '../input.js';
+import { CR, LF } from '../text/bytes.js';
 import { judgeHeader } from './header.js';
 import { type CsvOptions, NULL_VALUES } from './options.js';
 import { isValue } from './spellings.js';
-import { type Piece, Tokenizer } from './tokenizer.js';
+import { MALFORMED, Tokenizer } from './tokenizer.js';
 
 export class MissingTypedColumn extends FileError {
   declare readonly column: string;
@@ -33,23 +34,55 @@ export interface Layout {
   readonly names: readonly string[];
   /** For each column, whether the file gave it a name. */
   readonly named: readonly boolean[];
-  /** The records before the data, blank ones not counted. */
-  readonly skip: number;
+  /** The cells of the header, if the file has one. */
+  readonly header?: readonly string[];
+  /** The bytes before the data, and the line on which that begins. */
+  readonly opening: Uint8Array;
+  readonly firstLine: number;
   /** The first rows of data, trimmed. */
   readonly sample: readonly (readonly string[])[];
 }
 
-function sampleRows(pieces: readonly Piece[], delimiter: string, skip: number): string[][] {
-  const [cells, rows] = [new Tokenizer(delimiter), [] as string[][]];
-  let row: string[] = [];
-  for (const piece of pieces) {
-    for (cells.feed(piece); cells.at < piece[0].length && rows.length < SAMPLE_ROWS + skip && cells.next();) {
-      row.push(cells.text().trim());
-      if (cells.endsRecord && row.some(Boolean)) rows.push(row);
-      if (cells.endsRecord) row = [];
-    }
+/** A file's first whole lines. */
+export interface Sample {
+  readonly bytes: Uint8Array;
+  readonly text: string;
+}
+
+/** Up to `count` records that are not blank. */
+function readRows(cells: Tokenizer, count: number): string[][] {
+  const rows: string[][] = [];
+  for (let row: string[] = []; cells.at < cells.bytes.length && rows.length < count && cells.next();) {
+    row.push(cells.text().trim());
+    if (cells.endsRecord && row.some(Boolean)) rows.push(row);
+    if (cells.endsRecord) row = [];
   }
-  return rows.slice(skip);
+  return rows;
+}
+
+function sampleRows({ bytes, text }: Sample, delimiter: string, skip: number): string[][] {
+  return readRows(new Tokenizer(delimiter, bytes, text), SAMPLE_ROWS + skip).slice(skip);
+}
+
+function findOpening(source: Source, { bytes, text }: Sample, delimiter: string, skip: number) {
+  const cells = new Tokenizer(delimiter, bytes, text);
+  for (let row = 0; row < skip; row++) {
+    const line = cells.line + 1;
+    readRows(cells, 1);
+    if (cells.isMalformed) throw fileError(source, MALFORMED, line);
+  }
+  return { opening: bytes.slice(0, cells.at), firstLine: cells.line + 1 };
+}
+
+/** The layout of a file that has the title and the header of another, byte for byte. */
+export function sameLayout(sample: Sample, other: Layout): Layout | undefined {
+  const { opening, delimiter, header } = other;
+  const next = sample.bytes[opening.length];
+  if (!header || opening.some((byte, at) => byte !== sample.bytes[at]) || (opening.at(-1) === CR && next === LF))
+    return undefined;
+  const cells = new Tokenizer(delimiter, sample.bytes, sample.text);
+  cells.at = opening.length;
+  return { ...other, sample: readRows(cells, SAMPLE_ROWS) };
 }
 
 /** The most common number of cells, and its share of the rows. The larger wins a tie: titles are short. */
@@ -60,9 +93,9 @@ function usualWidth(rows: readonly string[][]): { width: number; share: number }
   return { width, share: count && count / rows.length };
 }
 
-function* findDelimiter(pieces: readonly Piece[], skip: number): Steps<string> {
+function* findDelimiter(sample: Sample, skip: number): Steps<string> {
   const fitOf = (delimiter: string) => {
-    const rows = sampleRows(pieces, delimiter, skip);
+    const rows = sampleRows(sample, delimiter, skip);
     const cells = rows.at(-1)?.slice(0, SAMPLE_ROWS) ?? [];
     const cutsQuotes = rows.some((row) => row.some((cell) => /^"[^"]*$/.test(cell)));
     const missesQuotes = rows.some((row) => row.some((cell) => /[,;]"[^"]*$/.test(cell)));
@@ -107,15 +140,21 @@ function uniqueNames(names: readonly string[]): string[] {
   });
 }
 
-export function* findLayout(source: Source, pieces: readonly Piece[], options: CsvOptions, run: Run): Steps<Layout> {
-  const text = pieces.map(([, own]) => own).join('');
-  if (text.includes('\0')) throw fileError(source, 'it has zero bytes, and so is not text');
+/** Of several files, the `first` one's layout settles what a later one leaves open. */
+export function* findLayout(
+  source: Source,
+  sample: Sample,
+  options: CsvOptions,
+  warn: (message: string) => void,
+  first?: Layout,
+): Steps<Layout> {
+  const { text } = sample;
   // Excel's way to name the delimiter.
   const declared = /^"?sep=([^"\r\n])"?[\r\n]/i.exec(text)?.[1];
   let skip = options.skipRows ?? (declared ? 1 : 0);
-  const delimiter = options.delimiter ?? declared ?? (yield* findDelimiter(pieces, skip));
+  const delimiter = options.delimiter ?? declared ?? (yield* findDelimiter(sample, skip));
   const nulls = new Set(options.nullValues ?? NULL_VALUES);
-  let rows = sampleRows(pieces, delimiter, skip);
+  let rows = sampleRows(sample, delimiter, skip);
   yield;
   if (rows.length === 0)
     throw fileError(source, `it has no rows${text.includes('"') ? ', or a quote in its first is not closed' : ''}`);
@@ -131,21 +170,25 @@ export function* findLayout(source: Source, pieces: readonly Piece[], options: C
   skip += titles;
 
   const isNamed = Object.keys(options.types ?? {}).some((name) => !options.columns && rows[0].includes(name));
-  const known = options.header ?? (isNamed || undefined);
-  const { isHeader, isSure } = known === undefined ? judgeHeader(rows, nulls) : { isHeader: known, isSure: true };
+  const firstNames = new Set(first?.header);
+  const isAsFirst = first?.header && rows[0].every((name) => !name || firstNames.has(name));
+  const known = options.header ?? (isNamed || isAsFirst || undefined);
+  const verdict = known === undefined ? judgeHeader(rows, nulls) : { isHeader: known, isSure: true };
+  const { isHeader, isSure } = first && !verdict.isSure ? { isHeader: Boolean(first.header), isSure: true } : verdict;
   const header = isHeader ? rows[0] : undefined;
   const given = options.columns ?? header ?? rows[0].map(() => '');
   const names = uniqueNames(given.map((name, j) => name || `_c${j}`));
   const unknown = Object.keys(options.types ?? {}).find((name) => !names.includes(name));
-  if (unknown !== undefined) throw new MissingTypedColumn(source, unknown, names);
+  if (unknown !== undefined && !first) throw new MissingTypedColumn(source, unknown, names);
   const taken = `${header ? 'the header' : 'data'}${titles ? ', and what is above it as a title' : ''}`;
   const doubt = `the row ${quote(rows[0])} is taken as ${taken}, which is a guess. Give header: true or false.`;
-  if (!isSure) run.warn(fileError(source, doubt).message);
+  if (!isSure) warn(fileError(source, doubt).message);
   return {
     delimiter,
     names,
     named: given.map(Boolean),
-    skip: skip + Number(isHeader),
+    header,
+    ...findOpening(source, sample, delimiter, skip + Number(isHeader)),
     sample: rows.slice(Number(isHeader)),
   };
 }

@@ -8,11 +8,12 @@ import {
   invalid,
 } from '../../../core/param.js';
 import { warningListener, type WarningOptions } from '../../../core/warnings.js';
+import type { ReadOptions } from '../text/pass.js';
 
 const TYPES = ['number', 'double', 'integer', 'string', 'boolean', 'date'] as const;
 export type CsvType = (typeof TYPES)[number];
 
-export interface CsvOptions extends WarningOptions {
+export interface CsvOptions extends ReadOptions {
   /** Whether the first row holds the names. By default, when it looks so. */
   readonly header?: boolean;
   /** The column names, in place of the header's or of `_c0`, `_c1`, … */
@@ -67,6 +68,9 @@ const CHECKS: { [Name in keyof CsvOptions]-?: (value: unknown, name: string) => 
   skipRows: (value, name) => checkNumber(value, name, { integer: true, min: 0 }),
   maxRows: (value, name) => checkNumber(value, name, { min: 0, infinite: true }),
   encoding: checkEncoding,
+  // The run checks these two.
+  threads: (value) => value as number,
+  signal: (value) => value as AbortSignal,
   onWarning: (onWarning) => warningListener({ onWarning } as WarningOptions),
 };
 

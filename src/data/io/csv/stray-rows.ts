@@ -1,9 +1,9 @@
 // Rows that spreadsheets put in a table, and that would pass for data.
 import { quote } from '../../../core/text.js';
-import { cellAt, type ColumnData } from '../../../columns/column.js';
-import { CellError } from '../../../columns/row-origins.js';
+import type { RowPlaces } from '../text/row-places.js';
 import type { Layout } from './layout.js';
 import { type CsvOptions, NULL_VALUES } from './options.js';
+import type { ParsedCsv } from './parse.js';
 import { isValue } from './spellings.js';
 
 /** A first row without any value, above columns that hold nothing else, is units or more of the header. */
@@ -15,21 +15,40 @@ function findUnit([first, ...others]: Layout['sample'], nulls: readonly string[]
   });
 }
 
-export function refuseStrayRows({ names, named, sample }: Layout, column: ColumnData, options: CsvOptions): void {
-  const unit =
-    options.header === undefined && named.includes(true) ? findUnit(sample, options.nullValues ?? NULL_VALUES) : -1;
-  const advice = 'Leave it out with skipRows, and if need be header: false and columns; or keep it with header: true.';
-  if (unit >= 0)
-    throw new CellError(
-      names[unit],
-      0,
-      () => `${quote(sample[0][unit])} stands above numbers, like a unit or a second header. ${advice}`,
-    );
+/** Watches one file's pieces. */
+export class StrayRows {
+  private rows = 0;
+  /** The first row of each word for a total. */
+  private readonly totals = new Map<string, number>();
 
-  const last = column.length - 1;
-  if (options.maxRows !== undefined || column.type !== 'string' || last < 1) return;
-  const cell = String(cellAt(column, last));
-  if (!/^(grand )?(totals?|sum):?$/i.test(cell) || column.codes.indexOf(column.codes[last]) < last) return;
-  const remedy = `Leave it out with maxRows: ${last}, or keep it with maxRows: Infinity.`;
-  throw new CellError(names[0], last, () => `the last row, ${quote(cell)}, looks like a sum of the others. ${remedy}`);
+  constructor(
+    private readonly layout: Layout,
+    private readonly options: CsvOptions,
+    private readonly places: RowPlaces,
+  ) {}
+
+  check({ rows, totals }: ParsedCsv, firstRow: number, isLast: boolean): void {
+    if (this.rows === 0 && rows > 0) this.refuseUnits(firstRow);
+    this.rows += rows;
+    for (const [word, row] of totals) if (!this.totals.has(word)) this.totals.set(word, firstRow + row);
+    if (isLast && this.rows > 1 && this.options.maxRows === undefined) this.refuseTotal(firstRow + rows - 1);
+  }
+
+  private refuseUnits(row: number): void {
+    const [{ named, sample }, { header, nullValues = NULL_VALUES }] = [this.layout, this.options];
+    const unit = header === undefined && named.includes(true) ? findUnit(sample, nullValues) : -1;
+    if (unit < 0) return;
+    const advice =
+      'Leave it out with skipRows, and if need be header: false and columns; or keep it with header: true.';
+    const problem = `${quote(sample[0][unit])} stands above numbers, like a unit or a second header. ${advice}`;
+    throw this.places.error(row, problem, { option: 'skipRows' });
+  }
+
+  private refuseTotal(last: number): void {
+    const [word] = [...this.totals].find(([, row]) => row === last) ?? [];
+    if (word === undefined) return;
+    const remedy = `Leave it out with maxRows: ${last}, or keep it with maxRows: Infinity.`;
+    const problem = `the last row, ${quote(word)}, looks like a sum of the others. ${remedy}`;
+    throw this.places.error(last, problem, { option: 'maxRows' });
+  }
 }

@@ -1,10 +1,14 @@
 import { wrongType } from '../../../columns/access.js';
 import { cellText } from '../../../columns/cell-text.js';
 import { cellAt, type ColumnData } from '../../../columns/column.js';
+import { CellError } from '../../../columns/row-origins.js';
 import { wordsAt } from '../../../columns/words.js';
 import { checkBoolean, checkKeys } from '../../../core/param.js';
-import { DataFrame, type FrameInput } from '../../frame.js';
-import { encodeLines, type Target, type WriteOptions, writeTo } from '../output.js';
+import { quote } from '../../../core/text.js';
+import type { DataFrame, FrameInput } from '../../frame.js';
+import type { Scan } from '../../scan/scan.js';
+import { type Target, WRITE_OPTIONS, type WriteOptions } from '../output.js';
+import { type Lines, writeLines } from '../text/write-lines.js';
 import { checkDelimiter } from './options.js';
 
 export interface CsvWriteOptions extends WriteOptions {
@@ -15,17 +19,17 @@ export interface CsvWriteOptions extends WriteOptions {
   readonly escapeFormulas?: boolean;
 }
 
+function lateColumn(name: string): CellError {
+  const advice = 'The columns of a CSV file are those of its first rows, so drop it, or give it to every batch.';
+  return new CellError(name, 0, (row) => `column ${quote(name)} first appears in row ${row}. ${advice}`);
+}
+
 /** Null is an empty cell, and dates are ISO 8601 in UTC. */
-export async function writeCsv(input: FrameInput, target: Target, options: CsvWriteOptions = {}): Promise<void> {
-  checkKeys(options, ['overwrite', 'header', 'delimiter', 'escapeFormulas', 'onWarning']);
+export async function writeCsv(input: FrameInput | Scan, target: Target, options: CsvWriteOptions = {}): Promise<void> {
+  checkKeys(options, [...WRITE_OPTIONS, 'header', 'delimiter', 'escapeFormulas']);
   const delimiter = checkDelimiter(options.delimiter ?? ',', 'delimiter');
   const escapeFormulas = checkBoolean(options.escapeFormulas ?? true, 'escapeFormulas');
-  const headerLines = Number(checkBoolean(options.header ?? true, 'header'));
-  const frame = DataFrame.from(input);
-  for (const [name, column] of frame.data) {
-    if (column.type === 'vector')
-      throw wrongType(name, column, 'one value a cell to be written as CSV', 'Drop it, or use writeParquet.');
-  }
+  const hasHeader = checkBoolean(options.header ?? true, 'header');
 
   // Any of the usual delimiters is quoted, so that no reader has to guess.
   const quoted = (text: string): string =>
@@ -38,13 +42,24 @@ export async function writeCsv(input: FrameInput, target: Target, options: CsvWr
     if (column.type === 'date') return (cellAt(column, row) as Date).toJSON() ?? '';
     return quoted(column.type === 'strings' ? JSON.stringify(wordsAt(column.words, row)) : cellText(column, row));
   };
-  const columns = [...frame.data.values()];
-  const lineAt = (index: number): string => {
-    const cells =
-      index < headerLines ? frame.columns.map(safe) : columns.map((column) => field(column, index - headerLines));
-    // Readers skip a blank row.
-    if (!cells.some(Boolean)) cells[0] = 'NA';
-    return cells.join(delimiter);
-  };
-  return writeTo(target, encodeLines(columns.length && frame.count() + headerLines, lineAt), options);
+
+  let names: readonly string[] | undefined;
+  function linesOf(frame: DataFrame): Lines {
+    const headerLines = Number(hasHeader && !names);
+    const known = (names ??= frame.columns);
+    for (const [name, column] of frame.data) {
+      if (column.type === 'vector')
+        throw wrongType(name, column, 'one value a cell to be written as CSV', 'Drop it, or use writeParquet.');
+    }
+    if (frame.data.size > known.length) throw lateColumn(frame.columns.find((name) => !known.includes(name))!);
+    const columns = known.map((name) => frame.require(name));
+    const lineAt = (index: number): string => {
+      const cells = index < headerLines ? known.map(safe) : columns.map((column) => field(column, index - headerLines));
+      // Readers skip a blank row.
+      if (!cells.some(Boolean)) cells[0] = 'NA';
+      return cells.join(delimiter);
+    };
+    return { count: columns.length && frame.count() + headerLines, lineAt };
+  }
+  return writeLines('writeCsv', input, target, options, linesOf);
 }

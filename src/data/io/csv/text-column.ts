@@ -1,28 +1,41 @@
-// The type of a column that was collected as text. Each distinct cell is read once.
+// The ways to read a column that was collected as text. Each distinct cell is read once.
+import { cellText } from '../../../columns/cell-text.js';
 import {
   type ColumnData,
   type Dialect,
   type NumericColumn,
   numericColumn,
+  sliceColumn,
   type StringColumn,
 } from '../../../columns/column.js';
 import { parseDate } from '../../../columns/parse-date.js';
 import { CellError } from '../../../columns/row-origins.js';
-import { dictionarySpelling, withDecimalComma } from '../../../columns/spelling.js';
+import { dictionarySpelling, speltText } from '../../../columns/spelling.js';
 import { CELLS_PER_BLOCK, findInBlocks, listInBlocks, numbersInBlocks } from '../../../core/in-blocks.js';
 import type { Steps } from '../../../core/run.js';
 import { quote } from '../../../core/text.js';
 import { parseNumber } from '../number-scanner.js';
-import type { Layout } from './layout.js';
-import { type CsvOptions, type CsvType, declaredType } from './options.js';
+import type { CsvOptions, CsvType } from './options.js';
 import { parseBoolean, plainSpelling } from './spellings.js';
 
-const [MARKS, ORDERS] = [['.', ','] as const, ['dmy', 'mdy'] as const];
-type Way = (typeof MARKS | typeof ORDERS)[number] | 'boolean';
+export const MARKS = ['.', ','] as const;
+export const ORDERS = ['dmy', 'mdy'] as const;
+export type Way = (typeof MARKS | typeof ORDERS)[number] | 'boolean';
 
-const only = <T>(values: readonly T[]): T | undefined => (new Set(values).size === 1 ? values[0] : undefined);
+export const only = <T>(values: readonly T[]): T | undefined => (values.length === 1 ? values[0] : undefined);
 
-class TextColumn {
+/** An error that shows the cell as the file has it. `option` mends it. */
+export function cellProblem(name: string, column: ColumnData, row: number, remark: string, option: string): CellError {
+  const cell = sliceColumn(column, row, row + 1);
+  const text = cellText(speltText(cell) ?? cell, 0);
+  return Object.assign(new CellError(name, row, () => `column ${quote(name)} has ${quote(text)}, ${remark}`), {
+    option,
+  });
+}
+
+export class TextColumn {
+  /** After `resolve`: whether a date would be another under the other order. */
+  dependsOnOrder = false;
   /** For each way to read a cell: the texts in their plain form, up to the first that does not fit. */
   private readonly readings = new Map<Way, (string | number)[]>();
 
@@ -51,6 +64,11 @@ class TextColumn {
     return ways.filter((way) => this.readings.get(way)?.length === this.column.dictionary.length);
   }
 
+  /** The first row that can be read in none of these ways, or −1. */
+  firstMisfit(ways: readonly Way[]): number {
+    return this.rowOf(Math.max(...ways.map((way) => this.readings.get(way)?.length ?? 0)));
+  }
+
   *resolve({ decimal, dateOrder }: Dialect): Steps<ColumnData> {
     const { column, type, readings } = this;
     const [marks, orders] = [this.fitting(MARKS), this.fitting(ORDERS)];
@@ -58,14 +76,23 @@ class TextColumn {
       const unclear = yield* this.findText((text) => text.includes(','));
       if (marks.length === 1 || unclear < 0 || decimal)
         return yield* this.numbers(only(marks) ?? decimal, marks.length === 2);
-      throw this.problem(unclear, "whose comma may be a decimal mark or group thousands. Give decimal: ',' or '.'.");
+      throw this.problem(
+        unclear,
+        "whose comma may be a decimal mark or group thousands. Give decimal: ',' or '.'.",
+        'decimal',
+      );
     }
     if (this.fitting(['boolean']).length > 0) return yield* this.decode(readings.get('boolean')!, 'boolean');
     if (orders.length > 0) {
       const [dates, others = dates] = orders.map((order) => readings.get(order)!);
       const unclear = dates.findIndex((date, code) => date !== others[code]);
+      this.dependsOnOrder = unclear >= 0;
       if (unclear < 0 || dateOrder) return yield* this.decode(dateOrder === 'mdy' ? others : dates, 'date');
-      throw this.problem(unclear, "which may have its day or its month first. Give dateOrder: 'dmy' or 'mdy'.");
+      throw this.problem(
+        unclear,
+        "which may have its day or its month first. Give dateOrder: 'dmy' or 'mdy'.",
+        'dateOrder',
+      );
     }
     if (!type || type === 'string') return column;
     const readable = Math.max(...[...readings.values()].map(({ length }) => length));
@@ -119,49 +146,12 @@ class TextColumn {
     return { ...numericColumn(decoded, type, nulls), spelling: dictionarySpelling(codes, dictionary) };
   }
 
-  private problem(code: number, remark: string): CellError {
-    const { codes, nulls, dictionary } = this.column;
-    const row = codes.findIndex((own, i) => own === code && !nulls?.[i]);
-    return new CellError(this.name, row, () => `column ${quote(this.name)} has ${quote(dictionary[code])}, ${remark}`);
+  private rowOf(code: number): number {
+    const { codes, nulls } = this.column;
+    return codes.findIndex((own, i) => own === code && !nulls?.[i]);
   }
-}
 
-/** Gives each column its type, and the file's dialect. `expected` settles what the file does not show. */
-export function* resolveColumns(
-  { names, delimiter }: Layout,
-  collected: readonly (NumericColumn | StringColumn)[],
-  options: CsvOptions,
-  expected: Dialect,
-): Steps<ColumnData[]> {
-  const texts: (TextColumn | false)[] = [];
-  for (const [j, own] of collected.entries()) {
-    texts.push(
-      own.type === 'string' &&
-        (yield* new TextColumn(names[j], own, declaredType(options, names[j])).tryReadings(options)),
-    );
-    yield;
+  private problem(code: number, remark: string, option = 'types'): CellError {
+    return cellProblem(this.name, this.column, this.rowOf(code), remark, option);
   }
-  const shown = <W extends Way>(ways: readonly W[]): W[] =>
-    texts.flatMap((own) => (own && only(own.fitting(ways))) || []);
-  const [marks, orders] = [shown(MARKS), shown(ORDERS)];
-  const doubles = collected.filter((own): own is NumericColumn => own.type === 'double');
-  if (doubles.some((own) => !own.spelling?.grouped && own.values.some((value) => Math.abs(value % 1) > 0)))
-    marks.push('.');
-  // 1.200 shows no mark by itself, but between commas it has a decimal point.
-  if (delimiter === ',' && names.length > 1 && doubles.some((own) => own.spelling?.grouped)) marks.push('.');
-  const mark = options.decimal ?? only(marks);
-  const dateOrder = options.dateOrder ?? (orders.length > 0 ? only(orders) : expected.dateOrder);
-  const dialect = { delimiter, decimal: mark, dateOrder, nullValues: options.nullValues };
-  const columns: ColumnData[] = [];
-  for (const [j, column] of collected.entries()) {
-    const plain = mark === ',' ? withDecimalComma(column) : column;
-    const own = texts[j] ? yield* texts[j].resolve({ decimal: mark ?? expected.decimal, dateOrder }) : plain;
-    columns.push({
-      ...own,
-      ...(declaredType(options, names[j]) === 'double' && { type: 'double' }),
-      dialect,
-    } as ColumnData);
-    yield;
-  }
-  return columns;
 }
