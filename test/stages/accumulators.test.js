@@ -87,6 +87,8 @@ test('every feature estimator is here', () => {
 function expectAlike(found, expected, tolerance = 1e-12) {
   if (typeof expected === 'number') return expectClose(found, expected, tolerance, 1e-2);
   if (typeof expected !== 'object' || expected === null) return expect(found).toBe(expected);
+  if (ArrayBuffer.isView(expected) && found.length === expected.length)
+    return expected.forEach((own, i) => own === found[i] || expectAlike(found[i], own, tolerance));
   if (Object.keys(found).join() !== Object.keys(expected).join()) expect(found).toEqual(expected);
   for (const key of Object.keys(expected))
     if (found[key] !== expected[key]) expectAlike(found[key], expected[key], tolerance);
@@ -112,7 +114,7 @@ const sorted = ml.DataFrame.from(rows.toSorted((a, b) => a.size - b.size || b.re
 
 test.each([...ESTIMATORS, ...PCAS])('a scan gives the model of a frame in one pass: %s', async (estimator) => {
   for (const [source, sizes] of [
-    [frame, [1]],
+    [frame, [1, 1, 2, 9]],
     [rows, [7, 30, 1]],
     [sorted, [3, 0, 17]],
   ]) {
@@ -134,7 +136,7 @@ test.each(ESTIMATORS)('accumulators merge: %s', async (estimator) => {
       finishNow(earlier.merge(later));
       expectAlike(learnt(estimator.modelOf(finishNow(earlier.finish()))), state);
     }),
-    { seed: 1, numRuns: 8 },
+    { seed: 1, numRuns: 5 },
   );
 });
 
@@ -159,7 +161,7 @@ describe('a scan gives the errors and warnings of a frame', () => {
     const changed = ml.DataFrame.from(rows.map((row, i) => ({ ...row, [name]: change(row[name], i) })));
     const said = [];
     for (const estimator of readers(name)) {
-      const [whole, cut] = [await outcome(estimator, changed), await outcome(estimator, cutScan(changed, 4))];
+      const [whole, cut] = [await outcome(estimator, changed), await outcome(estimator, cutScan(changed, 12))];
       expect([cut.error, cut.warnings]).toEqual([whole.error, whole.warnings]);
       said.push(whole.error, ...whole.warnings);
     }

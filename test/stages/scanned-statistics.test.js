@@ -29,7 +29,10 @@ const STATISTICS = {
 test.each(Object.entries(STATISTICS))('%s', async (_, statistic) => {
   for (const name of ['dense', 'sparse']) {
     const expected = flatten(await statistic(frame, name));
-    for (const sizes of [[1], [11, 0, 64]]) {
+    for (const sizes of [
+      [1, 2, 5],
+      [11, 0, 64],
+    ]) {
       const cut = cutScan(frame, ...sizes);
       const found = flatten(await statistic(cut, name));
       expected.forEach((own, i) => expectClose(found[i], own, 1e-12, 1));

@@ -30,7 +30,7 @@ export function* dealFolds(count: number, numFolds: number, seed: Seed): Steps<F
     (start, end) => (blocks.push({ state: random.state, start, end }), draw(start, end)),
     SWAPS_PER_BLOCK,
   );
-  for (const { state, start, end } of blocks.reverse()) {
+  for (const { state, start, end } of blocks.toReversed()) {
     Object.assign(random, state);
     draw(start, end);
     for (let i = end - 1; i >= start; i--) {
