@@ -1,6 +1,6 @@
 import { isNumeric } from '../columns/access.js';
 import type { ColumnType } from '../columns/column.js';
-import { ColumnPlan } from '../columns/plan.js';
+import { type ColumnKind, ColumnPlan } from '../columns/plan.js';
 import type { Accessors } from '../core/configurable.js';
 import { ParameterError } from '../core/errors.js';
 import { type Options, required, type Values } from '../core/param.js';
@@ -18,6 +18,19 @@ const { params } = rFormulaModel;
 
 const isUsable = (type: ColumnType | undefined): boolean =>
   type !== undefined && (isNumeric({ type }) || type === 'string' || type === 'vector');
+
+/** A scan's column that begins with nulls may yet turn out to be text. */
+function hasOnlyNulls(plan: ColumnPlan, name: string): boolean {
+  let found = false;
+  plan.review(name, ({ nulls }) => void (found = nulls?.includes(0) === false));
+  return found;
+}
+
+/** A fit on a scan starts again if a column that may be text changes its type, but not when integers turn into floats. */
+function termKind(plan: ColumnPlan, name: string): ColumnKind {
+  const type = plan.typeOf(name);
+  return type && isNumeric({ type }) && !hasOnlyNulls(plan, name) ? 'numbers' : 'numbers, text or vectors';
+}
 
 /** A formula without a `.` looks at no other column than its own, so a scan need not supply them. */
 function namesForDot(plan: ColumnPlan, formula: string, areUsable: boolean): string[] {
@@ -86,8 +99,9 @@ export class RFormula extends FeatureEstimator<RFormulaModel, typeof params, For
     const formula = resolve(plan, this.params);
     const { label, event, terms } = formula;
     if (event !== undefined) planLabel(plan, event, this.params.censorCol, undefined, 'censorCol');
-    for (const [name, kind] of termNeeds(formula, () => 'numbers, text or vectors')) plan.need(name, kind);
+    for (const [name, kind] of termNeeds(formula, (own) => termKind(plan, own))) plan.need(name, kind);
     planDot(plan, this.params.formula!, terms);
+    if (label !== undefined && hasOnlyNulls(plan, label)) plan.need(label, 'numbers or text');
     if (label !== undefined)
       planLabel(plan, label, this.params.labelCol, labelChange(formula, plan.typeOf(label) === 'string', this.params));
     plan.add(this.params.featuresCol, 'vector');

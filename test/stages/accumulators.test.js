@@ -187,6 +187,24 @@ test.each([
   expectAlike(await outcome(formula, cutScan(values, 700)), await outcome(formula, values), 1e-10);
 });
 
+test.each([
+  ['name ~ a', 2],
+  ['real ~ name + a', 2],
+  ['grows ~ a', 1],
+  ['real ~ grows', 1],
+])('the formula %s takes a type that shows only in later batches, in %i passes', async (formula, passes) => {
+  const part = (own, more) => ml.DataFrame.from(own).withColumn('name', more.name).withColumn('grows', more.grows);
+  let count = 0;
+  const source = ml.scan(function* () {
+    count++;
+    yield part(rows.slice(0, 2), { name: [null, null], grows: Int32Array.of(1, 2) });
+    yield part(rows.slice(2, 4), { name: ['x', 'y'], grows: [0.5, 3] });
+  });
+  const estimator = new ml.RFormula({ formula });
+  const whole = part(rows.slice(0, 4), { name: [null, null, 'x', 'y'], grows: [1, 2, 0.5, 3] });
+  expect([(await estimator.fit(source)).state, count]).toEqual([(await estimator.fit(whole)).state, passes]);
+});
+
 test('small batches of wide vectors are measured together', () => {
   const sizes = [];
   const learner = { gathers: { featuresCol: 'wide' }, merge: (a, b) => a + b, finish: (all) => all };
