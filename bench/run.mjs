@@ -102,6 +102,7 @@ const MEASUREMENTS = [
     'text-features',
     'tuning',
     'reading',
+    'parquet',
     'path',
     'updates',
     'serving',

@@ -3,7 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 /** Each has a worker.ts that exports `serve`, and gets a program.generated.ts. */
-const FOLDERS = ['src/kernels/host', 'src/data/io/text'];
+const FOLDERS = ['src/kernels/host', 'src/data/io/text', 'src/data/io/parquet'];
 
 async function buildProgram(folder, { target, alias }) {
   const { outputFiles } = await build({

@@ -10,12 +10,7 @@ export const METADATA_KEY = 'orthant';
 export const SPARK_VECTOR_FIELDS: readonly string[] = ['type', 'size', 'indices', 'values'];
 
 /** In a form that `columnFromCells` takes, and checks. */
-export function sparkVector(
-  type: unknown,
-  size: unknown,
-  indices: ArrayLike<number>,
-  values: ArrayLike<number>,
-): unknown {
+function sparkVector(type: unknown, size: unknown, indices: ArrayLike<number>, values: ArrayLike<number>): unknown {
   return Number(type) === 0 ? { size: Number(size ?? NaN), indices, values } : values;
 }
 

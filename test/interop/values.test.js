@@ -5,11 +5,12 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { runPython } from '../../bench/peers.mjs';
-import { DataFrame, readArrow, readParquet } from '../../src/index.js';
+import { DataFrame, readArrow, readParquet, scanArrow, scanParquet } from '../../src/index.js';
 import { comparable, expectedCells } from '../support/pyarrow.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'orthant-test-'));
 const read = (name) => (/feather|arrows/.test(name) ? readArrow : readParquet)(join(folder, name));
+const scanOf = (name) => (/feather|arrows/.test(name) ? scanArrow : scanParquet)(join(folder, name));
 let pyarrow;
 
 beforeAll(() => void (pyarrow = runPython(resolve('test/interop/values.py'), [folder])), 900_000);
@@ -29,9 +30,15 @@ const ARROW = ['older.feather', 'older.arrows', 'newer.feather', 'newer.arrows']
 const PARQUET = ['whole', 'groups', 'bare', 'empty', 'int96', 'extensions'];
 const CODECS = ['none', 'snappy', 'gzip', 'brotli', 'lz4', 'zstd'];
 
-test.each([...ARROW, ...[...PARQUET, ...CODECS].map((name) => `${name}.parquet`), 'parts', 'cities'])(
-  "%s has pyarrow's values",
-  async (name) => expectValues(await read(name), pyarrow[name]),
+const FILES = [...ARROW, ...[...PARQUET, ...CODECS].map((name) => `${name}.parquet`), 'cities'];
+
+test.each([...FILES, 'parts'])("%s has pyarrow's values", async (name) =>
+  expectValues(await read(name), pyarrow[name]),
+);
+
+// The first of the parts has only small integers in a column of bigints, which a scan reports.
+test.each(FILES)("a scan of %s has pyarrow's values", async (name) =>
+  expectValues(await scanOf(name).toFrame(), pyarrow[name]),
 );
 
 test.each([

@@ -180,13 +180,14 @@ function* cellsToArrow(cells: readonly unknown[]): Steps<Data> {
   return yield* exportColumn(column);
 }
 
-function* exportColumn(column: ColumnData): Steps<Data> {
+/** `isPart` says that more rows may follow, whose integers may be larger. */
+export function* exportColumn(column: ColumnData, isPart = false): Steps<Data> {
   const valid = yield* validity(column);
   switch (column.type) {
     case 'double':
       return makeData({ type: new Float64(), ...valid, data: column.values });
     case 'integer':
-      return (yield* fitsInt32(column.values))
+      return !isPart && (yield* fitsInt32(column.values))
         ? makeData({ type: new Int32(), ...valid, data: yield* joinInBlocks(Int32Array, [column.values]) })
         : makeData({ type: new Int64(), ...valid, data: yield* floored(column.values) });
     case 'boolean':
@@ -216,11 +217,15 @@ export function* fitsInt32(values: Float64Array): Steps<boolean> {
   return (yield* findInBlocks(values.length, (row) => values[row] !== (values[row] | 0))) < 0;
 }
 
-export function* exportTable(columns: ReadonlyMap<string, ColumnData>, length: number): Steps<Table> {
+export function* exportTable(
+  columns: ReadonlyMap<string, ColumnData>,
+  length: number,
+  toData: (column: ColumnData, name: string) => Steps<Data> = (column) => exportColumn(column),
+): Steps<Table> {
   const [fields, children] = [[] as Field[], [] as Data[]];
   for (const [name, column] of columns) {
     try {
-      children.push(yield* exportColumn(column));
+      children.push(yield* toData(column, name));
     } catch (cause) {
       throw new DataError(`column ${quote(name)} has no Arrow form: ${messageOf(cause)}`, { cause });
     }

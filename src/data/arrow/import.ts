@@ -5,12 +5,12 @@ import { inBlocks, listInBlocks } from '../../core/in-blocks.js';
 import { finishNow, type Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import type { ColumnData } from '../../columns/column.js';
-import { METADATA_KEY, parseJson, parseMetadata } from '../interchange.js';
+import { METADATA_KEY, type Notes, parseJson, parseMetadata } from '../interchange.js';
 import { cellReader } from '../nested/cells.js';
 import { joinValues } from '../nested/join.js';
 import { toColumn } from '../nested/to-column.js';
 import { listsOf, lookUp, nullColumn, objectColumn, type Values } from '../nested/values.js';
-import { unreadableColumn } from '../unreadable.js';
+import { Unreadable, unreadableColumn } from '../unreadable.js';
 import { bitAt, type Chunk, type ChunkType, emptyChunk, LARGE_LIST_VIEW, LIST_VIEW, RUN_END_ENCODED } from './chunk.js';
 import { integers, leafFromArrow } from './leaves.js';
 
@@ -39,9 +39,9 @@ function* nullsOf({ length, offset, nullCount, nullBitmap }: Chunk): Steps<Uint8
 }
 
 /** Decodes one column's chunks. */
-class ChunkReader {
+export class ChunkReader {
   /** Batches often share a dictionary. */
-  private readonly dictionaries = new Map<Chunk['dictionary'], Values>();
+  private readonly dictionaries = new WeakMap<object, Values>();
 
   constructor(private readonly name: string) {}
 
@@ -108,8 +108,8 @@ class ChunkReader {
   }
 
   private *entries({ type, dictionary }: Chunk): Steps<Values> {
-    const entries = this.dictionaries.get(dictionary) ?? (yield* this.join(type.dictionary!, dictionary?.data));
-    this.dictionaries.set(dictionary, entries);
+    const entries = this.dictionaries.get(dictionary ?? type) ?? (yield* this.join(type.dictionary!, dictionary?.data));
+    this.dictionaries.set(dictionary ?? type, entries);
     return entries;
   }
 
@@ -132,27 +132,58 @@ class ChunkReader {
   }
 }
 
-export function* columnFromArrow(
-  { name, type, metadata }: { name: string; type: ChunkType; metadata?: ReadonlyMap<string, string> | null },
-  chunks: readonly Chunk[],
-): Steps<ColumnData> {
+export interface ArrowField {
+  readonly name: string;
+  readonly type: ChunkType;
+  readonly metadata?: ReadonlyMap<string, string> | null;
+}
+
+export interface ArrowColumn {
+  readonly field: ArrowField;
+  readonly chunks: readonly Chunk[];
+}
+
+export const notesOfField = ({ metadata }: Partial<ArrowField> = {}): Notes => ({
+  own: metadata?.get(METADATA_KEY),
+  spark: parseJson(metadata?.get(SPARK_METADATA_KEY)),
+});
+
+export const lengthOf = (chunks: readonly Chunk[]): number => chunks.reduce((total, chunk) => total + chunk.length, 0);
+
+/** Gives back what makes the column unreadable, and throws any other error. */
+export function* valuesOf(
+  { field, chunks }: ArrowColumn,
+  reader: ChunkReader = new ChunkReader(field.name),
+): Steps<Values | Unreadable> {
+  try {
+    return yield* reader.join(field.type, chunks);
+  } catch (error) {
+    if (error instanceof Unreadable) return error;
+    throw error;
+  }
+}
+
+function* columnFromArrow({ field, chunks }: ArrowColumn): Steps<ColumnData> {
+  const { name, type } = field;
   try {
     const column = yield* toColumn(name, yield* new ChunkReader(name).join(type, chunks));
-    const notes = { own: metadata?.get(METADATA_KEY), spark: parseJson(metadata?.get(SPARK_METADATA_KEY)) };
-    return { ...column, metadata: parseMetadata(name, notes, column) };
+    return { ...column, metadata: parseMetadata(name, notesOfField(field), column) };
   } catch (error) {
-    const length = chunks.reduce((total, chunk) => total + chunk.length, 0);
-    return unreadableColumn(name, length, error);
+    return unreadableColumn(name, lengthOf(chunks), error);
   }
+}
+
+export function columnsOfTable(table: ArrowTableLike): ArrowColumn[] {
+  return (table.schema.fields as Field[]).map((field, index) => {
+    const vector = table.getChildAt(index) as { data: Chunk[] } | null;
+    if (!vector) throw new DataError(`the Arrow table has no data for column ${quote(field.name)}`);
+    return { field, chunks: vector.data };
+  });
 }
 
 export function* importColumns(table: ArrowTableLike): Steps<[string, ColumnData][]> {
   const columns: [string, ColumnData][] = [];
-  for (const field of table.schema.fields as Field[]) {
-    const vector = table.getChildAt(columns.length) as { data: Chunk[] } | null;
-    if (!vector) throw new DataError(`the Arrow table has no data for column ${quote(field.name)}`);
-    columns.push([field.name, yield* columnFromArrow(field, vector.data)]);
-  }
+  for (const column of columnsOfTable(table)) columns.push([column.field.name, yield* columnFromArrow(column)]);
   return columns;
 }
 

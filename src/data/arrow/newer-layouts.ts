@@ -1,10 +1,8 @@
 // `apache-arrow` refuses a whole file that has a list view or run-end encoding. Flechette finds such a file's buffers.
 import { type Batch, setCompressionCodec, tableFromIPC } from '@uwdata/flechette';
 import { compressionRegistry, CompressionType } from 'apache-arrow';
-import type { Steps } from '../../core/run.js';
-import type { ColumnData } from '../../columns/column.js';
 import type { Chunk, ChunkType } from './chunk.js';
-import { columnFromArrow } from './import.js';
+import type { ArrowColumn } from './import.js';
 
 function toType(type: ChunkType & { signed?: boolean; stride?: number }): ChunkType {
   return {
@@ -20,7 +18,7 @@ function toType(type: ChunkType & { signed?: boolean; stride?: number }): ChunkT
 /** The fields that only some kinds of batch have. */
 type AnyBatch = Batch<unknown> & { data?: Uint8Array[]; dictionary?: { data: readonly Batch<unknown>[] } };
 
-export function* readNewerLayouts(bytes: Uint8Array): Steps<[string, ColumnData][]> {
+export function readNewerLayouts(bytes: Uint8Array): ArrowColumn[] {
   for (const id of [CompressionType.LZ4_FRAME, CompressionType.ZSTD])
     setCompressionCodec(id, compressionRegistry.get(id) as Parameters<typeof setCompressionCodec>[1]);
   const dictionaries = new Map<object, Chunk['dictionary']>();
@@ -43,10 +41,8 @@ export function* readNewerLayouts(bytes: Uint8Array): Steps<[string, ColumnData]
 
   // With these options Flechette converts no value, and so refuses none.
   const { schema, children } = tableFromIPC(bytes, { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true });
-  const columns: [string, ColumnData][] = [];
-  for (const [index, field] of schema.fields.entries()) {
-    const chunks = children[index].data.map(toChunk);
-    columns.push([field.name, yield* columnFromArrow({ ...field, type: toType(field.type) }, chunks)]);
-  }
-  return columns;
+  return schema.fields.map((field, index) => ({
+    field: { ...field, type: toType(field.type) },
+    chunks: children[index].data.map(toChunk),
+  }));
 }

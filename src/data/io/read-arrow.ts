@@ -1,54 +1,51 @@
-import { type RecordBatch, RecordBatchReader, Table } from 'apache-arrow';
-import { messageOf } from '../../core/errors.js';
-import { Run, type Steps } from '../../core/run.js';
+import { checkKeys } from '../../core/param.js';
+import { Run, type RunOptions } from '../../core/run.js';
 import type { Source } from '../../core/source.js';
-import { warningListener, type WarningOptions } from '../../core/warnings.js';
+import { warningListener } from '../../core/warnings.js';
 import { registerCodecs } from '../arrow/codecs.js';
-import { importColumns } from '../arrow/import.js';
-import type { ColumnData } from '../../columns/column.js';
-import { DataFrame } from '../frame.js';
-import { fileError, readWhole } from './input.js';
+import { lengthOf, notesOfField, valuesOf } from '../arrow/import.js';
+import type { DataFrame } from '../frame.js';
+import { toColumn } from '../nested/to-column.js';
+import { Scan } from '../scan/scan.js';
+import { columnsIn, damaged, fieldsByName } from './arrow/whole.js';
+import type { Sources } from './find-files.js';
+import { readWhole } from './input.js';
+import { type ColumnsOption, type PartsRead, readParts } from './join-parts.js';
+import { type PartReader, PartsSource } from './scan-parts.js';
 
-/** A batch at a time, since each may have to be decompressed. */
-function* readTable(bytes: Uint8Array): Steps<Table> {
-  const batches: RecordBatch[] = [];
-  for (const batch of RecordBatchReader.from(bytes)) {
-    batches.push(batch);
-    yield;
-  }
-  return new Table(batches);
-}
+export interface ArrowOptions extends ColumnsOption, Pick<RunOptions, 'signal' | 'onWarning'> {}
 
-async function readColumns(bytes: Uint8Array, run: Run): Promise<[string, ColumnData][]> {
-  try {
-    return await run.finish(importColumns(await run.finish(readTable(bytes))));
-  } catch (error) {
-    // Arrow's errors have nothing but their text to tell them apart.
-    if (!messageOf(error).startsWith('Unrecognized type')) throw error;
-    return run.finish((await import('../arrow/newer-layouts.js')).readNewerLayouts(bytes));
-  }
-}
-
-/** A file ends with its name, `ARROW1`, and a stream with a message of length 0, which a writer may leave out. */
-function hasEnd(bytes: Uint8Array): boolean {
-  const last = String.fromCharCode(...bytes.subarray(-8));
-  return (
-    last.endsWith('ARROW1') || (bytes[0] === 0xff ? last === '\xff\xff\xff\xff\0\0\0\0' : last.endsWith('\0\0\0\0'))
-  );
-}
-
-/** Reads an Arrow file (Feather 2) or stream. Vectors are lists of one length, or Spark's struct. */
-export async function readArrow(source: Source, options: WarningOptions = {}): Promise<DataFrame> {
-  const run = new Run('readArrow', { onWarning: warningListener(options) });
+async function readFile(source: Source, wanted: ReadonlySet<string> | undefined, run: Run): Promise<PartsRead> {
   const [bytes] = await Promise.all([readWhole(source, run), registerCodecs()]);
-  let frame: DataFrame;
   try {
-    frame = new DataFrame(await readColumns(bytes, run));
-    if (frame.data.size === 0) throw new Error('it has no columns');
+    const all = await columnsIn(source, bytes, run);
+    const [fields, columns] = [fieldsByName(all.map(({ field }) => field)), new Map() as PartsRead['columns']];
+    for (const column of all)
+      if (wanted?.has(column.field.name) ?? true) columns.set(column.field.name, [await run.finish(valuesOf(column))]);
+    const notesOf: PartsRead['notesOf'] = (name) => notesOfField(fields.get(name));
+    return { lengths: [lengthOf(all[0].chunks)], names: [...fields.keys()], columns, notesOf };
   } catch (cause) {
-    throw fileError(source, `it is not a readable Arrow file: ${messageOf(cause)}`);
+    throw damaged(source, cause);
   }
-  if (!hasEnd(bytes))
-    run.warn(fileError(source, 'the Arrow stream has no end marker, so it may be cut short.').message);
-  return frame;
+}
+
+/**
+ * Reads an Arrow file (Feather 2) or stream, a list of them, or in Node a glob or a folder. Vectors are lists of one
+ * length, or Spark's struct.
+ */
+export async function readArrow(sources: Sources, options: ArrowOptions = {}): Promise<DataFrame> {
+  const run = new Run('readArrow', { onWarning: warningListener(options), signal: options.signal });
+  async function read(files: readonly Source[], wanted: ReadonlySet<string> | undefined): Promise<PartsRead[]> {
+    const all: PartsRead[] = [];
+    for (const source of files) all.push(await readFile(source, wanted, run));
+    return all;
+  }
+  return readParts(sources, options, { toColumn, read }, run);
+}
+
+/** The rows of `readArrow` as a scan, for files that need not fit in memory. It holds a record batch at a time. */
+export function scanArrow(sources: Sources, options: ColumnsOption = {}): Scan {
+  checkKeys(options, ['columns']);
+  const reader = async (run: Run): Promise<PartReader> => (await import('./arrow/batches.js')).arrowReader(run);
+  return Scan.of(new PartsSource(sources, options, { toColumn, reader }));
 }

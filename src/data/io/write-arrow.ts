@@ -1,10 +1,22 @@
-import { RecordBatchFileWriter, RecordBatchStreamWriter } from 'apache-arrow';
+import {
+  AsyncByteQueue,
+  type Data,
+  RecordBatch,
+  RecordBatchFileWriter,
+  RecordBatchStreamWriter,
+  type RecordBatchWriter,
+  type Schema,
+} from 'apache-arrow';
+import type { ColumnData } from '../../columns/column.js';
 import { checkChoice, checkKeys } from '../../core/param.js';
-import { Run } from '../../core/run.js';
+import type { Run, Steps } from '../../core/run.js';
 import { joinBytes } from '../../core/source.js';
 import { exportTable } from '../arrow/export.js';
+import { SteadyExport } from '../arrow/steady-export.js';
 import { DataFrame, type FrameInput } from '../frame.js';
-import { type Target, type WriteOptions, writeTo } from './output.js';
+import { Scan } from '../scan/scan.js';
+import { type Target, WRITE_OPTIONS, type WriteOptions, writerRun, writeTo } from './output.js';
+import { encoded, type Encoder, Outgrown, writeScan } from './write-scan.js';
 
 export interface ArrowWriteOptions extends WriteOptions {
   /** `file`, which is also Feather 2, by default. */
@@ -28,13 +40,60 @@ function* inPieces(buffers: readonly Uint8Array[]): Generator<Uint8Array> {
   if (size > 0) yield joinBytes(waiting);
 }
 
-export async function writeArrow(input: FrameInput, target: Target, options: ArrowWriteOptions = {}): Promise<void> {
-  checkKeys(options, ['overwrite', 'format', 'onWarning']);
+/** Arrow's own queue would hand its buffers over only by a promise each. */
+class Sink extends AsyncByteQueue {
+  readonly buffers: Uint8Array[] = [];
+
+  override write(buffer: Uint8Array): void {
+    this.buffers.push(buffer);
+  }
+}
+
+class ArrowEncoder implements Encoder {
+  private readonly sink = new Sink();
+  private schema?: Schema;
+
+  constructor(
+    private readonly writer: RecordBatchWriter,
+    private readonly run: Run,
+    private readonly toData?: (column: ColumnData, name: string) => Steps<Data>,
+  ) {}
+
+  async *add(frame: DataFrame): AsyncGenerator<Uint8Array> {
+    const { schema, batches } = await this.run.finish(exportTable(frame.data, frame.count(), this.toData));
+    if (!this.schema) this.writer.reset(this.sink, (this.schema = schema));
+    // Given another schema, the writer would end the file without a word.
+    const changed = schema.fields.find(({ type }, index) => String(type) !== String(this.schema!.fields[index].type));
+    if (changed) throw new Outgrown(changed.name);
+    for (const { data } of batches) this.writer.write(new RecordBatch(this.schema, data));
+    yield* inPieces(this.sink.buffers.splice(0));
+  }
+
+  finish(): Iterable<Uint8Array> {
+    this.writer.finish();
+    return inPieces(this.sink.buffers);
+  }
+}
+
+export async function writeArrow(
+  input: FrameInput | Scan,
+  target: Target,
+  options: ArrowWriteOptions = {},
+): Promise<void> {
+  checkKeys(options, [...WRITE_OPTIONS, 'format']);
   const format = checkChoice(options.format ?? 'file', 'format', ['file', 'stream']);
-  const [frame, run] = [DataFrame.from(input), new Run('writeArrow')];
-  const table = await run.finish(exportTable(frame.data, frame.count()));
-  const writer = (format === 'file' ? RecordBatchFileWriter : RecordBatchStreamWriter).writeAll(table);
-  const buffers: Uint8Array[] = [];
-  for await (const buffer of writer) buffers.push(buffer);
-  return writeTo(target, inPieces(buffers), options);
+  const [Writer, run] = [
+    format === 'file' ? RecordBatchFileWriter : RecordBatchStreamWriter,
+    writerRun('writeArrow', options),
+  ];
+  if (!(input instanceof Scan))
+    return writeTo(target, encoded(new ArrowEncoder(new Writer(), run), [DataFrame.from(input)]), options);
+  const steady = new SteadyExport();
+  return writeScan(
+    input,
+    target,
+    options,
+    run,
+    () => new ArrowEncoder(new Writer(), run, (column, name) => steady.toData(column, name)),
+  );
 }

@@ -33,6 +33,20 @@ function* joinStructs(name: string, parts: readonly Structs[], length: number): 
   return { type: 'struct', length, nulls: joinNulls(parts), fields };
 }
 
+/** Numbers that already lie side by side in one buffer need no copy. */
+function adjoining(parts: readonly ColumnData[]): ColumnData | undefined {
+  const [first] = parts;
+  if (!('values' in first)) return undefined;
+  const { buffer, byteOffset } = first.values;
+  let length = 0;
+  for (const part of parts) {
+    const isNext = part.type === first.type && part.values.buffer === buffer;
+    if (!isNext || part.values.byteOffset !== byteOffset + 8 * length) return undefined;
+    length += part.length;
+  }
+  return { ...first, length, nulls: joinNulls(parts), values: new Float64Array(buffer, byteOffset, length) };
+}
+
 /** There is at least one piece. A piece without values has no say in the type. */
 export function* joinValues(name: string, pieces: readonly Values[]): Steps<Values> {
   if (pieces.length === 1) return pieces[0];
@@ -59,5 +73,6 @@ export function* joinValues(name: string, pieces: readonly Values[]): Steps<Valu
   }
   const columns: ColumnData[] = [];
   for (const part of parts) columns.push(isLeaf(part) ? part : yield* toColumn(name, part));
-  return { ...(yield* concatColumns(name, columns)), isLong: parts.some((part) => isLeaf(part) && part.isLong) };
+  const joined = adjoining(columns) ?? (yield* concatColumns(name, columns));
+  return { ...joined, isLong: parts.some((part) => isLeaf(part) && part.isLong) };
 }

@@ -1,5 +1,5 @@
 // The numbers that Arrow and Parquet store alike: 64-bit integers, decimals, days and timestamps.
-import { type ColumnData, numericColumn } from '../../columns/column.js';
+import { type ColumnData, type NumericColumn, numericColumn } from '../../columns/column.js';
 import { MILLISECONDS_PER_DAY } from '../../core/time-zone.js';
 
 /** Integers of several 32-bit words each, the lowest first. */
@@ -25,10 +25,21 @@ export function roundedLongs(words: Uint32Array, signed = true): Float64Array {
 
 /** Numbers, unless that would lose digits. */
 function integerColumn(values: Float64Array, exactAt: (row: number) => bigint, nulls?: Uint8Array): ColumnData {
-  if (values.every((value, row) => nulls?.[row] || Number.isSafeInteger(value)))
-    return numericColumn(values, 'integer', nulls);
+  let isSafe = true;
+  for (let row = 0; row < values.length; row++) if (!Number.isSafeInteger(values[row]) && !nulls?.[row]) isSafe = false;
+  if (isSafe) return numericColumn(values, 'integer', nulls);
   const cells = Array.from(values, (_, row) => (nulls?.[row] ? 0n : exactAt(row)));
   return { type: 'bigint', length: values.length, nulls, cells };
+}
+
+/** For integers in a column that has larger ones elsewhere. */
+export function toBigints({ length, nulls, values }: NumericColumn): ColumnData {
+  return {
+    type: 'bigint',
+    length,
+    nulls,
+    cells: Array.from(values, (value, row) => (nulls?.[row] ? 0n : BigInt(value))),
+  };
 }
 
 export function longColumn(words: Uint32Array, signed: boolean, nulls?: Uint8Array): ColumnData {

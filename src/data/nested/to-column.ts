@@ -1,13 +1,12 @@
 // The type of column that holds a tree of values.
-import { DataError, OrthantError } from '../../core/errors.js';
-import { findInBlocks, inBlocks, listInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
+import { DataError } from '../../core/errors.js';
+import { findInBlocks, listInBlocks, numbersInBlocks } from '../../core/in-blocks.js';
 import type { Steps } from '../../core/run.js';
-import { denseRows, type Rows, singleRow, SparseRowsBuilder } from '../../linalg/rows.js';
-import { toVector, type VectorLike } from '../../linalg/vector.js';
 import { type ColumnData, vectorColumn, wordsColumn } from '../../columns/column.js';
 import { columnFromCells } from '../../columns/from-cells.js';
-import { fromStruct, SPARK_VECTOR_FIELDS, sparkVector } from '../interchange.js';
+import { fromStruct, SPARK_VECTOR_FIELDS } from '../interchange.js';
 import { blockRows, cellReader, plainCells } from './cells.js';
+import { denseLists, type NumberLists, stackVectors } from './vectors.js';
 import { hasValue, type Lists, objectColumn, type Structs, type Values } from './values.js';
 
 function ofOneType(name: string, cells: readonly unknown[]): ColumnData | undefined {
@@ -33,15 +32,8 @@ function* denseVectors(lists: Lists): Steps<ColumnData | undefined> {
   if (!numbers || (numbers.length === 0 && lists.size !== 0 && hasValue(lists))) return undefined;
   const first = nulls ? nulls.indexOf(0) : 0;
   const width = lists.size ?? (first < 0 || length === 0 ? 0 : starts[first + 1] - starts[first]);
-  for (let row = 0; row < length; row++) if (!nulls?.[row] && starts[row + 1] - starts[row] !== width) return undefined;
-  if (!nulls) return vectorColumn(denseRows(length, width, numbers));
-  const rows = denseRows(length, width);
-  const copy = (start: number, end: number): void => {
-    for (let row = start; row < end; row++)
-      rows.values.set(numbers.subarray(starts[row], starts[row + 1]), row * width);
-  };
-  yield* inBlocks(length, copy, blockRows(lists));
-  return vectorColumn(rows, undefined, nulls);
+  const rows = yield* denseLists({ starts, numbers }, width, nulls);
+  return rows && vectorColumn(rows, undefined, nulls);
 }
 
 function wordLists({ nulls, starts, items }: Lists): ColumnData | undefined {
@@ -49,61 +41,37 @@ function wordLists({ nulls, starts, items }: Lists): ColumnData | undefined {
   return wordsColumn({ starts, codes: items.codes, dictionary: items.dictionary }, nulls);
 }
 
-function* numberLists(values: Values | undefined): Steps<((row: number) => Float64Array) | undefined> {
+function* numberLists(values: Values | undefined): Steps<NumberLists | undefined> {
   // A writer that guesses types gives none to the indices of dense vectors.
-  if (values && !hasValue('items' in values ? values.items : values)) return () => new Float64Array();
+  if (values && !hasValue('items' in values ? values.items : values))
+    return { starts: new Uint32Array(values.length + 1), numbers: new Float64Array() };
   if (values?.type !== 'list') return undefined;
   const numbers = yield* numbersIn(values);
-  return numbers && ((row) => numbers.subarray(values.starts[row], values.starts[row + 1]));
+  return numbers && { starts: values.starts, numbers };
 }
 
-/** `undefined` if a vector is malformed, or if their sizes differ. `entries` is the room that sparse rows need. */
-function* stackVectors(
-  structs: Structs,
-  cellAt: (row: number) => unknown,
-  entries: number | undefined,
-): Steps<Rows | undefined> {
-  const { length, nulls } = structs;
-  try {
-    const { size } = toVector(cellAt(nulls?.indexOf(0) ?? 0) as VectorLike);
-    const sparse = entries === undefined ? undefined : new SparseRowsBuilder(length, entries + 1);
-    const dense = denseRows(sparse ? 0 : length, size);
-    const isMisfit = (row: number): boolean => {
-      const vector = nulls?.[row] ? undefined : toVector(cellAt(row) as VectorLike);
-      if (vector && vector.size !== size) return true;
-      if (vector && sparse) sparse.addRow(singleRow(vector), 0);
-      else if (vector) dense.values.set(vector.values, row * size);
-      sparse?.endRow();
-      return false;
-    };
-    return (yield* findInBlocks(length, isMisfit, blockRows(structs))) < 0
-      ? (sparse?.finish(size) ?? dense)
-      : undefined;
-  } catch (error) {
-    if (error instanceof OrthantError) return undefined;
-    throw error;
-  }
+/** A field of one number for each row. */
+function* numberField(field: Values): Steps<Float64Array> {
+  if (field.type === 'integer' && !field.nulls) return field.values;
+  if (!hasValue(field)) return new Float64Array(field.length).fill(NaN);
+  const cellAt = cellReader(field);
+  return yield* numbersInBlocks(field.length, (row) => Number(cellAt(row) ?? NaN));
 }
 
 /** Spark's struct. Without `type`, it is what a sparse vector's `toJSON` gives. */
 function* sparkVectors(name: string, structs: Structs): Steps<ColumnData | undefined> {
   const fields = new Map(structs.fields);
-  const [types, sizes, indices, values] = SPARK_VECTOR_FIELDS.map((field) => fields.get(field));
-  const [indicesAt, valuesAt] = [yield* numberLists(indices), yield* numberLists(values)];
-  if (!sizes || !indicesAt || !valuesAt || fields.size !== (types ? 4 : 3)) return undefined;
-  const [typeAt, sizeAt] = [types ? cellReader(types) : () => 0, cellReader(sizes)];
+  const [typeField, sizeField, indexField, valueField] = SPARK_VECTOR_FIELDS.map((field) => fields.get(field));
+  const [indices, values] = [yield* numberLists(indexField), yield* numberLists(valueField)];
+  if (!sizeField || !indices || !values || fields.size !== (typeField ? 4 : 3)) return undefined;
   const { length, nulls } = structs;
   if (!hasValue(structs)) return columnFromCells(name, new Array(length));
-  const findRow = (test: (row: number) => unknown): Steps<number> =>
-    findInBlocks(length, (row) => !nulls?.[row] && test(row));
-  if ((yield* findRow((row) => !/^[01]$/.test(String(typeAt(row))) || values!.nulls?.[row])) >= 0) return undefined;
-  const isSparse = (yield* findRow((row) => Number(typeAt(row)) === 0)) >= 0;
-  const entries = isSparse ? ((values as Partial<Lists>).items?.length ?? 0) : undefined;
-  const rows = yield* stackVectors(
-    structs,
-    (row) => sparkVector(typeAt(row), sizeAt(row), indicesAt(row), valuesAt(row)),
-    entries,
-  );
+  if (typeField?.type === 'boolean' || typeField?.type === 'date') return undefined;
+  const types = typeField ? yield* numberField(typeField) : new Float64Array(length);
+  const isOdd = (row: number): unknown =>
+    !nulls?.[row] && ((types[row] !== 0 && types[row] !== 1) || valueField!.nulls?.[row]);
+  if ((yield* findInBlocks(length, isOdd)) >= 0) return undefined;
+  const rows = yield* stackVectors({ length, nulls, types, sizes: yield* numberField(sizeField), indices, values });
   if (rows) return vectorColumn(rows, undefined, nulls);
   // Spark allows vectors of several sizes in one column.
   const structAt = cellReader(structs);

@@ -98,3 +98,15 @@ export function lookUp(dictionary: Values, codes: ArrayLike<number>, nulls?: Uin
   }
   return takeValues(dictionary, picks, nulls);
 }
+
+/** A few rows of a large dictionary keep only their own texts, so that what is done for each text costs them no more. */
+export function withUsedTexts<T extends Values>(column: T): T {
+  if (column.type !== 'string' || column.dictionary.length <= column.length) return column;
+  const [recoded, codes] = [new Int32Array(column.dictionary.length), new Int32Array(column.length)];
+  const dictionary: string[] = [];
+  for (let row = 0; row < codes.length; row++) {
+    const code = column.codes[row];
+    codes[row] = (recoded[code] ||= dictionary.push(column.dictionary[code])) - 1;
+  }
+  return { ...column, codes, dictionary };
+}

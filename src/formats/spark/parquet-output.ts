@@ -11,12 +11,14 @@ interface OutputOptions {
 export class ParquetOutput {
   private readonly writer = new ByteWriter();
   private readonly file: ParquetWriter;
+  private readonly schema: ParquetWriter['schema'];
 
   constructor(
     private readonly fields: Fields,
     { notes = [], statistics = false }: OutputOptions = {},
   ) {
     const { schema, kvMetadata } = parquetLayout(fields);
+    this.schema = schema;
     this.file = new ParquetWriter({ writer: this.writer, schema, statistics, kvMetadata: [...kvMetadata, ...notes] });
   }
 
@@ -24,8 +26,10 @@ export class ParquetOutput {
   *writeGroup(numRows: number, cellsOf: (column: number) => Steps<unknown[]>): Steps<void> {
     const { fields, file, writer } = this;
     const [start, before, first] = [writer.offset, file.num_rows, file.row_groups.length];
-    for (const [j, [name]] of fields.entries()) {
-      void file.write({ columnData: [{ name, data: yield* cellsOf(j) }], rowGroupSize: numRows });
+    for (const [j, field] of fields.entries()) {
+      // Each call goes through the whole schema, so it gets only this column's.
+      file.schema = parquetLayout([[field[0], field[1]]]).schema;
+      void file.write({ columnData: [{ name: field[0], data: yield* cellsOf(j) }], rowGroupSize: numRows });
       yield;
     }
     const parts = file.row_groups.splice(first);
@@ -38,11 +42,20 @@ export class ParquetOutput {
     file.num_rows = before + BigInt(numRows);
   }
 
-  /** What each of the steps has written, which may be nothing, and then the footer. */
-  *pieces(steps: Steps<void>): Generator<Uint8Array> {
+  /** What each of the steps has written, which may be nothing. */
+  *written(steps: Steps<void>): Generator<Uint8Array> {
     while (!steps.next().done) yield this.drain();
+  }
+
+  footer(): Uint8Array {
+    this.file.schema = this.schema;
     void this.file.finish();
-    yield this.drain();
+    return this.drain();
+  }
+
+  *pieces(steps: Steps<void>): Generator<Uint8Array> {
+    yield* this.written(steps);
+    yield this.footer();
   }
 
   private drain(): Uint8Array {

@@ -1,23 +1,22 @@
 // Lists, maps and structs from their leaves' levels, by the format's rules for current and legacy layouts.
 import type { SchemaTree } from 'hyparquet';
 import { decodeVariantColumn } from 'hyparquet/src/variant.js';
-import { inBlocks, listInBlocks } from '../../../core/in-blocks.js';
+import { listInBlocks } from '../../../core/in-blocks.js';
 import type { Steps } from '../../../core/run.js';
 import { plainCells } from '../../nested/cells.js';
-import { isLeaf, type Lists, objectColumn, type Structs, takeValues, type Values } from '../../nested/values.js';
+import { isLeaf, type Lists, objectColumn, type Structs, type Values } from '../../nested/values.js';
+import type { LeafRows } from './cursor.js';
 import { annotationOf } from './leaves.js';
-import type { LeafChunk } from './pages.js';
 
 /** A node has a slot for each row or, within a list, for each item of the nearest list around it. */
 interface Place {
-  /** The levels of that list's items. */
-  readonly itemRepetition: number;
-  readonly itemDefinition: number;
+  /** How many lists are around it. */
+  readonly depth: number;
   /** Below this level the node's slot is null. */
   readonly definition: number;
 }
 
-const ROOT: Place = { itemRepetition: 0, itemDefinition: 0, definition: 0 };
+const ROOT: Place = { depth: 0, definition: 0 };
 
 const isRepeated = ({ element }: SchemaTree): boolean => element.repetition_type === 'REPEATED';
 
@@ -29,27 +28,8 @@ function isItem(repeated: SchemaTree, list: SchemaTree): boolean {
   );
 }
 
-/** The definition level of each of a node's slots. */
-function* slotLevels({ count, definitions, repetitions }: LeafChunk, place: Place): Steps<Uint8Array> {
-  if (repetitions.length === 0) return definitions.length > 0 ? definitions : new Uint8Array(count);
-  const levels = new Uint8Array(count);
-  let length = 0;
-  yield* inBlocks(count, (start, end) => {
-    for (let i = start; i < end; i++)
-      if (repetitions[i] <= place.itemRepetition && definitions[i] >= place.itemDefinition)
-        levels[length++] = definitions[i];
-  });
-  return levels.subarray(0, length);
-}
-
-function* slotsOf(chunk: LeafChunk, place: Place): Steps<Pick<Values, 'length' | 'nulls'>> {
-  const levels = yield* slotLevels(chunk, place);
-  let nulls: Uint8Array | undefined;
-  yield* inBlocks(levels.length, (start, end) => {
-    for (let slot = start; slot < end; slot++)
-      if (levels[slot] < place.definition) (nulls ??= new Uint8Array(levels.length))[slot] = 1;
-  });
-  return { length: levels.length, nulls };
+function slotsOf({ shape }: LeafRows, { depth, definition }: Place): Pick<Values, 'length' | 'nulls'> {
+  return { length: shape.lengthAt(depth), nulls: shape.nullsAt(depth, definition) };
 }
 
 function requireLength({ length }: Values, expected: number): void {
@@ -57,7 +37,7 @@ function requireLength({ length }: Values, expected: number): void {
 }
 
 class Assembler {
-  constructor(private readonly chunks: ReadonlyMap<SchemaTree, LeafChunk>) {}
+  constructor(private readonly leaves: ReadonlyMap<SchemaTree, LeafRows>) {}
 
   /** A repeated field that no list or map claims is a list of itself. */
   field(node: SchemaTree, parent: Place): Steps<Values> {
@@ -87,24 +67,19 @@ class Assembler {
   }
 
   /** Any leaf under a node tells that node's shape. */
-  private chunkUnder(node: SchemaTree): LeafChunk {
-    return this.chunks.get(node) ?? this.chunkUnder(node.children[0]);
+  private leafUnder(node: SchemaTree): LeafRows {
+    return this.leaves.get(node) ?? this.leafUnder(node.children[0]);
   }
 
   private *leaf(node: SchemaTree, place: Place): Steps<Values> {
-    const chunk = this.chunkUnder(node);
-    const { length, nulls } = yield* slotsOf(chunk, place);
-    const picks = new Uint32Array(nulls ? length : 0);
-    let present = length - picks.length;
-    for (let slot = 0; slot < picks.length; slot++) if (!nulls![slot]) picks[slot] = present++;
-    requireLength(chunk.values, present);
-    const values = nulls ? takeValues(chunk.values, picks, nulls) : chunk.values;
+    const rows = this.leafUnder(node);
+    const values = yield* rows.values.finish(node.path[0], slotsOf(rows, place).nulls);
     const isLong = node.element.type === 'INT64' && annotationOf(node.element) !== 'DECIMAL';
     return { ...values, isLong } as Values;
   }
 
   private *structs(node: SchemaTree, place: Place): Steps<Structs> {
-    const slots = yield* slotsOf(this.chunkUnder(node), place);
+    const slots = slotsOf(this.leafUnder(node), place);
     const fields: [string, Values][] = [];
     for (const child of node.children) fields.push([child.element.name, yield* this.field(child, place)]);
     for (const [, field] of fields) requireLength(field, slots.length);
@@ -117,28 +92,17 @@ class Assembler {
     place: Place,
     itemsAt: (place: Place) => Steps<Values>,
   ): Steps<Lists> {
-    const chunk = this.chunkUnder(repeated);
-    const { count, definitions, repetitions } = chunk;
-    const slots = yield* slotsOf(chunk, place);
-    const [repetition, definition] = [place.itemRepetition + 1, place.definition + 1];
-    const starts = new Uint32Array(slots.length + 1);
-    let [slot, item] = [0, 0];
-    yield* inBlocks(count, (start, end) => {
-      for (let i = start; i < end; i++) {
-        if (repetitions[i] < repetition && definitions[i] >= place.itemDefinition) starts[slot++] = item;
-        if (repetitions[i] <= repetition && definitions[i] >= definition) item++;
-      }
-    });
-    starts[slot] = item;
-    if (starts[0] > 0) throw new Error('its first list has no beginning');
-    const items = yield* itemsAt({ itemRepetition: repetition, itemDefinition: definition, definition });
+    const rows = this.leafUnder(repeated);
+    const [slots, starts] = [slotsOf(rows, place), rows.shape.startsAt(place.depth)];
+    const items = yield* itemsAt({ depth: place.depth + 1, definition: place.definition + 1 });
+    requireLength(items, starts[slots.length]);
     return { type, ...slots, starts, items };
   }
 }
 
-/** One row group of a column, from the chunk of each of its leaves. */
-export function* assemble(column: SchemaTree, chunks: ReadonlyMap<SchemaTree, LeafChunk>): Steps<Values> {
-  const values = yield* new Assembler(chunks).field(column, ROOT);
+/** A column, from what has been read of each of its leaves. */
+export function* assemble(column: SchemaTree, leaves: ReadonlyMap<SchemaTree, LeafRows>): Steps<Values> {
+  const values = yield* new Assembler(leaves).field(column, ROOT);
   // A plain list's integers are numbers whether or not the lists make vectors.
   const isPlainList = values.type === 'list' && isLeaf(values.items);
   return isPlainList ? { ...values, items: { ...values.items, isLong: false } as Values } : values;

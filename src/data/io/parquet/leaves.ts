@@ -26,6 +26,9 @@ const MAX_TEXT_BYTES = 2 ** 29 - 24;
 export const annotationOf = ({ logical_type, converted_type }: SchemaElement): string | undefined =>
   logical_type?.type ?? converted_type;
 
+export const isSigned = ({ logical_type: logical, converted_type: converted }: SchemaElement): boolean =>
+  logical?.type === 'INTEGER' ? logical.isSigned : !converted?.startsWith('UINT');
+
 /** Big-endian two's complement. */
 function bytesToBigInt(bytes: Uint8Array): bigint {
   return BigInt.asIntN(
@@ -82,7 +85,6 @@ export function* leafFromParquet(element: SchemaElement, stored: DecodedArray): 
     );
     return decimalColumn(digits, (logical?.type === 'DECIMAL' ? logical.scale : element.scale) ?? 0);
   }
-  const isSigned = logical?.type === 'INTEGER' ? logical.isSigned : !converted.startsWith('UINT');
   const numbers = stored as ArrayLike<number>;
   switch (type) {
     case 'BOOLEAN':
@@ -92,11 +94,11 @@ export function* leafFromParquet(element: SchemaElement, stored: DecodedArray): 
       return numericColumn(new Float64Array(numbers));
     case 'INT32':
       if (annotationOf(element) === 'DATE') return dayColumn(numbers);
-      return numericColumn(new Float64Array(isSigned ? numbers : new Uint32Array(numbers)), 'integer');
+      return numericColumn(new Float64Array(isSigned(element) ? numbers : new Uint32Array(numbers)), 'integer');
     case 'INT64': {
       const words = wordsOf(stored as BigInt64Array, 2 * stored.length);
       const unit = logical?.type === 'TIMESTAMP' ? logical.unit : /^TIMESTAMP_(.*)/.exec(converted)?.[1];
-      return unit ? timestampColumn(words, TICKS_PER_SECOND[unit]) : longColumn(words, isSigned);
+      return unit ? timestampColumn(words, TICKS_PER_SECOND[unit]) : longColumn(words, isSigned(element));
     }
     case 'INT96':
       return numericColumn(

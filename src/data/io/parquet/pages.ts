@@ -1,105 +1,122 @@
-// One leaf of one row group, from its pages.
-import type { ColumnChunk, DecodedArray, PageHeader, SchemaTree } from 'hyparquet';
+// The pages of one leaf in one row group, unpacked one at a time.
+import type { CompressionCodec, Encoding, PageHeader } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
-import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
-import { readPlain } from 'hyparquet/src/plain.js';
-import { getMaxDefinitionLevel } from 'hyparquet/src/schema.js';
+import { decompressPage } from 'hyparquet/src/datapage.js';
 import { compressors } from 'hyparquet-compressors';
-import { joinInBlocks } from '../../../core/in-blocks.js';
-import type { Steps } from '../../../core/run.js';
-import { joinValues } from '../../nested/join.js';
-import { lookUp, type Values } from '../../nested/values.js';
 import { Unreadable } from '../../unreadable.js';
-import { leafFromParquet } from './leaves.js';
+import type { Chunk } from './chunk.js';
+import { Runs } from './runs.js';
+import type { Shape } from './shape.js';
+import { unpackSnappy } from './snappy.js';
+import { HEADER_BYTES, type Reading, type Window } from './window.js';
 
-/** Dremel's levels have an entry for each value, null and empty list. Those that could only be 0 are left empty. */
-export interface LeafChunk {
+export interface Page {
+  /** Absent for a dictionary. */
+  readonly levels?: { readonly repetitions: Runs; readonly definitions: Runs };
+  /** Its entries, and those of them that have a value. */
   readonly count: number;
-  readonly definitions: Uint8Array;
-  readonly repetitions: Uint8Array;
-  /** Without the nulls. */
-  readonly values: Values;
+  readonly present: number;
+  readonly encoding: Encoding;
+  readonly values: Uint8Array;
 }
 
-type Decoder = Parameters<typeof readDataPage>[2];
+type Limits = Pick<Shape, 'maxRepetition' | 'maxDefinition'>;
 
 const MAX_LEVEL = 255;
+const MAX_HEADER_BYTES = 2 ** 28;
 
-function decoderFor(schemaPath: SchemaTree[], { meta_data, crypto_metadata, file_path }: ColumnChunk): Decoder {
-  const { element } = schemaPath.at(-1)!;
-  const { codec } = meta_data!;
-  if (crypto_metadata) throw new Unreadable('it is encrypted');
-  if (file_path) throw new Unreadable('its values are in another file');
-  if (getMaxDefinitionLevel(schemaPath) > MAX_LEVEL) throw new Unreadable(`it is nested deeper than ${MAX_LEVEL}`);
-  if (codec !== 'UNCOMPRESSED' && !compressors[codec])
-    throw new Unreadable(`its compression (${codec ?? 'unknown'}) is not supported`);
-  // hyparquet's own INT96 loses the day where the nanoseconds are negative.
-  const stored = element.type === 'INT96' ? { type: 'FIXED_LEN_BYTE_ARRAY', type_length: 12 } : element;
-  return { type: stored.type, element: stored, schemaPath, codec, compressors } as Decoder;
+const runsOf = (bytes: Uint8Array, maxLevel: number): Runs => new Runs(bytes, 32 - Math.clz32(maxLevel));
+
+function countPresent(definitions: Runs, count: number, maxLevel: number): number {
+  let present = 0;
+  for (let left = count; left > 0; left -= definitions.count, definitions.count = 0) {
+    definitions.advance();
+    if (definitions.value === maxLevel) present += Math.min(left, definitions.count);
+  }
+  return present;
 }
 
-function checkEncodings(
-  { data_page_header: first, data_page_header_v2: second }: PageHeader,
-  path: SchemaTree[],
-): void {
-  const { encoding } = (first ?? second)!;
+function dataPage(header: PageHeader, bytes: Uint8Array, { maxRepetition, maxDefinition }: Limits): Page {
+  const { data_page_header: first, data_page_header_v2: second } = header;
+  const { encoding, num_values: count } = (first ?? second)!;
   if (!encoding || encoding === 'BIT_PACKED' || encoding === 'GROUP_VAR_INT')
     throw new Unreadable(`its encoding (${encoding ?? 'unknown'}) is not supported`);
-  if (first?.definition_level_encoding === 'BIT_PACKED' && getMaxDefinitionLevel(path) > 0)
+  if (first?.definition_level_encoding === 'BIT_PACKED' && maxDefinition > 0)
     throw new Unreadable('the encoding of its nulls (BIT_PACKED) is not supported');
+  let at = 0;
+  /** The first version puts the size in front, and the second into the header. */
+  function section(maxLevel: number, size = 0): Uint8Array {
+    if (first && maxLevel > 0) size = bytes[at++] | (bytes[at++] << 8) | (bytes[at++] << 16) | (bytes[at++] << 24);
+    if (!(size >= 0 && at + size <= bytes.length && count >= 0)) throw new Error('a page is damaged');
+    return bytes.subarray(at, (at += size));
+  }
+  const repetitions = section(maxRepetition, second?.repetition_levels_byte_length);
+  const definitions = section(maxDefinition, second?.definition_levels_byte_length);
+  return {
+    levels: { repetitions: runsOf(repetitions, maxRepetition), definitions: runsOf(definitions, maxDefinition) },
+    count,
+    present: countPresent(runsOf(definitions, maxDefinition), count, maxDefinition),
+    encoding,
+    values: bytes.subarray(at),
+  };
 }
 
-/** The LZ4 decoder fails on an empty page, such as the dictionary of a column of nulls. */
-function unpack(bytes: Uint8Array, { uncompressed_page_size: size }: PageHeader, { codec }: Decoder): Uint8Array {
-  return size === 0 ? new Uint8Array() : decompressPage(bytes, size, codec, compressors);
+function unpack(packed: Uint8Array, codec: CompressionCodec, target: Uint8Array): void {
+  // An empty page, such as the dictionary of a column of nulls, need not be a valid stream.
+  if (target.length === 0) return;
+  if (codec === 'SNAPPY') unpackSnappy(packed, target);
+  else target.set(decompressPage(packed, target.length, codec, compressors));
 }
 
-/** `schemaPath` leads from the root to the leaf. Without a chunk, the result has a type and no rows. */
-export function* readLeafChunk(file: Uint8Array, schemaPath: SchemaTree[], chunk?: ColumnChunk): Steps<LeafChunk> {
-  const { element, path } = schemaPath.at(-1)!;
-  const convert = (stored: DecodedArray): Steps<Values> => leafFromParquet(element, stored);
-  const [pieces, definitions, repetitions] = [[yield* convert([])], [] as Uint8Array[], [] as Uint8Array[]];
-  const count = Number(chunk?.meta_data!.num_values ?? 0);
-  if (chunk && count > 0) {
-    const decoder = decoderFor(schemaPath, chunk);
-    const { dictionary_page_offset, data_page_offset } = chunk.meta_data!;
-    const view = new DataView(file.buffer, file.byteOffset, file.length);
-    const reader = { view, offset: Number(dictionary_page_offset || data_page_offset) };
-    let [dictionary, seen] = [pieces[0], 0];
-    // The count says where the chunk ends, because some writers misstate its size in bytes.
-    while (seen < count) {
-      const header = parquetHeader(reader);
-      const bytes = file.subarray(reader.offset, (reader.offset += header.compressed_page_size));
-      if (!header.type || bytes.length !== header.compressed_page_size) throw new Error('a page is damaged');
-      if (header.type === 'DICTIONARY_PAGE') {
-        const { buffer, byteOffset, length } = unpack(bytes, header, decoder);
-        const entries = { view: new DataView(buffer, byteOffset, length), offset: 0 };
-        const { num_values } = header.dictionary_page_header!;
-        dictionary = yield* convert(readPlain(entries, decoder.type, num_values, decoder.element.type_length));
-      } else if (header.type !== 'INDEX_PAGE') {
-        checkEncodings(header, schemaPath);
-        const first = header.data_page_header;
-        const { encoding, num_values } = first ?? header.data_page_header_v2!;
-        seen += num_values;
-        if (seen > count) throw new Error('its pages have more values than its footer says');
-        const page = first
-          ? readDataPage(unpack(bytes, header, decoder), first, decoder)
-          : readDataPageV2(bytes, header, decoder);
-        yield;
-        const { dataPage } = page;
-        pieces.push(
-          encoding.endsWith('DICTIONARY') ? lookUp(dictionary, dataPage as number[]) : yield* convert(dataPage),
-        );
-        definitions.push(new Uint8Array(page.definitionLevels ?? []));
-        repetitions.push(new Uint8Array(page.repetitionLevels));
+export class PageReader {
+  private offset: number;
+
+  constructor(
+    private readonly window: Window,
+    private readonly chunk: Chunk,
+    private readonly limits: Limits,
+  ) {
+    const { offset, count, codec, problem } = chunk;
+    this.offset = offset;
+    if (count === 0) return;
+    if (problem) throw new Unreadable(problem);
+    if (limits.maxDefinition > MAX_LEVEL) throw new Unreadable(`it is nested deeper than ${MAX_LEVEL}`);
+    if (codec !== 'UNCOMPRESSED' && !compressors[codec])
+      throw new Unreadable(`its compression (${codec ?? 'unknown'}) is not supported`);
+  }
+
+  /** `allocate` supplies the page's memory. */
+  *next(allocate: (size: number) => Uint8Array): Reading<Page> {
+    const header = yield* this.header();
+    const { type, compressed_page_size: size, data_page_header_v2: second } = header;
+    const packed = yield* this.window.view(this.chunk, this.offset, size);
+    if (!type || packed.length !== size) throw new Error('a page is damaged');
+    this.offset += size;
+    if (type === 'INDEX_PAGE') return yield* this.next(allocate);
+
+    const bytes = allocate(header.uncompressed_page_size);
+    // The second version does not compress its levels.
+    const plain = second ? second.repetition_levels_byte_length + second.definition_levels_byte_length : 0;
+    if (second) bytes.set(packed.subarray(0, plain));
+    const codec = second?.is_compressed === false ? 'UNCOMPRESSED' : this.chunk.codec;
+    unpack(packed.subarray(plain), codec, bytes.subarray(plain));
+    if (type !== 'DICTIONARY_PAGE') return dataPage(header, bytes, this.limits);
+    const count = header.dictionary_page_header!.num_values;
+    return { levels: undefined, count, present: count, encoding: 'PLAIN', values: bytes };
+  }
+
+  /** Nothing tells a header's size, and its statistics may hold long texts. */
+  private *header(): Reading<PageHeader> {
+    for (let size = HEADER_BYTES; ; size *= 16) {
+      const { buffer, byteOffset, length } = yield* this.window.view(this.chunk, this.offset, size);
+      const reader = { view: new DataView(buffer, byteOffset, length), offset: 0 };
+      try {
+        const header = parquetHeader(reader);
+        this.offset += reader.offset;
+        return header;
+      } catch (error) {
+        if (length < size || size >= Math.min(MAX_HEADER_BYTES, this.chunk.size)) throw error;
       }
-      yield;
     }
   }
-  return {
-    count,
-    definitions: yield* joinInBlocks(Uint8Array, definitions),
-    repetitions: yield* joinInBlocks(Uint8Array, repetitions),
-    values: yield* joinValues(path[0], pieces),
-  };
 }

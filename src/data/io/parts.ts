@@ -1,10 +1,10 @@
 // A folder's part files, and the columns that its folders' names hold.
-import { parseDate } from '../../../columns/parse-date.js';
-import type { Source } from '../../../core/source.js';
-import type { ColumnData } from '../../../columns/column.js';
-import { columnFromCells } from '../../../columns/from-cells.js';
-import { findInFolders, type Sources } from '../find-files.js';
-import { parseNumber } from '../number-scanner.js';
+import { parseDate } from '../../columns/parse-date.js';
+import type { Source } from '../../core/source.js';
+import type { ColumnData } from '../../columns/column.js';
+import { columnFromCells } from '../../columns/from-cells.js';
+import { findInFolders, type Sources } from './find-files.js';
+import { parseNumber } from './number-scanner.js';
 
 const NULL_NAME = '__HIVE_DEFAULT_PARTITION__';
 
