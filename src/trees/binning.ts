@@ -115,15 +115,20 @@ export async function chooseBins(
   };
 }
 
-export function binOf({ numBins, firstThresholds, thresholds }: Bins, column: number, x: number): number {
-  if (Number.isNaN(x)) return numBins[column];
-  const first = firstThresholds[column];
-  if (first < 0) return x;
+/** The bin of a number, among the `numBins` whose thresholds begin at `first`. */
+export function binAmong(thresholds: Float64Array, first: number, numBins: number, x: number): number {
   let low = first;
-  for (let count = numBins[column]; count > 1;) {
+  for (let count = numBins; count > 1;) {
     const half = count >> 1;
-    low += half & -Number(x > thresholds[low + half - 1]);
+    // Arithmetic, since a branch here would be guessed wrong half of the time.
+    low += half & -+(x > thresholds[low + half - 1]);
     count -= half;
   }
   return low - first;
+}
+
+export function binOf({ numBins, firstThresholds, thresholds }: Bins, column: number, x: number): number {
+  if (Number.isNaN(x)) return numBins[column];
+  const first = firstThresholds[column];
+  return first < 0 ? x : binAmong(thresholds, first, numBins[column], x);
 }

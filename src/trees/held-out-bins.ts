@@ -5,7 +5,7 @@ import { findSorted } from '../linalg/arrays.js';
 import { inRanges } from '../linalg/ranges.js';
 import type { DenseRows, Rows, SparseRows } from '../linalg/rows.js';
 import { findLeaf, goesLeft, type Nodes } from '../predictors/tree-nodes.js';
-import { binOf, type Bins } from './binning.js';
+import { binAmong, binOf, type Bins } from './binning.js';
 import { type BlockVisitor, countValues, onPicks, type TrainingRows } from './feature-source.js';
 
 /** The leaf of the `i`th row. */
@@ -82,11 +82,13 @@ export class HeldOutBins {
 
   private storeDense({ values, numCols }: DenseRows, picks: Uint32Array, first: number): void {
     const { codes } = this;
-    const { features } = this.bins;
+    const { features, numBins, firstThresholds, thresholds } = this.bins;
     for (let column = 0; column < features.length; column++) {
-      const feature = features[column];
-      for (let i = 0, to = first * features.length + column; i < picks.length; i++, to += features.length)
-        codes[to] = this.codeOf(column, values[picks[i] * numCols + feature]);
+      const [feature, count, start] = [features[column], numBins[column], firstThresholds[column]];
+      for (let i = 0, to = first * features.length + column; i < picks.length; i++, to += features.length) {
+        const x = values[picks[i] * numCols + feature];
+        codes[to] = start < 0 || Number.isNaN(x) ? this.codeOf(column, x) : binAmong(thresholds, start, count, x);
+      }
     }
   }
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
-import { afterEach, describe, expect, test } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { Random } from '../../src/core/random.js';
+import { BatchStore } from '../../src/data/scan/store.js';
 import * as ml from '../../src/index.js';
 import { Arena } from '../../src/kernels/cpu/arena.js';
 import { binLimits } from '../../src/trees/bin-store.js';
@@ -176,6 +177,26 @@ test('a fit can be aborted in each pass, and while trees grow', async () => {
   }
   expect(reports.at(-1).iteration).toBeGreaterThan(0);
   expectSameModel(await estimator.fit(rows), expected);
+});
+
+test('the stored features are read twice, and let go before the first tree or on an error', async () => {
+  const { dense } = table('binary', 400);
+  const [read, close] = ['read', 'close'].map((name) => vi.spyOn(BatchStore.prototype, name));
+  const calls = [];
+  const onProgress = ({ iteration }) => iteration && calls.push([read.mock.calls.length, close.mock.calls.length]);
+  await new ml.GBTClassifier({ maxIter: 1, ...validated }).fit(inHundreds(dense), { onProgress });
+  expect(calls).toEqual([[2, 1]]);
+  await expect(new ml.GBTClassifier({ maxBins: 2 }).fit(inHundreds(dense))).rejects.toThrow('6 categories');
+  expect(close).toHaveBeenCalledTimes(2);
+  vi.restoreAllMocks();
+});
+
+test('a pipeline of an indexer and trees gives the model of the frame', async () => {
+  const { dense } = table('classes', 400);
+  const frame = dense.withColumn('kind', (row, i) => (i > 350 ? 'late' : `kind ${row.label}`)).drop('label');
+  const indexer = new ml.StringIndexer({ inputCol: 'kind', outputCol: 'label' });
+  const pipeline = new ml.Pipeline({ stages: [indexer, new ml.BoostedTreesClassifier({ maxIter: 2 })] });
+  expectSameModel(await pipeline.fit(inHundreds(frame), { memory: TINY, ...quiet }), await pipeline.fit(frame));
 });
 
 test('a fit warns, with both sizes, when what it must keep exceeds the budget', async () => {

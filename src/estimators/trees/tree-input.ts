@@ -7,6 +7,7 @@ import { joinInBlocks } from '../../core/in-blocks.js';
 import type { Run } from '../../core/run.js';
 import { DataFrame } from '../../data/frame.js';
 import type { Scan } from '../../data/scan/scan.js';
+import type { BatchStore } from '../../data/scan/store.js';
 import { withStored } from '../../data/scan/stored.js';
 import type { TrainingScan } from '../../framework/built-in.js';
 import { denseRows, type Rows, toSparseRows } from '../../linalg/rows.js';
@@ -39,7 +40,6 @@ export function frameInput(frame: DataFrame, names: ColumnNames): TreeInput {
 class Survey {
   numRows = 0;
   numValues = 0;
-  bytes = 0;
   /** Each row's number of values, once a batch has been sparse. All are then read as sparse. */
   lengths?: Growable<Uint32Array>;
   private readonly numbers: Map<string, Float64Array[]>;
@@ -65,7 +65,6 @@ class Survey {
     }
     this.numRows += rows.numRows;
     this.numValues += rows.values.length;
-    this.bytes += rows.layout === 'sparse' ? 12 * rows.values.length + 4 * rows.numRows : 8 * rows.values.length;
   }
 
   async joinNumbers(sample: DataFrame, run: Run): Promise<DataFrame> {
@@ -91,26 +90,33 @@ async function throwInPlace(error: CellError, stored: Scan, run: Run): Promise<v
 }
 
 /** `withStored` for work that goes on after its last pass. */
-async function openStore(scan: Scan, column: string, run: Run): Promise<{ stored?: Scan; close(): Promise<void> }> {
-  let letGo: () => void;
-  const store = {
-    stored: undefined as Scan | undefined,
-    close(): Promise<void> {
-      store.stored = undefined;
-      letGo();
-      return closed;
-    },
-  };
-  let closed: Promise<void>;
-  await new Promise<void>((opened, failed) => {
-    closed = withStored(scan, { columns: [column], memory: STORED_SHARE * run.memory }, run, (stored) => {
-      store.stored = stored;
-      opened();
-      return new Promise((resolve) => (letGo = resolve));
+class StoredFeatures {
+  /** Until it is closed. */
+  scan?: Scan;
+  bytesInMemory = 0;
+  private letGo?: () => void;
+  private closed?: Promise<void>;
+
+  /** Reads all of the source. */
+  fill(source: Scan, column: string, run: Run): Promise<void> {
+    return new Promise((filled, failed) => {
+      const hold = async (stored: Scan, store: BatchStore): Promise<void> => {
+        await stored.each(run, undefined, () => {});
+        // The bins of so many rows need the room.
+        if (store.hasSpilled) await store.spillAll();
+        [this.scan, this.bytesInMemory] = [stored, store.bytesInMemory];
+        await new Promise<void>((resolve) => ((this.letGo = resolve), filled()));
+      };
+      this.closed = withStored(source, { columns: [column], memory: STORED_SHARE * run.memory }, run, hold);
+      this.closed.catch(failed);
     });
-    closed.catch(failed);
-  });
-  return store;
+  }
+
+  async close(): Promise<void> {
+    this.letGo?.();
+    this.scan = this.letGo = undefined;
+    await this.closed;
+  }
 }
 
 /** Reads the source once. Its features are stored until the engine releases them, and the other columns stay in memory. */
@@ -129,9 +135,9 @@ export async function withScanInput<T>(
     () => (batch) => (batch.count() > 0 && survey.add(batch), batch),
     () => new Set(columns),
   );
-  const store = await openStore(surveyed, featuresCol, run);
+  const store = new StoredFeatures();
+  await store.fill(surveyed, featuresCol, run);
   try {
-    await store.stored!.each(run, undefined, () => {});
     const frame = await survey.joinNumbers(sample, run);
     const [first, lengths] = [trainingVectors(sample, featuresCol), survey.lengths?.finish()];
     const [{ numCols }, { numRows, numValues }] = [first.rows, survey];
@@ -142,15 +148,15 @@ export async function withScanInput<T>(
       numCols,
       numValues,
       memory: run.memory,
-      sampleBytes: Math.max((1 - STORED_SHARE) * run.memory, run.memory - survey.bytes),
+      sampleBytes: Math.min(run.memory / 2, run.memory - store.bytesInMemory),
       lengthOf: lengths ? (row) => lengths[row] : () => numCols,
       each(visit) {
         let end = 0;
-        return store.stored!.each(run, undefined, (batch) =>
+        return store.scan!.each(run, undefined, (batch) =>
           visit(inLayout(trainingVectors(batch, featuresCol).rows), (end += batch.count()) - batch.count()),
         );
       },
-      release: store.close,
+      release: () => store.close(),
     };
     const weights = rowWeights(frame, weightCol);
     const instances = {
@@ -165,8 +171,8 @@ export async function withScanInput<T>(
     };
     return await use({ frame, instances, features });
   } catch (error) {
-    if (error instanceof CellError && error.place === undefined && store.stored)
-      await throwInPlace(error, store.stored, run);
+    if (error instanceof CellError && error.place === undefined && store.scan)
+      await throwInPlace(error, store.scan, run);
     throw error;
   } finally {
     await store.close();
