@@ -90,7 +90,11 @@ export class LinearStream {
       }
       return next;
     };
-    for (let start = 0; start < count; start = addSome(start)) yield;
+    for (let start = 0; start < count; start = addSome(start)) {
+      // Ahead of need, since here the copy of a large table can pause.
+      yield* this.learner.coordinates.reserve(Math.ceil(STEP_WORK / this.learner.outputs));
+      yield;
+    }
   }
 
   private addRow(rows: Rows, row: number, label: number, given: number): void {

@@ -37,7 +37,8 @@ export function averageWith(numbers: Float64Array, at: number, value: number, ma
 /** Squares below this have underflowed, or soon would in a product. */
 export const LEAST_SQUARES = 1e-280;
 
-const LEAST_CAPACITY = 64;
+/** An update begins with this much room, and a model keeps as much. So a small update copies the records only once. */
+const SPARE_ROOM = 1.125;
 
 /** The size of a typical value: 1 for an indicator however rare, and 1.25 deviations for a centred normal feature. */
 export function scaleOf(records: Float64Array, at: number): number {
@@ -63,14 +64,13 @@ export class Coordinates {
     this.recordSize = ftrlRecordSize(outputs);
   }
 
+  hasRoomFor(extra: number): boolean {
+    return Math.min(this.slots.length, this.count + extra) <= this.columns.length;
+  }
+
   /** Makes sure that `extra` more features have room. */
-  reserve(extra: number): void {
-    const needed = Math.min(this.slots.length, this.count + extra);
-    if (needed <= this.columns.length) return;
-    const { columns, records } = this;
-    this.allocate(2 * needed);
-    this.columns.set(columns);
-    this.records.set(records);
+  *reserve(extra: number): Steps<void> {
+    if (!this.hasRoomFor(extra)) yield* this.copyFrom(this.columns, this.records, 2 * (this.count + extra));
   }
 
   /** Bare loops let the processor fetch these features' records side by side, which a row's arithmetic would not. */
@@ -113,27 +113,30 @@ export class Coordinates {
     }
   }
 
+  /** Nothing may be learnt afterwards. */
   *save(): Steps<Pick<FtrlState, 'columns' | 'records' | 'numCentred'>> {
-    const records = yield* joinInBlocks(Float64Array, [this.records.subarray(0, this.count * this.recordSize)]);
+    const used = this.records.subarray(0, this.count * this.recordSize);
+    const isTight = this.columns.length <= SPARE_ROOM * this.count;
+    const records = isTight ? used : yield* joinInBlocks(Float64Array, [used]);
     return { columns: this.columns.slice(0, this.count), records, numCentred: this.numCentred };
   }
 
   /** It copies the state, which a model still holds. */
   *restore({ columns, records, numCentred }: FtrlState): Steps<void> {
-    const { recordSize, slots } = this;
     [this.count, this.numCentred] = [columns.length, numCentred];
-    this.allocate(2 * columns.length);
-    this.columns.set(columns);
-    const copy = (start: number, end: number): void => {
-      this.records.set(records.subarray(start * recordSize, end * recordSize), start * recordSize);
-      for (let slot = start; slot < end; slot++) slots[columns[slot]] = slot + 1;
-    };
-    yield* inBlocks(columns.length, copy, Math.ceil(2 ** 18 / recordSize));
+    yield* this.copyFrom(columns, records, Math.floor(SPARE_ROOM * this.count));
+    yield* inBlocks(this.count, (start, end) => {
+      for (let slot = start; slot < end; slot++) this.slots[columns[slot]] = slot + 1;
+    });
   }
 
-  private allocate(wanted: number): void {
-    const capacity = Math.max(this.count, Math.min(this.slots.length, Math.max(LEAST_CAPACITY, wanted)));
+  private *copyFrom(columns: Int32Array, records: Float64Array, wanted: number): Steps<void> {
+    const capacity = Math.max(this.count, Math.min(this.slots.length, wanted));
     this.columns = new Int32Array(capacity);
+    this.columns.set(columns);
     this.records = new Float64Array(capacity * this.recordSize);
+    yield* inBlocks(this.count * this.recordSize, (start, end) =>
+      this.records.set(records.subarray(start, end), start),
+    );
   }
 }

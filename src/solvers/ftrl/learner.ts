@@ -4,6 +4,7 @@
 // root. Scales and centres come from the rows so far, so no unit matters, and nothing depends on where a batch ends.
 // Only features that have never been 0 are centred, which keeps the cost of a row to its values other than 0.
 // The last coefficients follow the last rows, so the model is their average over time, in which later rows count more.
+import { finishNow } from '../../core/run.js';
 import { type Rows, rowStart } from '../../linalg/rows.js';
 import { softmax } from '../../losses/softmax.js';
 import {
@@ -59,7 +60,7 @@ export class FtrlLearner extends FtrlModel {
     const to = rowStart(rows, row + 1);
     if ((to - from) * this.outputs > this.rowCoefficients.length || to - from > this.rowSlots.length)
       this.makeRoom(2 * (to - from));
-    coordinates.reserve(to - from);
+    if (!coordinates.hasRoomFor(to - from)) finishNow(coordinates.reserve(to - from));
     const { rowSlots, rowValues } = this;
     const { slots, numCentred } = coordinates;
     const { values } = rows;
