@@ -1,9 +1,6 @@
 import { LEADING_ZERO, NEEDS_TEXT, NO_FORMAT, PLUS_SIGN } from '../../columns/spelling.js';
+import { MINUS, PLUS, POINT, ZERO } from './text/bytes.js';
 
-const PLUS = 43;
-const MINUS = 45;
-const POINT = 46;
-const ZERO = 48;
 /** These, and whole numbers up to 2⁵³, are exact in float64, so one multiplication or division rounds correctly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
 
@@ -50,9 +47,16 @@ export class NumberScanner {
   isWhole = false;
   /** What its spelling can be restored by, as `spelling.ts` defines it. */
   format = 0;
+  /** In a field, since a large function would return each number in a box of its own. */
+  private value = NaN;
 
   /** The bytes must go on after the number, as a line feed sees to. */
   scan(bytes: Uint8Array, start: number): number {
+    this.read(bytes, start);
+    return this.value;
+  }
+
+  private read(bytes: Uint8Array, start: number): void {
     // 1 or 0 without a branch, since signs come at random.
     const minus = ((bytes[start] ^ MINUS) - 1) >>> 31;
     const first = start + minus + (((bytes[start] ^ PLUS) - 1) >>> 31);
@@ -69,7 +73,8 @@ export class NumberScanner {
     }
     if (at - first === (hasPoint ? 1 : 0)) {
       this.end = start;
-      return NaN;
+      this.value = NaN;
+      return;
     }
     this.end = at;
     this.isWhole = !hasPoint;
@@ -94,7 +99,7 @@ export class NumberScanner {
       value = exponent < 0 && digits < 1e19 ? divideLong(bytes, first, at, POWERS[-exponent]) : NaN;
       if (Number.isNaN(value)) return this.slowly(bytes, start);
     }
-    return value * (1 - 2 * minus);
+    this.value = value * (1 - 2 * minus);
   }
 
   private scanExponent(bytes: Uint8Array, start: number): number {
@@ -105,9 +110,9 @@ export class NumberScanner {
     return bytes[start] === MINUS ? -exponent : exponent;
   }
 
-  private slowly(bytes: Uint8Array, start: number): number {
+  private slowly(bytes: Uint8Array, start: number): void {
     const spelling = bytes.subarray(start, this.end);
-    return Number(
+    this.value = Number(
       spelling.length < 100
         ? String.fromCharCode.apply(null, spelling as unknown as number[])
         : new TextDecoder().decode(spelling),

@@ -13,13 +13,13 @@ import { joinValues } from '../nested/join.js';
 import { type Leaf, nullColumn } from '../nested/values.js';
 import { findFiles, type Sources, sourcesName } from './find-files.js';
 import { fileError } from './input.js';
-import { LF, MAX_RECORD_BYTES } from './text/bytes.js';
+import { LF, MAX_RECORD_BYTES, QUOTE } from './text/bytes.js';
 import { readText } from './text/read-text.js';
 
 const MAX_DEPTH = 64;
 /** Rows become columns a batch at a time, which ends at either limit. */
 const [BATCH_ROWS, BATCH_BYTES] = [16_384, 1 << 21];
-const [QUOTE, COMMA, OPEN_LIST, BACKSLASH, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [34, 44, 91, 92, 93, 123, 125];
+const [COMMA, OPEN_LIST, BACKSLASH, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = [44, 91, 92, 93, 123, 125];
 
 /** Finds the outermost objects in a stream, whether they stand in an array or one after another. */
 class ObjectFinder {

@@ -1,5 +1,5 @@
 // How the cells of one piece lie in one buffer, however many columns there are.
-import { blockOf } from '../text/piece.js';
+// It has no imports, so that the workers' bundler inlines its constants.
 
 /** What is done with a column's cells. */
 export const SKIPPED = 0;
@@ -32,9 +32,14 @@ export interface CellBlock {
   readonly texts: Uint8Array;
 }
 
-export function cellBlock(columns: number, capacity: number, textBytes: number, spare: ArrayBuffer): CellBlock {
+export function cellBlock(
+  columns: number,
+  capacity: number,
+  textBytes: number,
+  take: (bytes: number) => ArrayBuffer,
+): CellBlock {
   const slots = columns * capacity;
-  const block = blockOf(10 * slots + textBytes, spare);
+  const block = take(10 * slots + textBytes);
   return {
     block,
     capacity,

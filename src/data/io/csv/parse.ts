@@ -1,7 +1,7 @@
 // One piece of a CSV file, on any thread. A column becomes plain numbers, or else text that may yet be read as something.
 import { NumberScanner, parseNumber } from '../number-scanner.js';
-import { CR, findForeignLine, LF, trimmedEnd, trimmedStart } from '../text/bytes.js';
-import type { ParsedPiece, PieceMemory } from '../text/piece.js';
+import { findForeignLine, LF, trimmedEnd, trimmedStart } from '../text/bytes.js';
+import { blockOf, guessCount, type ParsedPiece, type PieceMemory } from '../text/piece.js';
 import {
   type CellBlock,
   cellBlock,
@@ -83,21 +83,15 @@ function finishNumbers(bytes: Uint8Array, first: number, rows: number, cells: Ce
   return has | (markBits & FRACTION ? HAS_FRACTION : 0) | (formatBits ? HAS_FORMAT : 0);
 }
 
-/** From the first lines, with a margin. It is odd, so that the columns do not share their lines of the cache. */
-function guessRows(bytes: Uint8Array, leastCells: number): number {
-  const seen = Math.min(bytes.length, 2 ** 14);
-  let lines = 1;
-  for (let at = 0; at < seen; at++) if (bytes[at] === LF || (bytes[at] === CR && bytes[at + 1] !== LF)) lines++;
-  return Math.ceil(bytes.length * Math.min((1.2 * lines) / Math.max(1, seen), 1 / leastCells)) | 1;
-}
-
 export function parseCsv(task: CsvTask, { bytes, block }: PieceMemory): ParsedCsv {
   const [kinds, rules] = [task.kinds.slice(), cellRules(task.nullValues, task.trim)];
   const columns = kinds.reduce((count, kind) => count + Number(kind !== SKIPPED), 0);
   const [has, counts] = [new Uint8Array(kinds.length), new Int32Array(kinds.length)];
+  // An odd capacity keeps the columns apart in the cache.
+  const guess = Math.ceil(Math.min(guessCount(bytes, LF), bytes.length / task.leastCells)) | 1;
   // Too little room, or a word among numbers, has the piece split again.
-  for (let capacity = guessRows(bytes, task.leastCells), spare = block; ;) {
-    const cells = cellBlock(columns, capacity, bytes.length, spare);
+  for (let capacity = guess, spare = block; ;) {
+    const cells = cellBlock(columns, capacity, bytes.length, (size) => blockOf(size, spare));
     const splitter = new RowSplitter(bytes, { ...task, kinds }, rules, cells).split(Math.min(capacity, task.maxRows));
     const { rows, jumps, totals, problem, tokenizer } = splitter;
     const isFull = rows === capacity && rows < task.maxRows && tokenizer.at < bytes.length;

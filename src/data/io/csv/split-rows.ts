@@ -1,10 +1,10 @@
 // The first step for a piece: deals its cells to their columns, as numbers or as spans of its bytes.
 import { NumberScanner } from '../number-scanner.js';
-import { CR, isVisibleAscii, LF, MAX_RECORD_BYTES, trimmedEnd, trimmedStart } from '../text/bytes.js';
+import { CR, isVisibleAscii, LF, MAX_RECORD_BYTES, QUOTE, trimmedEnd, trimmedStart } from '../text/bytes.js';
 import { noteLine, type Problem } from '../text/piece.js';
 import { type CellBlock, ESCAPED, FRACTION, NUMBERS, SKIPPED, SPAN, WHOLE } from './cell-block.js';
 import { type CellRules, isPlainNumber } from './cell-rules.js';
-import { MALFORMED, QUOTE, Tokenizer } from './tokenizer.js';
+import { MALFORMED, Tokenizer } from './tokenizer.js';
 
 export interface RowShape {
   readonly delimiter: string;

@@ -1,8 +1,7 @@
 // Gives the cells of a text column their codes, by a hash table over the piece's bytes. It makes no string.
-import { isVisibleAscii, trimmedEnd, trimmedStart } from '../text/bytes.js';
+import { isVisibleAscii, QUOTE, trimmedEnd, trimmedStart } from '../text/bytes.js';
 import { type CellBlock, ESCAPED, HAS_NULL, HAS_VALUE } from './cell-block.js';
 import { type CellRules, isNull } from './cell-rules.js';
-import { QUOTE } from './tokenizer.js';
 
 /** An entry is a cell's hash, its start, its length (negative if it is escaped), and its code or `NULL`. */
 const ENTRY = 4;

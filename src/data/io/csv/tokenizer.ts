@@ -1,6 +1,5 @@
-import { CR, LF, searchable } from '../text/bytes.js';
+import { CR, LF, QUOTE, searchable } from '../text/bytes.js';
 
-export const QUOTE = 34;
 export const MALFORMED = 'a quoted cell goes on after its closing quote. Write a quote within it as "".';
 const decoder = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true });
 

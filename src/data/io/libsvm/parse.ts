@@ -2,8 +2,8 @@
 import { formatCount, quote } from '../../../core/text.js';
 import { MAX_VECTOR_SIZE } from '../../../linalg/vector.js';
 import { NumberScanner, parseNumber } from '../number-scanner.js';
-import { CR, LF, searchable } from '../text/bytes.js';
-import { blockOf, noteLine, type ParsedPiece, type PieceMemory } from '../text/piece.js';
+import { COLON, CR, HASH, LF, searchable, SPACE, ZERO } from '../text/bytes.js';
+import { blockOf, guessCount, noteLine, type ParsedPiece, type PieceMemory } from '../text/piece.js';
 
 export interface LibsvmTask {
   readonly format: 'libsvm';
@@ -28,7 +28,6 @@ export interface ParsedLibsvm extends ParsedPiece {
   readonly zeroLine: number;
 }
 
-const [SPACE, HASH, ZERO, COLON] = [32, 35, 48, 58];
 /** A piece is skimmed only if this many of its rows have rising indices. */
 const ROWS_BEFORE_SKIMMING = 16;
 
@@ -36,6 +35,7 @@ const isBlank = (byte: number): boolean => byte <= SPACE && byte !== LF;
 const endsToken = (byte: number): boolean => byte <= SPACE || byte === HASH;
 
 class BadLine extends Error {}
+class NoRoom extends Error {}
 
 class LibsvmParser {
   private readonly block: ArrayBuffer;
@@ -56,14 +56,12 @@ class LibsvmParser {
   private largestLine = 0;
   private zeroLine = -1;
 
-  constructor({ base, skims = false }: LibsvmTask, { bytes, block }: PieceMemory) {
-    // A row takes at least two bytes, and an entry four. Room that is never written costs nothing.
-    const entries = Math.ceil(bytes.buffer.byteLength / 4) + 1;
-    this.block = blockOf(36 * entries, block);
-    this.labels = new Float64Array(this.block, 0, 2 * entries);
-    this.values = new Float64Array(this.block, 16 * entries, entries);
-    this.ends = new Uint32Array(this.block, 24 * entries, 2 * entries);
-    this.indices = new Int32Array(this.block, 32 * entries, entries);
+  constructor({ base, skims = false }: LibsvmTask, { bytes, block }: PieceMemory, rows: number, entries: number) {
+    this.block = blockOf(12 * (rows + entries), block);
+    this.labels = new Float64Array(this.block, 0, rows);
+    this.values = new Float64Array(this.block, 8 * rows, entries);
+    this.ends = new Uint32Array(this.block, 8 * (rows + entries), rows);
+    this.indices = new Int32Array(this.block, 12 * rows + 8 * entries, entries);
     [this.bytes, this.search, this.base] = [bytes, searchable(bytes), base];
     this.skims = skims && !this.search.includes(HASH);
   }
@@ -97,6 +95,7 @@ class LibsvmParser {
   /** Returns where the line's comment or its end is. */
   private parseRow(start: number): number {
     const { bytes, scanner, indices, values, base } = this;
+    if (this.rows === this.labels.length) throw new NoRoom();
     this.labels[this.rows] = this.number(start, 'the label');
     const first = this.entries;
     const skimAt = this.skims && this.rows >= ROWS_BEFORE_SKIMMING ? first + 1 : -1;
@@ -116,6 +115,7 @@ class LibsvmParser {
         end = scanner.isWhole ? scanner.end : at;
       }
       if (bytes[end] === COLON && index >= 0 && index <= MAX_VECTOR_SIZE) {
+        if (count === indices.length) throw new NoRoom();
         if (index <= previous) rising = false;
         previous = index;
         indices[count] = index - base;
@@ -187,5 +187,12 @@ class LibsvmParser {
 }
 
 export function parseLibsvm(task: LibsvmTask, memory: PieceMemory): ParsedLibsvm {
-  return new LibsvmParser(task, memory).parse();
+  const { bytes } = memory;
+  try {
+    return new LibsvmParser(task, memory, guessCount(bytes, LF), guessCount(bytes, COLON)).parse();
+  } catch (error) {
+    if (!(error instanceof NoRoom)) throw error;
+    // A row takes at least two bytes, and an entry four.
+    return new LibsvmParser(task, memory, (bytes.length >> 1) + 1, (bytes.length >> 2) + 1).parse();
+  }
 }

@@ -1,9 +1,18 @@
 // Lines and white space in UTF-8, without making a string.
+// It has no imports, so that the workers' bundler inlines its constants.
 
 /** No line, quoted cell or JSON record may be longer. */
 export const MAX_RECORD_BYTES: number = 2 ** 27;
 export const LF = 10;
 export const CR = 13;
+export const SPACE = 32;
+export const QUOTE = 34;
+export const HASH = 35;
+export const PLUS = 43;
+export const MINUS = 45;
+export const POINT = 46;
+export const ZERO = 48;
+export const COLON = 58;
 
 /** Node's own search is many times faster than that of a typed array. */
 export function searchable(bytes: Uint8Array): Uint8Array {

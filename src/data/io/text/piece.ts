@@ -31,3 +31,11 @@ export function noteLine(jumps: number[], row: number, line: number): void {
 export function blockOf(bytes: number, spare: ArrayBuffer): ArrayBuffer {
   return spare.byteLength >= bytes ? spare : new ArrayBuffer(Math.ceil(1.25 * bytes));
 }
+
+/** How often a byte occurs, judged by the piece's start, with a margin. */
+export function guessCount(bytes: Uint8Array, byte: number): number {
+  const seen = Math.min(bytes.length, 2 ** 14);
+  let count = 1;
+  for (let at = 0; at < seen; at++) if (bytes[at] === byte) count++;
+  return Math.ceil((1.2 * count * bytes.length) / Math.max(1, seen));
+}
