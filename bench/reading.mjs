@@ -1,4 +1,4 @@
-// readCsv beside pandas, and readLibsvm beside scikit-learn: node bench/reading.mjs BACKEND SCALE
+// readCsv beside pandas and pyarrow, and readLibsvm beside scikit-learn: node bench/reading.mjs BACKEND SCALE
 import { mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -19,7 +19,13 @@ const mixedRow = (spell, quote = '') =>
     ...times(4, () => quote + word() + quote),
   ].join(',');
 
-const csv = { read: readCsv, peerName: 'pandas', target: 1, header: `${times(16, (j) => `c${j}`)}\n`, rows: 500_000 };
+const csv = {
+  read: readCsv,
+  peers: ['pandas', 'pyarrow'],
+  target: 0.6,
+  header: `${times(16, (j) => `c${j}`)}\n`,
+  rows: 500_000,
+};
 const FILES = [
   { ...csv, what: 'CSV', line: () => mixedRow((x) => x.toFixed(4)) },
   { ...csv, what: 'CSV with quoted text', line: () => mixedRow((x) => x.toFixed(4), '"') },
@@ -27,8 +33,8 @@ const FILES = [
   {
     what: 'LIBSVM',
     read: readLibsvm,
-    peerName: 'scikit-learn',
-    target: 0.5,
+    peers: ['scikit-learn'],
+    target: 0.25,
     header: '',
     rows: 200_000,
     line: () =>
@@ -39,12 +45,15 @@ const FILES = [
 const folder = mkdtempSync(join(tmpdir(), 'orthant-bench-'));
 const results = [];
 try {
-  for (const { what, read, peerName, target, header, rows, line } of FILES) {
+  for (const { what, read, peers, target, header, rows, line } of FILES) {
     const path = join(folder, 'data.txt');
     writeFileSync(path, `${header}${times(Math.round(rows * scale), line).join('\n')}\n`);
     const ours = await bestOf(RUNS, () => read(path));
-    const peer = 1000 * Math.min(...runPython('reading.py', [path, RUNS, peerName]));
-    results.push({ what: `${what}, ${Math.round(statSync(path).size / 1e6)} MB`, ours, peerName, peer, target });
+    const sized = `${what}, ${Math.round(statSync(path).size / 1e6)} MB`;
+    for (const peerName of peers) {
+      const peer = 1000 * Math.min(...runPython('reading.py', [path, RUNS, peerName]));
+      results.push({ what: sized, ours, peerName, peer, target: peerName === peers[0] ? target : undefined });
+    }
   }
 } finally {
   rmSync(folder, { recursive: true });

@@ -3,10 +3,11 @@
 import json
 import sys
 
+import pandas
+import pyarrow.csv
 from common import timed
-from pandas import read_csv
 from sklearn.datasets import load_svmlight_file
 
 path, runs, peer = sys.argv[1:]
-read = read_csv if peer == "pandas" else load_svmlight_file
+read = {"pandas": pandas.read_csv, "pyarrow": pyarrow.csv.read_csv, "scikit-learn": load_svmlight_file}[peer]
 print(json.dumps(timed(lambda: read(path), int(runs))[1]))

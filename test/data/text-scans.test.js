@@ -12,8 +12,11 @@ import { RowPlaces } from '../../src/data/io/text/row-places.js';
 import { readCsv, readJson, readLibsvm, scan, scanCsv, scanLibsvm, writeCsv, writeLibsvm } from '../../src/index.js';
 import { bytesOf, scratchFolder, written } from '../support/files.js';
 
+// So that small files reach beyond the sample.
+vi.mock('../../src/data/io/text/pass.js', async (original) => ({ ...(await original()), SAMPLE_BYTES: 2 ** 14 }));
+
 const TINY = { memory: 1 };
-const SMALL = { memory: 2 ** 25 };
+const SMALL = { memory: 2 ** 20 };
 const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));
 const textOf = async (write, data, options) => new TextDecoder().decode(await written(write, data, options));
 const tableOf = (frame) => [frame.columns.map((name) => `${name} ${frame.column(name).type}`), frame.collect()];
@@ -26,7 +29,7 @@ function folderOf(files) {
 
 /** The columns a and b, whose last cells lie beyond the sample, on line 1,102. */
 function endingIn(usual, last, encoding = 'utf8') {
-  const lines = [...times(1100, () => usual), last].map((cells) => `${cells};${'x'.repeat(1000)}\n`);
+  const lines = [...times(1100, () => usual), last].map((cells) => `${cells};${'x'.repeat(20)}\n`);
   return new File([Buffer.from(`a;b;note\n${lines.join('')}`, encoding)], 'far.csv');
 }
 
@@ -81,6 +84,12 @@ describe('scanCsv', () => {
     expect([price.dialect.decimal, speltText(price).dictionary]).toEqual([',', ['1.200']]);
   });
 
+  test("gives the first batch the sample's types", async () => {
+    const rows = scanCsv(bytesOf(`a,b\n${'1,\n'.repeat(900)}0.5,2024-01-02\n`));
+    const first = await rows.peek(new Run('test', TINY), async (sample) => sample);
+    expect([first.count() < 900, tableOf(first)[0]]).toEqual([true, ['a double', 'b date']]);
+  });
+
   test.each([
     ['1;2', '1.5;2'],
     [';2', 'word;2'],
@@ -89,6 +98,7 @@ describe('scanCsv', () => {
     ['1.200;2', '1.5;2'],
     ['1.5;2', '9007199254740993;2'],
     ['9007199254740993;2', '5;2'],
+    [';2', '9007199254740993;2'],
   ])('after many rows of %s, reads %s as the reader does', async (usual, last) => {
     const file = endingIn(usual, last);
     const [ours, whole] = [await scanCsv(file).toFrame(SMALL), await readCsv(file)];
@@ -202,6 +212,7 @@ describe('scanLibsvm', () => {
   test.each([
     ['indices from 1', lines],
     ['a late index 0', [...lines, '1 0:1 2:1 3:1']],
+    ['denser lines later', [`1 1:0.${'5'.repeat(20_000)}`, ...lines]],
     ['comments', lines.map((line) => `${line}# 99:1`)],
     ['falling indices', times(400, (i) => `1 2:1 ${i + 3}:1 1:1`)],
   ])('has the width of readLibsvm in every batch, with %s', async (_, own) => {
@@ -219,14 +230,18 @@ describe('scanLibsvm', () => {
 
 test('workers change no row and no error', async () => {
   const filler = 'x'.repeat(900);
-  const csv = `n,code,text\n${times(5000, (i) => `${i}.5,${i === 4500 ? 'K' : i},"${filler}\n${i % 9}"\n`).join('')}`;
-  const libsvm = times(5000, (i) => `${i} ${i + 1}:0.5 # ${filler}\n`).join('');
+  const csv = `n,code,text\n${times(3500, (i) => `${i}.5,${i === 3200 ? 'K' : i},"${filler}\n${i % 9}"\n`).join('')}`;
+  const libsvm = times(3500, (i) => `${i} ${i + 1}:0.5 # ${filler}\n`).join('');
   const offer = vi.spyOn(textPool, 'offer');
   await textPool.hire(2);
   for (const [read, text, line] of [
-    [readCsv, csv, 10_002],
-    [(bytes, { threads }) => scanCsv(bytes, { threads, types: { code: 'string' } }).toFrame(SMALL), csv, 10_002],
-    [readLibsvm, libsvm, 5001],
+    [readCsv, csv, 7002],
+    [
+      (bytes, { threads }) => scanCsv(bytes, { threads, types: { code: 'string' } }).toFrame({ memory: 2 ** 25 }),
+      csv,
+      7002,
+    ],
+    [readLibsvm, libsvm, 3501],
   ]) {
     offer.mockClear();
     const [alone, shared] = [await read(bytesOf(text), { threads: 1 }), await read(bytesOf(text), { threads: 3 })];

@@ -135,11 +135,12 @@ export class ColumnTypes {
     const dateOrder = shown && !isMark(shown) ? (shown as DateOrder) : dialect.dateOrder;
     let own = text ? yield* text.resolve({ decimal, dateOrder }) : mark === ',' ? withDecimalComma(column) : column;
     if (declaredType(this.options, name) === 'double') own = asDouble(own);
-    if (!(column.length > 0 && (column.nulls?.includes(0) ?? true))) return own;
+    if (!(column.length > 0 && (column.nulls?.includes(0) ?? true)))
+      return known && known.type !== 'bigint' ? ({ ...own, type: known.type } as ColumnData) : own;
     if (known) own = this.widened(name, own, known);
     const doubted = own.spelling?.dependsOnMark ? (decimal ?? '.') : text?.dependsOnOrder ? dateOrder : undefined;
     const assumed = shown ? undefined : (known?.assumed ?? (isWanted ? doubted : undefined));
-    this.known.set(name, { type: known?.type === 'double' ? 'double' : own.type, shown, assumed });
+    this.known.set(name, { type: own.type, shown, assumed });
     if (assumed) this.assuming.add(name);
     else this.assuming.delete(name);
     return shown && own.spelling?.dependsOnMark
@@ -166,8 +167,9 @@ export class ColumnTypes {
   private widened(name: string, column: ColumnData, known: Known): ColumnData {
     const findRow = (test: (row: number) => boolean): number =>
       Array.from({ length: column.length }).findIndex((_, row) => !column.nulls?.[row] && test(row));
+    if (known.type === 'double') return asDouble(column);
     if (column.type === 'bigint') {
-      if (known.type !== 'integer') return known.type === 'double' ? asDouble(column) : column;
+      if (known.type === 'bigint') return column;
       const row = findRow((own) => !Number.isSafeInteger(Number(column.cells[own])));
       const remark = `which has more digits than a number holds. ${advice(name, "'string'")}, or 'double' to round it.`;
       throw cellProblem(name, column, row, remark, 'types');

@@ -133,7 +133,7 @@ export async function* parsePieces<File extends OpenFile, Parsed extends ParsedP
   }
 }
 
-/** How many times as much as so far the whole pass is likely to give, with a margin. */
+/** How many times as much as so far the whole pass is likely to give, with a margin. A file's start may mislead. */
 export function expectedGrowth({ totalBytes }: Pass, bytesRead: number): number {
-  return totalBytes && bytesRead > 0 && bytesRead < totalBytes ? (1.05 * totalBytes) / bytesRead : 1;
+  return totalBytes && bytesRead > 0 && bytesRead < totalBytes ? Math.min(64, (1.05 * totalBytes) / bytesRead) : 1;
 }
