@@ -1,5 +1,5 @@
-import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { appendFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
@@ -23,7 +23,10 @@ const tableOf = (frame) => [frame.columns.map((name) => `${name} ${frame.column(
 
 function folderOf(files) {
   const folder = scratchFolder();
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  for (const [name, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, name)), { recursive: true });
+    writeFileSync(join(folder, name), content);
+  }
   return folder;
 }
 
@@ -183,6 +186,18 @@ describe('several files', () => {
       );
     await expect(scanCsv(files('a,b\n\n1,x\n')).count()).rejects.toThrow(/two.csv, line 3: column "b" has "x"/);
     expect([...(await readCsv(files('a,b\n1,x\n'))).column('b')]).toEqual(['2', 'x']);
+  });
+
+  test.each([
+    ['CSV', [readCsv, scanCsv], (labels) => `label\n${labels.join('\n\n')}`],
+    ['LIBSVM', [readLibsvm, scanLibsvm], (labels) => labels.join('\n')],
+    ['JSON', [readJson], (labels) => JSON.stringify(labels.map((label) => ({ label })))],
+  ])("of %s get the columns in their folders' names", async (_, readers, spell) => {
+    const folder = folderOf({ 'day=10/a': spell([3]), 'day=5/a': spell([]), 'day=9/a': spell([1, 2]) });
+    for (const read of readers) {
+      const rows = (await read(folder)).select('label', 'day');
+      expect(await textOf(writeCsv, rows)).toMatch(/^label,day\n1(.0)?,9\n2(.0)?,9\n3(.0)?,10\n$/);
+    }
   });
 
   test('of JSON and LIBSVM make one table', async () => {

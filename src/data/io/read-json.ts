@@ -1,4 +1,4 @@
-import { FileError, messageOf, OrthantError } from '../../core/errors.js';
+import { DataError, FileError, messageOf, OrthantError } from '../../core/errors.js';
 import { inBlocks } from '../../core/in-blocks.js';
 import { parseExactly } from '../../core/json.js';
 import { Run, type RunOptions, type Steps } from '../../core/run.js';
@@ -11,10 +11,11 @@ import { columnFromCells } from '../../columns/from-cells.js';
 import { fromStruct } from '../interchange.js';
 import { joinValues } from '../nested/join.js';
 import { type Leaf, nullColumn } from '../nested/values.js';
-import { findFiles, type Sources, sourcesName } from './find-files.js';
+import { type Sources, sourcesName } from './find-files.js';
 import { fileError } from './input.js';
 import { LF, MAX_RECORD_BYTES, QUOTE } from './text/bytes.js';
 import { readText } from './text/read-text.js';
+import { type FileStart, TextFiles } from './text/text-files.js';
 
 const MAX_DEPTH = 64;
 /** Rows become columns a batch at a time, which ends at either limit. */
@@ -160,14 +161,25 @@ export async function readJson(
   options: Pick<RunOptions, 'signal' | 'onWarning'> = {},
 ): Promise<DataFrame> {
   const run = new Run('readJson', { signal: options?.signal, onWarning: options?.onWarning });
+  const [found, batches, starts] = [await TextFiles.find(sources), [] as DataFrame[], [] as FileStart[]];
   // As in Spark, a column with any text is all text: a film may be called 1776.
-  const [files, textual] = [[] as DataFrame[][], new Set<string>()];
-  for (const source of await findFiles(sources)) files.push(await run.waitFor(readBatches(source, textual, run)));
-  const batches = files.flat();
+  const textual = new Set<string>();
+  let row = 0;
+  for (const source of found.sources) {
+    starts.push({ source, row });
+    for (const batch of await run.waitFor(readBatches(source, textual, run))) {
+      for (const [name, { type }] of batch.data) if (type === 'string') textual.add(name);
+      batches.push(batch);
+      row += batch.count();
+    }
+  }
   if (batches.length === 0) throw new FileError(`${sourcesName(sources)}: it has no rows`);
-  if (batches.length === 1) return batches[0];
-  for (const batch of batches) for (const [name, { type }] of batch.data) if (type === 'string') textual.add(name);
-  return run.finish(stackBatches(batches, textual)).catch((error) => {
-    throw error instanceof OrthantError ? new FileError(`${sourcesName(sources)}: ${error.message}`) : error;
-  });
+  try {
+    return found.withPartitions(
+      batches.length > 1 ? await run.finish(stackBatches(batches, textual)) : batches[0],
+      starts,
+    );
+  } catch (error) {
+    throw error instanceof DataError ? new FileError(`${sourcesName(sources)}: ${error.message}`) : error;
+  }
 }

@@ -3,9 +3,10 @@ import { CellError } from '../../../columns/row-origins.js';
 import { listInBlocks } from '../../../core/in-blocks.js';
 import { Run } from '../../../core/run.js';
 import { DataFrame } from '../../frame.js';
-import { findFiles, type Sources, sourcesName } from '../find-files.js';
+import { type Sources, sourcesName } from '../find-files.js';
 import { withRereadingAll } from '../rereading.js';
 import { expectedGrowth, type Pass, readerPass } from '../text/pass.js';
+import { TextFiles } from '../text/text-files.js';
 import { cellsOf, ColumnBuilder } from './collect.js';
 import { ColumnTypes } from './column-types.js';
 import { CsvFiles, FALLBACK_ENCODING, withoutSpareColumns } from './files.js';
@@ -43,7 +44,8 @@ export async function readCsvLike(sources: Sources, given: CsvOptions, expected:
   const options = checkCsvOptions(given);
   const { threads, signal, onWarning } = options;
   const run = new Run('readCsv', { threads, signal, onWarning });
-  return withRereadingAll(await findFiles(sources), async (again) => {
+  const found = await TextFiles.find(sources);
+  return withRereadingAll(found.sources, async (again) => {
     const [files, types] = [new CsvFiles(sourcesName(sources), options), new ColumnTypes(options, expected)];
     const pass = await readerPass(again, run);
     let table: Table | undefined;
@@ -54,7 +56,8 @@ export async function readCsvLike(sources: Sources, given: CsvOptions, expected:
     const columns = await run.finish(types.resolve(layout, collected)).catch((error) => {
       throw error instanceof CellError ? pass.places.error(error.row, error.message, error) : error;
     });
-    return new DataFrame(withoutSpareColumns(columns, layout, (name) => types.hasValue(name) || rows === 0));
+    const kept = withoutSpareColumns(columns, layout, (name) => types.hasValue(name) || rows === 0);
+    return found.withPartitions(new DataFrame(kept), pass.places.starts);
   });
 }
 

@@ -7,7 +7,7 @@ import type { ReadRequest } from '../../scan/source.js';
 import { type Sources, sourcesName } from '../find-files.js';
 import { fileError } from '../input.js';
 import type { Pass } from '../text/pass.js';
-import { scanText } from '../text/scan-text.js';
+import { type Batch, scanText } from '../text/scan-text.js';
 import { cellsOf, type Collected, copyOf } from './collect.js';
 import { ColumnTypes } from './column-types.js';
 import { CsvFiles, FALLBACK_ENCODING, withoutSpareColumns } from './files.js';
@@ -32,7 +32,7 @@ export function scanCsvLike(sources: Sources, given: CsvOptions, expected: Diale
     isSampled = sample.rows > 0;
   }
 
-  async function* batches(pass: Pass, request: ReadRequest): AsyncGenerator<DataFrame> {
+  async function* batches(pass: Pass, request: ReadRequest): AsyncGenerator<Batch> {
     let isFirst = true;
     function columns(): ReadonlySet<string> | undefined {
       const wanted = request.columns();
@@ -59,7 +59,7 @@ export function scanCsvLike(sources: Sources, given: CsvOptions, expected: Diale
         });
       isFirst = false;
       const isKept = (name: string): boolean => types.hasValue(name) || Boolean(wanted?.has(name)) || !isSampled;
-      yield new DataFrame(withoutSpareColumns(typed, file.layout, isKept));
+      yield [new DataFrame(withoutSpareColumns(typed, file.layout, isKept)), file.source];
     }
   }
 

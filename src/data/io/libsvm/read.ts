@@ -2,8 +2,9 @@ import { FileError } from '../../../core/errors.js';
 import { inBlocks } from '../../../core/in-blocks.js';
 import { Run } from '../../../core/run.js';
 import type { DataFrame } from '../../frame.js';
-import { findFiles, type Sources, sourcesName } from '../find-files.js';
+import { type Sources, sourcesName } from '../find-files.js';
 import { expectedGrowth, type OpenFile, parsePieces, readerPass } from '../text/pass.js';
+import { TextFiles } from '../text/text-files.js';
 import type { ParsedLibsvm } from './parse.js';
 import { checkLibsvmOptions, IndexRange, libsvmFile, type LibsvmOptions, LibsvmRows } from './rows.js';
 
@@ -12,7 +13,8 @@ export async function readLibsvm(sources: Sources, options: LibsvmOptions = {}):
   checkLibsvmOptions(options);
   const { numFeatures, threads, signal, onWarning } = options;
   const run = new Run('readLibsvm', { threads, signal, onWarning });
-  const pass = await readerPass(await findFiles(sources), run);
+  const found = await TextFiles.find(sources);
+  const pass = await readerPass(found.sources, run);
   const [rows, range, base] = [new LibsvmRows(), new IndexRange(), options.zeroBased ? 0 : 1];
   const pieces = parsePieces<OpenFile, ParsedLibsvm>(pass, { open: async ({ source }) => libsvmFile(source, base) });
   for await (const piece of pieces) {
@@ -27,5 +29,5 @@ export async function readLibsvm(sources: Sources, options: LibsvmOptions = {}):
     for (let at = start; at < end; at++) items[at]++;
   };
   if (zeroBased && base === 1) await run.finish(inBlocks(length, restore));
-  return rows.toFrame(width);
+  return found.withPartitions(rows.toFrame(width), pass.places.starts);
 }

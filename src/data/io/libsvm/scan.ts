@@ -1,13 +1,12 @@
 import { FileError } from '../../../core/errors.js';
 import type { Source } from '../../../core/source.js';
-import type { DataFrame } from '../../frame.js';
 import type { Scan } from '../../scan/scan.js';
 import type { ReadRequest } from '../../scan/source.js';
 import { type Sources, sourcesName } from '../find-files.js';
 import { fileError } from '../input.js';
 import { type OpenFile, parsePieces, type Pass, SAMPLE_BYTES } from '../text/pass.js';
 import type { PieceCutter } from '../text/piece-cutter.js';
-import { scanText } from '../text/scan-text.js';
+import { type Batch, scanText } from '../text/scan-text.js';
 import { type ParsedLibsvm, parseLibsvm } from './parse.js';
 import { checkLibsvmOptions, IndexRange, libsvmFile, type LibsvmOptions, LibsvmRows } from './rows.js';
 
@@ -42,7 +41,7 @@ export function scanLibsvm(sources: Sources, options: LibsvmOptions = {}): Scan 
     return zeroBased === undefined ? undefined : libsvmFile(cutter.source, zeroBased ? 0 : 1);
   }
 
-  async function* batches(pass: Pass, { onBytes }: ReadRequest, stream?: Source): AsyncGenerator<DataFrame> {
+  async function* batches(pass: Pass, { onBytes }: ReadRequest, stream?: Source): AsyncGenerator<Batch> {
     if (numFeatures === undefined) {
       const problem = 'a stream can be read only once, so its width must be known before. Give numFeatures.';
       if (stream) throw fileError(stream, problem, undefined, { option: 'numFeatures' });
@@ -57,7 +56,7 @@ export function scanLibsvm(sources: Sources, options: LibsvmOptions = {}): Scan 
       rows.add(piece.parsed);
       count += piece.parsed.rows;
       onBytes(piece.bytesRead, pass.totalBytes);
-      if (piece.parsed.rows > 0) yield rows.toFrame(width);
+      if (piece.parsed.rows > 0) yield [rows.toFrame(width), piece.file.source];
     }
     if (count === 0) throw new FileError(`${sourcesName(sources)}: it has no rows`);
   }

@@ -2,11 +2,10 @@ import { type ErrorFacts, FileError } from '../../../core/errors.js';
 import { type Source, sourceName } from '../../../core/source.js';
 import { formatCount } from '../../../core/text.js';
 import type { ParsedPiece } from './piece.js';
+import type { FileStart } from './text-files.js';
 
 /** The rows from here to the next anchor are on one line each. */
-interface Anchor {
-  readonly source: Source;
-  readonly row: number;
+interface Anchor extends FileStart {
   readonly line: number;
 }
 
@@ -18,6 +17,10 @@ export class RowPlaces {
 
   /** Beyond `limit` irregular rows, the early ones are known only by their distance from a line. */
   constructor(private limit = Infinity) {}
+
+  get starts(): readonly FileStart[] {
+    return this.anchors;
+  }
 
   /** A later pass may add rows again. */
   add(source: Source, firstRow: number, firstLine: number, { rows, jumps }: ParsedPiece): void {

@@ -3,10 +3,11 @@ import type { Source } from '../../../core/source.js';
 import type { DataFrame } from '../../frame.js';
 import { Scan } from '../../scan/scan.js';
 import type { ReadRequest } from '../../scan/source.js';
-import { findFiles, type Sources, sourcesName } from '../find-files.js';
+import { type Sources, sourcesName } from '../find-files.js';
 import { watchFiles } from '../watched-files.js';
 import { type Pass, type ReadOptions, workersFor } from './pass.js';
 import { RowPlaces } from './row-places.js';
+import { TextFiles } from './text-files.js';
 
 /** A cell takes up to about this many times its text's bytes. */
 const GROWTH = 4;
@@ -14,15 +15,20 @@ const GROWTH = 4;
 const [FREE_WORKERS, BUDGET_PER_WORKER] = [3, 2 ** 28];
 const MOST_IRREGULAR_ROWS = 2 ** 17;
 
+/** Some rows of one file. */
+export type Batch = readonly [rows: DataFrame, source: Source];
+
 /** A scan of text files, for which `batches` makes one pass. `stream` is a file that can be read only once. */
 export function scanText(
   stage: string,
   sources: Sources,
   { threads, signal, onWarning }: ReadOptions,
-  batches: (pass: Pass, request: ReadRequest, stream: Source | undefined) => AsyncIterable<DataFrame>,
+  batches: (pass: Pass, request: ReadRequest, stream: Source | undefined) => AsyncIterable<Batch>,
 ): Scan {
   const own = new Run(stage, { threads, signal, onWarning });
-  const [watched, places] = [watchFiles(() => findFiles(sources)), new RowPlaces(MOST_IRREGULAR_ROWS)];
+  let found: TextFiles;
+  const watched = watchFiles(async () => (found = await TextFiles.find(sources)).sources);
+  const places = new RowPlaces(MOST_IRREGULAR_ROWS);
   return Scan.of({
     name: sourcesName(sources),
     async *read(request) {
@@ -39,9 +45,9 @@ export function scanText(
         warn: (message) => (onWarning ? own : run).warn(message),
       };
       const stream = files.find(({ isStream }) => isStream)?.source;
-      for await (const batch of batches(pass, request, stream)) {
+      for await (const [rows, source] of batches(pass, request, stream)) {
         own.throwIfAborted();
-        yield batch;
+        yield found.withPartitions(rows, [{ source, row: 0 }]);
       }
     },
     placeOf: (row) => places.placeOf(row),
