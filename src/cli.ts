@@ -15,7 +15,7 @@ const COMMANDS = new Map(Object.entries({ train, predict, inspect, doctor }) as 
 const usage = (name: string, { takes }: Command): string => ['orthant', name, ...takes].join(' ');
 
 function overview(): string {
-  const described = Array.from(COMMANDS, ([name, command]) => `  ${usage(name, command).padEnd(28)}${command.summary}`);
+  const described = Array.from(COMMANDS, ([name, command]) => `  ${usage(name, command).padEnd(31)}${command.summary}`);
   return [
     "Spark ML's classification and regression.",
     '',
@@ -40,7 +40,8 @@ async function main([name = '--help', ...words]: string[]): Promise<string | und
     return [`${usage(name, command)} [flags]\n${command.summary}.`, flagHelp(own), ...extra].join('\n\n');
   }
   const set = readFlags(given, table);
-  if (args.length !== command.takes.length)
+  const needed = command.takes.length;
+  if (command.takes.at(-1)?.endsWith('...') ? args.length < needed : args.length !== needed)
     throw new UsageError(`the form is: ${usage(name, command)} [flags]. --help lists the flags.`);
   const values = Object.entries(own).map(([flag, declared]) => [
     flag,

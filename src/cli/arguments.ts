@@ -13,7 +13,7 @@ export const commonFlags = {
 /** A command's flags are declared as a stage's parameters are. */
 export interface Command<Table extends ParamTable = ParamTable> {
   readonly summary: string;
-  /** The names of its arguments, all of which it needs. */
+  /** The names of its arguments, all of which it needs. A last one that ends in `...` may come several times. */
   readonly takes: readonly string[];
   readonly flags: Table;
   /** Flags that depend on other ones, by the text that each of those was given. */

@@ -1,28 +1,32 @@
-import { noColumn, vectors } from '../columns/access.js';
-import { type Dialect, vectorColumn } from '../columns/column.js';
-import { FileError } from '../core/errors.js';
+// A command's data: a frame if it safely fits the budget, and otherwise a scan.
 import { param, type Values } from '../core/param.js';
-import type { Source } from '../core/source.js';
-import { MissingTypedColumn } from '../data/io/csv/layout.js';
-import { readCsvLike } from '../data/io/csv/read.js';
-import { fileError } from '../data/io/input.js';
-import { withRereading } from '../data/io/rereading.js';
-import { type CsvOptions, DataFrame, readArrow, readJson, readLibsvm, readParquet } from '../index.js';
+import { progressBar } from '../core/progress.js';
+import { Run } from '../core/run.js';
+import type { DataFrame } from '../data/frame.js';
+import { findFiles, sourcesName } from '../data/io/find-files.js';
+import { WatchedFile } from '../data/io/watched-files.js';
+import { Footprint } from '../data/scan/footprint.js';
+import { joinBatches } from '../data/scan/join-batches.js';
+import type { Scan } from '../data/scan/scan.js';
+import { sum } from '../linalg/arrays.js';
 import { UsageError } from './arguments.js';
+import { type Expected, type Format, type FormatName, formatOf, FORMATS } from './formats.js';
+import { interruptibly } from './interrupt.js';
+import { defaultMemory, memory } from './memory.js';
 import { printWarning as onWarning } from './output.js';
 
-const EXTENSIONS = {
-  csv: /^(csv|tsv)$/,
-  json: /^(json|jsonl|ndjson)$/,
-  parquet: /^(parquet|pq)$/,
-  arrow: /^(arrow|feather)$/,
-  libsvm: /^(libsvm|svm)$/,
-};
-type Format = keyof typeof EXTENSIONS;
+export type Rows = DataFrame | Scan;
+
+/** Of the budget. Rows that are read whole are held again as features, as a split, and by the backend. */
+const WHOLE_SHARE = 1 / 8;
+const GZIP_RATIO = 5;
 
 export const dataFlags = {
+  memory,
+  threads: param.number({ default: undefined, min: 1, integer: true, doc: 'The most CPU threads.' }),
+  quiet: param.boolean({ default: false, doc: 'Show no progress.' }),
   format: param.choice({
-    of: Object.keys(EXTENSIONS) as Format[],
+    of: Object.keys(FORMATS) as FormatName[],
     default: undefined,
     doc: "The data's format: csv, json, parquet, arrow or libsvm. By default its extension tells.",
   }),
@@ -39,53 +43,70 @@ export const dataFlags = {
   ),
 };
 
-/** In the names of features whose file counted from 0, so that their model reads later files alike. */
-export const FROM_ZERO = 'from0';
+type DataFlags = Values<typeof dataFlags>;
 
-/** What a model knows of its data, and one file may not show. */
-export interface Expected {
-  readonly numFeatures?: number;
-  readonly zeroBased?: boolean;
-  /** Columns in which 007 is not 7. */
-  readonly texts?: readonly string[];
-  readonly dialect?: Dialect;
+/** Gives `work` the flags' budget and progress, and a signal that Ctrl-C aborts. */
+export async function withDataRun<T>(name: string, flags: DataFlags, work: (run: Run) => Promise<T>): Promise<T> {
+  const options = { memory: flags.memory ?? (await defaultMemory()), threads: flags.threads, onWarning };
+  const onProgress = flags.quiet ? undefined : progressBar();
+  return interruptibly((signal) => work(new Run(name, { ...options, signal, onProgress })));
 }
 
-async function readVectors(path: Source, numFeatures: number | undefined, zeroBased: boolean): Promise<DataFrame> {
-  try {
-    const frame = await readLibsvm(path, { numFeatures, zeroBased });
-    const { rows } = vectors(frame, 'features');
-    const named = vectorColumn(rows, [{ name: FROM_ZERO, size: rows.numCols }]);
-    return zeroBased ? new DataFrame(new Map(frame.data).set('features', named)) : frame;
-  } catch (error) {
-    if (zeroBased || !(error instanceof FileError) || error.option !== 'zeroBased') throw error;
-    return readVectors(path, numFeatures, true);
-  }
-}
-
-export function readData(
-  path: string,
-  { format, csv, zeroBased }: Values<typeof dataFlags>,
-  expected: Expected = {},
-): Promise<DataFrame> {
-  const extension = /\.(\w+)(\.gz)?\/?$/.exec(path.toLowerCase())?.[1] ?? '';
-  const chosen = format ?? (Object.keys(EXTENSIONS) as Format[]).find((name) => EXTENSIONS[name].test(extension));
-  if (!chosen)
-    throw new UsageError(
-      `the name ${path} does not tell its format. Give --format ${Object.keys(EXTENSIONS).join('|')}.`,
-    );
-  if (chosen === 'libsvm')
-    return withRereading(path, (again) =>
-      readVectors(again, expected.numFeatures, zeroBased || Boolean(expected.zeroBased)),
-    );
-  if (chosen !== 'csv') return { json: readJson, parquet: readParquet, arrow: readArrow }[chosen](path, { onWarning });
-  const texts = Object.fromEntries(expected.texts?.map((name) => [name, 'string'] as const) ?? []);
-  const { nullValues } = expected.dialect ?? {};
-  const options = { nullValues, ...csv, onWarning, types: { ...texts, ...(csv as CsvOptions)?.types } };
-  return readCsvLike(path, options, expected.dialect).catch((error) => {
-    // The user asked for no type: it is the model that reads this column.
-    throw error instanceof MissingTypedColumn && Object.hasOwn(texts, error.column)
-      ? fileError(path, noColumn(error.column, error.names).message, undefined, { column: error.column })
-      : error;
+/** About the bytes of the files once they are unzipped; NaN if one is a pipe, a URL or missing. */
+async function sizeOf(files: readonly string[]): Promise<number> {
+  const sizes = files.map(async (file) => {
+    const size = (await WatchedFile.of(file).catch(() => undefined))?.size ?? NaN;
+    return /\.gz$/i.test(file) ? GZIP_RATIO * size : size;
   });
+  return sum(await Promise.all(sizes));
+}
+
+/** All rows, unless they turn out to take more than `bytes`. */
+async function batchesWithin(scan: Scan, bytes: number, run: Run): Promise<DataFrame[] | undefined> {
+  const [footprint, batches] = [new Footprint(), [] as DataFrame[]];
+  const silent = new Run('Reading', { ...run.options, onProgress: undefined });
+  for await (const batch of scan.map(silent, undefined, (own) => own)) {
+    if (footprint.add(batch) > bytes) return undefined;
+    batches.push(batch);
+  }
+  return batches;
+}
+
+export async function openData(
+  paths: readonly string[],
+  flags: DataFlags,
+  run: Run,
+  expected: Expected = {},
+): Promise<Rows> {
+  const files = (await findFiles(paths)).map(String);
+  const name = flags.format ?? formatOf(paths[0]) ?? formatOf(files[0]);
+  if (!name)
+    throw new UsageError(
+      `the name ${paths[0]} does not tell its format. Give --format ${Object.keys(FORMATS).join('|')}.`,
+    );
+  const [format, size, limit] = [FORMATS[name] as Format, await sizeOf(files), run.memory * WHOLE_SHARE];
+  const isStream = Number.isNaN(size) && files.length === 1;
+  const request = {
+    ...expected,
+    zeroBased: flags.zeroBased || expected.zeroBased,
+    csv: flags.csv,
+    paths,
+    isStream,
+    run,
+  };
+  const read = (): Promise<DataFrame> => run.waitFor(format.read(request));
+  // A stream's size is unknown, and reading it whole is the more lenient.
+  const isLarge = Number.isNaN(size) ? flags.memory !== undefined : size > limit;
+  if (!format.scan || (Number.isNaN(size) && !format.scansStreams)) {
+    if (isLarge && flags.memory !== undefined)
+      run.warn(
+        `${sourcesName(paths)} is read whole, whatever --memory says, because it is ${format.scan ? `a stream of ${name}` : 'JSON'}.`,
+      );
+    return read();
+  }
+  if (!isLarge && !format.isPacked) return read();
+  const scan = await format.scan(request);
+  const batches = isLarge ? undefined : await batchesWithin(scan, limit, run);
+  if (!batches) return scan;
+  return batches.length > 0 ? run.finish(joinBatches(batches)) : read();
 }

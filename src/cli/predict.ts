@@ -1,37 +1,33 @@
-import { type ColumnData, numericColumn } from '../columns/column.js';
 import type { InputType } from '../columns/conform.js';
 import { ModelFormatError } from '../core/errors.js';
 import { param } from '../core/param.js';
-import { nodeModule } from '../core/platform.js';
+import { Run } from '../core/run.js';
 import { DataFrame } from '../data/frame.js';
-import { writeCsv } from '../data/io/csv/write.js';
+import { findFiles } from '../data/io/find-files.js';
 import { columnPairs } from '../definitions/features/columns.js';
 import type { FormulaState } from '../definitions/features/formula-terms.js';
 import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
 import { RFormulaModel } from '../features/r-formula.js';
 import { StringIndexerModel } from '../features/string-indexer.js';
+import { checkColumns } from '../framework/built-in.js';
 import { Transformer } from '../framework/stage.js';
-import { featureNames } from '../linalg/feature-groups.js';
-import { valueAt } from '../linalg/rows.js';
 import { appliedStages, inputsOf } from '../pipeline/pipeline.js';
-import type { Command } from './arguments.js';
-import { dataFlags, FROM_ZERO, readData } from './data-file.js';
+import { type Command, UsageError } from './arguments.js';
+import { dataFlags, openData, type Rows, withDataRun } from './data-file.js';
+import { type Expected, formatOf, FROM_ZERO } from './formats.js';
 import { openSaved } from './open-model.js';
-import { printLine, printWarning, toJson } from './output.js';
+import { requireFree, requireOtherThan, standardOutput } from './output.js';
+import { type OutputFormat, writePredictions } from './write-predictions.js';
 
 const flags = {
   keep: param.strings({ default: [], doc: 'Columns to print before the predictions, such as an id.' }),
+  out: param.string({
+    default: undefined,
+    doc: 'The file to write them in: CSV, or by its extension JSON, Parquet or Arrow. It is whole or not there.',
+  }),
+  overwrite: param.boolean({ default: false, doc: 'Replace an earlier file.' }),
   ...dataFlags,
 };
-
-/** A vector becomes a column for each position, as CSV needs. */
-function spread([name, column]: [string, ColumnData]): [string, ColumnData][] {
-  if (column.type !== 'vector') return [[name, column]];
-  return featureNames(column.metadata?.features ?? [{ name, size: column.rows.numCols }]).map((own, j) => [
-    column.metadata?.features ? `${name}_${own}` : own,
-    numericColumn(new Float64Array(column.length).map((_, row) => valueAt(column.rows, row, j))),
-  ]);
-}
 
 function labelsOf(stages: readonly Transformer[], predictor: AnyPredictionModel | undefined): string[] {
   const { labelCol, censorCol, weightCol } = predictor?.anyParams ?? {};
@@ -63,46 +59,96 @@ function textsOf(stages: readonly Transformer[], inputs: readonly InputType[]): 
     .map(([name]) => name);
 }
 
-export const predict: Command<typeof flags> = {
-  summary: "Print a model's predictions for each row, as CSV",
-  takes: ['MODEL', 'DATA'],
-  flags,
+/** How a model's predictions are made from a file. */
+class Predicting {
+  private readonly stages: Transformer[];
+  private readonly predictor: AnyPredictionModel | undefined;
+  /** They may be unknown yet, and an indexer or a formula would stumble over that. */
+  private readonly labels: string[];
 
-  async run([modelPath, path], options) {
-    const model = await openSaved(modelPath);
-    if (!(model instanceof Transformer)) throw new ModelFormatError(`${modelPath} holds no fitted model`);
-    const stages = appliedStages(model);
-    const predictor = stages.findLast((stage) => stage instanceof PredictionModel) as AnyPredictionModel | undefined;
-    // The labels may be unknown yet, and an indexer or a formula would stumble over that.
-    const labels = labelsOf(stages, predictor);
-    const inputs = inputsOf(model).filter(({ name }) => !labels.includes(name));
-    const unread = inputs.length > 0 ? options.keep.filter((name) => !inputs.some((own) => own.name === name)) : [];
-    const input = await readData(path, options, {
+  constructor(
+    private readonly model: Transformer,
+    private readonly keep: readonly string[],
+  ) {
+    this.stages = appliedStages(model);
+    this.predictor = this.stages.findLast((stage) => stage instanceof PredictionModel) as
+      AnyPredictionModel | undefined;
+    this.labels = labelsOf(this.stages, this.predictor);
+  }
+
+  get expected(): Expected {
+    const { stages, predictor, labels } = this;
+    const inputs = inputsOf(this.model).filter(({ name }) => !labels.includes(name));
+    const unread = inputs.length > 0 ? this.keep.filter((name) => !inputs.some((own) => own.name === name)) : [];
+    return {
       numFeatures:
         inputs.find(({ size }) => size)?.size ?? (predictor === stages[0] ? predictor.numFeatures : undefined),
       zeroBased: predictor?.state.features?.some(({ name }) => name.endsWith(FROM_ZERO)),
       texts: [...textsOf(stages, inputs).filter((name) => !labels.includes(name)), ...unread],
       dialect: inputs.find(({ dialect }) => dialect)?.dialect,
-    });
+    };
+  }
+
+  /** Those of a file's columns that are worth parsing. */
+  columnsIn(sample: DataFrame): Set<string> {
+    const features = sample.drop(this.labels);
+    const plan = checkColumns(this.model, features, new Run('predict', { onWarning() {} }));
+    return new Set([...features.columns.filter((name) => plan.reads(name)), ...this.keep]);
+  }
+
+  /** The kept columns, and the model's outputs. */
+  async outputsFor(input: DataFrame, run: Run): Promise<DataFrame> {
+    const { predictor } = this;
+    const keep = input.count() > 0 ? this.keep : [];
     // Under other names, the kept columns pass through every stage untouched.
-    const kept = input.count() > 0 ? options.keep.map((name, i) => [`\0${i}`, input.require(name)] as const) : [];
-    const features = input.drop(labels).append(kept);
-    const output = await model.transform(features, { onWarning: printWarning });
+    const features = input.drop(this.labels).append(keep.map((name, i) => [`\0${i}`, input.require(name)]));
+    const output = await this.model.transform(features, run.options);
     const own = Object.keys(predictor?.predictor.outputs ?? {}).map((name) => predictor!.columnName(name));
     const first = output.columns.findIndex((name) => (predictor ? own.includes(name) : !features.data.has(name)));
-    const shown = new DataFrame(kept.map(([name], i) => [options.keep[i], output.require(name)])).append(
-      [...output.data].slice(first),
-    );
+    const kept = keep.map((name, i) => [name, output.require(`\0${i}`)] as const);
+    return output.withData([...kept, ...[...output.data].slice(first)]);
+  }
+}
 
-    if (options.json) {
-      let index = 0;
-      await printLine('[');
-      for (const row of shown) await printLine(toJson(row) + (++index < shown.count() ? ',' : ''));
-      await printLine(']');
-    } else {
-      const stream = (await nodeModule('node:stream')).Writable.toWeb(process.stdout) as WritableStream<Uint8Array>;
-      await writeCsv(new DataFrame([...shown.data].flatMap(spread)), stream);
-    }
+function outputFormat(out: string | undefined, json: boolean): OutputFormat {
+  if (/\.(jsonl|ndjson)(\.gz)?$/i.test(out ?? '')) return 'jsonl';
+  const named = formatOf(out ?? '');
+  if (named === 'libsvm') throw new UsageError('--out writes CSV, JSON, Parquet or Arrow, and not LIBSVM');
+  if (json && named && named !== 'json') throw new UsageError(`--json asks for JSON, but --out names ${named}`);
+  return named ?? (json ? 'json' : 'csv');
+}
+
+export const predict: Command<typeof flags> = {
+  summary: "Print a model's predictions for each row, as CSV",
+  takes: ['MODEL', 'DATA...'],
+  flags,
+
+  async run([modelPath, ...paths], options) {
+    const { out, overwrite } = options;
+    const format = outputFormat(out, options.json);
+    if (await requireFree(out, overwrite))
+      await requireOtherThan(out!, [modelPath, ...(await findFiles(paths)).map(String)]);
+    const model = await openSaved(modelPath);
+    if (!(model instanceof Transformer)) throw new ModelFormatError(`${modelPath} holds no fitted model`);
+    const predicting = new Predicting(model, options.keep);
+    // A bar would break into the rows.
+    const quiet = options.quiet || (out === undefined && process.stdout.isTTY);
+    await withDataRun('Predicting', { ...options, quiet }, async (run) => {
+      const write = (rows: Rows): Promise<void> =>
+        writePredictions(rows, out ?? standardOutput(), format, overwrite, run);
+      const outputsFor = (input: DataFrame): Promise<DataFrame> => predicting.outputsFor(input, run);
+      const data = await openData(paths, options, run, predicting.expected);
+      if (data instanceof DataFrame) return write(await outputsFor(data));
+      return data.peek(run, (sample, scan) => {
+        const columns = predicting.columnsIn(sample);
+        return write(
+          scan.derive(
+            () => outputsFor,
+            () => columns,
+          ),
+        );
+      });
+    });
     return undefined;
   },
 };

@@ -1,23 +1,17 @@
 import { FileError } from '../core/errors.js';
-import { checkSeed, param, type ParamTable } from '../core/param.js';
+import { checkSeed, param, type ParamTable, type Values } from '../core/param.js';
 import { nodeModule } from '../core/platform.js';
-import { progressBar } from '../core/progress.js';
-import { BACKENDS } from '../core/run.js';
+import { BACKENDS, Run } from '../core/run.js';
 import { alignColumns, formatCount, formatShort, quoteAll } from '../core/text.js';
 import { writeWhole } from '../core/write-file.js';
-import { badCell, finiteNumbers } from '../columns/access.js';
-import { cellAt, isMissing, rowsWhere } from '../columns/column.js';
-import type { DataFrame } from '../data/frame.js';
-import { CellError, countingRowsOf } from '../columns/row-origins.js';
 import { Pipeline, type PipelineModel, splitAtPredictor } from '../pipeline/pipeline.js';
-import { AFTSurvivalRegressionModel } from '../estimators/regression/aft-survival-regression.js';
 import { StringIndexerModel } from '../features/string-indexer.js';
-import { pointwiseLosses } from '../losses/pointwise.js';
-import type { Summary } from '../summary/summary.js';
-import { type Command, UsageError } from './arguments.js';
-import { dataFlags, readData } from './data-file.js';
-import { printWarning } from './output.js';
-import { estimatorNamed, ESTIMATORS, pipelineFor } from './pipeline-for.js';
+import { type Command, type Result, UsageError } from './arguments.js';
+import { dataFlags, openData, withDataRun } from './data-file.js';
+import { printWarning, requireFree } from './output.js';
+import { type AnyEstimator, columnsFor, estimatorNamed, ESTIMATORS, pipelineFor } from './pipeline-for.js';
+import { score } from './score.js';
+import { type Counted, counted, inMemory, type Table, withGapAdvice, withTable } from './table.js';
 
 const flags = {
   formula: param.string({
@@ -48,8 +42,6 @@ const flags = {
     doc: 'Whether a missing or new category, or for trees a missing number, is an error or is kept. Trees keep by default.',
   }),
   backend: param.choice({ of: BACKENDS, default: 'auto', doc: `One of ${BACKENDS.join(', ')}.` }),
-  threads: param.number({ default: undefined, min: 1, integer: true, doc: 'The most CPU threads.' }),
-  quiet: param.boolean({ default: false, doc: 'Show no progress.' }),
   ...dataFlags,
 };
 
@@ -66,59 +58,100 @@ function paramFlags(name: string): ParamTable {
   );
 }
 
-function configured(name: string, set: Record<string, unknown>): ReturnType<typeof estimatorNamed> {
+function configured(name: string, set: Record<string, unknown>): AnyEstimator {
   const estimator = estimatorNamed(name);
   const own = Object.fromEntries(Object.entries(set).filter(([flag]) => estimator.hasParam(flag)));
   if (name === 'OneVsRest') own.classifier = configured((set.classifier as string) ?? classifier.default, set);
   return estimator.setAnyParams(own);
 }
 
-async function score(pipeline: PipelineModel, data: DataFrame): Promise<Record<string, number>> {
-  const { before, last: model } = splitAtPredictor(pipeline);
-  const frame = await before.transform(data);
-  if (!(model instanceof AFTSurvivalRegressionModel))
-    return (
-      await (model as unknown as { evaluate(frame: DataFrame, options: object): Promise<Summary> }).evaluate(frame, {
-        onWarning: printWarning,
-      })
-    ).figures;
-  const output = await model.transform(frame);
-  const [times, seen, predicted] = [model.getLabelCol(), model.getCensorCol(), model.getPredictionCol()].map((name) =>
-    finiteNumbers(output, name),
-  );
-  const loss = (time: number, row: number): number =>
-    pointwiseLosses.weibull({
-      margin: Math.log(predicted[row]),
-      label: Math.log(time),
-      extra: seen[row],
-      scalar: Math.log(model.scale),
-    }).value;
-  return { meanNegativeLogLikelihood: times.reduce((total, time, row) => total + loss(time, row), 0) / times.length };
+type Flags = Values<typeof flags>;
+
+const isOnnx = (path = ''): boolean => /\.onnx$/i.test(path);
+const formulaOf = ({ formula }: Flags): string => formula ?? 'label ~ .';
+
+async function checkTargets({ out, report, overwrite }: Flags, set: Record<string, unknown>): Promise<void> {
+  const { resolve } = await nodeModule('node:path');
+  if (out && report && resolve(out) === resolve(report)) throw new UsageError('--out and --report name the same file');
+  if (isOnnx(out) && set.contributionsCol)
+    throw new UsageError('ONNX cannot compute --contributionsCol. Leave it out, or save in our format.');
+  await requireFree(out, overwrite);
+  if ((await requireFree(report, overwrite)) && !/\.html?$/i.test(report!))
+    throw new FileError(`${report} is no HTML file, and --overwrite replaces nothing else with a report`);
 }
 
-/** Found out before the fit, so that its time is not lost. */
-async function requireFree(path: string | undefined, overwrite: boolean, mayReplace: RegExp): Promise<void> {
-  const fs = await nodeModule('node:fs/promises');
-  if (path === undefined || !(await fs.stat(path).catch(() => undefined))) return;
-  if (!overwrite) throw new FileError(`${path} already exists. Give --overwrite to replace it.`);
-  if (!mayReplace.test(path))
-    throw new FileError(`${path} is no HTML file, and --overwrite replaces nothing else with a report`);
+async function split(table: Table, columns: string[], flags: Flags): Promise<Record<'training' | 'test', Counted>> {
+  const kept = flags.dropNulls ? await counted(table.rows.dropNulls(columns), table) : table;
+  if (kept.count < table.count)
+    process.stderr.write(`Left out ${formatCount(table.count - kept.count)} rows with missing values\n`);
+  const [rows, heldOut] = kept.rows.randomSplit([1 - flags.holdout, flags.holdout], flags.seed);
+  const test = await counted(heldOut, table);
+  return { training: { rows, count: kept.count - test.count }, test };
 }
 
-/** An error about a missing value points to the file's first in that column, and to the flag for it. */
-function withGapAdvice(error: unknown, all: DataFrame, columns: readonly string[]): unknown {
-  if (!(error instanceof CellError)) return error;
-  const suspects = all.data.has(error.column) ? [error.column] : columns;
-  const name = suspects.find((own) => isMissing(all.require(own), error.row));
-  if (name === undefined) return error;
-  const column = all.require(name);
-  const [row] = rowsWhere(column.length, (at) => isMissing(column, at));
-  return badCell(name, row, cellAt(column, row), 'The value is missing. --dropNulls leaves such rows out.');
+async function writeReport(
+  model: PipelineModel,
+  scored: Counted,
+  table: Table,
+  flags: Flags,
+  names: Record<'data' | 'rows', string>,
+): Promise<void> {
+  // Another seed than the split's, whose draws would come again.
+  const frame = await inMemory(scored, table, BigInt(flags.seed) ^ 1n);
+  const page = await (
+    await import('../plot.js')
+  ).report(model, frame, {
+    title: `${flags.estimator} on ${names.data.replace(/^.*[\\/](?=.)/, '')}`,
+    rows:
+      frame.count() < scored.count ? `of the ${formatCount(scored.count)} ${names.rows}, drawn at random` : names.rows,
+  });
+  await writeWhole(flags.report!, [new TextEncoder().encode(page)], flags.overwrite);
+}
+
+async function trainOn(table: Table, estimator: AnyEstimator, flags: Flags, path: string): Promise<Result> {
+  const { out, report, backend, overwrite } = flags;
+  const { stages, columns } = await pipelineFor(table, formulaOf(flags), estimator, flags.handleInvalid);
+  const { training, test } = await split(table, columns, flags);
+  if (!flags.quiet)
+    process.stderr.write(`Training on ${formatCount(training.count)} rows, with ${formatCount(test.count)} held out\n`);
+  // The warnings wait, so as not to break into the progress bar.
+  const fitting = new Pipeline({ stages }).fit(training.rows, {
+    ...table.options,
+    backend,
+    onWarning() {},
+  });
+  const model = await withGapAdvice(table, columns, fitting);
+  model.fitInfo.warnings.forEach(printWarning);
+  const scored = test.count > 0 ? test : training;
+  const scores = await withGapAdvice(table, columns, score(model, scored.rows, new Run('Scoring', table.options)));
+
+  if (isOnnx(out)) await writeWhole(out!, [(await import('../onnx.js')).toOnnx(model)], overwrite);
+  else if (out !== undefined) await model.save(out, { overwrite });
+  const rows = scored === test ? 'held-out rows' : 'training rows';
+  if (report !== undefined) await writeReport(model, scored, table, flags, { data: path, rows });
+  const heading = `On ${scored === test ? formatCount(test.count) : 'the'} ${rows}`;
+  const lines = alignColumns(Object.entries(scores).map(([name, value]) => [`  ${name}`, formatShort(value)]));
+  const classes = stages.find((stage) => stage instanceof StringIndexerModel)?.labels;
+  const legend = classes ? [`Classes, from 0: ${quoteAll(classes)}`] : [];
+  const saved = [out, report].flatMap((file) => (file === undefined ? [] : `Wrote ${file}`));
+  return {
+    json: {
+      estimator: flags.estimator,
+      trainingRows: training.count,
+      heldOutRows: test.count,
+      [scored === test ? 'heldOut' : 'training']: scores,
+      classes,
+      fitInfo: model.fitInfo,
+      model: out,
+      report,
+    },
+    text: [splitAtPredictor(model).last.description(), ...legend, '', heading, lines, ...saved].join('\n'),
+  };
 }
 
 export const train: Command<typeof flags> = {
   summary: 'Fit a model, and score it on held-out rows',
-  takes: ['DATA'],
+  takes: ['DATA...'],
   flags,
 
   moreFlags(given) {
@@ -129,69 +162,13 @@ export const train: Command<typeof flags> = {
     return { title: `Parameters of ${name}`, flags: { ...inner, ...paramFlags(name) } };
   },
 
-  async run([path], options, set) {
-    const { out, holdout, seed, backend, threads, overwrite } = options;
-    const { resolve } = await nodeModule('node:path');
-    if (out && options.report && resolve(out) === resolve(options.report))
-      throw new UsageError('--out and --report name the same file');
-    const isOnnx = /\.onnx$/i.test(out ?? '');
-    if (isOnnx && set.contributionsCol)
-      throw new UsageError('ONNX cannot compute --contributionsCol. Leave it out, or save in our format.');
-    await requireFree(out, overwrite, /./);
-    await requireFree(options.report, overwrite, /\.html?$/i);
-    const note = (text: string): unknown => options.quiet || process.stderr.write(`${text}\n`);
-    const all = await readData(path, options);
-    const { stages, columns } = await pipelineFor(
-      all,
-      options.formula ?? 'label ~ .',
-      configured(options.estimator!, set),
-      options.handleInvalid,
-    );
-    const frame = options.dropNulls ? all.dropNulls(columns) : all;
-    if (frame.count() < all.count())
-      process.stderr.write(`Left out ${formatCount(all.count() - frame.count())} rows with missing values\n`);
-
-    const [training, test] = frame.randomSplit([1 - holdout, holdout], seed);
-    note(`Training on ${formatCount(training.count())} rows, with ${formatCount(test.count())} held out`);
-    const onRows = <T>(work: Promise<T>): Promise<T> =>
-      countingRowsOf(all, work).catch((error) => Promise.reject(withGapAdvice(error, all, columns)));
-    const onProgress = options.quiet ? undefined : progressBar();
-    // They wait, so as not to break into the progress bar.
-    const model = await onRows(
-      new Pipeline({ stages }).fit(training, { backend, threads, onProgress, onWarning() {} }),
-    );
-    model.fitInfo.warnings.forEach(printWarning);
-    const scored = test.count() > 0 ? test : training;
-    const scores = await onRows(score(model, scored));
-
-    if (isOnnx) await writeWhole(out!, [(await import('../onnx.js')).toOnnx(model)], overwrite);
-    else if (out !== undefined) await model.save(out, { overwrite });
-    if (options.report !== undefined) {
-      const page = await (
-        await import('../plot.js')
-      ).report(model, scored, {
-        title: `${options.estimator} on ${path.replace(/^.*[\\/]/, '')}`,
-        rows: scored === test ? 'held-out rows' : 'training rows',
-      });
-      await writeWhole(options.report, [new TextEncoder().encode(page)], overwrite);
-    }
-    const heading = scored === test ? `On ${formatCount(test.count())} held-out rows` : 'On the training rows';
-    const table = alignColumns(Object.entries(scores).map(([name, value]) => [`  ${name}`, formatShort(value)]));
-    const classes = stages.find((stage) => stage instanceof StringIndexerModel)?.labels;
-    const legend = classes ? [`Classes, from 0: ${quoteAll(classes)}`] : [];
-    const saved = [out, options.report].flatMap((file) => (file === undefined ? [] : `Wrote ${file}`));
-    return {
-      json: {
-        estimator: options.estimator,
-        trainingRows: training.count(),
-        heldOutRows: test.count(),
-        [scored === test ? 'heldOut' : 'training']: scores,
-        classes,
-        fitInfo: model.fitInfo,
-        model: out,
-        report: options.report,
-      },
-      text: [splitAtPredictor(model).last.description(), ...legend, '', heading, table, ...saved].join('\n'),
-    };
+  async run(paths, flags, set) {
+    await checkTargets(flags, set);
+    return withDataRun('Reading', flags, async (run) => {
+      const data = await openData(paths, flags, run);
+      const estimator = configured(flags.estimator!, set);
+      const wanted = (names: readonly string[]): string[] => columnsFor(names, formulaOf(flags), estimator);
+      return withTable(data, wanted, run, (table) => trainOn(table, estimator, flags, paths[0]));
+    });
   },
 };
