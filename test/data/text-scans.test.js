@@ -7,6 +7,7 @@ import { describe, expect, test, vi } from 'vitest';
 import { speltText } from '../../src/columns/spelling.js';
 import { Run } from '../../src/core/run.js';
 import { recordsEnd, Tokenizer } from '../../src/data/io/csv/tokenizer.js';
+import { NumberScanner } from '../../src/data/io/number-scanner.js';
 import { textPool } from '../../src/data/io/text/pass.js';
 import { RowPlaces } from '../../src/data/io/text/row-places.js';
 import { readCsv, readJson, readLibsvm, scan, scanCsv, scanLibsvm, writeCsv, writeLibsvm } from '../../src/index.js';
@@ -264,6 +265,19 @@ test('workers change no row and no error', async () => {
     expect(offer.mock.results.some(({ value }) => value)).toBe(true);
     await expect(read(bytesOf(`${text}bad\n`), { threads: 3 })).rejects.toThrow(`line ${line}:`);
   }
+});
+
+test('a number reads the same in the middle of a piece, where short ones take a quicker way, as at its end', () => {
+  const scanned = (text) => {
+    const scanner = new NumberScanner();
+    const value = scanner.scan(bytesOf(text), 0);
+    return scanner.end === 0
+      ? 'none'
+      : [Object.is(value, -0), value, scanner.end, scanner.isWhole, scanner.format].join();
+  };
+  const text = fc.stringMatching(/^[-+]?0?\d{0,5}(\.\d{0,10})?[eE:/é.]?\d?$/);
+  const property = fc.property(text, (own) => scanned(`${own}\n${'7'.repeat(20)}`) === scanned(`${own}\n`));
+  fc.assert(property, { seed: 21, numRuns: 3000 });
 });
 
 test('the lines of early rows give way when too many are irregular', () => {

@@ -1,5 +1,5 @@
 import { LEADING_ZERO, NEEDS_TEXT, NO_FORMAT, PLUS_SIGN } from '../../columns/spelling.js';
-import { MINUS, PLUS, POINT, ZERO } from './text/bytes.js';
+import { LETTER_E, MINUS, PLUS, POINT, ZERO } from './text/bytes.js';
 
 /** These, and whole numbers up to 2⁵³, are exact in float64, so one multiplication or division rounds correctly. */
 const POWERS = Float64Array.from({ length: 23 }, (_, exponent) => Number(`1e${exponent}`));
@@ -39,6 +39,21 @@ function divideLong(bytes: Uint8Array, start: number, end: number, power: number
   return result === quotient + (correction - doubt) ? result : NaN;
 }
 
+/** A sign, four digits, a point and eight more. */
+const SHORT_BYTES = 14;
+
+/** `word` is four bytes, each less the character 0, with the first lowest. Counts the digits at its start. */
+function countDigits(word: number): number {
+  const others = ((word + 0x76767676) | word) & 0x80808080;
+  return (32 - Math.clz32(~others & (others - 1))) >> 3;
+}
+
+function valueOfDigits(word: number, count: number): number {
+  const digits = word << (32 - 8 * count);
+  const pairs = (Math.imul(digits, 10) + (digits >>> 8)) & 0x00ff00ff;
+  return (Math.imul(pairs, 100) + (pairs >>> 16)) & 0xffff;
+}
+
 /** Reads decimal numbers from bytes, with the same result as `Number`, and mostly without making a string. */
 export class NumberScanner {
   /** The position after the last number. It equals the start when there was none. */
@@ -50,10 +65,49 @@ export class NumberScanner {
   /** In a field, since a large function would return each number in a box of its own. */
   private value = NaN;
 
+  private bytes?: Uint8Array;
+  private view: DataView = new DataView(new ArrayBuffer(0));
+
   /** The bytes must go on after the number, as a line feed sees to. */
   scan(bytes: Uint8Array, start: number): number {
-    this.read(bytes, start);
+    if (bytes !== this.bytes) this.turnTo(bytes);
+    // A long number is mostly followed by another.
+    const mayBeShort = this.format !== NO_FORMAT && start + SHORT_BYTES < bytes.length;
+    if (!mayBeShort || !this.readShort(bytes, start)) this.read(bytes, start);
     return this.value;
+  }
+
+  private turnTo(bytes: Uint8Array): void {
+    this.bytes = bytes;
+    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+  }
+
+  /** A plain number of up to four digits and eight decimals, four at a time, so that few branches depend on it. */
+  private readShort(bytes: Uint8Array, start: number): boolean {
+    const minus = ((bytes[start] ^ MINUS) - 1) >>> 31;
+    let end = start + minus;
+    let word = this.view.getInt32(end, true) ^ 0x30303030;
+    let count = countDigits(word);
+    if (count === 0 || ((word & 255) === 0 && count > 1)) return false;
+    let value = valueOfDigits(word, count);
+    let byte = bytes[(end += count)];
+    let decimals = 0;
+    if (byte === POINT) {
+      end++;
+      do {
+        word = this.view.getInt32(end, true) ^ 0x30303030;
+        count = countDigits(word);
+        if (count === 0) return false;
+        value = value * POWERS[count] + valueOfDigits(word, count);
+        byte = bytes[(end += count)];
+      } while ((decimals += count) < 8 && (byte - ZERO) >>> 0 < 10);
+      value /= POWERS[decimals];
+    }
+    this.end = end;
+    this.isWhole = decimals === 0;
+    this.format = decimals;
+    this.value = value * (1 - 2 * minus);
+    return (byte - ZERO) >>> 0 >= 10 && (byte | 32) !== LETTER_E;
   }
 
   private read(bytes: Uint8Array, start: number): void {
@@ -88,7 +142,7 @@ export class NumberScanner {
       : zeros > 0
         ? NEEDS_TEXT
         : NO_FORMAT;
-    if ((bytes[at] | 32) === 101) {
+    if ((bytes[at] | 32) === LETTER_E) {
       exponent += this.scanExponent(bytes, at + 1);
       // Programs write 1e+5 or 1.0E5, so a bare 1E5 may well be a code.
       if (this.end > at) this.format = hasPoint || bytes[at + 1] < ZERO ? NO_FORMAT : NEEDS_TEXT;

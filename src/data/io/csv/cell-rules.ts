@@ -1,8 +1,9 @@
 import { NEEDS_TEXT } from '../../../columns/spelling.js';
-import { type NumberScanner, parseNumber } from '../number-scanner.js';
+import { NumberScanner, parseNumber } from '../number-scanner.js';
 
 /** The options that say what a cell is, in the form that a parser needs. */
 export interface CellRules {
+  readonly scanner: NumberScanner;
   readonly trim: boolean;
   readonly nulls: readonly Uint8Array[];
   /** Bit n is set if a null has n bytes, counted modulo 32. */
@@ -14,6 +15,7 @@ export interface CellRules {
 export function cellRules(nullValues: readonly string[], trim: boolean): CellRules {
   const nulls = nullValues.map((text) => new TextEncoder().encode(text));
   return {
+    scanner: new NumberScanner(),
     trim,
     nulls,
     nullLengths: nulls.reduce((bits, { length }) => bits | (1 << length), 0),
@@ -22,7 +24,7 @@ export function cellRules(nullValues: readonly string[], trim: boolean): CellRul
 }
 
 /** Whether the value that was just scanned, with its format, says all about its cell. */
-export function isPlainNumber(value: number, scanner: NumberScanner, { nullNumbers }: CellRules): boolean {
+export function isPlainNumber(value: number, { scanner, nullNumbers }: CellRules): boolean {
   const fits = scanner.format !== NEEDS_TEXT && Math.abs(value) < (scanner.isWhole ? 2 ** 53 : Infinity);
   return fits && (nullNumbers.length === 0 || !nullNumbers.includes(value));
 }

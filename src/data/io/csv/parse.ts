@@ -1,5 +1,5 @@
 // One piece of a CSV file, on any thread. A column becomes plain numbers, or else text that may yet be read as something.
-import { NumberScanner, parseNumber } from '../number-scanner.js';
+import { parseNumber } from '../number-scanner.js';
 import { findForeignLine, LF, trimmedEnd, trimmedStart } from '../text/bytes.js';
 import { blockOf, guessCount, type ParsedPiece, type PieceMemory } from '../text/piece.js';
 import {
@@ -39,10 +39,10 @@ export interface ParsedCsv extends ParsedPiece, CellBlock {
 }
 
 const NOT_NUMBERS = -1;
-const scanner = /* @__PURE__ */ new NumberScanner();
 
 /** Reads a span in a column of numbers, and returns its mark: 1 for null, or `SPAN` for a word. */
 function readSpan(bytes: Uint8Array, slot: number, { pairs, values, formats }: CellBlock, rules: CellRules): number {
+  const { scanner } = rules;
   const from = pairs[2 * slot];
   const to = pairs[2 * slot + 1];
   let start = from;
@@ -50,7 +50,7 @@ function readSpan(bytes: Uint8Array, slot: number, { pairs, values, formats }: C
   while (start < end && bytes[start] === 32) start++;
   while (start < end && bytes[end - 1] === 32) end--;
   const value = start < end ? scanner.scan(bytes, start) : NaN;
-  if (scanner.end === end && isPlainNumber(value, scanner, rules)) {
+  if (scanner.end === end && isPlainNumber(value, rules)) {
     values[slot] = value;
     formats[slot] = scanner.format;
     return scanner.isWhole ? WHOLE : FRACTION;

@@ -1,5 +1,4 @@
 // The first step for a piece: deals its cells to their columns, as numbers or as spans of its bytes.
-import { NumberScanner } from '../number-scanner.js';
 import { CR, isVisibleAscii, LF, MAX_RECORD_BYTES, QUOTE, trimmedEnd, trimmedStart } from '../text/bytes.js';
 import { noteLine, type Problem } from '../text/piece.js';
 import { type CellBlock, ESCAPED, FRACTION, NUMBERS, SKIPPED, SPAN, WHOLE } from './cell-block.js';
@@ -26,7 +25,6 @@ export class RowSplitter {
   problem?: Problem;
   /** It keeps the position and the line between records. */
   readonly tokenizer: Tokenizer;
-  private readonly scanner = new NumberScanner();
   /** The delimiter, if it is one byte that no number holds. Cells without quotes then need no tokenizer. */
   private readonly stop: number;
 
@@ -47,7 +45,8 @@ export class RowSplitter {
   }
 
   private splitRecord(): void {
-    const { bytes, scanner, tokenizer, stop, rules } = this;
+    const { bytes, tokenizer, stop, rules } = this;
+    const { scanner } = rules;
     const { kinds } = this.shape;
     const { values, pairs, marks, formats, capacity } = this.cells;
     const { line } = tokenizer;
@@ -63,7 +62,7 @@ export class RowSplitter {
       if (kind === NUMBERS) {
         const value = scanner.scan(bytes, at);
         byte = bytes[scanner.end];
-        if ((byte === stop || byte === LF || byte === CR) && isPlainNumber(value, scanner, rules)) {
+        if ((byte === stop || byte === LF || byte === CR) && isPlainNumber(value, rules)) {
           values[slot] = value;
           formats[slot] = scanner.format;
           marks[slot] = scanner.isWhole ? WHOLE : FRACTION;

@@ -13,6 +13,7 @@ export const MINUS = 45;
 export const POINT = 46;
 export const ZERO = 48;
 export const COLON = 58;
+export const LETTER_E = 101;
 
 /** Node's own search is many times faster than that of a typed array. */
 export function searchable(bytes: Uint8Array): Uint8Array {
