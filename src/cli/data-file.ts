@@ -52,10 +52,10 @@ export async function withDataRun<T>(name: string, flags: DataFlags, work: (run:
   return interruptibly((signal) => work(new Run(name, { ...options, signal, onProgress })));
 }
 
-/** About the bytes of the files once they are unzipped; NaN if one is a pipe, a URL or missing. */
+/** About the bytes of the files once they are unzipped; NaN if one is a pipe or a URL. The reader reports a missing one. */
 async function sizeOf(files: readonly string[]): Promise<number> {
   const sizes = files.map(async (file) => {
-    const size = (await WatchedFile.of(file).catch(() => undefined))?.size ?? NaN;
+    const size = (await WatchedFile.of(file).catch(() => ({ size: 0 }))).size ?? NaN;
     return /\.gz$/i.test(file) ? GZIP_RATIO * size : size;
   });
   return sum(await Promise.all(sizes));
@@ -106,7 +106,9 @@ export async function openData(
   }
   if (!isLarge && !format.isPacked) return read();
   const scan = await format.scan(request);
-  const batches = isLarge ? undefined : await batchesWithin(scan, limit, run);
+  if (isLarge) return scan;
+  // Where a scan is the stricter, the reader has the last word.
+  const batches = await batchesWithin(scan, limit, run).catch(() => (run.throwIfAborted(), []));
   if (!batches) return scan;
   return batches.length > 0 ? run.finish(joinBatches(batches)) : read();
 }

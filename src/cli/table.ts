@@ -12,6 +12,8 @@ import type { Rows } from './data-file.js';
 
 /** Of the budget, for the stored rows. Those beyond go to a temporary file. */
 const STORED_SHARE = 1 / 8;
+/** Stands for a column that has not been seen yet. */
+const LATE = '\0late';
 const [LEAST_DRAWN, MOST_DRAWN] = [1000, 100_000];
 
 export interface Counted {
@@ -28,6 +30,7 @@ export interface Table extends Counted {
   readonly options: RunOptions;
 }
 
+/** `wanted` picks the columns to keep from those of the source. */
 export function withTable<T>(
   data: Rows,
   wanted: (names: readonly string[]) => string[],
@@ -36,15 +39,26 @@ export function withTable<T>(
 ): Promise<T> {
   if (data instanceof DataFrame)
     return use({ rows: data, count: data.count(), names: data.columns, sample: data, options: run.options });
-  return data.peek(run, ({ columns: names }, scan) =>
-    withStored(scan, { columns: wanted(names), memory: run.memory * STORED_SHARE }, run, async (rows, store) => {
+  const storing = data.peek(run, (first, scan) => {
+    const [names, memory] = [first.columns, run.memory * STORED_SHARE];
+    const seen = new Set(names);
+    // A formula's "." also takes a column that only a later file has. CSV files all have the same columns.
+    const takesLate = wanted([...names, LATE]).includes(LATE) && !first.require(names[0]).dialect;
+    const noting = scan.derive(
+      () => (batch) => (batch.columns.forEach((name) => seen.add(name)), batch),
+      (needed) => (takesLate ? undefined : needed),
+    );
+    return withStored(noting, { columns: wanted(names), memory }, run, async (rows, store) => {
       let count = 0;
       await rows.each(run, undefined, (batch) => void (count += batch.count()));
+      if (takesLate && seen.size > names.length) return undefined;
       const options = { ...run.options, memory: run.memory - store.bytesInMemory };
       const sample = await rows.head(LEAST_DRAWN, silently(options));
-      return use({ rows, count, names, sample, options });
-    }),
-  );
+      return { result: await use({ rows, count, names, sample, options }) };
+    });
+  });
+  // By now the scan knows all columns, and its first batch has them too.
+  return storing.then((done) => (done ? done.result : withTable(data, wanted, run, use)));
 }
 
 const silently = (options: RunOptions): RunOptions => ({ ...options, onProgress: undefined });

@@ -33,6 +33,8 @@ mkdirSync(at('parts'));
 for (const part of [0, 1])
   writeFileSync(at(`parts/part-${part}.csv`), lines[0] + lines.slice(200 * part + 1, 200 * part + 201).join(''));
 await writeParquet(rows, at('data.parquet'));
+await writeParquet(DataFrame.from(rows.slice(0, 200)).select('real', 'a'), at('growing/1.parquet'));
+await writeParquet(DataFrame.from(rows.slice(200)).select('real', 'a', 'colour'), at('growing/2.parquet'));
 await writeArrow(rows, at('data.arrow'));
 const entries = rows.map(({ binary, a, b }, i) => `${binary} ${i === 399 ? '0:1 ' : ''}1:${a} 2:${b}\n`);
 writeFileSync(at('zero.libsvm'), entries.join(''));
@@ -64,6 +66,7 @@ test.each([
   "@parts --formula 'real ~ a + gap + colour' --estimator LinearRegression --dropNulls --weightCol time",
   "@parts/*.csv --formula 'real ~ gap + colour + a:colour' --estimator BoostedTreesRegressor --maxIter 3 --patience 0",
   "@data.parquet --formula 'Surv(time, censor) ~ a + b' --estimator AFTSurvivalRegression --holdout 0",
+  "@growing --formula 'real ~ .' --estimator DecisionTreeRegressor --maxDepth 2 --maxBins 400",
   "@data.arrow --formula 'binary ~ a + b' --estimator GeneralizedLinearRegression --family binomial",
   '@zero.libsvm --estimator LogisticRegression --regParam 0.1',
   '@one.libsvm --estimator DecisionTreeClassifier --maxBins 400',

@@ -4,6 +4,8 @@ import {
   ParamGridBuilder,
   RegressionEvaluator,
   RFormula,
+  type FrameInput,
+  scanCsv,
   DataFrame,
   defineStage,
   param,
@@ -148,3 +150,15 @@ defineStage({ type: 'a', inputs: { x: 'string' }, outputs: { y: 'number' }, row:
 light.defineStage({ type: 'a', inputs: { x: 'number?' }, outputs: { y: 'number' }, row: ({ x }) => ({ y: x + 1 }) });
 
 await Promise.all(['a', 'b'].map(light.loadModel));
+
+const metric = new RegressionEvaluator();
+[metric.evaluate(test), metric.evaluate(JSON.parse('[]')), await metric.evaluate(scanCsv('a.csv'))].map((x) =>
+  x.toFixed(),
+);
+metric.evaluate(scanCsv('a.csv'), { memory: 1e8 }).then((x) => x.toFixed());
+(await model.evaluate(scanCsv('a.csv'))).areaUnderROC.toFixed();
+export class Negated extends RegressionEvaluator {
+  override evaluate(rows: FrameInput): number {
+    return -super.evaluate(rows);
+  }
+}
