@@ -22,6 +22,7 @@ export class Runs {
   private packed = 0;
   private packStart = 0;
   private bit = 0;
+  private view: DataView | undefined = undefined;
 
   constructor(
     private readonly bytes: Uint8Array,
@@ -61,16 +62,16 @@ export class Runs {
 
   private unpackBits(target: Int32Array, start: number, end: number): void {
     const { bytes, packStart, width } = this;
-    const mask = -1 >>> (32 - width);
+    const view = (this.view ??= new DataView(bytes.buffer, bytes.byteOffset, bytes.length));
     // Four bytes hold any number of up to 25 bits, wherever it begins.
-    const lastWord = width <= 25 ? bytes.length - 4 : -1;
+    const isWhole = width <= 25 && packStart + ((this.bit + (end - start) * width) >>> 3) + 4 <= bytes.length;
+    const mask = (1 << width) - 1;
     let { bit } = this;
-    for (let i = start; i < end; i++, bit += width) {
-      const at = packStart + (bit >>> 3);
-      target[i] =
-        at <= lastWord
-          ? ((bytes[at] | (bytes[at + 1] << 8) | (bytes[at + 2] << 16) | (bytes[at + 3] << 24)) >>> (bit & 7)) & mask
-          : bitsAt(bytes, packStart, bit, width);
+    if (isWhole) {
+      for (let i = start; i < end; i++, bit += width)
+        target[i] = (view.getInt32(packStart + (bit >>> 3), true) >> (bit & 7)) & mask;
+    } else {
+      for (let i = start; i < end; i++, bit += width) target[i] = bitsAt(bytes, packStart, bit, width);
     }
     this.bit = bit;
     this.packed -= end - start;
