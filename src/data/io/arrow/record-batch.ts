@@ -63,5 +63,7 @@ export async function loadColumns(
     await run.pause();
   }
   const loaded = new Loader(buffers, header, body, dictionaries).visitMany(types as DataType[]);
+  if (loaded.some(({ length }) => length !== header.length))
+    throw new Error("a record batch's columns differ in length");
   return wanted.map((column) => loaded[column] as unknown as Chunk);
 }

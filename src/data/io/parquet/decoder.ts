@@ -45,7 +45,7 @@ interface Bookmark {
 }
 
 const placeAt = ({ file, chunks }: Span, column: number, row: number): string =>
-  `${file.name} ${chunks[column][0].offset} ${row}`;
+  [file.name, file.size, chunks[column][0].offset, chunks[column][0].size, row].join();
 
 function* startLeaves(column: SchemaTree, index: number, spans: readonly Span[]): Steps<Leaf[]> {
   const rows = spans.reduce((total, { start, end }) => total + end - start, 0);

@@ -63,5 +63,8 @@ export function tilesOf(all: Tile, threads: number): Tile[] {
     }));
   if (threads === 1) return [all];
   if (total < LARGE_CHUNK * all.columns.length * all.groups.length) return byGroups(all.columns).flatMap(byColumns);
-  return byColumns(all).flatMap((tile) => (memoryIn(tile) > total / threads ? byGroups(tile.columns) : [tile]));
+  // Copying a column takes about as long as decoding it from Snappy, so then two threads gain nothing.
+  const isQuick = ['SNAPPY', 'UNCOMPRESSED'].includes(all.groups[0]?.chunks[all.columns[0]]?.[0].codec);
+  const most = ((isQuick ? 2 : 1) * total) / threads;
+  return byColumns(all).flatMap((tile) => (memoryIn(tile) > most ? byGroups(tile.columns) : [tile]));
 }
