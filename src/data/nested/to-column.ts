@@ -88,6 +88,7 @@ export function* toColumn(name: string, values: Values): Steps<ColumnData> {
   if ('fields' in values) return (yield* sparkVectors(name, values)) ?? objectColumn(yield* plainCells(values));
   if ('items' in values)
     return (yield* denseVectors(values)) ?? wordLists(values) ?? objectColumn(yield* plainCells(values));
+  if ('values' in values && !('isLong' in values)) return values;
   const { isLong: _, ...column } = values;
   return (column.type === 'object' && scalars(name, column.cells)) || column;
 }

@@ -75,7 +75,7 @@ class Assembler {
     const rows = this.leafUnder(node);
     const values = yield* rows.values.finish(node.path[0], slotsOf(rows, place).nulls);
     const isLong = node.element.type === 'INT64' && annotationOf(node.element) !== 'DECIMAL';
-    return { ...values, isLong } as Values;
+    return isLong ? ({ ...values, isLong } as Values) : values;
   }
 
   private *structs(node: SchemaTree, place: Place): Steps<Structs> {

@@ -1,6 +1,7 @@
 // Reads one leaf of one row group, any number of rows at a time.
 import type { SchemaElement } from 'hyparquet';
 import type { ColumnData } from '../../../columns/column.js';
+import { CELLS_PER_BLOCK } from '../../../core/in-blocks.js';
 import type { Chunk } from './chunk.js';
 import type { LeafValues } from './leaf-values.js';
 import { dictionaryIn, type PageValues, valuesIn } from './page-values.js';
@@ -96,6 +97,6 @@ export class Cursor {
     this.levels = page.levels;
     this.left = page.count;
     this.unread -= page.count;
-    yield;
+    if (page.count >= CELLS_PER_BLOCK) yield;
   }
 }

@@ -48,11 +48,20 @@ function notesIn(texts: ReadonlyMap<string, string | undefined>): Schema['notesO
   return (name) => ({ own: texts.get(`${METADATA_KEY}:${name}`), spark: sparks.get(name) });
 }
 
+/** A logical type that is unknown comes as it was stored, and may have a bigint. Looking for one is slow. */
+function keyOf(description: unknown): string {
+  try {
+    return JSON.stringify(description);
+  } catch {
+    return JSON.stringify(description, (_, value) => (typeof value === 'bigint' ? `${value}` : value));
+  }
+}
+
 function schemaOf(metadata: FileMetaData, previous: Schema | undefined): Schema {
   const notes = (metadata.key_value_metadata ?? []).filter(
     ({ key }) => key === SPARK_SCHEMA_KEY || key.startsWith(METADATA_KEY),
   );
-  const key = JSON.stringify([metadata.schema, notes], (_, value) => (typeof value === 'bigint' ? `${value}` : value));
+  const key = keyOf([metadata.schema, notes]);
   if (key === previous?.key) return previous;
   const [columns, names] = [parquetSchema(metadata).children, new Set<string>()];
   for (const { element } of columns) {

@@ -6,6 +6,8 @@ import { memoryOf, type RowGroup, type Schema } from './footer.js';
 export const TASK_BYTES: number = 2 ** 23;
 /** Smaller chunks are read together with their neighbours in the file. */
 const LARGE_CHUNK = 2 ** 17;
+/** What a task holds for each column outlives no garbage collection if there are only this many. */
+const MOST_COLUMNS = 256;
 
 export interface Rows {
   readonly group: RowGroup;
@@ -61,7 +63,7 @@ export function tilesOf(all: Tile, threads: number): Tile[] {
       columns: own,
       groups,
     }));
-  if (threads === 1) return [all];
+  if (threads === 1) return cut(all.columns, () => 1, MOST_COLUMNS).map((columns) => ({ ...all, columns }));
   if (total < LARGE_CHUNK * all.columns.length * all.groups.length) return byGroups(all.columns).flatMap(byColumns);
   // Copying a column takes about as long as decoding it from Snappy, so then two threads gain nothing.
   const isQuick = ['SNAPPY', 'UNCOMPRESSED'].includes(all.groups[0]?.chunks[all.columns[0]]?.[0].codec);
