@@ -16,9 +16,16 @@ const KEEP_MILLISECONDS = 5000;
 /** One to work on and one to go on with, so that a worker need not wait for the calling thread. */
 const REQUESTS_EACH = 2;
 
+/** At a thread's first transfer, V8 drops its compiled code for typed arrays. Better before a job's is compiled. */
+function transferOnce(): void {
+  const buffer = new ArrayBuffer(1);
+  structuredClone(buffer, { transfer: [buffer] });
+}
+
 /** A worker's `serve`. An error loses its class on the way, so `answer` returns a fault of the data in its reply. */
 export function serving<Request, Reply extends Parcel>(answer: (request: Request) => Reply) {
   return (send: Send<Reply>): ((request: Request) => void) => {
+    transferOnce();
     send('ready');
     return (request) => {
       try {
@@ -52,6 +59,7 @@ export class WorkerPool<Request extends Parcel, Reply extends Parcel> {
 
   /** Starts those of the first `count` that do not run. Where a page or a sandbox forbids workers, none gets ready. */
   async hire(count: number): Promise<void> {
+    if (this.members.length < count) transferOnce();
     const start = await threadStarter();
     while (this.members.length < count) this.members.push(this.startMember(start));
     this.keep();

@@ -33,7 +33,7 @@ async function collect(files: CsvFiles, pass: Pass, { maxRows = Infinity }: CsvO
     for (const [j, cells] of cellsOf(parsed)) {
       if (!builders.has(names[j])) builders.set(names[j], new ColumnBuilder());
       builders.get(names[j])!.add(cells, firstRow, growth);
-      if (cells.texts) await pass.run.pause();
+      await pass.run.pause();
     }
   }
   return isStale ? undefined : { builders, rows };

@@ -13,7 +13,7 @@ import { checkLibsvmOptions, IndexRange, libsvmFile, type LibsvmOptions, LibsvmR
 /** Looks at the first and the last index of each line. */
 async function findRange(pass: Pass): Promise<IndexRange> {
   const [range, open] = [new IndexRange(), async ({ source }: PieceCutter) => libsvmFile(source, 0, true)];
-  const pieces = parsePieces<OpenFile, ParsedLibsvm>({ ...pass, pieceBytes: SAMPLE_BYTES }, { open });
+  const pieces = parsePieces<OpenFile, ParsedLibsvm>({ ...pass, pieceBytes: () => SAMPLE_BYTES }, { open });
   for await (const piece of pieces) range.add(piece);
   return range;
 }

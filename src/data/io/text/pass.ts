@@ -17,7 +17,8 @@ export type ReadOptions = Pick<RunOptions, 'threads' | 'signal' | 'onWarning'>;
 
 /** What a file's start shows of its layout, types and encoding. */
 export const SAMPLE_BYTES: number = 2 ** 20;
-const READER_PIECE_BYTES = 2 ** 20;
+/** A reader's first pieces are smaller, since the parser is slow until it has been compiled. */
+const [FIRST_PIECE_BYTES, READER_PIECE_BYTES] = [2 ** 15, 2 ** 20];
 /** Less is parsed before a worker has started. */
 const BYTES_PER_WORKER = 2 ** 21;
 
@@ -27,7 +28,8 @@ export interface Pass {
   readonly run: Run;
   readonly files: readonly Pick<WatchedFile, 'source' | 'watch'>[];
   readonly totalBytes: number | undefined;
-  readonly pieceBytes: number;
+  /** The size of the piece after this many. */
+  pieceBytes(pieces: number): number;
   readonly mostWorkers: number;
   readonly places: RowPlaces;
   warn(message: string): void;
@@ -45,7 +47,7 @@ export async function readerPass(sources: readonly Source[], run: Run): Promise<
     run,
     files: sources.map((source) => ({ source, watch: (read) => read(source) as AsyncGenerator<never> })),
     totalBytes: Number.isNaN(total) ? undefined : total,
-    pieceBytes: READER_PIECE_BYTES,
+    pieceBytes: (pieces) => Math.min(READER_PIECE_BYTES, FIRST_PIECE_BYTES * 2 ** (pieces >> 1)),
     mostWorkers: await workersFor(run.options.threads),
     places: new RowPlaces(),
     warn: (message) => run.warn(message),
@@ -93,9 +95,8 @@ export async function* parsePieces<File extends OpenFile, Parsed extends ParsedP
     const cutter = new PieceCutter(source, format.encodingOf?.(source));
     try {
       const file = await format.open(cutter);
-      const size = Math.max(pieceBytes, file?.leastPieceBytes ?? 0);
       for (let isFirst = true, isLast = !file; !isLast; isFirst = false) {
-        const spare = spares.pop();
+        const [size, spare] = [Math.max(pieceBytes(pieces), file!.leastPieceBytes ?? 0), spares.pop()];
         const cut = await cutter.peek(size, file!.recordsEnd, spare?.bytes.buffer);
         const [{ bytes }, block] = [cut, spare?.block ?? new ArrayBuffer(0)];
         cutter.drop(bytes.length);

@@ -39,7 +39,7 @@ export function scanText(
         run,
         files,
         totalBytes,
-        pieceBytes: Math.ceil(batchBytes / GROWTH),
+        pieceBytes: () => Math.ceil(batchBytes / GROWTH),
         mostWorkers: Math.min(affordable, await workersFor(run.options.threads ?? threads)),
         places,
         warn: (message) => (onWarning ? own : run).warn(message),
