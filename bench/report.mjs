@@ -30,8 +30,15 @@ export const median = (values) => values.toSorted((a, b) => a - b)[values.length
 /** The time of each iteration of a fit but the first. Nearly every one is one evaluation, with the solver's own work. */
 export async function iterationTimes(estimator, frame, options) {
   const stamps = [];
-  const model = await estimator.fit(frame, { ...options, onProgress: () => stamps.push(performance.now()) });
-  return { model, times: stamps.slice(1).map((stamp, i) => stamp - stamps[i]) };
+  let bytes;
+  // A scan also reports between iterations.
+  function onProgress({ iteration, totalBytes }) {
+    if (iteration <= stamps.length) return;
+    stamps.push(performance.now());
+    bytes = totalBytes;
+  }
+  const model = await estimator.fit(frame, { ...options, onProgress });
+  return { model, bytes, times: stamps.slice(1).map((stamp, i) => stamp - stamps[i]) };
 }
 
 /** The least time of a few runs, in milliseconds. */

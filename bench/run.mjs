@@ -105,6 +105,7 @@ const MEASUREMENTS = [
     'parquet',
     'path',
     'updates',
+    'scans',
     'serving',
     'cluster',
   ].map((name) => ({ name })),

@@ -2,6 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import * as ml from '../../src/index.js';
+import { inBatches } from '../support/batches.js';
 import { expectClose, flatten } from '../support/close.js';
 import { draw, makeColumns } from '../support/data.js';
 import { adapted, ESTIMATORS } from '../support/estimators.js';
@@ -173,7 +174,6 @@ describe.runIf(onStandIn)('on the stand-in', () => {
   });
 
   test.each([
-    ['cuMemAlloc_v2', 2, /too little memory/],
     ['cuLaunchKernel', 701, /failed in the kernel \w+ with CUDA_ERROR_LAUNCH_OUT_OF_RESOURCES/],
     ['cuMemcpyHtoD_v2', 1, /failed in cuMemcpyHtoD/],
     ['cuMemcpyDtoH_v2', 1, /failed in cuMemcpyDtoH/],
@@ -189,6 +189,36 @@ describe.runIf(onStandIn)('on the stand-in', () => {
       expect(await counter('liveBytes')).toBe(0);
     }
     expect(skipped).toBeGreaterThan(3);
+  });
+
+  test('whichever allocation fails, the fit goes on in pages and nothing leaks', async () => {
+    const [small, estimator] = [makeColumns({ sparse: true }), logistic.copy({ maxIter: 1 })];
+    const { coefficients } = await estimator.fit(small, cuda);
+    let skipped = 0;
+    for (let model; model?.fitInfo.warnings.some((text) => text.includes('uploaded again')) ?? true; skipped++) {
+      setStandIn(`fail=cuMemAlloc_v2:${skipped}:2`);
+      model = await estimator.fit(small, cuda);
+      expectClose(model.coefficients, coefficients, 1e-12);
+      expect(await counter('liveBytes')).toBe(0);
+    }
+    expect(skipped).toBeGreaterThan(3);
+  });
+
+  test.each([false, true])('a GPU that is smaller than the rows takes them in pages, with sparse %s', async (sparse) => {
+    await warmUp();
+    const large = makeColumns({ rows: 4000, cols: 20, sparse });
+    const { coefficients } = await logistic.fit(large, { backend: 'cpu' });
+    const uploads = [];
+    for (const room of [3e9, 5e5]) {
+      setStandIn(`memory=${room}`);
+      const fit = async (rows, memory) =>
+        expectClose((await logistic.fit(rows, { ...cuda, memory })).coefficients, coefficients, 1e-10);
+      await fit(large);
+      uploads.push(await growthOf('bytesUp', () => fit(inBatches(large, { most: 500 }), 2e5)));
+      expect(await counter('liveBytes')).toBe(0);
+    }
+    // With room for all pages, each is uploaded once.
+    expect(uploads[1]).toBeGreaterThan(1.5 * uploads[0]);
   });
 
   test('with too little memory a named backend says how much, and auto finishes on the CPU', async () => {

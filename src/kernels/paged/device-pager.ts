@@ -22,6 +22,8 @@ interface Request {
 
 /** After a refusal, this share of the kept pages makes room for the others. */
 const EVICTED_SHARE = 1 / 8;
+/** A device that cannot take this many values has no room to work in. */
+const LEAST_PIECE = 2 ** 12;
 
 export class DevicePager implements Pager<Page> {
   readonly layout: SumsLayout;
@@ -94,14 +96,12 @@ export class DevicePager implements Pager<Page> {
       try {
         return await (held ? sumHeld(request, held, part.block, part) : this.sumPage(request, part, rows!));
       } catch (error) {
-        if (
-          !(error instanceof DeviceMemoryError) ||
-          (this.kept.size === 0 && this.most <= rows!.values.length / rows!.numRows)
-        )
-          throw error;
+        if (!(error instanceof DeviceMemoryError)) throw error;
+        const size = rows ? Math.min(this.most, rows.values.length + rows.numRows) : Infinity;
+        if (this.kept.size === 0 && size <= LEAST_PIECE) throw error;
         this.isFull = true;
         if (this.kept.size > 0) this.evict(Math.ceil(this.kept.size * EVICTED_SHARE));
-        else this.most = Math.min(this.most, rows!.values.length + rows!.numRows) / 2;
+        else this.most = size / 2;
       }
     }
   }
