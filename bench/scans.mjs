@@ -10,7 +10,7 @@ import { toFrames } from './frames.mjs';
 import { bestOf, iterationTimes, median } from './report.mjs';
 import { workloadNamed } from './workloads.mjs';
 
-const RUNS = 3;
+const [RUNS, MEMORY] = [3, 1e8];
 const scale = Number(process.argv[3]);
 const folder = mkdtempSync(join(tmpdir(), 'orthant-bench-'));
 const results = [];
@@ -44,10 +44,11 @@ async function spilledPass(name, rows) {
   });
   const steps = estimator.copy({ maxIter: 20, tol: 0 });
   const inMemory = median((await iterationTimes(steps, frame)).times);
-  const { times, bytes } = await iterationTimes(steps, batches, { memory: 1e8 });
-  const read = await bareRead(bytes);
+  const { times, bytes } = await iterationTimes(steps, batches, { memory: MEMORY });
+  // At most the budget stays in memory.
+  const read = await bareRead(bytes - MEMORY);
   const [peerName, peer] = read > inMemory ? ['a bare read', read] : ['in memory', inMemory];
-  const what = `${name}, a pass over ${Math.round(bytes / 1e6)} MB of spilled rows`;
+  const what = `${name}, a pass over ${Math.round(bytes / 1e6)} MB in ${MEMORY / 1e6} MB`;
   results.push({ what, ours: median(times), peerName, peer, target: 1.3 });
 }
 

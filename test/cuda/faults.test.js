@@ -60,10 +60,14 @@ test.each([
   ['cuDevicePrimaryCtxRetain:0:2', /too little free memory/],
   ['cuDevicePrimaryCtxRetain:0:46', /reserved by another program/],
   ['cuModuleLoadData:0:218', /cuModuleLoadData with CUDA_ERROR_INVALID_PTX/],
-  ['cuMemAlloc_v2:3:2', /too little memory/],
 ])('after a start that failed with %s, the next fit starts again', (fault, message) => {
   const outcomes = evaluate('[await named(), await named()]', `fail=${fault}`);
   expect([...outcomes]).toMatchObject([failure(message), { backend: 'cuda' }]);
+});
+
+test('a start that ran out of memory is made again, in the same fit', () => {
+  const outcomes = evaluate('[await named(), await named()]', 'fail=cuMemAlloc_v2:3:2');
+  expect([...outcomes]).toMatchObject([{ backend: 'cuda' }, { backend: 'cuda', warnings: [] }]);
 });
 
 test('after a kernel has spoilt the context, a named backend rejects and auto finishes on the CPU', () => {

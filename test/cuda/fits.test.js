@@ -214,7 +214,7 @@ describe.runIf(onStandIn)('on the stand-in', () => {
       const fit = async (rows, memory) =>
         expectClose((await logistic.fit(rows, { ...cuda, memory })).coefficients, coefficients, 1e-10);
       await fit(large);
-      uploads.push(await growthOf('bytesUp', () => fit(inBatches(large, { most: 500 }), 2e5)));
+      uploads.push(await growthOf('uploadedBytes', () => fit(inBatches(large, { most: 500 }), 2e5)));
       expect(await counter('liveBytes')).toBe(0);
     }
     // With room for all pages, each is uploaded once.
