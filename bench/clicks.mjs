@@ -24,7 +24,7 @@ export function writeClicks(path, bytes) {
     const codes = FIELDS.map((size, j) => Math.imul(Math.floor(size ** uniform()) + (j << 25), 0x9e3779b1) >>> 0);
     const score = codes.reduce((total, code) => total + 0.4 * Math.sin(code), (counts[1] - counts[2]) / 100 - 1.5);
     const label = Number(uniform() < 1 / (1 + Math.exp(-score)));
-    return `${label},${counts},${codes.map((code) => code.toString(16).padStart(8, "0"))}\n`;
+    return `${label},${counts},${codes.map((code) => code.toString(16).padStart(8, '0'))}\n`;
   }
   const file = openSync(path, 'w');
   let rows = 0;

@@ -55,10 +55,20 @@ async function spilledPass(name, rows) {
 try {
   const [csv, parquet] = [join(folder, 'clicks.csv'), join(folder, 'dense.parquet')];
   writeClicks(csv, 1e8 * scale);
-  await withinBudget('CSV clicks', clickPipeline(), () => readCsv(csv), () => scanCsv(csv));
+  await withinBudget(
+    'CSV clicks',
+    clickPipeline(),
+    () => readCsv(csv),
+    () => scanCsv(csv),
+  );
   const [dense, estimator] = trainingFrame('logistic-dense', 500_000);
   await writeParquet(dense, parquet);
-  await withinBudget('Parquet vectors', estimator, () => readParquet(parquet), () => scanParquet(parquet));
+  await withinBudget(
+    'Parquet vectors',
+    estimator,
+    () => readParquet(parquet),
+    () => scanParquet(parquet),
+  );
   await spilledPass('logistic-dense', 1e6);
   await spilledPass('logistic-sparse', 4e6);
 } finally {

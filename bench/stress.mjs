@@ -10,6 +10,11 @@ const measurements = [
   ...run('stress/failures.mjs', [], ['--wasm-max-mem-pages=4096']),
 ];
 if (!process.argv.includes('--quick'))
-  measurements.push(...run('growth.mjs', ['cpu', 1]), ...run('stress/huge.mjs'), ...run('stress/huge-bins.mjs'), ...run('stress/click-log.mjs', [2e8, 'spark']));
+  measurements.push(
+    ...run('growth.mjs', ['cpu', 1]),
+    ...run('stress/huge.mjs'),
+    ...run('stress/huge-bins.mjs'),
+    ...run('stress/click-log.mjs', [2e8, 'spark']),
+  );
 printMeasurements(measurements);
 process.exitCode = Number(!measurements.every(isMet));

@@ -14,7 +14,9 @@ try {
   const ours = runForJson(process.execPath, [benchFile('stress/click-fit.mjs'), path, memory]);
   assert.equal(ours.rows, rows);
   const allowed = memory / 1e6 + 250;
-  const results = [{ what: `${what}, peak memory`, ours: ours.peak, peerName: 'allowed', peer: allowed, target: 1, unit: 'MB' }];
+  const results = [
+    { what: `${what}, peak memory`, ours: ours.peak, peerName: 'allowed', peer: allowed, target: 1, unit: 'MB' },
+  ];
   if (peer) {
     const { time, objective } = runPython('click_log.py', [path, JSON.stringify(CLICK_PARAMS)]);
     assert.ok(Math.abs(ours.objective / objective - 1) < 1e-6, `the objectives are ${ours.objective} and ${objective}`);

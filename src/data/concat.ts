@@ -2,7 +2,7 @@ import type { Words } from '../columns/words.js';
 import { CELLS_PER_BLOCK, inBlocks, joinInBlocks } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
 import { joinBytes } from '../core/source.js';
-import { denseRows, type Rows, SparseRowsBuilder } from '../linalg/rows.js';
+import { denseRows, type Rows, sliceRows, type SparseRows, sparseRows, toSparseRows } from '../linalg/rows.js';
 import {
   type BoxedColumn,
   cellAt,
@@ -27,21 +27,40 @@ export function* stackRows(parts: readonly Rows[], numRows: number): Steps<Rows>
   const values = parts.map((part) => part.values);
   if (parts.every((part) => part.layout === 'dense'))
     return denseRows(numRows, numCols, yield* joinInBlocks(Float64Array, values));
-  const builder = new SparseRowsBuilder(
-    numRows,
-    parts.reduce((total, part) => total + (part.layout === 'sparse' ? part.values.length : 0), 1),
-  );
+  const sparse: SparseRows[] = [];
   for (const part of parts) {
-    const add = (start: number, end: number): void => {
-      for (let row = start; row < end; row++) {
-        builder.addRow(part, row);
-        builder.endRow();
-      }
-    };
-    yield* inBlocks(part.numRows, add, CELLS_PER_BLOCK);
+    for (
+      let start = 0, step = part.layout === 'sparse' ? numRows : CELLS_PER_BLOCK;
+      start < part.numRows;
+      start += step
+    ) {
+      sparse.push(
+        part.layout === 'sparse' ? part : toSparseRows(sliceRows(part, start, Math.min(part.numRows, start + step))),
+      );
+      yield;
+    }
+  }
+  const joined = yield* joinInBlocks(
+    Float64Array,
+    sparse.map((part) => part.values),
+  );
+  const indices = yield* joinInBlocks(
+    Int32Array,
+    sparse.map((part) => part.indices),
+  );
+  return sparseRows(numCols, yield* joinStarts(sparse, numRows), indices, joined);
+}
+
+/** Where each row begins, once the parts' entries lie one after another. */
+function* joinStarts(parts: readonly { readonly starts: Uint32Array }[], numRows: number): Steps<Uint32Array> {
+  const joined = new Uint32Array(numRows + 1);
+  let row = 0;
+  for (const { starts } of parts) {
+    const before = joined[row];
+    for (let i = 1; i < starts.length; i++) joined[++row] = before + starts[i];
     yield;
   }
-  return builder.finish(numCols);
+  return joined;
 }
 
 function* joinStrings(
@@ -72,13 +91,7 @@ function* joinStrings(
 }
 
 function* joinWords(parts: readonly Words[], length: number): Steps<Words> {
-  const starts = new Uint32Array(length + 1);
-  let row = 0;
-  for (const part of parts) {
-    const before = starts[row];
-    for (let i = 1; i < part.starts.length; i++) starts[++row] = before + part.starts[i];
-    yield;
-  }
+  const starts = yield* joinStarts(parts, length);
   const items = parts.map(({ codes, dictionary }) => ({ length: codes.length, codes, dictionary }));
   return { starts, ...(yield* joinStrings(items, starts[length])) };
 }

@@ -19,12 +19,12 @@ export interface Pages {
   reorder?(order: Uint32Array): Promise<Rows>;
 }
 
-const [LEAST_PAGE_BYTES, MOST_PAGE_BYTES] = [2 ** 12, 2 ** 24];
-/** Several pages are on their way at once. */
-const PAGE_SHARE = 1 / 24;
+const [LEAST_PAGE_BYTES, MOST_PAGE_BYTES] = [2 ** 12, 2 ** 25];
+/** While rows are laid out, several copies of a page are on their way. */
+export const PAGES_IN_USE = 8;
 
 export function pageBytes(memory: number): number {
-  return Math.min(MOST_PAGE_BYTES, Math.max(LEAST_PAGE_BYTES, memory * PAGE_SHARE));
+  return Math.min(MOST_PAGE_BYTES, Math.max(LEAST_PAGE_BYTES, memory / PAGES_IN_USE));
 }
 
 const registered = new WeakMap<Rows, Pages>();

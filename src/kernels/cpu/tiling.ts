@@ -69,8 +69,8 @@ function cutColumns(rows: SparseRows, { start, end }: RowRange, count: number, l
   return Uint32Array.from(cuts);
 }
 
-function cutBands(rows: SparseRows, range: RowRange, width: number): Omit<Tiling, 'fields'> {
-  const count = shareCount(workOf(rows, range, width));
+function cutBands(rows: SparseRows, range: RowRange, width: number, most: number): Omit<Tiling, 'fields'> {
+  const count = Math.min(most, shareCount(workOf(rows, range, width)));
   const cached = Math.min(Math.max(Math.floor(BAND_NUMBERS / width), SHORTEST_BAND), USUAL_BAND);
   const rowBands = cutRows(rows, range, count, cached);
   const affordable = (rows.starts[range.end] - rows.starts[range.start]) / rowBands.length / TILE_ENTRIES;
@@ -85,9 +85,10 @@ export async function fillTiles(
   shift: Float64Array | undefined,
   width: number,
   run: Run,
+  mostShares = Infinity,
 ): Promise<Shard> {
   const { arena, start, end } = plain;
-  const { rowBands, columnBands } = cutBands(rows, plain, width);
+  const { rowBands, columnBands } = cutBands(rows, plain, width, mostShares);
   const [numRowBands, numColumnBands] = [rowBands.length - 1, columnBands.length - 1];
   const stored = async (values: Float64Array | Uint32Array, address: number): Promise<number> => (
     await run.finish(arena.copyIn(address, values)),

@@ -3,7 +3,7 @@
 import type { Run } from '../../core/run.js';
 import { type SpillFile, spillFile } from '../../core/spill-file.js';
 import { sum } from '../../linalg/arrays.js';
-import { loadInTurn, pageBytes } from '../../linalg/paged-rows.js';
+import { loadInTurn, pageBytes, PAGES_IN_USE } from '../../linalg/paged-rows.js';
 import { denseRows, type Rows, sliceRows, sparseRows } from '../../linalg/rows.js';
 import type { Job, Targets } from '../backend.js';
 import { planBlocks, type RowRange } from '../blocks.js';
@@ -20,8 +20,6 @@ import type { Pager, PageRunner, PageSource } from './pager.js';
 
 /** Leaves the rest of an arena's 4 GiB to the windows, the weights and the partial sums. */
 const MOST_KEPT_BYTES = 2.5 * 2 ** 30;
-/** The windows, and the pages on their way while images are drawn. */
-const WORKING_PAGES = 8;
 const TARGETS = ['labels', 'weights', 'extra'] as const satisfies (keyof Targets)[];
 
 /** It is at an `address` in the arena, or at a `position` in the file. */
@@ -58,7 +56,7 @@ class CpuPager implements Pager<Block> {
   /** The kept pages are spread evenly, so that the disk has work during each of them. */
   async fill(scratch: Arena, run: Run): Promise<void> {
     const [{ arena, source, job }, bytes] = [this, pageBytes(this.source.memory)];
-    const spare = source.memory - WORKING_PAGES * bytes - solverBytes(source.shift.length * job.width);
+    const spare = source.memory - PAGES_IN_USE * bytes - solverBytes(source.shift.length * job.width);
     const [room, numRows] = [Math.min(MOST_KEPT_BYTES, spare), source.list.at(-1)!.end];
     const onBytes = run.beginPass();
     let [kept, drawn] = [0, 0];

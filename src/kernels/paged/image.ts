@@ -6,6 +6,9 @@ import type { Arena } from '../cpu/arena.js';
 import { chooseLayout, createShard, type Shard } from '../cpu/shard.js';
 import { fillTiles, suitsTiles, type Tiling } from '../cpu/tiling.js';
 
+/** A page has few rows. In many bands, each would fetch all the weights for a few entries. */
+const MOST_SHARES = 4;
+
 export interface Image {
   readonly byteLength: number;
   readonly numRows: number;
@@ -39,7 +42,8 @@ export async function drawImage(
   const layout = isShifted ? rows.layout : await run.finish(chooseLayout(rows));
   scratch.freeAll();
   let shard = createShard(scratch, rows, layout, { start: 0, end: numRows });
-  if (suitsTiles(rows, job)) shard = await fillTiles(shard, rows, isShifted ? shift : undefined, job.width, run);
+  if (suitsTiles(rows, job))
+    shard = await fillTiles(shard, rows, isShifted ? shift : undefined, job.width, run, MOST_SHARES);
   else {
     await run.finish(shard.copyIn(shard));
     if (isShifted) subtractShift(rows, shift, scratch.float64(shard.fields[2], rows.values.length));
