@@ -73,6 +73,8 @@ export class ColumnPlan implements Plan {
   private readonly skipped = new Map<string, string>();
   /** After a stage of the user's own, anything may be there. */
   isKnown = true;
+  /** Set by a stage that cannot list all the columns that it reads. */
+  readsAll = false;
 
   constructor(frame: { readonly data: ReadonlyMap<string, ColumnData> }) {
     this.columns = new Map(frame.data);
@@ -93,11 +95,11 @@ export class ColumnPlan implements Plan {
 
   /** Whether a stage may read the column. */
   reads(name: string): boolean {
-    return !this.isKnown || this.read.has(name);
+    return !this.isKnown || this.readsAll || this.read.has(name);
   }
 
   readsAsNumbers(name: string): boolean {
-    return this.isKnown && this.needed.has(name) && !this.spelt.has(name);
+    return this.isKnown && !this.readsAll && this.needed.has(name) && !this.spelt.has(name);
   }
 
   has(name: string): boolean {

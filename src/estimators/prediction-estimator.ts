@@ -8,7 +8,7 @@ import type { Model } from '../framework/stage.js';
 import { SummarizedModel } from './summarized-model.js';
 
 /** The parameters that name a column of numbers to read, and those that name an output. */
-const NUMERIC_INPUTS = ['labelCol', 'weightCol', 'offsetCol', 'censorCol', 'validationIndicatorCol'];
+export const NUMERIC_INPUTS = ['labelCol', 'weightCol', 'offsetCol', 'censorCol', 'validationIndicatorCol'];
 export const OUTPUT_COLUMNS = {
   rawPredictionCol: 'vector',
   probabilityCol: 'vector',

@@ -6,6 +6,8 @@ import { checkedRow, featureGroupsOf, type ModelOperation } from '../definitions
 import { byName, type ExplainOptions, type Explanation } from '../definitions/models/explanation.js';
 import type { predictorParams } from '../definitions/models/params.js';
 import { DefinedModel } from '../framework/defined.js';
+import type { WithOptimizer, WithSums } from '../definitions/models/update-state.js';
+import type { SavedStage } from '../formats/saved-stage.js';
 import { applyToFrame } from '../framework/frame-block.js';
 import { finishOnThreads } from '../kernels/host/on-threads.js';
 import { withFeatures } from '../kernels/placement.js';
@@ -102,6 +104,13 @@ export abstract class PredictionModel<
 
   /** @internal `scores` are those of all rows, if they were computed elsewhere. */
   protected addOutputs(frame: DataFrame, scores?: Float64Array): Steps<DataFrame> {
-    return applyToFrame(this, frame, (block) => this.preparedOperation.apply(block, scores));
+    const { preparedOperation } = this;
+    // Workers get a copy, and need not what only updates read.
+    const toSaved = (): SavedStage => {
+      const saved = this.toSaved();
+      const { optimizer: _, sums: __, ...state } = saved.state as WithOptimizer & WithSums;
+      return { ...saved, state };
+    };
+    return applyToFrame({ preparedOperation, toSaved }, frame, (block) => preparedOperation.apply(block, scores));
   }
 }

@@ -285,6 +285,14 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
     return frame;
   }
 
+  /** @internal A stage that treats its training rows apart must see the whole scan, and not each batch alone. */
+  override async transformTraining(input: AnyFrame | Scan, options: RunOptions): Promise<AnyFrame> {
+    if (!(input instanceof Scan)) return super.transformTraining(input, options);
+    for (const [i, stage] of this.state.stages.entries())
+      input = await transformAny(stage, input, options, this.wasFitted[i] === true);
+    return input as never;
+  }
+
   /** @internal */
   protected async apply(input: DataFrame, run: Run, isTraining = false): Promise<DataFrame> {
     let frame = typedAsInTraining(input, this.state.inputs, (message) => run.warn(message));

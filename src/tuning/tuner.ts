@@ -5,10 +5,10 @@ import type { Options } from '../core/param.js';
 import type { RemoteFrame } from '../core/remote.js';
 import type { Run, RunOptions, Steps } from '../core/run.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
-import type { Scan } from '../data/scan/scan.js';
+import { Scan } from '../data/scan/scan.js';
 import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
 import type { SavedStage } from '../formats/saved-stage.js';
-import { BuiltInEstimator, BuiltInModel, transformAny } from '../framework/built-in.js';
+import { type AnyFrame, BuiltInEstimator, BuiltInModel, transformAny } from '../framework/built-in.js';
 import { copyStages, type Model, type Transformer } from '../framework/stage.js';
 import { evaluateThrough, explainThrough, type SummaryOf } from '../pipeline/pipeline.js';
 import { planStages } from '../pipeline/stages.js';
@@ -26,6 +26,8 @@ export abstract class Tuner<M extends Model, Table extends typeof tunerParams> e
   override planColumns(plan: ColumnPlan): void {
     const params = this.params as TunerParams;
     planStages(plan, [candidateAt(params, gridOf(params)[0])]);
+    // The other points, the folds and the evaluator may read other columns.
+    plan.readsAll = true;
     plan.warnIfFeature((params as { foldCol?: string }).foldCol, 'foldCol');
     plan.warnIfFeature(params.evaluator!.anyParams.weightCol, 'weightCol');
   }
@@ -104,6 +106,12 @@ export abstract class TunedModel<M extends Transformer, Table extends typeof tun
   /** @internal */
   override toSaved(): SavedStage {
     return withSavedGrid(super.toSaved(), this.params as TunerParams);
+  }
+
+  /** @internal */
+  override transformTraining(input: AnyFrame | Scan, options: RunOptions): Promise<AnyFrame> {
+    if (!(input instanceof Scan)) return super.transformTraining(input, options);
+    return transformAny(this.bestModel, input, options, true) as Promise<never>;
   }
 
   /** @internal */

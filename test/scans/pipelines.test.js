@@ -123,6 +123,32 @@ test('a stage from defineStage is fitted on a frame of its columns', async () =>
   expect(streamed.state.inputs).toEqual(whole.state.inputs);
 });
 
+test.each(['pipeline', 'tuner'])('out-of-fold encodings within a %s are those of the whole scan', async (kind) => {
+  const encoder = new ml.TargetEncoder({ inputCol: 'siteIndex', outputCol: 'rate', numFolds: 3, seed: 1 });
+  const guess = { predictionCol: 'guess' };
+  const inner = new Pipeline({ stages: [indexer('site'), encoder, assembler('rate'), new ml.LinearRegression(guess)] });
+  const tuner = new ml.TrainValidationSplit({
+    estimator: inner,
+    evaluator: new ml.RegressionEvaluator(guess),
+    seed: 1,
+  });
+  const pipeline = new Pipeline({ stages: [kind === 'tuner' ? tuner : inner, logistic] });
+  const [whole, streamed] = [await pipeline.fit(ads), await pipeline.fit(inBatches(ads))];
+  expectClose(streamed.stages[1].coefficients, whole.stages[1].coefficients, 1e-7);
+});
+
+test('a scan gives a tuner and one-vs-rest the columns that only their parts name', async () => {
+  const frame = (await assembler('hour').transform(ads))
+    .withColumn('fold', (_, row) => row % 2)
+    .withColumn('weight', ({ hour }) => 1 + hour);
+  const evaluator = new ml.BinaryClassificationEvaluator({ weightCol: 'weight' });
+  const tuner = new ml.CrossValidator({ estimator: logistic, evaluator, foldCol: 'fold', numFolds: 2 });
+  expect((await tuner.fit(inBatches(frame))).avgMetrics).toEqual((await tuner.fit(frame)).avgMetrics);
+  const each = new ml.OneVsRest({ classifier: logistic.copy({ weightCol: 'weight' }) });
+  const [whole, paged] = [await each.fit(frame), await each.fit(inBatches(frame), { memory: 8000 })];
+  expectClose(paged.models[1].coefficients, whole.models[1].coefficients, 1e-7);
+});
+
 test('transform gives a scan, which reads nothing yet', async () => {
   const model = await new Pipeline({ stages: PIPELINES['rows that an earlier stage skips'].slice(1) }).fit(ads);
   const source = inBatches(ads);

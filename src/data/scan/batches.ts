@@ -20,7 +20,7 @@ function frameOf(batch: FrameInput, index: number): DataFrame {
  * each time, in batches: frames, arrays of row objects, objects of columns or Arrow tables.
  *
  * @example
- * const rows = scan(async function* () { for (const day of days) yield await fetchRows(day); });
+ * const rows = scan(async function* () { for (const day of [1, 2, 3]) yield await readJson(`day-${day}.json`); });
  */
 export function scan(batches: () => Batches | Promise<Batches>): Scan {
   if (typeof batches !== 'function')

@@ -32,7 +32,7 @@ export interface Collecting {
 
 function tooLarge(run: Run, rows: number): DataError {
   return new DataError(
-    `it needs all rows in memory twice, and the first ${formatCount(rows)} already take half of memory, which is ${formatMegabytes(run.memory)}. Raise memory, or fit on a part of the scan, from randomSplit.`,
+    `it needs all rows in memory twice, and the first ${formatCount(rows)} already take half of memory, which is ${formatMegabytes(run.memory)}. Raise memory, or fit on a part of the scan, from select or randomSplit.`,
     { option: 'memory' },
   );
 }

@@ -38,8 +38,8 @@ const BATCH_SHARE = 1 / 64;
  * a fit, an evaluator or a writer asks for it.
  *
  * @example
- * const [training, test] = scanCsv('clicks/*.csv').randomSplit([0.9, 0.1], 1);
- * const model = await pipeline.fit(training, { memory: 2e9 });
+ * const [training, test] = scanLibsvm('clicks/*.libsvm').randomSplit([0.9, 0.1], 1);
+ * const model = await new LogisticRegression().fit(training, { memory: 2e9 });
  */
 export class Scan extends Printable implements AsyncIterable<DataFrame> {
   /** @internal */

@@ -6,11 +6,12 @@ import { sideBySide } from '../../core/side-by-side.js';
 import type { DataFrame } from '../../data/frame.js';
 import { oneVsRestModel, type OneVsRestState } from '../../definitions/models/other-models.js';
 import { classifierParams } from '../../definitions/models/params.js';
+import type { ColumnPlan } from '../../columns/plan.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import { copyStages, type Estimator, type Model } from '../../framework/stage.js';
 import { type PredictorState, requireWeightCount } from '../../predictors/predictor.js';
 import { classWeights, describeFeatures, readInstances } from '../instances.js';
-import { OUTPUT_COLUMNS, PredictionEstimator } from '../prediction-estimator.js';
+import { NUMERIC_INPUTS, OUTPUT_COLUMNS, PredictionEstimator } from '../prediction-estimator.js';
 import { weightCol } from '../shared-params.js';
 import { whileCached } from '../shared-rows.js';
 import { ClassificationModel } from './classification-model.js';
@@ -71,6 +72,14 @@ export interface OneVsRest<M> extends Omit<Accessors<typeof params>, 'setClassif
 export class OneVsRest<M extends Model = Model> extends PredictionEstimator<OneVsRestModel<M>, typeof params> {
   constructor(options?: Omit<Options<typeof params>, 'classifier'> & { readonly classifier?: Estimator<M> }) {
     super({ type: 'OneVsRest', params }, options);
+  }
+
+  /** @internal */
+  override planColumns(plan: ColumnPlan): void {
+    super.planColumns(plan);
+    const inner = { ...this.params.classifier?.anyParams, labelCol: '' } as Record<string, string | undefined>;
+    if (this.params.weightCol) inner.weightCol = '';
+    for (const name of NUMERIC_INPUTS) if (inner[name]) plan.need(inner[name], 'numbers');
   }
 
   /** @internal */
