@@ -21,7 +21,7 @@ function spillError(place: string, written: number, cause: unknown): FileError {
   const { code, name } = cause as { code?: string; name?: string };
   const isFull = FULL.includes(code!) || FULL.includes(name!);
   const problem = isFull ? `the disk is full, after ${formatMegabytes(written)}` : messageOf(cause);
-  const advice = isNode() ? 'Set TMPDIR to a folder with more room, or raise memory.' : 'Raise memory.';
+  const advice = isNode() ? 'Set TMPDIR to a folder that can take them, or raise memory.' : 'Raise memory.';
   return new FileError(`cannot keep the rows that exceed memory in ${place}: ${problem}. ${advice}`, {
     cause,
     option: 'memory',

@@ -16,7 +16,7 @@ function kindOf(column: ColumnData): string {
 }
 
 /** What a column's numbers stand for, if it knows. */
-function meaningOf(column: ColumnData): string | undefined {
+export function meaningOf(column: ColumnData): string | undefined {
   const { categories = (column as NumericColumn).classNames, features } = column.metadata ?? {};
   return JSON.stringify(
     categories ?? features?.map((group) => [group.name, group.size, group.labels, group.categories]),

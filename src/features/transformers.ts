@@ -40,6 +40,11 @@ export class FeatureHasher extends DefinedTransformer<typeof featureHasher.param
   constructor(options?: Options<typeof featureHasher.params>) {
     super(featureHasher, options);
   }
+
+  /** @internal */
+  override get spelledColumns(): readonly string[] {
+    return this.params.categoricalCols;
+  }
 }
 
 export interface IndexToString extends Accessors<typeof indexToString.params> {}

@@ -16,6 +16,7 @@ import { Scan } from '../data/scan/scan.js';
 import { hasTensors, readTensors } from '../data/tensors.js';
 import { FitRun } from './fit-info.js';
 import { type TrainingScan, withTrainingScan } from './scan-training.js';
+import { transformStep } from './scan-transform.js';
 import { Estimator, Model, type Stage, type Transformer } from './stage.js';
 
 interface Call<R extends Run> {
@@ -112,7 +113,8 @@ export function transformWith<S extends Stage>(
   };
   const onScan = async (snapshot: S, scan: Scan, run: Run): Promise<Scan> =>
     scan.derive(
-      () => (batch) => blaming(stage.typeName, () => onBatch(snapshot, batch, run)),
+      ({ batchBytes }) =>
+        transformStep(snapshot, batchBytes, (batch) => blaming(stage.typeName, () => onBatch(snapshot, batch, run))),
       (wanted) => wanted && reads && new Set([...wanted, ...reads]),
     );
   const call = { input, options, kind: Run, remotely: 'transform' } as const;

@@ -1,7 +1,8 @@
 // The start of every fit on a scan.
 import type { ColumnPlan } from '../columns/plan.js';
-import { AbortError, DataError } from '../core/errors.js';
+import { AbortError, DataError, FileError } from '../core/errors.js';
 import type { Run } from '../core/run.js';
+import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
 import { Scan } from '../data/scan/scan.js';
 
@@ -15,7 +16,8 @@ export interface TrainingScan {
 
 /**
  * A column may begin with integers and go on with floats, or begin with nulls. Its type decides how a category is spelt
- * and what a formula makes of it, so the fit then starts again, with the types that the first pass has shown.
+ * and what a formula makes of it, so the fit then starts again, with the types that the first pass has shown. So it
+ * does for a column that the first rows lack, if a formula's `.` would take it.
  */
 export async function withTrainingScan<T>(
   given: Scan,
@@ -25,22 +27,40 @@ export async function withTrainingScan<T>(
 ): Promise<T> {
   const { root, read } = given;
   const { revised } = root.schema;
-  for (;;) {
-    let plan: ColumnPlan | undefined;
+  const late = new Set<string>();
+  for (let cause: string | undefined; ;) {
+    let [plan, first, newcomer]: [ColumnPlan?, DataFrame?, string?] = [];
     const before = revised.length;
     // Within a pipeline, it is the pipeline that starts again.
-    const isStale = (): boolean => !root.isWatched && revised.slice(before).some((name) => !plan?.readsAsNumbers(name));
+    const staleColumn = (): string | undefined =>
+      root.isWatched ? undefined : (newcomer ?? revised.slice(before).find((name) => !plan?.readsAsNumbers(name)));
+    // CSV files all have the same columns.
+    const takesLate = (): boolean => !!plan?.takenByDot.size && !first!.require(first!.columns[0]).dialect;
     const watched = new Scan({ ...root, isWatched: true }, async function* (request) {
-      yield* read(request);
-      if (isStale()) throw new DataError("a column's type became known only after the first rows");
+      for await (const batch of read({ ...request, columns: () => (takesLate() ? undefined : request.columns()) })) {
+        for (const name of takesLate() ? batch.columns : [])
+          if (!first!.data.has(name) && !late.has(name)) late.add((newcomer = name));
+        yield batch;
+      }
+      if (staleColumn() !== undefined) throw new DataError("a column's type became known only after the first rows");
     });
     try {
       return await watched.peek(run, (sample, scan) => {
+        first = sample;
         const own = (plan = planFor(sample));
         return train({ scan, sample, columns: sample.columns.filter((name) => own.reads(name)) });
       });
     } catch (error) {
-      if (error instanceof AbortError || !isStale()) throw error;
+      // A source that can be read only once fails before its first batch.
+      if (cause !== undefined && !first && error instanceof FileError) throw cannotRestart(cause, error);
+      if (error instanceof AbortError || (cause = staleColumn()) === undefined) throw error;
     }
   }
+}
+
+function cannotRestart(column: string, cause: FileError): DataError {
+  return new DataError(
+    `column ${quote(column)} showed its type only after the first rows, and the source cannot be read again. Give its type, as with scanCsv's types, or scan a file.`,
+    { column, cause },
+  );
 }

@@ -100,6 +100,11 @@ export abstract class Stage<Table extends ParamTable = {}> extends Configurable<
     plan.forget();
   }
 
+  /** @internal Those in which 9 and 9.0 give different outputs. */
+  get spelledColumns(): readonly string[] {
+    return [];
+  }
+
   /** @internal The stages directly within this one. */
   get innerStages(): Stage[] {
     if (this.ownDefinition) return [];

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
+import { Run } from '../../src/core/run.js';
 import * as ml from '../../src/index.js';
 import { inBatches } from '../support/batches.js';
 import { expectClose } from '../support/close.js';
@@ -183,4 +184,49 @@ test('integers that turn into floats cost a fit on numbers no second pass', asyn
   let reads = 0;
   await new Pipeline({ stages: [assembler('x'), logistic] }).fit(ml.scan(() => (reads++, batches)));
   expect(reads).toBe(1);
+});
+
+test('a hasher by itself refuses a category that is spelt in two ways, and a fit on its rows starts again', async () => {
+  const texts = ['x,label\n1,0\n2,1\n', 'x,label\n1.0,0\n2.5,1\n'];
+  const batches = await Promise.all(texts.map((text) => ml.readCsv(bytesOf(text))));
+  const hasher = new ml.FeatureHasher({ inputCols: ['x'], categoricalCols: ['x'], numFeatures: 64 });
+  const hashed = () => hasher.transform(ml.scan(() => batches));
+  await expect((await hashed()).toFrame()).rejects.toThrow(/"x" began with integers.* batch 1, row 0/);
+  const whole = await logistic.fit(await hasher.transform(batches[0].union(batches[1])));
+  expectClose((await logistic.fit(await hashed())).coefficients, whole.coefficients);
+});
+
+test("a formula's dot takes a column that the first rows lack", async () => {
+  const rows = Array.from({ length: 40 }, (_, a) => (a < 10 ? { a, label: a } : { a, c: a % 3, label: a + (a % 3) }));
+  const formula = new ml.RFormula({ formula: 'label ~ .', handleInvalid: 'skip' });
+  const pipeline = new Pipeline({ stages: [formula, new ml.LinearRegression()] });
+  const model = await pipeline.fit(ml.scan(() => [rows.slice(0, 10), rows.slice(10)]));
+  expectClose(model.stages[1].coefficients, [1, 1], 1e-8);
+});
+
+test('a fit that would have to read a stream again names the column', async () => {
+  const text = `x,label\n${'1,0\n2,1\n'.repeat(150_000)}1.5,1\n`;
+  const fitting = new Pipeline({ stages: [indexer('x'), assembler('xIndex'), logistic] }).fit(
+    ml.scanCsv(new Blob([text]).stream()),
+    { memory: 2 ** 24 },
+  );
+  await expect(fitting).rejects.toMatchObject({
+    column: 'x',
+    message: expect.stringContaining('cannot be read again'),
+  });
+});
+
+test('batches that number their categories differently are an error', async () => {
+  const indexed = async (frame) => (await indexer('site').fit(frame)).transform(frame);
+  const batches = await Promise.all([ads.slice(0, 50), ads.slice(550)].map(indexed));
+  await expect(ml.scan(() => batches).count()).rejects.toThrow(/batch 1: .*"siteIndex" stand for other categories/);
+});
+
+test('a stage that widens rows gets fewer of them at a time', async () => {
+  const frame = DataFrame.from(Array.from({ length: 2000 }, (_, x) => ({ x: Array.from({ length: 40 }, () => x) })));
+  const expansion = new ml.PolynomialExpansion({ inputCol: 'x', outputCol: 'wide' });
+  const [rows, counts] = [await expansion.transform(ml.scan(() => [frame])), []];
+  await rows.each(new Run('Test', { memory: 2 ** 20 }), undefined, (batch) => counts.push(batch.count()));
+  expect(counts.reduce((a, b) => a + b)).toBe(2000);
+  expect(Math.max(...counts) * 860 * 8).toBeLessThan(2 ** 22);
 });

@@ -22,6 +22,7 @@ test.each([
   ['select', (rows) => rows.select('city', 'id')],
   ['drop', (rows) => rows.drop('age', 'absent')],
   ['dropNulls', (rows) => rows.dropNulls('age').select('id')],
+  ['dropNulls of any column', (rows) => rows.dropNulls()],
   ['filter, by row and by index', (rows) => rows.filter(({ age }) => age > 30).where((_, index) => index % 2)],
   [
     'withColumn',

@@ -16,7 +16,11 @@ type Names = readonly (string | readonly string[])[];
 type Wanted = ReadonlySet<string> | undefined;
 
 /** What is done to each batch of one pass, in order. */
-type Step = (batch: DataFrame) => DataFrame | Promise<DataFrame>;
+export interface Step {
+  (batch: DataFrame): DataFrame | Promise<DataFrame>;
+  /** A larger batch is cut. It may change during the pass. */
+  mostRows?: number;
+}
 
 /** One pass. The batches' origins count the rows of the source. */
 export type Reader = (request: ReadRequest) => AsyncGenerator<DataFrame>;
@@ -114,7 +118,7 @@ export class Scan extends Printable implements AsyncIterable<DataFrame> {
   dropNulls(...names: Names): Scan {
     const checked = checkList(names.flat(), 'names', checkString);
     return this.derive(
-      () => (batch) => batch.dropNulls(checked),
+      () => (batch) => batch.dropNulls(...checked),
       (wanted) => (wanted && checked.length > 0 ? new Set([...wanted, ...checked]) : undefined),
     );
   }
@@ -196,7 +200,7 @@ export class Scan extends Printable implements AsyncIterable<DataFrame> {
     const { root, read } = this;
     return new Scan(root, async function* (request) {
       const step = start(request);
-      for await (const batch of read({ ...request, columns: () => needs(request.columns()) })) {
+      for await (const batch of cutFor(step, read({ ...request, columns: () => needs(request.columns()) }))) {
         const output = await placingErrors(root.source, batch, () => step(batch));
         // A table that was built anew with as many rows counts as this one.
         const isAnew = output.origins.table !== batch.origins.table && output.count() === batch.count();
@@ -236,6 +240,17 @@ export class Scan extends Printable implements AsyncIterable<DataFrame> {
       let count = 0;
       return (batch) => change(batch, (count += batch.count()) - batch.count());
     });
+  }
+}
+
+async function* cutFor(step: Step, batches: AsyncIterable<DataFrame>): AsyncGenerator<DataFrame> {
+  for await (let batch of batches) {
+    while (batch.count() > (step.mostRows ?? Infinity)) {
+      const first = batch.slice(0, step.mostRows);
+      batch = batch.slice(first.count());
+      yield first;
+    }
+    yield batch;
   }
 }
 
