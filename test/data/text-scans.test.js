@@ -1,4 +1,4 @@
-import { appendFileSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, createReadStream, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { gzipSync } from 'node:zlib';
@@ -10,7 +10,20 @@ import { recordsEnd, Tokenizer } from '../../src/data/io/csv/tokenizer.js';
 import { NumberScanner } from '../../src/data/io/number-scanner.js';
 import { textPool } from '../../src/data/io/text/pass.js';
 import { RowPlaces } from '../../src/data/io/text/row-places.js';
-import { readCsv, readJson, readLibsvm, scan, scanCsv, scanLibsvm, writeCsv, writeLibsvm } from '../../src/index.js';
+import {
+  readArrow,
+  readCsv,
+  readJson,
+  readLibsvm,
+  readParquet,
+  scan,
+  scanCsv,
+  scanLibsvm,
+  scanParquet,
+  writeArrow,
+  writeCsv,
+  writeLibsvm,
+} from '../../src/index.js';
 import { bytesOf, scratchFolder, written } from '../support/files.js';
 
 // So that small files reach beyond the sample.
@@ -230,10 +243,16 @@ describe('scanLibsvm', () => {
     ['a late index 0', [...lines, '1 0:1 2:1 3:1']],
     ['denser lines later', [`1 1:0.${'5'.repeat(20_000)}`, ...lines]],
     ['comments', lines.map((line) => `${line}# 99:1`)],
+    ['a qid after the largest index', [...lines, '1 2:1 99:1 qid:3']],
     ['falling indices', times(400, (i) => `1 2:1 ${i + 3}:1 1:1`)],
   ])('has the width of readLibsvm in every batch, with %s', async (_, own) => {
     const bytes = bytesOf(own.join('\r\n'));
     expect((await scanLibsvm(bytes).toFrame(TINY)).collect()).toEqual((await readLibsvm(bytes)).collect());
+  });
+
+  test('asks for numFeatures if a late line hides the largest index in its middle', async () => {
+    const bytes = bytesOf([...lines, '1 2:1 99:1 3:1'].join('\n'));
+    await expect(scanLibsvm(bytes).count()).rejects.toThrow(/line 401: index 99.*the scan found 70.*Give numFeatures/);
   });
 
   test('of a stream needs numFeatures, and an index beyond it is an error with its line', async () => {
@@ -242,6 +261,41 @@ describe('scanLibsvm', () => {
     expect(await scanLibsvm(stream(), { numFeatures: 70 }).count(TINY)).toBe(400);
     await expect(scanLibsvm(stream(), { numFeatures: 69 }).count(TINY)).rejects.toThrow(/line 334: index 70 needs/);
   });
+});
+
+test.each([
+  ['between commas', 'a;b\n1;1,5\n', 'a,b\n2,1.200\n', '.', 1.2],
+  ['between semicolons', 'a,b\n1,1200\n', 'a;b\n2;1.200\n', ',', 1200],
+])('1.200 %s needs decimal if another file has the other delimiter', async (_, one, two, decimal, b) => {
+  const files = [new File([one], 'one.csv'), new File([two], 'two.csv')];
+  for (const read of [readCsv, (own, options) => scanCsv(own, options).toFrame()]) {
+    await expect(read(files)).rejects.toThrow(/two.csv, line 2: column "b" has "1.200".*Give decimal/);
+    expect(Number((await read(files, { decimal })).collect()[1].b)).toBe(b);
+  }
+});
+
+test('readArrow takes null for its options', async () => {
+  expect((await readArrow(await written(writeArrow, [{ a: 1 }]), null)).count()).toBe(1);
+});
+
+test("with columns, a later file's first row is not dropped as a header without a warning", async () => {
+  const [first, onWarning] = ['name,city\nAnn,Oslo\nBob,Rome\nAnn,Rome\nBob,Oslo\n', vi.fn()];
+  const files = [first, first, 'Cy,Bern\nDi,Rome\nEd,Oslo\n'].map((text, i) => new File([text], `${i}.csv`));
+  await readCsv(files, { columns: ['n', 'c'], onWarning });
+  expect(onWarning.mock.calls.join()).toMatch(/2.csv: the row \["Cy", "Bern"\] is taken as the header/);
+  expect(onWarning.mock.calls.join()).not.toMatch(/1.csv/);
+});
+
+test.each([
+  ['readCsv', readCsv],
+  ['readParquet', readParquet],
+  ['scanCsv', (stream) => scanCsv(stream)],
+  ['scanParquet', (stream) => scanParquet(stream)],
+])('%s reports a Node stream that fails before it is read, and the process goes on', async (_, open) => {
+  const stream = createReadStream(join(scratchFolder(), 'absent'));
+  const opened = open(stream);
+  expect(stream.listenerCount('error')).toBeGreaterThan(0);
+  await expect(opened.count?.() ?? opened).rejects.toThrow(/no such file/);
 });
 
 test('workers change no row and no error', async () => {

@@ -29,6 +29,15 @@ function listOf(sources: Sources): Source[] {
   return isList(sources) ? Array.from<Source>(sources) : [sources as Source];
 }
 
+/**
+ * A Node stream that fails while nobody listens ends the process. It keeps its error, which is reported when the
+ * stream is read. Call this before the first `await`.
+ */
+export function holdStreamErrors(sources: Sources): void {
+  for (const source of listOf(sources))
+    (source as { on?(event: string, listener: () => void): void })?.on?.('error', () => {});
+}
+
 /** How messages refer to all of them. */
 export function sourcesName(sources: Sources): string {
   const [first, ...others] = listOf(sources);
@@ -70,6 +79,7 @@ async function expand(source: Source, folderOrder: SortKey): Promise<FoundFile[]
 
 /** `findFiles`, with each file's folders. */
 export async function findInFolders(sources: Sources, folderOrder: SortKey = naturally): Promise<FoundFile[]> {
+  holdStreamErrors(sources);
   const list = listOf(sources);
   if (list.length === 0) throw invalid('the list of files', 'at least one file', list);
   if (isList(sources) && list.every(pickedPath)) return pickedFiles(list, folderOrder);

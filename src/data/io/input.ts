@@ -9,6 +9,9 @@ export function fileError(source: Source, problem: string, line?: number, facts?
   return new FileError(`${sourceName(source)}${line === undefined ? '' : `, line ${line}`}: ${problem}`, facts);
 }
 
+/** Where /dev/stdin is a copy of the descriptor, even a file there keeps its position. */
+export const isDescriptor = (path: string): boolean => /^\/dev\/(stdin|fd\/)/.test(path);
+
 export async function* prepend<T>(first: T, rest: AsyncIterable<T>): AsyncGenerator<T> {
   yield first;
   yield* rest;

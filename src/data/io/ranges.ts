@@ -2,7 +2,7 @@
 import { isNode, nodeModule } from '../../core/platform.js';
 import type { Run } from '../../core/run.js';
 import { fileProblem, localPath, type Source, sourceName } from '../../core/source.js';
-import { readWhole } from './input.js';
+import { isDescriptor, readWhole } from './input.js';
 
 /** A path or a `Blob`, which a worker can read too, or bytes. */
 export interface Seekable {
@@ -111,8 +111,7 @@ async function locate(source: Source): Promise<Seekable | undefined> {
   if (ArrayBuffer.isView(source))
     return inMemory(source, new Uint8Array(source.buffer, source.byteOffset, source.byteLength));
   if (source instanceof ArrayBuffer) return inMemory(source, new Uint8Array(source));
-  // Where /dev/stdin is a copy of the descriptor, even a file there keeps its position.
-  if (path === undefined || /^\/dev\/(stdin|fd\/)/.test(path)) return undefined;
+  if (path === undefined || isDescriptor(path)) return undefined;
   const fs = await nodeModule('node:fs');
   try {
     const found = fs.statSync(path);

@@ -34,13 +34,13 @@ async function readFile(source: Source, wanted: ReadonlySet<string> | undefined,
  * length, or Spark's struct.
  */
 export async function readArrow(sources: Sources, options: ArrowOptions = {}): Promise<DataFrame> {
-  const run = new Run('readArrow', { onWarning: warningListener(options), signal: options.signal });
+  const run = new Run('readArrow', { onWarning: warningListener(options), signal: options?.signal });
   async function read(files: readonly Source[], wanted: ReadonlySet<string> | undefined): Promise<PartsRead[]> {
     const all: PartsRead[] = [];
     for (const source of files) all.push(await readFile(source, wanted, run));
     return all;
   }
-  return readParts(sources, options, { toColumn, read }, run);
+  return readParts(sources, options ?? {}, { toColumn, read }, run);
 }
 
 /** The rows of `readArrow` as a scan, for files that need not fit in memory. It holds a record batch at a time. */

@@ -41,11 +41,13 @@ export async function readParquet(sources: Sources, options: ParquetOptions = {}
   checkKeys(options, ['columns', 'threads', 'signal', 'onWarning']);
   const { threads, signal, onWarning } = options;
   const run = new Run('readParquet', { threads, signal, onWarning });
-  const { readParquetFiles } = await import('./parquet/read.js');
   return readParts(
     sources,
     options,
-    { toColumn: parquetColumn, read: (...args) => readParquetFiles(...args, run) },
+    {
+      toColumn: parquetColumn,
+      read: async (...args) => (await import('./parquet/read.js')).readParquetFiles(...args, run),
+    },
     run,
   );
 }

@@ -1,12 +1,12 @@
 import { nextTurn, nodeModule } from '../../core/platform.js';
 import { localPath, readChunks, type Source, sourceName } from '../../core/source.js';
+import { isDescriptor } from './input.js';
 
 /** A pipe is empty the second time, and a server may answer differently or not at all. */
 async function isRereadable(source: Source): Promise<boolean> {
   const path = await localPath(source);
   if (path === undefined) return source instanceof Blob || typeof (source as ArrayBuffer)?.byteLength === 'number';
-  // Where /dev/stdin is a copy of the descriptor, even a file there keeps its position.
-  if (/^\/dev\/(stdin|fd\/)/.test(path)) return false;
+  if (isDescriptor(path)) return false;
   return (await (await nodeModule('node:fs/promises')).stat(path).catch(() => undefined))?.isFile() ?? false;
 }
 

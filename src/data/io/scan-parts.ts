@@ -8,7 +8,7 @@ import type { Notes } from '../interchange.js';
 import { nullColumn, type Values } from '../nested/values.js';
 import type { BatchSource, ReadRequest } from '../scan/source.js';
 import type { Unreadable } from '../unreadable.js';
-import { type Sources, sourcesName } from './find-files.js';
+import { holdStreamErrors, type Sources, sourcesName } from './find-files.js';
 import { checkColumns, type ColumnsOption, repeated, requireColumns, type ToColumn } from './join-parts.js';
 import { findParts, partitionColumns } from './parts.js';
 import { readAhead } from './read-ahead.js';
@@ -66,6 +66,7 @@ export class PartsSource implements BatchSource {
     options: ColumnsOption,
     private readonly format: Format,
   ) {
+    holdStreamErrors(sources);
     const selected = new Set((this.selected = checkColumns(options)));
     this.isSelected = (name) => !this.selected || selected.has(name);
     this.name = sourcesName(sources);

@@ -1,7 +1,7 @@
 // A scan's files must give the same rows in each pass.
 import { nodeModule } from '../../core/platform.js';
 import { fileProblem, localPath, type Source, sourceName } from '../../core/source.js';
-import { fileError } from './input.js';
+import { fileError, isDescriptor } from './input.js';
 
 const CHANGED = 'A scan needs the same rows in each pass, so make a new scan once the file is complete.';
 
@@ -19,8 +19,7 @@ async function stampOf(source: Source): Promise<Stamp> {
     return { size, isStream: size === undefined && typeof source !== 'string' && !(source instanceof URL) };
   }
   const found = await (await nodeModule('node:fs/promises')).stat(path);
-  // Where /dev/stdin is a copy of the descriptor, even a file there keeps its position.
-  if (!found.isFile() || /^\/dev\/(stdin|fd\/)/.test(path)) return { isStream: true };
+  if (!found.isFile() || isDescriptor(path)) return { isStream: true };
   return { size: found.size, version: `${found.size} ${found.mtimeMs}` };
 }
 

@@ -174,7 +174,9 @@ export function* findLayout(
   const isAsFirst = first?.header && rows[0].every((name) => !name || firstNames.has(name));
   const known = options.header ?? (isNamed || isAsFirst || undefined);
   const verdict = known === undefined ? judgeHeader(rows, nulls) : { isHeader: known, isSure: true };
-  const { isHeader, isSure } = first && !verdict.isSure ? { isHeader: Boolean(first.header), isSure: true } : verdict;
+  const isHeader = first && !verdict.isSure ? Boolean(first.header) : verdict.isHeader;
+  // Without `columns`, a row that is wrongly taken as a later file's header is an error, since its names differ.
+  const isSure = verdict.isSure || (first !== undefined && !(isHeader && options.columns));
   const header = isHeader ? rows[0] : undefined;
   const given = options.columns ?? header ?? rows[0].map(() => '');
   const names = uniqueNames(given.map((name, j) => name || `_c${j}`));

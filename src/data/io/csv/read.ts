@@ -1,7 +1,7 @@
-import type { Dialect } from '../../../columns/column.js';
+import type { ColumnData, Dialect } from '../../../columns/column.js';
 import { CellError } from '../../../columns/row-origins.js';
 import { listInBlocks } from '../../../core/in-blocks.js';
-import { Run } from '../../../core/run.js';
+import { Run, type Steps } from '../../../core/run.js';
 import { DataFrame } from '../../frame.js';
 import { type Sources, sourcesName } from '../find-files.js';
 import { withRereadingAll } from '../rereading.js';
@@ -10,20 +10,23 @@ import { TextFiles } from '../text/text-files.js';
 import { cellsOf, ColumnBuilder } from './collect.js';
 import { ColumnTypes } from './column-types.js';
 import { CsvFiles, FALLBACK_ENCODING, withoutSpareColumns } from './files.js';
+import { isMixed, requireUsualMarks, type Stretch } from './mixed-delimiters.js';
 import { checkCsvOptions, type CsvOptions } from './options.js';
 
 interface Table {
   readonly builders: ReadonlyMap<string, ColumnBuilder>;
   readonly rows: number;
+  readonly stretches: readonly Stretch[];
 }
 
 /** One pass. It gives nothing if a word came after numbers or a file is not UTF-8, which `files` then knows. */
 async function collect(files: CsvFiles, pass: Pass, { maxRows = Infinity }: CsvOptions): Promise<Table | undefined> {
-  const builders = new Map<string, ColumnBuilder>();
+  const [builders, stretches] = [new Map<string, ColumnBuilder>(), [] as Stretch[]];
   let [rows, isStale] = [0, false];
   for await (const { file, parsed, firstRow, bytesRead } of files.pieces(pass)) {
-    const { names } = file.layout;
+    const { names, delimiter } = file.layout;
     rows = firstRow + parsed.rows;
+    stretches.push({ delimiter, start: firstRow, end: rows });
     if (parsed.foreignLine >= 0) files.encodings.set(file.source, FALLBACK_ENCODING);
     isStale ||=
       parsed.foreignLine >= 0 || names.some((name) => files.texts.has(name) && builders.get(name)?.hasNumbers);
@@ -36,7 +39,7 @@ async function collect(files: CsvFiles, pass: Pass, { maxRows = Infinity }: CsvO
       await pass.run.pause();
     }
   }
-  return isStale ? undefined : { builders, rows };
+  return isStale ? undefined : { builders, rows, stretches };
 }
 
 /** `expected` is the dialect of a model's training file, which settles what this file leaves open. */
@@ -50,10 +53,16 @@ export async function readCsvLike(sources: Sources, given: CsvOptions, expected:
     const pass = await readerPass(again, run);
     let table: Table | undefined;
     while (!table) table = await collect(files, pass, options);
-    const [builders, { rows }, { layout }] = [[...table.builders], table, files.first!];
+    const [builders, { rows, stretches }, { layout }] = [[...table.builders], table, files.first!];
     const finish = (j: number) => [builders[j][0], builders[j][1].finish(rows)] as const;
     const collected = await run.finish(listInBlocks(builders.length, finish, 1));
-    const columns = await run.finish(types.resolve(layout, collected)).catch((error) => {
+    function* resolve(): Steps<Map<string, ColumnData>> {
+      const typed = yield* types.resolve(layout, collected);
+      if (!options.decimal && isMixed(stretches.map(({ delimiter }) => delimiter)))
+        yield* requireUsualMarks(typed, stretches);
+      return typed;
+    }
+    const columns = await run.finish(resolve()).catch((error) => {
       throw error instanceof CellError ? pass.places.error(error.row, error.message, error) : error;
     });
     const kept = withoutSpareColumns(columns, layout, (name) => types.hasValue(name) || rows === 0);

@@ -1,4 +1,4 @@
-import type { Dialect } from '../../../columns/column.js';
+import type { ColumnData, Dialect } from '../../../columns/column.js';
 import { CellError } from '../../../columns/row-origins.js';
 import type { Steps } from '../../../core/run.js';
 import { DataFrame } from '../../frame.js';
@@ -12,6 +12,7 @@ import { cellsOf, type Collected, copyOf } from './collect.js';
 import { ColumnTypes } from './column-types.js';
 import { CsvFiles, FALLBACK_ENCODING, withoutSpareColumns } from './files.js';
 import type { Layout } from './layout.js';
+import { isMixed, requireUsualMarks } from './mixed-delimiters.js';
 import { checkCsvOptions, type CsvOptions } from './options.js';
 import type { ParsedCsv } from './parse.js';
 
@@ -40,6 +41,19 @@ export function scanCsvLike(sources: Sources, given: CsvOptions, expected: Diale
       const isAll = isFirst || types.isInDoubt || !files.first!.layout.names.some((name) => wanted?.has(name));
       return isAll ? undefined : wanted;
     }
+    const delimiters = new Set<string>();
+    function* resolve(
+      layout: Layout,
+      parsed: ParsedCsv,
+      isWanted: (name: string) => boolean,
+    ): Steps<Map<string, ColumnData>> {
+      const [typed, { delimiter }] = [yield* types.resolve(layout, collect(layout, parsed), isWanted), layout];
+      if (!options.decimal && isMixed([...delimiters.add(delimiter)])) {
+        const wanted = new Map([...typed].filter(([name]) => isWanted(name)));
+        yield* requireUsualMarks(wanted, [{ delimiter, start: 0, end: parsed.rows }]);
+      }
+      return typed;
+    }
     const pieces = files.pieces(pass, {
       columns,
       wantsSample: () => !isSampled,
@@ -52,11 +66,9 @@ export function scanCsvLike(sources: Sources, given: CsvOptions, expected: Diale
       if (parsed.rows === 0 && !isFirst) continue;
       const wanted = request.columns();
       const isWanted = (name: string): boolean => wanted?.has(name) ?? true;
-      const typed = await pass.run
-        .finish(types.resolve(file.layout, collect(file.layout, parsed), isWanted))
-        .catch((error) => {
-          throw error instanceof CellError ? pass.places.error(firstRow + error.row, error.message, error) : error;
-        });
+      const typed = await pass.run.finish(resolve(file.layout, parsed, isWanted)).catch((error) => {
+        throw error instanceof CellError ? pass.places.error(firstRow + error.row, error.message, error) : error;
+      });
       isFirst = false;
       const isKept = (name: string): boolean => types.hasValue(name) || Boolean(wanted?.has(name)) || !isSampled;
       yield [new DataFrame(withoutSpareColumns(typed, file.layout, isKept)), file.source];

@@ -137,13 +137,13 @@ class LibsvmParser {
     return at;
   }
 
-  /** Of the line that has a token at `from`. */
+  /** Of the line that has a token at `from`. If that is no entry, such as a `qid`, nothing is skipped. */
   private lastToken(from: number): number {
     const { bytes } = this;
     let at = this.search.indexOf(LF, from);
     while (bytes[at] <= SPACE) at--;
     while (bytes[at - 1] > SPACE) at--;
-    return at;
+    return (bytes[at] - ZERO) >>> 0 < 10 ? at : from;
   }
 
   private token(start: number): string {
@@ -171,8 +171,6 @@ class LibsvmParser {
     if (!/^qid:-?\d{1,15}$/.test(text))
       throw new BadLine(`${quote(text)} is not index:value, with a whole index of at least 0`);
     this.queries.push(this.rows, Number(text.slice(4)));
-    // Where it ends the lines, their last token is not the largest index.
-    this.skims &&= this.bytes[this.scanner.end] !== LF;
   }
 
   private sortRow(first: number, end: number): void {

@@ -50,8 +50,8 @@ export class IndexRange {
       this.largest = { source, line: firstLine + parsed.largestLine, index: parsed.largest };
   }
 
-  /** The width of the vectors. An index that does not fit is an error. */
-  width(numFeatures: number | undefined, zeroBased: boolean): number {
+  /** The width of the vectors. An index that does not fit is an error. `isSkimmed` says that a scan found the width. */
+  width(numFeatures: number | undefined, zeroBased: boolean, isSkimmed = false): number {
     const { zero, largest } = this;
     if (zero && !zeroBased) {
       const problem = 'index 0 is not allowed when indices count from 1. Give zeroBased: true.';
@@ -59,7 +59,10 @@ export class IndexRange {
     }
     const [needed, limit] = [largest ? largest.index + Number(zeroBased) : 0, numFeatures ?? MAX_VECTOR_SIZE];
     if (largest && needed > limit) {
-      const problem = `index ${largest.index} needs ${needed} features, but numFeatures is ${limit}`;
+      const conflict = isSkimmed
+        ? `the scan found ${limit}, since it takes a line's last index for its largest. Give numFeatures.`
+        : `numFeatures is ${limit}`;
+      const problem = `index ${largest.index} needs ${needed} features, but ${conflict}`;
       throw fileError(largest.source, problem, largest.line, { option: 'numFeatures' });
     }
     return numFeatures ?? needed;

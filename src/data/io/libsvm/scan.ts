@@ -52,7 +52,7 @@ export function scanLibsvm(sources: Sources, options: LibsvmOptions = {}): Scan 
     let count = 0;
     for await (const piece of parsePieces<OpenFile, ParsedLibsvm>(pass, { open })) {
       range.add(piece);
-      const [rows, width] = [new LibsvmRows(), range.width(numFeatures, zeroBased!)];
+      const [rows, width] = [new LibsvmRows(), range.width(numFeatures, zeroBased!, !options.numFeatures)];
       rows.add(piece.parsed);
       count += piece.parsed.rows;
       onBytes(piece.bytesRead, pass.totalBytes);

@@ -3,7 +3,7 @@ import type { Source } from '../../../core/source.js';
 import type { DataFrame } from '../../frame.js';
 import { Scan } from '../../scan/scan.js';
 import type { ReadRequest } from '../../scan/source.js';
-import { type Sources, sourcesName } from '../find-files.js';
+import { holdStreamErrors, type Sources, sourcesName } from '../find-files.js';
 import { watchFiles } from '../watched-files.js';
 import { type Pass, type ReadOptions, workersFor } from './pass.js';
 import { RowPlaces } from './row-places.js';
@@ -25,6 +25,7 @@ export function scanText(
   { threads, signal, onWarning }: ReadOptions,
   batches: (pass: Pass, request: ReadRequest, stream: Source | undefined) => AsyncIterable<Batch>,
 ): Scan {
+  holdStreamErrors(sources);
   const own = new Run(stage, { threads, signal, onWarning });
   let found: TextFiles;
   const watched = watchFiles(async () => (found = await TextFiles.find(sources)).sources);
