@@ -35,6 +35,8 @@ export interface ShardPart extends Part<Shard, number> {
 /** A column is an address in its shard's arena. */
 export class CpuRunner implements PassRunner<Shard, number> {
   threads = 1;
+  /** The threads to leave to other work. */
+  spared = 0;
   private readonly columns: [Shard, number][] = [];
   private work = 0;
 
@@ -148,7 +150,7 @@ export class CpuRunner implements PassRunner<Shard, number> {
   }
 
   private async runAll(tasks: readonly ArenaTask[], work: number): Promise<void> {
-    const threads = await threadsFor(work, this.run, (this.work += work));
+    const threads = Math.max(1, (await threadsFor(work, this.run, (this.work += work))) - this.spared);
     this.threads = Math.max(this.threads, Math.min(threads, tasks.length));
     await runTasks(tasks, threads, this.run);
   }

@@ -20,6 +20,8 @@ import type { Pager, PageRunner, PageSource } from './pager.js';
 
 /** Leaves the rest of an arena's 4 GiB to the windows, the weights and the partial sums. */
 const MOST_KEPT_BYTES = 2.5 * 2 ** 30;
+/** An image of this size is still in the processor's cache when the kernels come to it. */
+const CACHED_BYTES = 2 ** 21;
 const TARGETS = ['labels', 'weights', 'extra'] as const satisfies (keyof Targets)[];
 
 /** It is at an `address` in the arena, or at a `position` in the file. */
@@ -58,10 +60,13 @@ class CpuPager implements Pager<Block> {
     const [{ arena, source, job }, bytes] = [this, pageBytes(this.source.memory)];
     const spare = source.memory - PAGES_IN_USE * bytes - solverBytes(source.shift.length * job.width);
     const [room, numRows] = [Math.min(MOST_KEPT_BYTES, spare), source.list.at(-1)!.end];
+    // Each image adds a whole set of sums, so it must be many times their size.
+    const denseBytes = Math.max(CACHED_BYTES, 64 * 8 * source.shift.length * job.width);
+    const imageBytes = Math.min(2 * bytes, source.layout === 'dense' ? denseBytes : Infinity);
     const onBytes = run.beginPass();
     let [kept, drawn] = [0, 0];
     for await (const [page, { start: first }] of loadInTurn(source.list)) {
-      for (const range of planBlocks(page, [shardLimit(page.layout, 2 * bytes)])) {
+      for (const range of planBlocks(page, [shardLimit(page.layout, imageBytes)])) {
         const [start, end] = [first + range.start, first + range.end];
         const { image, content } = await drawImage(
           scratch,
@@ -91,18 +96,25 @@ class CpuPager implements Pager<Block> {
 
   createRunner(run: Run): PageRunner<Block> {
     const runner = new CpuRunner({ rows: this.shape, layout: this.layout }, run);
+    // A file in the system's cache takes a core to read, and a disk does not. Only a trial tells whether to leave it one.
+    const timesByKind = new Map<string, number[]>();
     return {
       get threads() {
         return runner.threads;
       },
       openVectors: (length) => openVectorStore(length, this.arena, run),
-      sum: (pass, parts, sums, input, onBytes) =>
-        runner.sumInArena(
+      sum: async (pass, parts, sums, input, onBytes) => {
+        const [times, started] = [timesByKind.get(pass.kind) ?? [0, 0], performance.now()];
+        runner.spared = Number(times[1] < times[0] && parts.some(({ block }) => !block.address));
+        await runner.sumInArena(
           pass.kind === 'columnSums' ? { ...pass, isFirst: false } : pass,
           { arena: this.arena, parts: this.bringIn(parts, onBytes) },
           sums as CpuVector,
           input as CpuVector,
-        ),
+        );
+        const time = (performance.now() - started) / sum(parts.map(({ start, end }) => end - start));
+        timesByKind.set(pass.kind, times.with(runner.spared, time));
+      },
     };
   }
 
