@@ -7,6 +7,8 @@ export { param } from './core/param.js';
 export type { LoadOptions } from './definitions/own/declaration.js';
 export type { PredictedRow } from './columns/predicted-row.js';
 export type { PipelineStage } from './pipeline/pipeline.js';
+export { autoPipeline, type AutoPipelineOptions } from './auto/auto-pipeline.js';
+export type { ColumnReport, ColumnRole, TableReport } from './auto/report.js';
 export { Evaluator } from './estimators/evaluation/evaluator.js';
 export type { PathOptions } from './estimators/path.js';
 export { ParamGridBuilder, type ParamMap } from './tuning/param-grid.js';

@@ -40,6 +40,7 @@ export { IDF, IDFModel } from './features/idf.js';
 export { Imputer, ImputerModel } from './features/imputer.js';
 export { MaxAbsScaler, MaxAbsScalerModel } from './features/max-abs-scaler.js';
 export { MinMaxScaler, MinMaxScalerModel } from './features/min-max-scaler.js';
+export { NumberParser, NumberParserModel } from './features/number-parser.js';
 export { OneHotEncoder, OneHotEncoderModel } from './features/one-hot-encoder.js';
 export { PCA, PCAModel } from './features/pca.js';
 export { QuantileDiscretizer } from './features/quantile-discretizer.js';

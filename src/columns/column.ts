@@ -65,7 +65,7 @@ export interface StringColumn extends Common {
   readonly type: 'string';
   readonly codes: Int32Array;
   readonly dictionary: readonly string[];
-  /** For text that was read as numbers, and so also matches a category by its value. */
+  /** For text that was read as numbers, and so also matches a category by its value. Without a `dialect`, we spelt it. */
   readonly wasNumbers?: boolean;
 }
 

@@ -28,7 +28,8 @@ function nullVectors({ length, nulls }: ColumnData, size: number): ColumnData {
 export const hasNoSize = (column: ColumnData): boolean => column.type === 'vector' && column.rows.numCols === 0;
 
 function ofType(column: ColumnData, { name, type, size }: InputType): ColumnData {
-  if (type === 'string' && column.spelling) return { ...speltText(column)!, wasNumbers: isNumeric(column) };
+  if (type === 'string' && column.spelling)
+    return { ...speltText(column)!, wasNumbers: isNumeric(column), dialect: column.dialect ?? {} };
   if (column.type === type && !hasNoSize(column)) return column;
   if (column.nulls?.includes(0) === false) return type === 'vector' ? nullVectors(column, size!) : column;
   if (column.type === 'string' && isNumeric({ type })) throw wrongType(name, column, 'numbers, as it did in training');

@@ -7,6 +7,7 @@ import { interaction } from './features/interaction.js';
 import { maxAbsScalerModel } from './features/max-abs-scaler.js';
 import { minMaxScalerModel } from './features/min-max-scaler.js';
 import { normalizer } from './features/normalizer.js';
+import { numberParserModel } from './features/number-parser.js';
 import { pcaModel } from './features/pca.js';
 import { polynomialExpansion } from './features/polynomial-expansion.js';
 import { robustScalerModel } from './features/robust-scaler.js';
@@ -37,6 +38,7 @@ export const RARE_STAGES = [
   minMaxScalerModel,
   nGram,
   normalizer,
+  numberParserModel,
   pcaModel,
   polynomialExpansion,
   regexTokenizer,

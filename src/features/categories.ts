@@ -9,6 +9,7 @@ import { CELLS_PER_BLOCK, inBlocks, listInBlocks, mapSteps, numbersInBlocks } fr
 import { checkList, checkString, invalid } from '../core/param.js';
 import { finishNow, type Steps } from '../core/run.js';
 import type { stringOrderType } from '../definitions/features/encoding.js';
+import type { Learner } from '../framework/accumulator.js';
 import { sortingRoom, sortWithOrder } from '../linalg/sort.js';
 
 type Order = typeof stringOrderType.default;
@@ -27,9 +28,9 @@ interface Coded {
 }
 
 /** Batches that were cut from one table share its dictionary, and each should pay only for the texts that it has. */
-export function* withOwnDictionary<Own extends Coded>(given: Own): Steps<Own> {
+export function* withOwnDictionary<Own extends Coded>(given: Own, slack = 16): Steps<Own> {
   const { length } = given.codes;
-  if (given.dictionary.length <= 16 * length || length > MAX_REMEMBERED) return given;
+  if (given.dictionary.length <= slack * length || length > MAX_REMEMBERED) return given;
   const [known, codes, dictionary] = [new Map<number, number>(), new Int32Array(length), [] as string[]];
   const recode = (start: number, end: number): void => {
     for (let at = start; at < end; at++) {
@@ -79,8 +80,31 @@ export function mergeTallies(earlier: readonly Tally[], later: readonly Tally[])
   return mapSteps(earlier.keys(), (i) => mergeTally(earlier[i], later[i]));
 }
 
+export interface Tallies {
+  readonly tallies: readonly Tally[];
+  readonly numRows: number;
+}
+
+/** A learner that counts the texts of these columns. */
+export function tallying<State>(
+  inputs: readonly string[],
+  finish: (all: Tallies) => Steps<State>,
+): Learner<Tallies, State> {
+  return {
+    *measure(block) {
+      const first = block.require(inputs[0]);
+      const tallies = yield* mapSteps(inputs, (input) => countTexts(block.require(input)));
+      return { tallies, numRows: (first.whole ?? first).length };
+    },
+    *merge(earlier, later) {
+      return { tallies: yield* mergeTallies(earlier.tallies, later.tallies), numRows: earlier.numRows + later.numRows };
+    },
+    finish,
+  };
+}
+
 /** The texts that some row has, in alphabetical order, and how many rows have each. */
-function* alphabetical({ texts: given, counts: [byCode] }: Tally): Steps<[string[], Float64Array]> {
+export function* alphabetical({ texts: given, counts: [byCode] }: Tally): Steps<[string[], Float64Array]> {
   const used = new Uint32Array(given.length);
   let numUsed = 0;
   yield* inBlocks(given.length, (start, end) => {

@@ -3,11 +3,13 @@ import type { Accessors } from '../core/configurable.js';
 import { inStage, UnavailableError } from '../core/errors.js';
 import { mapSteps } from '../core/in-blocks.js';
 import type { Options } from '../core/param.js';
+import type { Run, Steps } from '../core/run.js';
 import { columnPairs, planPairs } from '../definitions/features/columns.js';
 import { type Labels, stringIndexerModel } from '../definitions/features/string-indexer.js';
 import { FeatureEstimator, type Learner } from '../framework/accumulator.js';
 import { DefinedModel } from '../framework/defined.js';
-import { checkLabels, countTexts, mergeTallies, rankLabels, type Tally } from './categories.js';
+import { checkLabels, rankLabels, tallying } from './categories.js';
+import { rankClasses } from './classes.js';
 
 const { params } = stringIndexerModel;
 
@@ -32,15 +34,14 @@ export class StringIndexer extends FeatureEstimator<StringIndexerModel, typeof p
   }
 
   /** @internal */
-  protected learner(): Learner<Tally[], Labels> {
-    const { stringOrderType: order } = this.params;
-    return {
-      measure: (block) => mapSteps(columnPairs(this.params), ({ input }) => countTexts(block.require(input))),
-      merge: mergeTallies,
-      *finish(tallies) {
-        return { labelsArray: yield* mapSteps(tallies, (tally) => rankLabels(tally, order)) };
-      },
-    };
+  protected learner(run: Run): Learner<unknown, Labels> {
+    const { stringOrderType: order, isLabel } = this.params;
+    const inputs = columnPairs(this.params).map(({ input }) => input);
+    return tallying(inputs, function* ({ tallies, numRows }) {
+      const rank = (i: number): Steps<string[]> =>
+        isLabel ? rankClasses(tallies[i], { input: inputs[i], numRows }, run) : rankLabels(tallies[i], order);
+      return { labelsArray: yield* mapSteps(tallies.keys(), rank) };
+    });
   }
 
   /** @internal */

@@ -2,10 +2,10 @@
 import { type ColumnData, nullMask } from '../columns/column.js';
 import { conform, hasNoSize, type InputType } from '../columns/conform.js';
 import { metadataText } from '../columns/metadata-text.js';
+import { parseNumber } from '../columns/parse-number.js';
 import { withDecimalComma } from '../columns/spelling.js';
 import { quote } from '../core/text.js';
 import type { DataFrame } from '../data/frame.js';
-import { parseNumber } from '../data/io/number-scanner.js';
 
 export function inputTypesOf(frame: DataFrame, names: Iterable<string>): InputType[] {
   return [...names]

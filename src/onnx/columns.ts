@@ -115,6 +115,15 @@ export class Columns {
     return requireWidth(name, this.get(name, width), width).tensor;
   }
 
+  /** For a column that a stage reads numbers from: if it is an input, it becomes one of numbers. */
+  asNumbers(name: string): string {
+    if (!this.built.has(name) && !this.outputs.has(name))
+      this.built.set(name, { tensor: this.graph.input(name, false, 1), width: 1 });
+    const { tensor, isText } = this.get(name);
+    if (!isText) return tensor;
+    throw new ModelFormatError(`ONNX cannot read numbers from the text of column ${quote(name)}`, { column: name });
+  }
+
   /** `isBad` has a boolean for each row, or for each of its values. */
   refuseWhere(isBad: string): void {
     this.faults.push(this.graph.sum(this.graph.op('Where', [isBad, NaN, 0])));

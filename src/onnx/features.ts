@@ -8,7 +8,7 @@ import { columnPairs, type ColumnParams } from '../definitions/features/columns.
 import { categoriesOf, oneHotSize } from '../definitions/features/encoding.js';
 import { hashPosition } from '../definitions/features/hashing.js';
 import { surrogateOf } from '../definitions/features/imputer.js';
-import { unknownCategories } from '../definitions/features/index-to-string.js';
+import { labelValue, unknownCategories } from '../definitions/features/index-to-string.js';
 import { countProducts, expand } from '../definitions/features/polynomial-expansion.js';
 import { encodingsOf, MISSING_CATEGORY, targetPairs } from '../definitions/features/target-encoder.js';
 import type { Fitted } from '../formats/fitted-stage.js';
@@ -162,9 +162,20 @@ export const FEATURE_OUTPUTS: OutputTable<FeatureType> = {
         columns.refuseWhere(
           graph.op('Not', [graph.op('Or', [isIndexOf(graph, x, labels.length), graph.op('IsNaN', [x])])]),
         );
-        return { tensor: x, width: 1, labels };
+        if (params.outputType === 'string') return { tensor: x, width: 1, labels };
+        const values_floats = Float32Array.from(labels, (label) => Number(labelValue(label, params.outputType)));
+        if (params.outputType !== 'double' && values_floats.some((value) => Math.abs(value) > 2 ** 24))
+          throw new ModelFormatError(
+            "the labels are too long for ONNX's float32. Set the IndexToString's outputType to 'string'.",
+            { option: 'outputType' },
+          );
+        const keys_floats = Float32Array.from(labels.keys());
+        return {
+          tensor: graph.op('LabelEncoder', [x], { keys_floats, values_floats, default_float: { float: NaN } }),
+          width: 1,
+        };
       },
-      () => ({ type: 'string' }),
+      () => ({ type: params.outputType }),
     ),
 
   OneHotEncoderModel: ({ params, state }, columns) =>
@@ -217,12 +228,19 @@ export const FEATURE_OUTPUTS: OutputTable<FeatureType> = {
     return [[outputCol, { make: () => hashedNumbers(params, columns) }]];
   },
 
-  DateFeatures: ({ type, params: { inputCols, outputCol, parts } }) => [
-    inexpressibleOutput(type, outputCol!, 'ONNX has no calendar', {
-      type: 'vector',
-      size: inputCols.length * parts.length,
+  // ONNX cannot read numbers from text, so the graph takes the numbers themselves.
+  NumberParserModel: ({ params }, columns) =>
+    eachPair(params, (input) => {
+      const [{ graph }, x] = [columns, columns.asNumbers(input)];
+      const isInfinite = graph.op('IsInf', [x]);
+      if (params.handleInvalid !== 'keep') columns.refuseWhere(isInfinite);
+      return { tensor: graph.op('Where', [isInfinite, NaN, x]), width: 1 };
     }),
-  ],
+
+  DateFeatures({ type, params: { inputCols, outputCol, outputCols, parts } }) {
+    const facts = outputCols ? {} : ({ type: 'vector', size: inputCols.length * parts.length } as const);
+    return (outputCols ?? [outputCol!]).map((name) => inexpressibleOutput(type, name, 'ONNX has no calendar', facts));
+  },
   HashingTF: ({ type, params }) => [
     inexpressibleOutput(type, params.outputCol!, NO_HASH, { type: 'vector', size: params.numFeatures }),
   ],

@@ -28,6 +28,7 @@ import { copyStages, type Estimator, Model, Stage, Transformer } from '../framew
 import type { PortableStage } from '../serving/define-stage.js';
 import type { ClassificationSummary } from '../summary/classification-summary.js';
 import type { RegressionSummary } from '../summary/regression-summary.js';
+import { labelledRows } from './labelled-rows.js';
 import { fitOnScan } from './scan-fit.js';
 import { isEstimator, type PipelineStage, planStages } from './stages.js';
 import { updateThrough } from './update.js';
@@ -92,10 +93,10 @@ export async function evaluateThrough(
       last.typeName,
       new UnavailableError('it has no summary. Score its predictions with an evaluator.'),
     );
-  if (isRemote(input) || input instanceof Scan) return last.evaluate(await before.transform(input, options), options);
-  return runStage(before, { input, options, kind: Run }, async (_, frame, run) =>
-    last.evaluate(await before.transform(frame, run.options), run.options),
-  );
+  if (isRemote(input)) return last.evaluate(await before.transform(input, options), options);
+  const score = async (_: unknown, rows: DataFrame | Scan, run: Run): Promise<AnySummary> =>
+    last.evaluate(labelledRows(await before.transform(rows as Scan, run.options), before.stages, run), run.options);
+  return runStage(before, { input, options, kind: Run }, score, score);
 }
 
 type AnySummary = ClassificationSummary | RegressionSummary;

@@ -11,6 +11,7 @@ import { FitRun } from '../framework/fit-info.js';
 import type { TrainingScan } from '../framework/scan-training.js';
 import { type Estimator, Model, Stage, type Transformer } from '../framework/stage.js';
 import { finishOnThreads } from '../kernels/host/on-threads.js';
+import { makesLabels } from './labelled-rows.js';
 import { isEstimator, type PipelineStage, planStages } from './stages.js';
 
 type AnyLearner = FeatureEstimator<Transformer, {}, unknown>;
@@ -20,7 +21,10 @@ const STORED_SHARE = 1 / 4;
 
 /** Later stages cannot learn before it: it may drop rows, or it is the user's own and its output must be seen. */
 const isBarrier = (stage: Stage): boolean =>
-  stage.anyParams.handleInvalid === 'skip' || !!stage.ownDefinition || stage.innerStages.some(isBarrier);
+  stage.anyParams.handleInvalid === 'skip' ||
+  makesLabels(stage) ||
+  !!stage.ownDefinition ||
+  stage.innerStages.some(isBarrier);
 
 /** The feature estimators that can learn from the rows as they are before the first of the stages. */
 function readyLearners(stages: readonly PipelineStage[], sample: DataFrame): AnyLearner[] {

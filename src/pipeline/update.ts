@@ -6,13 +6,17 @@ import type { Scan } from '../data/scan/scan.js';
 import { runStage } from '../framework/built-in.js';
 import { FitRun } from '../framework/fit-info.js';
 import { copyStages, type Model, type Transformer } from '../framework/stage.js';
+import { labelledRows } from './labelled-rows.js';
 
 interface Updatable extends Model {
   update(rows: DataFrame | Scan, options: RunOptions): Promise<Model>;
 }
 
 interface Split {
-  readonly before: Transformer & { transform(rows: Scan, options: RunOptions): Promise<Scan> };
+  readonly before: Transformer & {
+    readonly stages: readonly Transformer[];
+    transform(rows: Scan, options: RunOptions): Promise<Scan>;
+  };
   readonly last: Model;
 }
 
@@ -44,7 +48,7 @@ export function updateThrough<P extends Model>(
     }
     // As in a fit, predictions between stages come from the CPU.
     const features = await before.transform(rows as Scan, { ...run.options, backend: undefined });
-    const next = await (last as Updatable).update(features, run.options);
+    const next = await (last as Updatable).update(labelledRows(features, before.stages, run), run.options);
     const { reason, stopReason, threads } = next.fitInfo;
     run.record({ reason, stopReason, threads });
     return Object.assign(replacing(snapshot, last, next) as P, { fitInfo: run.toFitInfo() });

@@ -7,7 +7,8 @@ import { type AnyFrame, transformAny } from '../framework/built-in.js';
 import { BuiltInEvaluator } from '../estimators/evaluation/evaluator.js';
 import type { LabelFacts, TruthColumns } from '../estimators/evaluation/label-facts.js';
 import type { FitRun } from '../framework/fit-info.js';
-import { Pipeline, type PipelineModel, type PipelineStage } from '../pipeline/pipeline.js';
+import { labelledRows } from '../pipeline/labelled-rows.js';
+import { appliedStages, Pipeline, type PipelineModel, type PipelineStage } from '../pipeline/pipeline.js';
 import { whileCached } from '../estimators/shared-rows.js';
 import { type Estimator, Model, type Stage, type Transformer } from '../framework/stage.js';
 import { argmax, sum } from '../linalg/arrays.js';
@@ -170,7 +171,10 @@ class Search {
     const judge = async (model: Transformer, fitWarnings: string[]): Promise<void> => {
       await turn;
       warnings.push(...fitWarnings);
-      const predictions = obstacle ? undefined : await predictHeldOut(model, validation, run, onCpu);
+      let predictions = obstacle ? undefined : await predictHeldOut(model, validation, run, onCpu);
+      // The fits have warned of rows without a label.
+      if (predictions instanceof DataFrame)
+        predictions = labelledRows(predictions, [applied ?? [], model].flat().flatMap(appliedStages));
       if (predictions && metrics.length === 0) obstacle = await this.whyUndefined(predictions);
       metrics.push(obstacle ? NaN : await this.score(predictions!, onCpu));
       if (params.collectSubModels) models.push(applied ? applied.followedBy(model as PipelineModel) : model);

@@ -7,6 +7,7 @@ const LAYERS = [
   'cli',
   'plot',
   'spark',
+  'auto',
   'tuning',
   'pipeline',
   'estimators',

@@ -173,12 +173,3 @@ export class NumberScanner {
     );
   }
 }
-
-const DECIMAL = /^[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?$/i;
-
-/** A decimal number, infinity or NaN as programs write them; `undefined` for anything else, such as `0x1f`. */
-export function parseNumber(text: string): number | undefined {
-  if (DECIMAL.test(text)) return Number(text);
-  if (/^[-+]?inf(inity)?$/i.test(text)) return text[0] === '-' ? -Infinity : Infinity;
-  return /^[-+]?nan$/i.test(text) ? NaN : undefined;
-}

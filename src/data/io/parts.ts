@@ -4,7 +4,7 @@ import type { Source } from '../../core/source.js';
 import type { ColumnData } from '../../columns/column.js';
 import { columnFromCells } from '../../columns/from-cells.js';
 import { findInFolders, type Sources } from './find-files.js';
-import { parseNumber } from './number-scanner.js';
+import { parseNumber } from '../../columns/parse-number.js';
 
 const NULL_NAME = '__HIVE_DEFAULT_PARTITION__';
 

@@ -1,12 +1,15 @@
 import {
   cellAt,
   type ColumnData,
+  type DateOrder,
+  nullMask,
   type NumericColumn,
   numericColumn,
   sliceColumn,
   vectorColumn,
 } from '../../columns/column.js';
 import { parseDate } from '../../columns/parse-date.js';
+import { madeFrom } from '../../columns/sources.js';
 import { speltText } from '../../columns/spelling.js';
 import { ParameterError } from '../../core/errors.js';
 import { CELLS_PER_BLOCK, mapSteps, numbersInBlocks } from '../../core/in-blocks.js';
@@ -29,8 +32,22 @@ function dayOfYear(clock: Date): number {
   return 1 + (clock.getTime() - new Date(clock).setUTCMonth(0, 1)) / MILLISECONDS_PER_DAY;
 }
 
+export type DatePart =
+  | 'year'
+  | 'quarter'
+  | 'month'
+  | 'week'
+  | 'day'
+  | 'dayOfYear'
+  | 'weekday'
+  | 'weekend'
+  | 'hour'
+  | 'minute'
+  | 'second'
+  | 'epochDays';
+
 /** Each reads a date whose UTC fields are what the zone's clocks show, and then the time itself. */
-const PARTS = {
+export const PARTS: Record<DatePart, (clock: Date, time: number) => number> = {
   year: (clock) => clock.getUTCFullYear(),
   quarter: (clock) => 1 + Math.floor(clock.getUTCMonth() / 3),
   month: (clock) => 1 + clock.getUTCMonth(),
@@ -44,9 +61,7 @@ const PARTS = {
   minute: (clock) => clock.getUTCMinutes(),
   second: (clock) => clock.getUTCSeconds(),
   epochDays: (_, time) => time / MILLISECONDS_PER_DAY,
-} satisfies Record<string, (clock: Date, time: number) => number>;
-
-type DatePart = keyof typeof PARTS;
+};
 
 function checkParts(input: readonly DatePart[], name: string): readonly DatePart[] {
   const parts = checkList(input, name, (part, at) => checkChoice(part, at, Object.keys(PARTS) as DatePart[]));
@@ -67,6 +82,10 @@ function checkTimeZone(zone: string, name: string): string {
 const params = {
   inputCols: param.strings({ default: [], doc: 'The columns of dates, or of text such as 2024-03-01T08:30:00Z.' }),
   outputCol: oneColumn.outputCol,
+  outputCols: param.strings({
+    default: undefined,
+    doc: 'In place of one vector, a column of numbers for each part of the first input, then of the second, and so on.',
+  }),
   parts: param.custom(
     {
       default: ['year', 'month', 'day', 'weekday', 'hour'] as readonly DatePart[],
@@ -78,20 +97,26 @@ const params = {
     { default: 'UTC', doc: 'The zone whose clocks are read, such as "Europe/Paris".' },
     checkTimeZone,
   ),
+  dateOrder: param.choice({
+    of: ['dmy', 'mdy'],
+    default: undefined,
+    doc: 'Whether text such as 03/04/2024 has the day or the month first. Unset, such text is invalid.',
+  }),
   handleInvalid,
 };
 
 /** A server gets its dates as text. One cell such as 03/04/2024 cannot tell whether the day or the month comes first. */
-function timeOfText(text: string): number | undefined {
-  return /^\s*\d\d?[-/]\d/.test(text) ? undefined : parseDate(text.trim(), 'dmy');
+export function timeOfText(text: string, order: DateOrder | undefined): number | undefined {
+  return !order && /^\s*\d\d?[-/]\d/.test(text) ? undefined : parseDate(text.trim(), order ?? 'dmy');
 }
 
 /** With NaN for what is no date. */
-function* timesOf(column: ColumnData): Steps<Float64Array> {
+export function* timesOf(column: ColumnData, order: DateOrder | undefined): Steps<Float64Array> {
   const { length, nulls, type } = column;
   function timeAt(row: number): number {
     if (nulls?.[row]) return NaN;
-    const time = type === 'string' ? timeOfText(cellAt(column, row) as string) : (column as NumericColumn).values[row];
+    const time =
+      type === 'string' ? timeOfText(cellAt(column, row) as string, order) : (column as NumericColumn).values[row];
     return time !== undefined && Math.abs(time) <= MAX_TIME - 400 * MILLISECONDS_PER_DAY ? time : NaN;
   }
   return yield* numbersInBlocks(length, timeAt, type === 'string' ? CELLS_PER_BLOCK / 4 : undefined);
@@ -107,6 +132,17 @@ function lacksZone(given: ColumnData): boolean {
   const cells = Array.from({ length: column.length }, (_, row) => cellAt(texts ?? column, row)).filter(Boolean);
   if (texts) return cells.some((cell) => !/:\d\d(\.\d+)? ?([AP]M)? ?(Z|UTC|[-+][\d:]+)\s*$/i.test(cell as string));
   return cells.length > 2 && cells.every((cell) => Number(cell) % MILLISECONDS_PER_DAY === 0);
+}
+
+function withNullForNaN(values: Float64Array): NumericColumn {
+  return {
+    ...numericColumn(
+      values,
+      'double',
+      nullMask(values.length, (row) => Number.isNaN(values[row])),
+    ),
+    spellsWhole: true,
+  };
 }
 
 function readingClocks(parts: readonly DatePart[], offsetAt: Offsets, room: Room): Task {
@@ -128,10 +164,15 @@ function readingClocks(parts: readonly DatePart[], offsetAt: Offsets, room: Room
 export const dateFeatures = defineFeature({
   type: 'DateFeatures',
   params,
-  prepare({ inputCols, outputCol, parts, timeZone, handleInvalid: handling }) {
+  prepare({ inputCols, outputCol, outputCols, parts, timeZone, dateOrder, handleInvalid: handling }) {
     if (inputCols.length === 0)
       throw new ParameterError('inputCols is not set. Name the columns of dates.', { option: 'inputCols' });
-    const [output, width] = [required(outputCol, 'outputCol'), inputCols.length * parts.length];
+    const width = inputCols.length * parts.length;
+    if (!outputCols) required(outputCol, 'outputCol');
+    else if (outputCol !== undefined)
+      throw new ParameterError('outputCol and outputCols are both set. Set one of them.', { option: 'outputCols' });
+    else if (outputCols.length !== width)
+      throw invalid('outputCols', `${width} names, one for each part of each input`, outputCols);
     const names = inputCols.map((name) => ({ name, size: parts.length, labels: parts }));
     // Kept from call to call, with the days that it has looked up.
     const offsetAt = offsetsIn(timeZone);
@@ -145,15 +186,21 @@ export const dateFeatures = defineFeature({
               : undefined,
           );
         }
-        plan.add(output, 'vector');
+        plan.add(outputCol, 'vector');
+        for (const name of outputCols ?? []) plan.add(name, 'double');
       },
       *apply(block) {
-        const times = yield* mapSteps(inputCols, (name) => timesOf(block.require(name)));
+        const times = yield* mapSteps(inputCols, (name) => timesOf(block.require(name), dateOrder));
         const [rows] = yield* block.mapRows(0, times.map(asColumn), () => ({
           work: (start, end) => PART_WORK * width * (end - start),
           bytes: (start, end) => 8 * width * (end - start),
         }));
-        block.put(output, vectorColumn(rows, names));
+        block.put(outputCol, vectorColumn(rows, names));
+        for (const [j, name] of (outputCols ?? []).entries()) {
+          const values = yield* numbersInBlocks(rows.numRows, (row) => rows.values[row * width + j]);
+          const [column, input] = [withNullForNaN(values), inputCols[Math.floor(j / parts.length)]];
+          block.put(name, block.keepsNames ? madeFrom(column, input, block.require(input)) : column);
+        }
         const missing = yield* missingIn(
           inputCols,
           times.map((values) => numericColumn(values)),

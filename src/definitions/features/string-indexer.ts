@@ -1,8 +1,9 @@
 import { madeFrom } from '../../columns/sources.js';
-import { defineFeature, type Invalid } from '../definition.js';
+import { defineFeature, type Invalid, type Operation } from '../definition.js';
 import { checking, isTexts, listOf } from '../shape.js';
 import { columnPairs, dealWithInvalid, handleInvalid, oneOrMoreColumns, planPairs } from './columns.js';
 import { indexCells, stringOrderType } from './encoding.js';
+import { isLabel, trainingOnLabelled } from './labels.js';
 
 export interface Labels {
   readonly labelsArray: readonly (readonly string[])[];
@@ -10,11 +11,12 @@ export interface Labels {
 
 export const stringIndexerModel = defineFeature({
   type: 'StringIndexerModel',
-  params: { ...oneOrMoreColumns, handleInvalid, stringOrderType },
+  params: { ...oneOrMoreColumns, handleInvalid, stringOrderType, isLabel },
   check: checking<Labels>({ labelsArray: listOf(isTexts) }),
   prepare(values, { labelsArray }) {
     const pairs = columnPairs(values, labelsArray.length);
-    return {
+    const handling = values.isLabel ? 'error' : values.handleInvalid;
+    const operation: Operation = {
       // It passes over an input that is absent, since rows to predict on have no label.
       plan(plan) {
         for (const pair of pairs) {
@@ -28,13 +30,15 @@ export const stringIndexerModel = defineFeature({
         for (let i = 0; i < pairs.length; i++) {
           const { input, output } = pairs[i];
           if (!block.has(input)) continue;
-          const [column, unseen] = yield* indexCells(input, block.require(input), labelsArray[i], values.handleInvalid);
+          const [indices, unseen] = yield* indexCells(input, block.require(input), labelsArray[i], handling);
+          const column = values.isLabel ? { ...indices, nulls: unseen.mask } : indices;
           block.put(output, block.keepsNames ? madeFrom(column, input, block.require(input)) : column);
-          if (unseen.mask) invalid.push(unseen);
+          if (unseen.mask && !values.isLabel) invalid.push(unseen);
           if (block.count() > 1) yield;
         }
-        dealWithInvalid(block, values.handleInvalid, invalid);
+        dealWithInvalid(block, handling, invalid);
       },
     };
+    return values.isLabel ? trainingOnLabelled(operation, pairs) : operation;
   },
 });

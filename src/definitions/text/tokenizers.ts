@@ -5,7 +5,7 @@ import { TextBuffer, WordTable } from '../../columns/word-table.js';
 import { Growable } from '../../core/growable.js';
 import { checkString, invalid, param, type Values } from '../../core/param.js';
 import { defineFeature, type Operation } from '../definition.js';
-import { columnPairs, eachColumn, oneColumn } from '../features/columns.js';
+import { columnPairs, eachColumn, errorOrKeep, oneColumn } from '../features/columns.js';
 import { translatePattern } from './java-pattern.js';
 import { eachBetween, type Matcher, matcherFor, type Visit } from './matches.js';
 
@@ -22,15 +22,20 @@ const params = {
   gaps: param.boolean({ default: true, doc: 'Whether the pattern matches the gaps between words, or the words.' }),
   minTokenLength: param.number({ default: 1, min: 0, integer: true, doc: 'Shorter words are left out.' }),
   toLowercase: param.boolean({ default: true, doc: 'Whether the text is put in lower case first.' }),
+  handleInvalid: {
+    ...errorOrKeep,
+    doc: 'What to do with null: raise an error, or keep it as a text without words.',
+  } as const,
 };
 
-function tokenizing({ pattern, gaps, minTokenLength, toLowercase, ...names }: Values<typeof params>): Operation {
+function tokenizing(values: Values<typeof params>): Operation {
+  const { pattern, gaps, minTokenLength, toLowercase, handleInvalid } = values;
   const eachMatch = matcherFor(pattern);
   const eachWord: Matcher = gaps ? (text, visit) => eachBetween(eachMatch, text, visit) : eachMatch;
   // Each text is loaded and split without a pause, so calls that overlap can share it.
   const buffer = new TextBuffer();
-  return eachColumn(columnPairs(names), { reads: 'text', writes: 'strings' }, function* (block, input) {
-    const column = withoutNulls(block, input);
+  return eachColumn(columnPairs(values), { reads: 'text', writes: 'strings' }, function* (block, input) {
+    const column = handleInvalid === 'keep' ? block.require(input) : withoutNulls(block, input);
     const [starts, codes] = [new Uint32Array(column.length + 1), new Growable(Int32Array)];
     // One row repeats too few words to pay for a table.
     const table = column.length > 1 ? new WordTable() : undefined;
@@ -42,11 +47,11 @@ function tokenizing({ pattern, gaps, minTokenLength, toLowercase, ...names }: Va
         : dictionary.push(buffer.text.slice(start, end)) - 1;
     };
     yield* eachText(column.length, (row) => {
-      const text = cellAt(column, row) as string;
+      const text = (cellAt(column, row) ?? '') as string;
       buffer.load(toLowercase ? text.toLowerCase() : text);
       // At most one word begins at each place.
       codes.reserve(buffer.text.length + 1);
-      eachWord(buffer, add);
+      if (!column.nulls?.[row]) eachWord(buffer, add);
       starts[row + 1] = codes.length;
       return text.length;
     });
@@ -59,5 +64,6 @@ export const regexTokenizer = defineFeature({ type: 'RegexTokenizer', params, pr
 export const tokenizer = defineFeature({
   type: 'Tokenizer',
   params: oneColumn,
-  prepare: (names) => tokenizing({ ...names, pattern: '\\s', gaps: true, minTokenLength: 0, toLowercase: true }),
+  prepare: (names) =>
+    tokenizing({ ...names, pattern: '\\s', gaps: true, minTokenLength: 0, toLowercase: true, handleInvalid: 'error' }),
 });

@@ -18,11 +18,21 @@ import { minimize } from '../../solvers/penalty.js';
 import { constantSteps, takeSteps } from '../../solvers/stepping.js';
 import { UsedWeights } from '../../solvers/used-weights.js';
 import { entropy, stepAdvice, warnUnlessBetter } from '../fit-checks.js';
-import { describeFeatures, type Instances, readInstances, requireLabelsBelow, sumByLabel } from '../instances.js';
+import {
+  classWeights,
+  describeFeatures,
+  type Instances,
+  readInstances,
+  requireLabelsBelow,
+  sumByLabel,
+} from '../instances.js';
 import { onBackend } from '../on-backend.js';
 import { BackendEstimator } from '../prediction-estimator.js';
 import { iterationParams, seedParam } from '../shared-params.js';
 import { ProbabilisticModel } from './classification-model.js';
+
+const checkSizes = (input: Iterable<number>, name: string): readonly number[] =>
+  checkList(input, name, (size, at) => checkNumber(size, at, { integer: true, min: 1 }));
 
 const params = {
   ...probabilisticParams,
@@ -30,10 +40,17 @@ const params = {
   layers: param.custom(
     { default: undefined, doc: 'The size of each layer, from the number of features to the number of classes.' },
     (input: Iterable<number>, name): readonly number[] => {
-      const sizes = checkList(input, name, (size, at) => checkNumber(size, at, { integer: true, min: 1 }));
+      const sizes = checkSizes(input, name);
       if (sizes.length < 2) throw invalid(name, 'at least two sizes: the features and the classes', sizes);
       return sizes;
     },
+  ),
+  hiddenLayers: param.custom(
+    {
+      default: undefined,
+      doc: 'In place of layers: the sizes between the features and the classes, which the data then tells.',
+    },
+    checkSizes,
   ),
   solver: param.choice({
     of: ['l-bfgs', 'gd'],
@@ -57,11 +74,14 @@ const params = {
   seed: seedParam(defaultSeed('classification.MultilayerPerceptronClassifier')),
 };
 
-function checkLayers({ layers, thresholds }: Values<typeof params>, instances: Instances): readonly number[] {
-  const { numCols } = instances.features.rows;
+function checkLayers(values: Values<typeof params>, frame: DataFrame, instances: Instances): readonly number[] {
+  const [{ hiddenLayers, thresholds }, { numCols }] = [values, instances.features.rows];
+  const layers = hiddenLayers
+    ? [numCols, ...hiddenLayers, Math.max(2, classWeights(frame, instances).length)]
+    : values.layers;
   if (!layers)
     throw new ParameterError(
-      `layers is not set. Give the sizes from the features to the classes, such as [${numCols}, 16, 2].`,
+      `layers is not set. Give the sizes from the features to the classes, such as [${numCols}, 16, 2], or only hiddenLayers.`,
     );
   if (layers[0] !== numCols)
     throw new DataError(`layers begins with ${layers[0]} features, but the data has ${numCols}`);
@@ -104,13 +124,13 @@ export class MultilayerPerceptronClassifier extends BackendEstimator<
   typeof params
 > {
   constructor(options?: Options<typeof params>) {
-    super({ type: 'MultilayerPerceptronClassifier', params }, options);
+    super({ type: 'MultilayerPerceptronClassifier', params, rivals: [['layers', 'hiddenLayers']] }, options);
   }
 
   /** @internal */
   protected async train(frame: DataFrame, run: FitRun): Promise<MultilayerPerceptronClassificationModel> {
     const instances = readInstances(frame, this.params);
-    const layers = checkLayers(this.params, instances);
+    const layers = checkLayers(this.params, frame, instances);
     const start = await run.finish(startingWeights(this.params, layers));
     const job = { width: Math.max(...layers.slice(1)), passes: this.params.maxIter };
     const { weights, history, stopReason } = await onBackend(instances, job, run, async (held) => {
@@ -141,7 +161,8 @@ export class MultilayerPerceptronClassifier extends BackendEstimator<
         : `${stopReason === 'maxIter' ? 'Raise maxIter' : 'Lower tol'}, or scale the features to a deviation near 1.`;
     warnUnlessBetter(run, history.at(-1)!, entropy(sumByLabel(instances, layers.at(-1)!)), advice);
     const state = { ...describeFeatures(instances), layers, weights };
-    return new MultilayerPerceptronClassificationModel(state, this.options).attachSummary(frame, history);
+    const options = { ...this.options, layers, hiddenLayers: undefined };
+    return new MultilayerPerceptronClassificationModel(state, options).attachSummary(frame, history);
   }
 }
 

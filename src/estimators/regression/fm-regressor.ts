@@ -1,5 +1,5 @@
 import type { Accessors } from '../../core/configurable.js';
-import type { Options } from '../../core/param.js';
+import { type Options, param, type Values } from '../../core/param.js';
 import { defaultSeed } from '../../core/spark-random.js';
 import type { DataFrame } from '../../data/frame.js';
 import { fmRegressionModel } from '../../definitions/models/other-models.js';
@@ -8,14 +8,45 @@ import type { FitRun } from '../../framework/fit-info.js';
 import type { Matrix } from '../../linalg/matrix.js';
 import type { Vector } from '../../linalg/vector.js';
 import type { FactorState } from '../../predictors/factorization.js';
+import { measureValues } from '../../solvers/moments.js';
 import { factorParams, fitFactors } from '../factorization.js';
-import { readInstances } from '../instances.js';
+import { type Instances, readInstances } from '../instances.js';
 import { publicMatrix, publicVector } from '../linear-parts.js';
 import { BackendEstimator } from '../prediction-estimator.js';
 import { seedParam } from '../shared-params.js';
 import { RegressionModel } from './regression-model.js';
 
-const params = { ...predictorParams, ...factorParams, seed: seedParam(defaultSeed('regression.FMRegressor')) };
+const params = {
+  ...predictorParams,
+  ...factorParams,
+  standardizeLabel: param.boolean({
+    default: false,
+    doc: "Whether to fit the label less its mean and over its deviation. The model still predicts in the label's units.",
+  }),
+  seed: seedParam(defaultSeed('regression.FMRegressor')),
+};
+
+/** A sum of products of two factors grows with the square of their scale, so the model can take the label's back exactly. */
+async function fitStandardized(
+  instances: Instances,
+  values: Values<typeof params>,
+  run: FitRun,
+): ReturnType<typeof fitFactors> {
+  const { mean, scatter } = measureValues(instances.labels, instances.weights);
+  const origin = values.fitIntercept ? mean : 0;
+  const unit = Math.hypot(Math.sqrt(scatter / instances.totals.total), mean - origin) || 1;
+  const labels = instances.labels.map((label) => (label - origin) / unit);
+  const { state, history } = await fitFactors({ ...instances, labels }, 'squared', values, run);
+  return {
+    state: {
+      ...state,
+      factors: state.factors.map((factor) => factor * Math.sqrt(unit)),
+      linear: state.linear.map((weight) => weight * unit),
+      intercept: origin + state.intercept * unit,
+    },
+    history: history.map((loss) => loss * unit * unit),
+  };
+}
 
 export interface FMRegressor extends Accessors<typeof params> {}
 
@@ -28,7 +59,9 @@ export class FMRegressor extends BackendEstimator<FMRegressionModel, typeof para
   /** @internal */
   protected async train(frame: DataFrame, run: FitRun): Promise<FMRegressionModel> {
     const instances = readInstances(frame, this.params);
-    const { state, history } = await fitFactors(instances, 'squared', this.params, run);
+    const { state, history } = await (this.params.standardizeLabel
+      ? fitStandardized(instances, this.params, run)
+      : fitFactors(instances, 'squared', this.params, run));
     return new FMRegressionModel(state, this.options).attachSummary(frame, history);
   }
 }

@@ -37,6 +37,7 @@ export const FEATURE_FORMS: SparkForms<FeatureType> = {
   DateFeatures: {
     instead: 'Make those columns with SQL functions such as hour(), and join them with a VectorAssembler',
   },
+  NumberParserModel: { instead: 'Make those columns numbers with SQL functions such as regexp_replace()' },
 
   ChiSqSelectorModel: selectorForm('feature.ChiSqSelector'),
   UnivariateFeatureSelectorModel: selectorForm('feature.UnivariateFeatureSelector'),

@@ -13,5 +13,6 @@ export function formOf(type: string): AnyForm | undefined {
 
 /** For a stage that Spark lacks, or the estimator of such a model: what the user can do. */
 export function insteadOf(type: string): string | undefined {
-  return formOf(type.replace(/Classifier$/, 'ClassificationModel').replace(/Regressor$/, 'RegressionModel'))?.instead;
+  const model = type.replace(/Classifier$/, 'Classification').replace(/Regressor$/, 'Regression');
+  return (formOf(type) ?? formOf(`${model}Model`))?.instead;
 }

@@ -31,7 +31,12 @@ const OWN_PARAMS: Record<string, readonly string[]> = {
   LogisticRegression: [...DESCENT, 'solver', 'classWeight', 'centerFeatures'],
   LinearRegression: DESCENT,
   RandomForestClassifier: ['classWeight'],
+  FMRegressor: ['standardizeLabel'],
+  MultilayerPerceptronClassifier: ['hiddenLayers'],
+  IndexToString: ['outputType'],
+  RegexTokenizer: ['handleInvalid'],
   RFormula: ['censorCol'],
+  StringIndexer: ['isLabel'],
   TargetEncoder: ['numFolds', 'seed'],
   CrossValidator: ['stratified', 'stratifyCol'],
   TrainValidationSplit: ['stratified', 'stratifyCol'],
@@ -40,7 +45,10 @@ const OWN_PARAMS: Record<string, readonly string[]> = {
 /** Whether Spark lacks the parameter, or this value of it. */
 export function isOurOwn(type: string, name: string, value: unknown): boolean {
   if (type.endsWith('Model') && (name === 'parallelism' || name === 'collectSubModels')) return true;
-  const estimator = type.replace(/ClassificationModel$/, 'Classifier').replace(/Model$/, '');
+  const estimator = type
+    .replace(/ClassificationModel$/, 'Classifier')
+    .replace(/^FMRegressionModel$/, 'FMRegressor')
+    .replace(/Model$/, '');
   if (estimator === 'LinearRegression' && name === 'solver') return ['gd', 'sgd', 'ftrl'].includes(value as string);
   return name === 'contributionsCol' || (OWN_PARAMS[estimator]?.includes(name) ?? false);
 }

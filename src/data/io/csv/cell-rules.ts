@@ -1,5 +1,6 @@
 import { NEEDS_TEXT } from '../../../columns/spelling.js';
-import { NumberScanner, parseNumber } from '../number-scanner.js';
+import { parseNumber } from '../../../columns/parse-number.js';
+import { NumberScanner } from '../number-scanner.js';
 
 /** The options that say what a cell is, in the form that a parser needs. */
 export interface CellRules {

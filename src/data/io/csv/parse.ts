@@ -1,5 +1,5 @@
 // One piece of a CSV file, on any thread. A column becomes plain numbers, or else text that may yet be read as something.
-import { parseNumber } from '../number-scanner.js';
+import { parseNumber } from '../../../columns/parse-number.js';
 import { findForeignLine, LF, trimmedEnd, trimmedStart } from '../text/bytes.js';
 import { blockOf, guessCount, type ParsedPiece, type PieceMemory } from '../text/piece.js';
 import {

@@ -14,9 +14,9 @@ import { dictionarySpelling, speltText } from '../../../columns/spelling.js';
 import { CELLS_PER_BLOCK, findInBlocks, listInBlocks, numbersInBlocks } from '../../../core/in-blocks.js';
 import type { Steps } from '../../../core/run.js';
 import { quote } from '../../../core/text.js';
-import { parseNumber } from '../number-scanner.js';
+import { parseNumber, plainSpelling } from '../../../columns/parse-number.js';
 import type { CsvOptions, CsvType } from './options.js';
-import { parseBoolean, plainSpelling } from './spellings.js';
+import { parseBoolean } from './spellings.js';
 
 export const MARKS = ['.', ','] as const;
 export const ORDERS = ['dmy', 'mdy'] as const;

@@ -1,7 +1,8 @@
 // One piece of a LIBSVM file, on any thread.
 import { formatCount, quote } from '../../../core/text.js';
 import { MAX_VECTOR_SIZE } from '../../../linalg/vector.js';
-import { NumberScanner, parseNumber } from '../number-scanner.js';
+import { parseNumber } from '../../../columns/parse-number.js';
+import { NumberScanner } from '../number-scanner.js';
 import { COLON, CR, HASH, LF, searchable, SPACE, ZERO } from '../text/bytes.js';
 import { blockOf, guessCount, noteLine, type ParsedPiece, type PieceMemory } from '../text/piece.js';
 

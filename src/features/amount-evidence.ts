@@ -1,0 +1,96 @@
+// What a column's cells show of their unit and their decimal mark.
+import type { ColumnData, DecimalMark, Dialect } from '../columns/column.js';
+import { type AmountFormat, parseAmount } from '../columns/parse-amount.js';
+import { CELLS_PER_BLOCK, inBlocks } from '../core/in-blocks.js';
+import type { Steps } from '../core/run.js';
+import { quote } from '../core/text.js';
+import { sum } from '../linalg/arrays.js';
+import { countTexts } from './categories.js';
+
+/** Counts of the cells in one unit: those that only one mark can read, and those that both can. */
+type Readings = Record<DecimalMark | 'both', number>;
+
+export interface AmountEvidence {
+  readonly numRows: number;
+  readonly byUnit: ReadonlyMap<string, Readings>;
+  /** A cell such as "1,200", whose value depends on the mark. */
+  readonly doubtful?: string;
+  readonly dialect?: Dialect;
+}
+
+function add(byUnit: Map<string, Readings>, unit: string, reading: keyof Readings, count: number): void {
+  if (!byUnit.has(unit)) byUnit.set(unit, { '.': 0, ',': 0, both: 0 });
+  byUnit.get(unit)![reading] += count;
+}
+
+/** Dollars, pounds and yen are written with a decimal point, and a bare point is one unless something says otherwise. */
+const hasPoint = (text: string, unit: string): boolean => /[$£¥]/.test(unit) || !/[,\p{Sc}]|EUR/u.test(text);
+
+export function* gatherEvidence(column: ColumnData): Steps<AmountEvidence> {
+  const byUnit = new Map<string, Readings>();
+  let doubtful: string | undefined;
+  if (column.type !== 'string') {
+    const values = 'values' in column ? column.values : undefined;
+    yield* inBlocks(column.length, (start, end) => {
+      let count = 0;
+      for (let row = start; row < end; row++) if (!column.nulls?.[row] && Number.isFinite(values?.[row] ?? 0)) count++;
+      add(byUnit, '', 'both', count);
+    });
+    return { numRows: column.length, byUnit };
+  }
+  const { texts, counts } = yield* countTexts({ ...column, whole: undefined });
+  const visit = (start: number, end: number): void => {
+    for (let i = start; i < end; i++) {
+      const amount = counts[0][i] > 0 && parseAmount(texts[i]);
+      if (!amount) continue;
+      const { '.': point, ',': comma } = amount.values;
+      const reading = Number.isNaN(point) ? ',' : Number.isNaN(comma) ? '.' : 'both';
+      add(byUnit, amount.unit, reading, counts[0][i]);
+      if (reading === 'both' && point !== comma && !hasPoint(texts[i], amount.unit)) doubtful ??= texts[i];
+    }
+  };
+  yield* inBlocks(texts.length, visit, CELLS_PER_BLOCK / 4);
+  return { numRows: column.length, byUnit, doubtful, dialect: column.dialect };
+}
+
+export function mergeEvidence(earlier: AmountEvidence, later: AmountEvidence): AmountEvidence {
+  const byUnit = new Map<string, Readings>();
+  for (const [unit, readings] of [...earlier.byUnit, ...later.byUnit])
+    for (const [reading, count] of Object.entries(readings)) add(byUnit, unit, reading as keyof Readings, count);
+  const [doubtful, dialect] = [earlier.doubtful ?? later.doubtful, later.dialect ?? earlier.dialect];
+  return { numRows: earlier.numRows + later.numRows, byUnit, doubtful, dialect };
+}
+
+export interface Verdict {
+  readonly format: AmountFormat;
+  /** The cells that the format reads, and those of them that have the unit. */
+  readonly numRead: number;
+  readonly numWithUnit: number;
+  /** The amounts in other units. */
+  readonly numForeign: number;
+  /** For a warning, if the cells leave the decimal mark open. */
+  readonly doubt?: string;
+}
+
+const totalOf = (readings: Readings | undefined): number => sum(Object.values(readings ?? {}));
+
+/** The commonest unit, and the mark that most cells need. */
+export function judge({ byUnit, doubtful, dialect }: AmountEvidence, column: string, given?: DecimalMark): Verdict {
+  const units = [...byUnit.keys()].filter(Boolean).sort();
+  const [unit = ''] = units.sort((a, b) => totalOf(byUnit.get(b)) - totalOf(byUnit.get(a)));
+  const count = (reading: keyof Readings): number =>
+    sum([...new Set(['', unit])].map((own) => byUnit.get(own)?.[reading] ?? 0));
+  const shown = count('.') + count(',') === 0 ? dialect?.decimal : count(',') > count('.') ? ',' : '.';
+  const decimal = given ?? shown ?? (doubtful && dialect?.delimiter === ';' ? ',' : '.');
+  const value = doubtful && parseAmount(doubtful)!.values[decimal];
+  return {
+    format: { unit, decimal },
+    numRead: count('both') + count(decimal),
+    numWithUnit: unit ? totalOf(byUnit.get(unit)) : 0,
+    numForeign: sum(units.slice(1).map((own) => totalOf(byUnit.get(own)))),
+    doubt:
+      doubtful && !given && !shown
+        ? `Column ${quote(column)} does not show its decimal mark, so ${quote(doubtful)} is read as ${value}.`
+        : undefined,
+  };
+}
