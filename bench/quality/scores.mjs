@@ -1,4 +1,5 @@
 // The held-out loss, as the mean over a table's splits: the log-loss for classes, and otherwise the RMSE.
+import assert from 'node:assert/strict';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -20,6 +21,32 @@ export async function ourScore(splits) {
     results.push({ loss, seconds: model.fitInfo.seconds, rounds: model.numRounds });
   }
   return Object.fromEntries(Object.keys(results[0]).map((name) => [name, mean(results.map((own) => own[name]))]));
+}
+
+/** A class that no training row has gets this probability, as it does from the peers. */
+const LEAST_PROBABILITY = 1e-15;
+
+/** `{ loss, seconds }` of `autoPipeline` on the raw rows. */
+export async function autoScore(splits, options) {
+  const [losses, seconds, quiet] = [[], [], { onWarning() {} }];
+  for (const { raw, numClasses } of splits) {
+    const start = performance.now();
+    const pipeline = await orthant.autoPipeline(raw[0], { label: 'target', ...options, ...quiet });
+    const model = await pipeline.fit(raw[0], quiet);
+    seconds.push((performance.now() - start) / 1000);
+    assert.equal(pipeline.report.task, numClasses ? 'classification' : 'regression');
+    const rows = (await model.transform(raw[1], quiet))
+      .select('target', numClasses ? 'probability' : 'prediction')
+      .collect();
+    const classes = numClasses && model.stages[0].labels;
+    const chanceOf = ({ target, probability }) => probability.toArray()[classes.indexOf(target)] ?? 0;
+    losses.push(
+      numClasses
+        ? mean(rows.map((row) => -Math.log(Math.max(chanceOf(row), LEAST_PROBABILITY))))
+        : Math.sqrt(mean(rows.map(({ target, prediction }) => (target - prediction) ** 2))),
+    );
+  }
+  return { loss: mean(losses), seconds: mean(seconds) };
 }
 
 /** `{ loss, seconds }` by the peer's name. */

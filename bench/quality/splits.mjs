@@ -33,9 +33,10 @@ async function readTable({ from, label, derive = (value) => value, drop = [], pr
     .drop(label, ...drop);
 }
 
-/** Each has `training` and `heldOut` frames of `features` and `label`, and lists the `categorical` features. */
+/** Each has `training` and `heldOut` frames of `features` and `label`, the same rows as they were read in `raw`, and lists the `categorical` features. */
 export async function splitsOf(table) {
-  let frame = await readTable(table);
+  const raw = await readTable(table);
+  let frame = raw.drop(table.raw ?? []);
   const isText = (name) => frame.column(name).type === 'string';
   const inputs = frame.columns.filter((name) => name !== 'target');
   const [texts, numbers] = [inputs.filter(isText), inputs.filter((name) => !isText(name))];
@@ -54,13 +55,13 @@ export async function splitsOf(table) {
   const splits = [];
   const count = Math.min(MOST_SPLITS, Math.ceil(HELD_OUT_ROWS / (HELD_OUT_SHARE * frame.count())));
   for (let seed = 1; seed <= count; seed++) {
-    const parts = frame.randomSplit([1 - HELD_OUT_SHARE, HELD_OUT_SHARE], seed);
+    const [parts, rawParts] = [frame, raw].map((own) => own.randomSplit([1 - HELD_OUT_SHARE, HELD_OUT_SHARE], seed));
     const features = await new Pipeline({ stages }).fit(parts[0]);
     const [training, heldOut] = await Promise.all(
       parts.map(async (part) => (await features.transform(part)).select('features', 'label')),
     );
     const mostCategories = Math.max(0, ...features.stages.map(({ labels }) => labels?.length ?? 0));
-    splits.push({ training, heldOut, numClasses, categorical: texts.map((_, i) => i), mostCategories });
+    splits.push({ training, heldOut, raw: rawParts, numClasses, categorical: texts.map((_, i) => i), mostCategories });
   }
   return splits;
 }

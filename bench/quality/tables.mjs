@@ -8,24 +8,27 @@ const FLIGHT_OUTCOMES = ['dep_time', 'dep_delay', 'arr_time', 'air_time', 'year'
 /**
  * `from` is a file of vega-datasets, or an R package and its table. A label of text has classes, unless `derive` makes
  * another of it. The features are the other columns, but for those to `drop`, after any step to `prepare` them.
+ * The `raw` ones are names and dates, which LightGBM cannot take and only autoPipeline is given.
  */
 export const REPORTED = [
-  { name: 'movie ratings', from: 'movies.json', label: 'IMDB Rating', drop: MOVIE_TEXTS },
+  { name: 'movie ratings', from: 'movies.json', label: 'IMDB Rating', raw: MOVIE_TEXTS },
   {
     name: 'box office',
     from: 'movies.json',
     label: 'US Gross',
-    drop: [...MOVIE_TEXTS, 'Worldwide Gross', 'US DVD Sales'],
+    drop: ['Worldwide Gross', 'US DVD Sales'],
+    raw: MOVIE_TEXTS,
   },
   { name: 'house prices', from: 'modeldata/ames', label: 'Sale_Price' },
   { name: 'hotel rates', from: 'modeldata/hotel_rates', label: 'avg_price_per_room' },
-  { name: 'cars', from: 'cars.json', label: 'Miles_per_Gallon', drop: ['Name', 'Year'] },
+  { name: 'cars', from: 'cars.json', label: 'Miles_per_Gallon', raw: ['Name', 'Year'] },
   {
     name: 'bird strikes',
     from: 'birdstrikes.csv',
     label: 'Effect Amount of damage',
     derive: (damage) => String(damage !== 'None'),
-    drop: ['Flight Date', 'Cost Other', 'Cost Repair', 'Cost Total $'],
+    drop: ['Cost Other', 'Cost Repair', 'Cost Total $'],
+    raw: ['Flight Date'],
   },
   {
     name: 'late flights',
@@ -36,9 +39,9 @@ export const REPORTED = [
   },
   { name: 'churn', from: 'modeldata/mlc_churn', label: 'churn' },
   { name: 'cell images', from: 'modeldata/cells', label: 'class', drop: ['case'] },
-  { name: 'weather', from: 'seattle-weather.csv', label: 'weather', drop: ['date'] },
+  { name: 'weather', from: 'seattle-weather.csv', label: 'weather', raw: ['date'] },
   { name: 'satellite', from: 'mlbench/Satellite', label: 'classes' },
-  { name: 'movie genres', from: 'movies.json', label: 'Major Genre', drop: MOVIE_TEXTS },
+  { name: 'movie genres', from: 'movies.json', label: 'Major Genre', raw: MOVIE_TEXTS },
   { name: 'penguins', from: 'penguins.json', label: 'Species' },
 ];
 
@@ -62,8 +65,8 @@ export const TUNING = [
   { from: 'modeldata/concrete', label: 'compressive_strength' },
   { from: 'modeldata/Sacramento', label: 'price' },
   { from: 'modeldata/deliveries', label: 'time_to_delivery' },
-  { from: 'modeldata/check_times', label: 'check_time', drop: ['package'] },
-  { from: 'modeldata/tate_text', label: 'year', drop: ['id', 'title'] },
+  { from: 'modeldata/check_times', label: 'check_time', raw: ['package'] },
+  { from: 'modeldata/tate_text', label: 'year', raw: ['id', 'title'] },
   { from: 'modeldata/car_prices', label: 'Price' },
   { from: 'modeldata/meats', label: 'fat', drop: ['water', 'protein'] },
   { from: 'mlbench/BostonHousing2', label: 'cmedv', drop: ['medv', 'b'] },
@@ -75,7 +78,7 @@ export const TUNING = [
   { from: 'mlr3data/kc_housing', label: 'price' },
   { from: 'ggplot2/diamonds', label: 'price' },
   { from: 'ggplot2/txhousing', label: 'median', drop: ['volume'] },
-  { from: 'lme4/InstEval', label: 'y' },
+  { from: 'lme4/InstEval', label: 'y', task: 'regression' },
   { from: 'DALEX/fifa', label: 'overall', drop: ['value_eur', 'wage_eur', 'potential'] },
   { from: 'AER/NMES1988', label: 'visits' },
   { from: 'modeldata/credit_data', label: 'Status' },
@@ -87,7 +90,7 @@ export const TUNING = [
   { from: 'mlbench/HouseVotes84', label: 'Class' },
   { from: 'mlbench/PimaIndiansDiabetes2', label: 'diabetes' },
   { from: 'kernlab/spam', label: 'type' },
-  { from: 'mlr3data/titanic', label: 'survived', drop: ['name'] },
+  { from: 'mlr3data/titanic', label: 'survived', raw: ['name'] },
   { from: 'lme4/VerbAgg', label: 'r2', drop: ['resp'] },
   { from: 'AER/Fertility', label: 'morekids' },
   { from: 'modeldata/hpc_data', label: 'class' },
@@ -104,7 +107,7 @@ export const TUNING = [
     from: 'flights-3m.parquet',
     label: 'delay',
     derive: (delay) => String(delay > 15),
-    drop: ['date'],
+    raw: ['date'],
     prepare: routes,
   },
   withNoise('ggplot2/diamonds', 'price', 2000),

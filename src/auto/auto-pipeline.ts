@@ -187,7 +187,11 @@ async function design(
   estimator.setAnyParams({ labelCol, featuresCol });
 
   const targetType = !label.classes ? 'continuous' : label.classes.length === 2 && 'binary';
-  const builder = new FeatureStages(needsOf(estimator), free, targetType ? { labelCol, targetType } : undefined);
+  const builder = new FeatureStages(
+    needsOf(estimator, numRows),
+    free,
+    targetType ? { labelCol, targetType } : undefined,
+  );
   const columns = features.map((feature) => {
     const { name, role, reason, possibleRoles } = feature;
     return { name, role, reason, treatment: builder.add(feature), possibleRoles };

@@ -30,7 +30,7 @@ const TREES: Needs = { numbers: 'raw', indexed: Infinity, oneHot: 0, words: 'pre
 const innerOf = (estimator: AnyEstimator): AnyEstimator =>
   estimator instanceof OneVsRest ? (estimator.getClassifier() as AnyEstimator) : estimator;
 
-export function needsOf(given: AnyEstimator): Needs {
+export function needsOf(given: AnyEstimator, numRows: number): Needs {
   const estimator = innerOf(given);
   const { maxBins, modelType } = estimator.anyParams;
   if (estimator.hasParam('categorySmoothing')) return TREES;
@@ -39,7 +39,9 @@ export function needsOf(given: AnyEstimator): Needs {
   if (modelType === 'gaussian') return { ...LINEAR, numbers: 'filled', vocabSize: 2000 };
   if (modelType)
     return { ...LINEAR, numbers: 'binned', oneHot: Infinity, words: modelType === 'bernoulli' ? 'presence' : 'counts' };
-  if (estimator.hasParam('factorSize')) return { ...LINEAR, oneHot: Infinity, vocabSize: 20_000 };
+  // Factors for each category are its strength, if the category has rows to learn them from.
+  if (estimator.hasParam('factorSize'))
+    return { ...LINEAR, oneHot: Math.max(LINEAR.oneHot, numRows / 10), vocabSize: 20_000 };
   if (estimator.hasParam('layers')) return { ...LINEAR, vocabSize: 20_000 };
   if (estimator.hasParam('isotonic')) return { ...LINEAR, numbers: 'filled', oneHot: 0 };
   // Each of its steps takes the cube of the number of features.
@@ -111,9 +113,13 @@ function ridge(estimator: AnyEstimator, label: Label, { numRows, mayBeCollinear 
 
 function suitedSettings(estimator: AnyEstimator, label: Label, shape: Shape): Record<string, unknown> {
   const { layers } = estimator.anyParams as { layers?: number[] };
-  if (estimator.hasParam('layers')) return { hiddenLayers: layers?.slice(1, -1) ?? [16] };
-  if (estimator.hasParam('factorSize'))
-    return { stepSize: 0.02, regParam: 0.005, maxIter: 200, ...(!label.classes && { standardizeLabel: true }) };
+  if (estimator.hasParam('layers'))
+    return { hiddenLayers: layers?.slice(1, -1) ?? [16], regParam: rounded(1 / shape.numRows) };
+  if (estimator.hasParam('factorSize')) {
+    const regParam = rounded(Math.min(0.05, 2 / Math.sqrt(shape.numRows)));
+    const steps = estimator.get('solver') === 'adamW' && { stepSize: 0.02, regParam };
+    return { stepSize: 0.1, ...steps, ...(!label.classes && { standardizeLabel: true }) };
+  }
   // The numbers are scaled already, and a rare category or word should not get as much say as a common one.
   if (estimator.hasParam('standardization'))
     return { standardization: false, regParam: ridge(estimator, label, shape) };

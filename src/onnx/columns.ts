@@ -168,10 +168,11 @@ export function inexpressibleOutput(
   name: string,
   reason: string,
   facts: Omit<Output, 'make'>,
+  together: readonly string[] = [name],
 ): Outputs[number] {
   const make = (): OnnxColumn => {
     throw new ModelFormatError(
-      `a ${type} cannot be exported to ONNX, because ${reason}. Compute its column ${quote(name)} before the graph, and give the option inputs: [${quote(name)}]; or serve the model with orthant/predict.`,
+      `a ${type} cannot be exported to ONNX, because ${reason}. Compute its column${together.length > 1 ? 's' : ` ${quote(name)}`} before the graph, and give the option inputs: [${together.map(quote).join(', ')}]; or serve the model with orthant/predict.`,
       { column: name, option: 'inputs' },
     );
   };

@@ -239,7 +239,9 @@ export const FEATURE_OUTPUTS: OutputTable<FeatureType> = {
 
   DateFeatures({ type, params: { inputCols, outputCol, outputCols, parts } }) {
     const facts = outputCols ? {} : ({ type: 'vector', size: inputCols.length * parts.length } as const);
-    return (outputCols ?? [outputCol!]).map((name) => inexpressibleOutput(type, name, 'ONNX has no calendar', facts));
+    return (outputCols ?? [outputCol!]).map((name) =>
+      inexpressibleOutput(type, name, 'ONNX has no calendar', facts, outputCols),
+    );
   },
   HashingTF: ({ type, params }) => [
     inexpressibleOutput(type, params.outputCol!, NO_HASH, { type: 'vector', size: params.numFeatures }),

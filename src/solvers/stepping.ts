@@ -16,8 +16,14 @@ export interface StepSettings {
   readonly regParam: number;
 }
 
-export function constantSteps(space: VectorSpace, { stepSize }: StepSettings): StepRule {
-  return (weights, gradient) => space.plusScaled(weights, -stepSize, gradient);
+export function constantSteps(space: VectorSpace, { stepSize, regParam }: StepSettings): StepRule {
+  return (weights, gradient) =>
+    regParam > 0
+      ? space.combine([
+          [1 - stepSize * regParam, weights],
+          [-stepSize, gradient],
+        ])
+      : space.plusScaled(weights, -stepSize, gradient);
 }
 
 export function shrinkingSteps(space: VectorSpace, { stepSize, regParam }: StepSettings): StepRule {

@@ -9,6 +9,7 @@ import { networkModel } from '../../definitions/models/other-models.js';
 import { probabilisticParams } from '../../definitions/models/params.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import type { LayerMap } from '../../kernels/vectors/store.js';
+import { dot } from '../../linalg/arrays.js';
 import { DenseVector, type Vector, type VectorLike } from '../../linalg/vector.js';
 import { checkThresholdCount } from '../../predictors/classification.js';
 import { countWeights, layersOf, type NetworkState } from '../../predictors/network.js';
@@ -57,6 +58,7 @@ const params = {
     default: 'l-bfgs',
     doc: 'gd is gradient descent with a constant step.',
   }),
+  regParam: param.number({ default: 0, min: 0, doc: 'The L2 penalty on all weights and biases.' }),
   stepSize: param.number({ default: 0.03, above: 0, doc: 'The step of the gd solver.' }),
   initialWeights: param.custom(
     {
@@ -148,10 +150,12 @@ export class MultilayerPerceptronClassifier extends BackendEstimator<
       });
       const pass = { kind: 'network', outputs: layers.slice(1) } as const;
       const objective = await dataObjective(held.data, pass, maps, 1 / instances.totals.total, used.hasExtra);
-      const settings = { ...held.settings(this.params), stepSize: this.params.stepSize, regParam: 0 };
+      const { stepSize, regParam } = this.params;
+      const settings = { ...held.settings(this.params), stepSize, regParam };
+      const l2 = regParam > 0 ? new Float64Array(used.start.length).fill(regParam) : undefined;
       const solution = await (this.params.solver === 'gd'
         ? takeSteps(objective, constantSteps, used.start, settings)
-        : minimize(objective, {}, used.start, settings));
+        : minimize(objective, { l2 }, used.start, settings));
       return { ...solution, weights: used.restore(solution.weights) };
     });
     run.record({ stopReason });
@@ -159,7 +163,8 @@ export class MultilayerPerceptronClassifier extends BackendEstimator<
       this.params.solver === 'gd'
         ? stepAdvice(history, 'the features')
         : `${stopReason === 'maxIter' ? 'Raise maxIter' : 'Lower tol'}, or scale the features to a deviation near 1.`;
-    warnUnlessBetter(run, history.at(-1)!, entropy(sumByLabel(instances, layers.at(-1)!)), advice);
+    const penalty = this.params.regParam && (this.params.regParam * dot(weights, weights)) / 2;
+    warnUnlessBetter(run, history.at(-1)! - penalty, entropy(sumByLabel(instances, layers.at(-1)!)), advice);
     const state = { ...describeFeatures(instances), layers, weights };
     const options = { ...this.options, layers, hiddenLayers: undefined };
     return new MultilayerPerceptronClassificationModel(state, options).attachSummary(frame, history);

@@ -32,7 +32,7 @@ const OWN_PARAMS: Record<string, readonly string[]> = {
   LinearRegression: DESCENT,
   RandomForestClassifier: ['classWeight'],
   FMRegressor: ['standardizeLabel'],
-  MultilayerPerceptronClassifier: ['hiddenLayers'],
+  MultilayerPerceptronClassifier: ['hiddenLayers', 'regParam'],
   IndexToString: ['outputType'],
   RegexTokenizer: ['handleInvalid'],
   RFormula: ['censorCol'],
