@@ -21,6 +21,8 @@ const rows = sampleRows();
 const OUR_OWN = {
   dates: ODD_SAMPLES['parts of dates'],
   'formula-calls': ODD_SAMPLES['functions in a formula'],
+  'parsed-numbers': ODD_SAMPLES['parsed numbers'],
+  'typed-label': ODD_SAMPLES['a label in its own type'],
   'class-names': ODD_SAMPLES['class names without help'],
   ...Object.fromEntries(
     ['logistic', 'softmax', 'quantile', 'poisson'].map((loss) => [

@@ -29,7 +29,7 @@ import { type Label, labelOf } from './label.js';
 import { Predictability } from './leaks.js';
 import { type ColumnRole, ROLES, TableReport, type Task } from './report.js';
 import { type Choice, type Feature, featureOf } from './roles.js';
-import { sampleOf } from './sample.js';
+import { type Sample, sampleOf } from './sample.js';
 
 export interface AutoPipelineOptions extends Omit<RunOptions, 'backend'> {
   /** The column to predict. */
@@ -110,7 +110,12 @@ function judged(feature: Feature, predictability: Predictability, label: string,
 }
 
 /** By the rows that have a label, since a fit sees no others. */
-async function readFeatures(all: DataFrame, label: Label, { settled }: Request, run: Run): Promise<Feature[]> {
+async function readFeatures(
+  { frame: all, numRows }: Sample,
+  label: Label,
+  { settled }: Request,
+  run: Run,
+): Promise<Feature[]> {
   const labelled = rowsWhere(all.count(), (row) => !Number.isNaN(label.values[row]));
   const frame = labelled.length < all.count() ? all.take(labelled) : all;
   const predictability = new Predictability(pick(label.values, labelled), label.task);
@@ -118,7 +123,7 @@ async function readFeatures(all: DataFrame, label: Label, { settled }: Request, 
   for (const [name, column] of frame.data) {
     if (name === label.name) continue;
     features.push(
-      judged(await run.finish(featureOf(name, column, settled.get(name))), predictability, label.name, run),
+      judged(await run.finish(featureOf(name, column, numRows, settled.get(name))), predictability, label.name, run),
     );
     await run.pause();
   }
@@ -171,11 +176,12 @@ async function design(
   request: Request,
   run: Run,
 ): Promise<{ stages: PipelineStage[]; report: TableReport }> {
-  const { frame, numRows, lacksLabels } = await sampleOf(rows, request.label, run);
+  const sample = await sampleOf(rows, request.label, run);
+  const { frame, numRows, lacksLabels } = sample;
   requireRows(frame);
   for (const name of request.settled.keys()) if (!frame.data.has(name)) throw noColumn(name, frame.columns);
   const label = await readLabel(frame, request, run);
-  const features = await readFeatures(frame, label, request, run);
+  const features = await readFeatures(sample, label, request, run);
 
   const [free, estimator] = [namer(frame), estimatorFor(request.estimator, label)];
   nameOutputs(estimator, free, run);

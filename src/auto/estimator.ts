@@ -19,6 +19,8 @@ export interface Needs {
   readonly indexed: number;
   /** Up to so many get a feature each. More are replaced by their mean label, if the label has a mean. */
   readonly oneHot: number;
+  /** If it has none, they stay an index, because this estimator cannot bear rare indicators. */
+  readonly fearsRarity?: boolean;
   readonly words: 'presence' | 'counts' | 'tf-idf';
   readonly vocabSize: number;
 }
@@ -36,7 +38,7 @@ export function needsOf(given: AnyEstimator, numRows: number): Needs {
   if (estimator.hasParam('categorySmoothing')) return TREES;
   // The margin leaves room for the unknown category, and for rare ones that the sample lacked.
   if (maxBins) return { ...TREES, indexed: Math.floor(0.75 * (maxBins as number)) };
-  if (modelType === 'gaussian') return { ...LINEAR, numbers: 'filled', vocabSize: 2000 };
+  if (modelType === 'gaussian') return { ...LINEAR, numbers: 'filled', oneHot: 16, fearsRarity: true, vocabSize: 100 };
   if (modelType)
     return { ...LINEAR, numbers: 'binned', oneHot: Infinity, words: modelType === 'bernoulli' ? 'presence' : 'counts' };
   // Factors for each category are its strength, if the category has rows to learn them from.

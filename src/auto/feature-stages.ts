@@ -7,6 +7,7 @@ import { CountVectorizer } from '../features/count-vectorizer.js';
 import { IDF } from '../features/idf.js';
 import { Imputer } from '../features/imputer.js';
 import { MaxAbsScaler } from '../features/max-abs-scaler.js';
+import { MinMaxScaler } from '../features/min-max-scaler.js';
 import { NumberParser } from '../features/number-parser.js';
 import { OneHotEncoder } from '../features/one-hot-encoder.js';
 import { QuantileDiscretizer } from '../features/quantile-discretizer.js';
@@ -119,15 +120,11 @@ export class FeatureStages {
       );
     }
     if (this.withGaps.length > 0) {
+      const [inputCol, outputCol] = [joined(this.withGaps, 'withGaps'), free('ones')];
       inputs.push(free('has'));
-      // Within a vector, NaN alone is not above this threshold.
-      last.push(
-        new Binarizer({
-          inputCol: joined(this.withGaps, 'withGaps'),
-          outputCol: inputs.at(-1),
-          threshold: -Number.MAX_VALUE,
-        }),
-      );
+      // Spark has no stage that marks gaps. The first of these takes every number to about 1, and NaN is not above 0.
+      last.push(new MinMaxScaler({ inputCol, outputCol, min: 1, max: 1 + 1e-12 }));
+      last.push(new Binarizer({ inputCol: outputCol, outputCol: inputs.at(-1) }));
     }
     return [
       ...(['.', ','] as const).flatMap((decimal) =>
@@ -148,11 +145,13 @@ export class FeatureStages {
     ];
   }
 
-  private addNumber({ name, column, numbers }: Feature): string {
+  private addNumber({ name, column, numbers, levels }: Feature): string {
     const { values, verdict, numInvalid } = numbers!;
     const isParsed = column.type === 'string' || numInvalid > 0;
     const input = isParsed ? this.parsed[verdict?.format.decimal ?? '.'].add(name, this.free(`${name}_number`)) : name;
-    return `It is ${isParsed ? 'parsed, and then ' : ''}${this.number(input, name, countGaps(values))}.`;
+    const isDiscrete = this.needs.numbers === 'binned' && levels!.numDistinct <= NUM_BUCKETS;
+    const treatment = isDiscrete ? this.category(input, 1) : this.number(input, name, countGaps(values));
+    return `It is ${isParsed ? 'parsed, and then ' : ''}${treatment}.`;
   }
 
   private number(input: string, name: string, numGaps: number): string {
@@ -179,8 +178,10 @@ export class FeatureStages {
   private category(input: string, count: number, isCycle = false): string {
     const { needs, free } = this;
     const index = this.indexed.add(input, free(`${input}_index`));
-    if (count <= needs.indexed) return (this.finished.push(index), 'one categorical feature');
-    if (count > needs.oneHot && this.target && !isCycle)
+    const isMany = count > needs.oneHot && !isCycle;
+    if (count <= needs.indexed || (isMany && !this.target && needs.fearsRarity))
+      return (this.finished.push(index), 'one categorical feature');
+    if (isMany && this.target)
       return `encoded by each category's mean label${this.ready(this.averaged.add(index, free(`${input}_mean`)))}`;
     this.finished.push(this.oneHot.add(index, free(`${input}_is`)));
     return 'one-hot encoded';
@@ -198,7 +199,7 @@ export class FeatureStages {
       if (forTrees) this.finished.push(output);
       else this.category(output, 1, true);
     if (cycles.length === 0) return 'It gives a trend.';
-    return `It gives a trend, and its ${new Intl.ListFormat('en-GB').format(cycles)}${forTrees ? '' : ' one-hot encoded'}.`;
+    return `It gives a trend, and its ${new Intl.ListFormat('en-GB').format(cycles.map((part) => part.replace('OfYear', ' of the year')))}${forTrees ? '' : ' one-hot encoded'}.`;
   }
 
   private addText({ name, column, levels, wording }: Feature): string {

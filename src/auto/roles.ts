@@ -94,20 +94,19 @@ export function readsAsNumbers({ verdict, numInvalid }: Numbers, { numPresent, n
   return numInvalid === 0 || (numDistinct > FEW_VALUES && numPresent >= CLEAN_SHARE * (numPresent + numInvalid));
 }
 
-function ofNumbers(name: string, numbers: Numbers, own: Levels, asText: Levels): Choice {
-  const { values, verdict } = numbers;
+function ofNumbers({ name, numbers, levels }: Profile, own: Levels, numRows: number): Choice {
+  const { values, verdict } = numbers!;
   const isWhole = !verdict?.format.unit && values.every((value) => Number.isInteger(value) || Number.isNaN(value));
   if (isWhole && namesCode(name) && own.numDistinct > 2)
     return own.recurring < LEAST_RECURRING
       ? IDENTIFIER
-      : { role: 'category', reason: `Its name says that its numbers are codes. ${categories(asText).reason}` };
+      : { role: 'category', reason: `Its name says that its numbers are codes. ${categories(levels!).reason}` };
   const isUnique = isWhole && own.recurring === 0;
   if (isUnique && namesRow(name)) return IDENTIFIER;
-  // Rows that were held out or not sampled leave holes in the count, but its order stays.
-  const rises = (): boolean => values.every((value, row) => row === 0 || value > values[row - 1]);
   const range = (): number => values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b));
-  const mayCountRows = isUnique && values.length >= 2 * LEAST_FILLED && (rises() || range() < 2 * values.length);
-  return { role: 'number', reason: describeNumbers(numbers, own), mayCountRows };
+  // Rows that were held out leave holes in the count.
+  const mayCountRows = isUnique && values.length >= 2 * LEAST_FILLED && range() < 2 * numRows;
+  return { role: 'number', reason: describeNumbers(numbers!, own), mayCountRows };
 }
 
 function ofDates({ name, dates }: Profile, own: Levels): Choice {
@@ -145,8 +144,8 @@ function whyEmpty({ column }: Profile, { numPresent, numDistinct, keys }: Levels
     : undefined;
 }
 
-function* choose(profile: Profile): Steps<Choice> {
-  const { name, column, levels, numbers, dates } = profile;
+function* choose(profile: Profile, numRows: number): Steps<Choice> {
+  const { column, levels, numbers, dates } = profile;
   if (column.type === 'vector') {
     const hasGaps = column.nulls?.includes(1) || firstNonFinite(column.rows);
     return hasGaps
@@ -174,7 +173,7 @@ function* choose(profile: Profile): Steps<Choice> {
     if (!isClean) continue;
     const fault = whyEmpty(profile, own);
     if (fault) return unused(fault);
-    return values === numbers?.values ? ofNumbers(name, numbers, own, levels) : ofDates(profile, own);
+    return values === numbers?.values ? ofNumbers(profile, own, numRows) : ofDates(profile, own);
   }
   return ofText(profile, levels);
 }
@@ -205,10 +204,10 @@ export function* profileOf(name: string, column: ColumnData): Steps<Profile> {
   };
 }
 
-/** `given` is the user's choice, and why it was made. */
-export function* featureOf(name: string, column: ColumnData, given?: Choice): Steps<Feature> {
+/** `numRows` are those of the whole table. `given` is the user's choice, and why it was made. */
+export function* featureOf(name: string, column: ColumnData, numRows: number, given?: Choice): Steps<Feature> {
   const profile = yield* profileOf(name, column);
-  const own = yield* choose(profile);
+  const own = yield* choose(profile, numRows);
   const possible = possibleRoles(profile, own.role);
   if (given && !possible.includes(given.role))
     throw new ParameterError(

@@ -46,7 +46,8 @@ async function below({ frame, draws }: Drawn, share: number, run: Run): Promise<
 export async function sampleOf(rows: DataFrame | Scan, label: string, run: Run): Promise<Sample> {
   const random = new Random(1);
   let lacksLabels = false;
-  let [parts, share, numRows, numKept, most] = [[] as Drawn[], 1, 0, 0, 0];
+  const parts: Drawn[] = [];
+  let [share, numRows, numKept, most] = [1, 0, 0, 0];
   await eachBlock(rows, run, async (frame) => {
     if (frame.count() === 0) return;
     const room =

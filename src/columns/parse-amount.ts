@@ -2,7 +2,7 @@
 import type { DecimalMark } from './column.js';
 import { plainSpelling } from './parse-number.js';
 
-const CURRENCY = String.raw`[A-Z]{0,3}\p{Sc}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|BRL|MXN|ZAR|Rs\.?|kr\.?`;
+const CURRENCY = String.raw`[A-Z]{0,3}\p{Sc}|\$[A-Z]{2}|USD|EUR|GBP|CHF|JPY|CNY|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|BRL|MXN|ZAR|Rs\.?|kr\.?`;
 const UNIT_FIRST = new RegExp(String.raw`^([-+\u2212(]?)\s*(${CURRENCY})\s*(.+)$`, 'u');
 const UNIT_LAST = new RegExp(String.raw`^(.*\d)\s*([%‰]|${CURRENCY}|[\p{L}°][\p{L}°²³/]{0,9}\.?)(\)?)$`, 'u');
 /** India groups by two digits above the thousands. */

@@ -1,6 +1,6 @@
 // What a column's cells show of their unit and their decimal mark.
 import type { ColumnData, DecimalMark, Dialect } from '../columns/column.js';
-import { type AmountFormat, parseAmount } from '../columns/parse-amount.js';
+import { type Amount, type AmountFormat, parseAmount } from '../columns/parse-amount.js';
 import { CELLS_PER_BLOCK, inBlocks } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
 import { quote } from '../core/text.js';
@@ -23,8 +23,14 @@ function add(byUnit: Map<string, Readings>, unit: string, reading: keyof Reading
   byUnit.get(unit)![reading] += count;
 }
 
-/** Dollars, pounds and yen are written with a decimal point, and a bare point is one unless something says otherwise. */
-const hasPoint = (text: string, unit: string): boolean => /[$£¥]/.test(unit) || !/[,\p{Sc}]|EUR/u.test(text);
+/** A bare point is a decimal one unless something says otherwise, and so is the point of dollars, pounds and yen. */
+const hasPoint = (text: string): boolean => /[$£¥]/.test(text) || !/[,\p{Sc}]|EUR/u.test(text);
+
+/** Which mark can read the amount. "$1,200" is no dollar and a fifth, whatever the file's other numbers are like. */
+function readingOf({ unit, values: { '.': point, ',': comma } }: Amount): keyof Readings {
+  if (Number.isNaN(point)) return ',';
+  return Number.isNaN(comma) || (/[$£¥]/.test(unit) && Math.abs(point) > Math.abs(comma)) ? '.' : 'both';
+}
 
 export function* gatherEvidence(column: ColumnData): Steps<AmountEvidence> {
   const byUnit = new Map<string, Readings>();
@@ -43,10 +49,9 @@ export function* gatherEvidence(column: ColumnData): Steps<AmountEvidence> {
     for (let i = start; i < end; i++) {
       const amount = counts[0][i] > 0 && parseAmount(texts[i]);
       if (!amount) continue;
-      const { '.': point, ',': comma } = amount.values;
-      const reading = Number.isNaN(point) ? ',' : Number.isNaN(comma) ? '.' : 'both';
+      const reading = readingOf(amount);
       add(byUnit, amount.unit, reading, counts[0][i]);
-      if (reading === 'both' && point !== comma && !hasPoint(texts[i], amount.unit)) doubtful ??= texts[i];
+      if (reading === 'both' && amount.values['.'] !== amount.values[','] && !hasPoint(texts[i])) doubtful ??= texts[i];
     }
   };
   yield* inBlocks(texts.length, visit, CELLS_PER_BLOCK / 4);

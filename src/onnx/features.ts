@@ -194,8 +194,9 @@ export const FEATURE_OUTPUTS: OutputTable<FeatureType> = {
     const binarize = (input: string, index: number): OnnxColumn => {
       const { tensor, width, isVector } = columns.get(input);
       const bits = graph.toFloat(graph.op('Greater', [tensor, thresholds[index]]));
-      // A missing number stays missing, but within a vector NaN is not above the threshold.
-      return { tensor: isVector ? bits : graph.op('Where', [graph.op('IsNaN', [tensor]), NaN, bits]), width, isVector };
+      // A missing number stays missing, but within a vector NaN gives what 0 does.
+      const forNaN = isVector ? Number(thresholds[index] < 0) : NaN;
+      return { tensor: graph.op('Where', [graph.op('IsNaN', [tensor]), forNaN, bits]), width, isVector };
     };
     return eachPair(params, binarize, () => ({ categories: INDICATOR }));
   },

@@ -204,22 +204,25 @@ describe.runIf(onStandIn)('on the stand-in', () => {
     expect(skipped).toBeGreaterThan(3);
   });
 
-  test.each([false, true])('a GPU that is smaller than the rows takes them in pages, with sparse %s', async (sparse) => {
-    await warmUp();
-    const large = makeColumns({ rows: 4000, cols: 20, sparse });
-    const { coefficients } = await logistic.fit(large, { backend: 'cpu' });
-    const uploads = [];
-    for (const room of [3e9, 5e5]) {
-      setStandIn(`memory=${room}`);
-      const fit = async (rows, memory) =>
-        expectClose((await logistic.fit(rows, { ...cuda, memory })).coefficients, coefficients, 1e-10);
-      await fit(large);
-      uploads.push(await growthOf('uploadedBytes', () => fit(inBatches(large, { most: 500 }), 2e5)));
-      expect(await counter('liveBytes')).toBe(0);
-    }
-    // With room for all pages, each is uploaded once.
-    expect(uploads[1]).toBeGreaterThan(1.5 * uploads[0]);
-  });
+  test.each([false, true])(
+    'a GPU that is smaller than the rows takes them in pages, with sparse %s',
+    async (sparse) => {
+      await warmUp();
+      const large = makeColumns({ rows: 4000, cols: 20, sparse });
+      const { coefficients } = await logistic.fit(large, { backend: 'cpu' });
+      const uploads = [];
+      for (const room of [3e9, 5e5]) {
+        setStandIn(`memory=${room}`);
+        const fit = async (rows, memory) =>
+          expectClose((await logistic.fit(rows, { ...cuda, memory })).coefficients, coefficients, 1e-10);
+        await fit(large);
+        uploads.push(await growthOf('uploadedBytes', () => fit(inBatches(large, { most: 500 }), 2e5)));
+        expect(await counter('liveBytes')).toBe(0);
+      }
+      // With room for all pages, each is uploaded once.
+      expect(uploads[1]).toBeGreaterThan(1.5 * uploads[0]);
+    },
+  );
 
   test('with too little memory a named backend says how much, and auto finishes on the CPU', async () => {
     await warmUp();

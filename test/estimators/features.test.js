@@ -353,3 +353,14 @@ test('a pipeline checks every column before it fits, and names reach the model',
   expect(model.stages[3].featureNames).toEqual(['is_b', 'is_a', 'index']);
   expect(() => model.predictRow({ wurd: 'a', index: 1 })).toThrow('there is no column "word". Did you mean "wurd"?');
 });
+
+test('below a threshold of 0, Binarizer gives 1 for NaN within a vector, as Spark does', () => {
+  const bitsAt = (threshold) =>
+    new orthant.Binarizer({ inputCol: 'v', outputCol: 'bits', threshold })
+      .predictRow({ v: Vectors.dense([NaN, -2, 2]) })
+      .bits.toArray();
+  expect([[...bitsAt(-1)], [...bitsAt(0)]]).toEqual([
+    [1, 0, 1],
+    [0, 0, 1],
+  ]);
+});

@@ -35,7 +35,8 @@ def build(value, name=""):
 
 def outputs(model):
     frame = model.transform(rows).drop(*rows.columns)
-    plain = lambda cell: cell.toArray().tolist() if hasattr(cell, "toArray") else cell
+    # JSON has no NaN.
+    plain = lambda cell: [x if x == x else None for x in cell.toArray().tolist()] if hasattr(cell, "toArray") else cell
     return [{name: plain(cell) for name, cell in row.asDict().items()} for row in frame.collect()]
 
 

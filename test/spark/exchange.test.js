@@ -4,7 +4,14 @@ import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { runPython } from '../../bench/peers.mjs';
-import { loadModel, StopWordsRemover, writeParquet } from '../../src/index.js';
+import {
+  autoPipeline,
+  FMRegressor,
+  MultilayerPerceptronClassifier,
+  loadModel,
+  StopWordsRemover,
+  writeParquet,
+} from '../../src/index.js';
 import { loadModel as loadServed } from '../../src/predict.js';
 import { expectClose } from '../support/close.js';
 import { addedTo, ODD_SAMPLES, outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
@@ -23,7 +30,16 @@ const WITH_OUR_PARAMS = {
     stage('RandomForestClassifier', { labelCol: 'binary', numTrees: 2, classWeight: [1, 3] }),
   ],
 };
-const OURS = { ...SAMPLES, ...WITH_OUR_PARAMS, 'class-names': ODD_SAMPLES['class names without help'] };
+const automatic = (label, estimator, roles) => () =>
+  autoPipeline(rows, { label, estimator, roles, exclude: ['real', 'time'] });
+const AUTOMATIC = {
+  'automatic-classes': automatic('colour', new MultilayerPerceptronClassifier({ maxIter: 5 }), {
+    text: 'text',
+    size: 'category',
+  }),
+  'automatic-numbers': automatic('count', new FMRegressor({ maxIter: 5 })),
+};
+const OURS = { ...SAMPLES, ...AUTOMATIC, ...WITH_OUR_PARAMS, 'class-names': ODD_SAMPLES['class names without help'] };
 const { 'target-encoder': _, ...WITHOUT_TARGET_ENCODER } = OURS;
 
 function expectSame(ours, sparks) {
@@ -32,7 +48,11 @@ function expectSame(ours, sparks) {
   for (const name of Object.keys(ours[0])) {
     const [found, expected] = [ours, sparks].map((outputs) => outputs.flatMap((row) => row[name]));
     if (typeof expected[0] === 'string') expect(found).toEqual(expected);
-    else expectClose(found, expected, 1e-9);
+    else {
+      const isGap = (value) => value === null || Number.isNaN(value);
+      expect(found.map(isGap)).toEqual(expected.map(isGap));
+      expectClose(...[found, expected].map((values) => values.filter((value) => !isGap(value))), 1e-9);
+    }
   }
 }
 
@@ -47,7 +67,7 @@ describe.each([
 
   beforeAll(async () => {
     for (const [name, stages] of Object.entries(ours)) {
-      models[name] = await pipelineOf(stages).fit(rows);
+      models[name] = await (Array.isArray(stages) ? pipelineOf(stages) : await stages()).fit(rows);
       await models[name].save(join(folder, 'ours', name), { format: 'spark' });
     }
     await writeParquet(rows, join(folder, 'rows.parquet'));

@@ -108,3 +108,28 @@ test.each([
     expect(await warningsOf('UTC', data)).toEqual([]);
   }
 });
+
+test('outputCols gives a column for each part, and dateOrder reads text with the day or the month first', async () => {
+  const rows = [
+    { a: '03/04/2024', b: '2020-12-31' },
+    { a: null, b: '1/2/2020' },
+  ];
+  const stage = new ml.DateFeatures({
+    inputCols: ['a', 'b'],
+    outputCols: ['p', 'q', 'r', 's'],
+    parts: ['month', 'day'],
+    handleInvalid: 'keep',
+  });
+  const partsBy = async (dateOrder) =>
+    (await stage.copy({ dateOrder }).transform(rows)).drop('a', 'b').collect().map(Object.values);
+  expect(await partsBy('dmy')).toEqual([
+    [4, 3, 12, 31],
+    [null, null, 2, 1],
+  ]);
+  expect(await partsBy('mdy')).toEqual([
+    [3, 4, 12, 31],
+    [null, null, 1, 2],
+  ]);
+  for (const more of [{ outputCols: ['p'] }, { outputCol: 'all' }])
+    await expect(stage.copy(more).transform(rows)).rejects.toMatchObject({ option: 'outputCols' });
+});

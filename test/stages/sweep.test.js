@@ -26,6 +26,7 @@ const BEYOND_SPARK = {
   'functions that keep': NO_FUNCTIONS,
   'functions that skip': NO_FUNCTIONS,
   'parts of dates': /Spark lacks that stage/,
+  'parsed numbers': /Spark lacks that stage/,
   ...Object.fromEntries(
     Object.keys(CASES).flatMap((name) => (name.startsWith('second-order') ? [[name, /Spark lacks that stage/]] : [])),
   ),

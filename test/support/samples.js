@@ -316,6 +316,14 @@ export const ODD_SAMPLES = {
     }),
     stage('DateFeatures', { inputCols: ['when'], outputCol: 'out', timeZone: 'America/New_York' }),
   ],
+  'parsed numbers': [stage('NumberParser', { inputCols: ['a', 'gap'], outputCols: ['x', 'y'], handleInvalid: 'keep' })],
+  'a label in its own type': [
+    mapping('StringIndexer', 'size', 'label', { isLabel: true }),
+    assemble(['a', 'b']),
+    stage('MultilayerPerceptronClassifier', { hiddenLayers: [3], regParam: 0.001, maxIter: 8 }),
+    mapping('IndexToString', 'prediction', 'guess', { outputType: 'double' }),
+  ],
+  'a scaled label': plain('FMRegressor', 'count', { standardizeLabel: true, stepSize: 0.1, maxIter: 8 }),
   'isotonic on a number': [stage('IsotonicRegression', { featuresCol: 'a', labelCol: 'real' })],
 };
 

@@ -19,15 +19,23 @@ export const binarizer = defineFeature({
   rivals: [['threshold', 'thresholds']],
   prepare(values) {
     const [pairs, thresholds] = [columnPairs(values), thresholdsByColumn(values)];
-    const maps = thresholds.map((threshold): ValueMap => ({
-      keepsZero: threshold >= 0,
-      map: (value) => Number(value > threshold),
-    }));
+    // A vector's parts come after those of the numbers.
+    const maps = [false, true].flatMap((isVector) =>
+      thresholds.map((threshold): ValueMap => ({
+        keepsZero: threshold >= 0,
+        map:
+          isVector && threshold < 0 ? (value) => Number(!(value <= threshold)) : (value) => Number(value > threshold),
+      })),
+    );
     return {
       ...eachColumn(pairs, { reads: 'numbers or vectors' }, function* (block, input, index) {
         const column = block.require(input);
         if (column.type === 'vector') {
-          const [rows] = yield* block.mapValues(index, column.rows, { keepsZero: maps[index].keepsZero, work: 4 });
+          // Below 0, Spark begins with a vector of ones, and so gives 1 for NaN.
+          const [rows] = yield* block.mapValues(pairs.length + index, column.rows, {
+            keepsZero: maps[index].keepsZero,
+            work: 4,
+          });
           return vectorColumn(rows, namesOnly(column), column.nulls);
         }
         const bits = yield* mapNumbers(block, numbersOrNaN(input, column), index, 4);
