@@ -18,7 +18,7 @@ import {
   roomFor,
   thinned,
 } from './figure.js';
-import { classificationIn, type Summarized } from './subjects.js';
+import { classificationIn, classNamerOf, type Summarized } from './subjects.js';
 
 const CURVE_POINTS = 400;
 const CALIBRATION_BINS = 10;
@@ -90,9 +90,8 @@ export function plotConfusion(subject: Summarized, options: PlotOptions = {}): F
     .sort((a, b) => sizes.get(b)! - sizes.get(a)!)
     .slice(0, MAX_CLASSES)
     .sort((a, b) => a - b);
-  const names = shown
-    .map((label) => labelText(summary.nameOf(label), 18))
-    .concat(sizes.size > shown.length ? 'others' : []);
+  const nameOf = classNamerOf(summary);
+  const names = shown.map((label) => labelText(nameOf(label), 18)).concat(sizes.size > shown.length ? 'others' : []);
   const places = new Map(shown.map((label, place) => [label, place]));
   const table = names.map(() => new Float64Array(names.length));
   labels.forEach(
@@ -153,7 +152,7 @@ export function plotCalibration(subject: Summarized, options: PlotOptions = {}):
     .map(({ weight, expected, seen }) => [expected / weight, seen / weight, weight]);
   return draw('Calibration', options, {
     x: share('Predicted probability'),
-    y: share('Share of class 1'),
+    y: share(`Share of class ${labelText(classNamerOf(summary)(1))}`),
     r: { range: [1.5, 9] },
     marks: [
       diagonal(),

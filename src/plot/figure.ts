@@ -129,8 +129,9 @@ export function bars(
   options: PlotOptions,
   axis: string,
   items: readonly (readonly [string, number])[],
+  nameLength = MAX_LABEL,
 ): Figure {
-  const names = items.map(([name]) => labelText(name));
+  const names = items.map(([name]) => labelText(name, nameLength));
   return draw(title, options, {
     height: 96 + 20 * Math.max(1, items.length),
     marginLeft: roomFor(names),

@@ -34,6 +34,15 @@ export function summaryIn(subject: Summarized): Summary {
   throw new ParameterError(`this plot needs a summary, and a ${model.typeName} has none`);
 }
 
+/** A class by its label, or by its number if it has none. Spark spells the float 1 as `1.0`, and people do not. */
+export function classNamer(labels: readonly string[] = []): (index: number) => string {
+  const areFloats = labels.every((label) => /^(-?\d+\.\d+(E.+)?|NaN|__unknown)$/.test(label));
+  return (index) => (areFloats ? labels[index]?.replace(/\.0$/, '') : labels[index]) ?? String(index);
+}
+
+export const classNamerOf = ({ predictions, labelCol }: ClassificationSummary): ((index: number) => string) =>
+  classNamer(predictions.require(labelCol).metadata?.categories);
+
 export function classificationIn(subject: Summarized): ClassificationSummary {
   const summary = summaryIn(subject);
   if (summary instanceof ClassificationSummary) return summary;

@@ -14,7 +14,7 @@ import {
 } from '../predictors/tree-nodes.js';
 import type { TreesState } from '../predictors/trees.js';
 import { BLUE, checkOptions, draw, type Figure, GREY, labelText, LETTER, ORANGE, type PlotOptions } from './figure.js';
-import { modelWith } from './subjects.js';
+import { classNamer, modelWith } from './subjects.js';
 
 export interface TreePlotOptions extends PlotOptions {
   /** Which of an ensemble's trees; the first by default. */
@@ -52,11 +52,12 @@ function condition(
   return `${name}: ${labelText(own.slice(0, 20).join(', '), 22)}${missing}`;
 }
 
-function outcome(state: TreesState, node: number, predictions: readonly number[]): string {
+function outcome(state: AnyPredictionModel<TreesState>['state'], node: number, predictions: readonly number[]): string {
   const [prediction, width] = [predictionAt(state, node), valueWidth(state)];
   const rows = `${formatShort(state.counts[node])} rows`;
   if (width === 1) return `${formatApart(prediction, predictions)} (${rows})`;
-  return `class ${prediction} (${Math.round((100 * state.values[node * width + prediction]) / state.weights[node])}% of ${rows})`;
+  const name = labelText(classNamer(state.classNames)(prediction), 22);
+  return `class ${name} (${Math.round((100 * state.values[node * width + prediction]) / state.weights[node])}% of ${rows})`;
 }
 
 /** From the root on the left to the leaves on the right, with each branch under its condition. */

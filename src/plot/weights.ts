@@ -23,13 +23,20 @@ import {
   roomFor,
   thinned,
 } from './figure.js';
-import { modelWith, type Summarized, summaryIn } from './subjects.js';
+import { classNamer, modelWith, type Summarized, summaryIn } from './subjects.js';
 
 const MAX_PATHS = 60;
+/** The longest name of a feature and its class. */
+const WITH_CLASS = 44;
 
 export interface BarOptions extends PlotOptions {
   /** The most bars, the largest first; 20 by default. */
   readonly top?: number;
+}
+
+export interface CoefficientOptions extends BarOptions {
+  /** Gives the name to show for a feature's own. */
+  readonly rename?: (feature: string) => string;
 }
 
 export interface ImportanceOptions extends BarOptions {
@@ -52,11 +59,12 @@ function largest(values: ArrayLike<number>, count: number): number[] {
 const partOf = (title: string, shown: number, all: number): string =>
   shown < all ? `${title}: the largest ${shown} of ${formatCount(all)}` : title;
 
-function coefficientName(model: AnyPredictionModel<LinearState>, at: number): string {
-  const name = model.nameOf(at % model.numFeatures);
-  return model.state.intercepts.length > 1
-    ? `${labelText(name, 18)} (class ${Math.floor(at / model.numFeatures)})`
-    : name;
+function coefficientName(model: AnyPredictionModel<LinearState>, at: number, rename = (own: string) => own): string {
+  const { intercepts, classNames } = model.state;
+  const name = String(rename(model.nameOf(at % model.numFeatures)));
+  if (intercepts.length === 1) return labelText(name);
+  const own = labelText(classNamer(classNames)(Math.floor(at / model.numFeatures)), 12);
+  return `${labelText(name, 22)} (${Number.isNaN(Number(own)) ? own : `class ${own}`})`;
 }
 
 /** The objective at the start and after each iteration. It also takes such a list itself. */
@@ -76,13 +84,19 @@ export function plotObjective(subject: Summarized | readonly number[], options: 
 }
 
 /** On the features' own scales. */
-export function plotCoefficients(subject: Transformer, options: BarOptions = {}): Figure {
+export function plotCoefficients(subject: Transformer, { rename, ...options }: CoefficientOptions = {}): Figure {
+  if (rename !== undefined && typeof rename !== 'function') throw invalid('rename', 'a function', rename);
   const model = modelWith<LinearState>(subject, 'coefficients', 'a linear model');
-  const { coefficients } = model.state;
+  const { coefficients, intercepts, classNames } = model.state;
   const items = largest(coefficients, topOf(options)).map(
-    (at) => [coefficientName(model, at), coefficients[at]] as const,
+    (at) => [coefficientName(model, at, rename), coefficients[at]] as const,
   );
-  return bars(partOf('Coefficients', items.length, coefficients.length), options, 'Coefficient', items);
+  const towards =
+    classNames && intercepts.length === 1 && model.hasParam('rawPredictionCol')
+      ? `, towards class ${labelText(classNamer(classNames)(1))}`
+      : '';
+  const title = partOf('Coefficients', items.length, coefficients.length);
+  return bars(title, options, `Coefficient${towards}`, items, WITH_CLASS);
 }
 
 /** The coefficients of the models from `fitPath`, against their `regParam`. */
@@ -104,7 +118,7 @@ export function plotPath(path: readonly Transformer[], options: PlotOptions = {}
   const named: number[] = [];
   for (const i of drawn.keys())
     if (named.length < COLOURS.length && named.every((other) => Math.abs(ends[other] - ends[i]) > gap)) named.push(i);
-  const names = named.map((i) => labelText(coefficientName(weakest, drawn[i])));
+  const names = named.map((i) => coefficientName(weakest, drawn[i]));
   const line = (at: number, i: number): Plot.Markish =>
     Plot.line(
       models.map((model) => [strength(model), model.state.coefficients[at]]),

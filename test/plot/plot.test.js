@@ -1,6 +1,16 @@
 import { DOMParser } from 'linkedom';
 import { expect, test, vi } from 'vitest';
-import { DataFrame, DecisionTreeRegressor, LinearRegression, loadModel, progressBar } from '../../src/index.js';
+import {
+  autoPipeline,
+  DataFrame,
+  DecisionTreeClassifier,
+  DecisionTreeRegressor,
+  LinearRegression,
+  loadModel,
+  LogisticRegression,
+  progressBar,
+  readCsv,
+} from '../../src/index.js';
 import * as plot from '../../src/plot.js';
 import { drawAll, MARKUP } from '../support/plots.js';
 import { ODD_SAMPLES, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
@@ -34,6 +44,31 @@ test('bars are as long as their values, and a confusion matrix counts every row'
   const hits = Math.round(models.logistic.stages[1].summary.accuracy * rows.length);
   expect([counts.reduce((a, b) => a + b), counts[0] + counts[3]]).toEqual([rows.length, hits]);
 });
+
+test.each([[['no', 'yes']], [['2.5', '7']], [['1.0', 'v2']], [['ash', 'elm', 'oak']]])(
+  'the classes %j are named by their labels',
+  async (labels) => {
+    const lines = Array.from(
+      { length: 60 },
+      (_, x) => `${x % 30},${labels[Math.floor(((x % 30) * labels.length) / 30)]}`,
+    );
+    const frame = await readCsv(new Blob([['x,y', ...lines].join('\n')]));
+    const fit = async (estimator) => (await autoPipeline(frame, { label: 'y', estimator })).fit(frame);
+    const [linear, tree] = [await fit(new LogisticRegression()), await fit(new DecisionTreeClassifier())];
+    const summary = await linear.evaluate(frame);
+    expect(textsOf(plot.plotConfusion(summary)).filter((text) => labels.includes(text))).toEqual([
+      ...labels,
+      ...labels,
+    ]);
+    for (const label of labels) expect(textsOf(plot.plotTree(tree)).join()).toContain(`class ${label} (100%`);
+    const bars = textsOf(plot.plotCoefficients(linear, { rename: () => 'size' }));
+    if (labels.length > 2) expect(bars).toEqual(expect.arrayContaining(['size (ash)', 'size (oak)']));
+    else {
+      expect(bars).toEqual(expect.arrayContaining(['size', `Coefficient, towards class ${labels[1]}`]));
+      expect(textsOf(plot.plotCalibration(summary))).toContain(`Share of class ${labels[1]}`);
+    }
+  },
+);
 
 test('a plot of the wrong thing says what it is for', () => {
   expect(() => plot.plotRoc(models.linear)).toThrow(/for a classifier/);
