@@ -61,10 +61,12 @@ export class CsvFiles {
 
   async *pieces(pass: Pass, reading: Reading = {}): AsyncGenerator<Piece<CsvFile, ParsedCsv>> {
     const maxRows = Math.floor(this.options.maxRows ?? Infinity);
+    let malformedRow: number | undefined;
     const pieces = parsePieces<CsvFile, ParsedCsv>(pass, {
       encodingOf: (source) => this.options.encoding ?? this.encodings.get(source),
       open: (cutter) => this.open(cutter, pass, reading),
-      revise(file, { kinds, has, rows }, firstRow) {
+      revise(file, { kinds, has, rows, problem }, firstRow) {
+        if (problem) malformedRow = firstRow + rows;
         const task = { ...file.task(), maxRows: maxRows - firstRow };
         const isStale = (kind: number, j: number): boolean =>
           kinds[j] === SKIPPED ? kind !== SKIPPED : kind === TEXT && kinds[j] === NUMBERS && (has[j] & HAS_VALUE) > 0;
@@ -72,7 +74,7 @@ export class CsvFiles {
       },
     });
     let isEmpty = true;
-    for await (const piece of pieces) {
+    for await (const piece of namingRow(pieces, () => malformedRow)) {
       const { file, parsed, firstRow, isLast } = piece;
       isEmpty = false;
       if (parsed.foreignLine < 0) this.noteTexts(file.layout, parsed);
@@ -142,6 +144,16 @@ export class CsvFiles {
     const advice = 'Files that are read together need the same columns. To match them by position, give columns.';
     const line = Math.max(1, layout.firstLine - Number(layout.header !== undefined));
     throw fileError(source, `it ${differences.filter(Boolean).join(', and ')}. ${advice}`, line, { column });
+  }
+}
+
+/** The error about a malformed row has only its line. With the `row`, a program can read the rows above it. */
+async function* namingRow<T>(pieces: AsyncIterable<T>, malformedRow: () => number | undefined): AsyncGenerator<T> {
+  try {
+    yield* pieces;
+  } catch (error) {
+    const row = malformedRow();
+    throw error instanceof FileError && row !== undefined ? Object.assign(error, { row }) : error;
   }
 }
 
