@@ -157,6 +157,11 @@ export class ClassificationSummary extends Summary {
     return score - Math.abs(score) * Number.EPSILON;
   }
 
+  /** @internal Whether the areas under the curves are defined, for which both of two classes must occur. */
+  get hasAreas(): boolean {
+    return this.numClasses <= 2 && this.labels.filter((label) => this.confusion.occurs(label)).length > 1;
+  }
+
   /** @internal The label, and what it stands for if an indexer made it. */
   nameOf(label: number): string {
     const category = this.once('categories', () => this.categoriesIn(this.narrowPredictions))?.[label];
@@ -188,14 +193,22 @@ export class ClassificationSummary extends Summary {
   }
 
   protected headline(): Record<string, number> {
-    const binary: Record<string, number> =
-      this.numClasses <= 2 && this.labels.length > 1 ? { areaUnderROC: this.areaUnderROC } : {};
-    return { accuracy: this.accuracy, weightedFMeasure: this.weightedFMeasure, ...binary };
+    const { accuracy, weightedFMeasure } = this;
+    return { accuracy, weightedFMeasure, areaUnderROC: this.hasAreas ? this.areaUnderROC : NaN };
   }
 
   protected override details(): string[] {
-    const rates = [this.precisionByLabel, this.recallByLabel, this.fMeasureByLabel];
-    const rows = this.labels.map((label, i) => [this.nameOf(label), ...rates.map((rate) => rate[i].toFixed(4))]);
+    const { confusion } = this;
+    const shown = (rate: number, isDefined: boolean): string => (isDefined ? rate.toFixed(4) : '-');
+    const rows = this.labels.map((label) => {
+      const [isPredicted, occurs] = [confusion.isPredicted(label), confusion.occurs(label)];
+      return [
+        this.nameOf(label),
+        shown(confusion.precision(label), isPredicted),
+        shown(confusion.recall(label), occurs),
+        shown(confusion.fMeasure(label), isPredicted || occurs),
+      ];
+    });
     return rows.length > PRINTED_LABELS
       ? []
       : ['', alignColumns([['label', 'precision', 'recall', 'F-measure'], ...rows])];

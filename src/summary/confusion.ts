@@ -42,6 +42,17 @@ export class Confusion {
     return this.labels.reduce((hits, label) => hits + this.tally(label).hits, 0) / this.total;
   }
 
+  /** Whether a row with weight has the label. Its recall is otherwise 0 ⁄ 0. */
+  occurs(label: number): boolean {
+    return this.tally(label).actual > 0;
+  }
+
+  /** Whether the label is predicted for a row with weight. Its precision is otherwise 0 ⁄ 0. */
+  isPredicted(label: number): boolean {
+    const { hits, falseAlarms } = this.tally(label);
+    return hits + falseAlarms > 0;
+  }
+
   precision(label: number): number {
     const { hits, falseAlarms } = this.tally(label);
     return ratio(hits, hits + falseAlarms);

@@ -24,7 +24,7 @@ import {
   type Passes,
   pearsonResidual,
 } from './glm-figures.js';
-import { Summary, type SummarySource, type TrainingHistory } from './summary.js';
+import { definedFigures, Summary, type SummarySource, type TrainingHistory } from './summary.js';
 import { type Observations, observe } from './tally.js';
 
 const RESIDUALS = ['deviance', 'pearson', 'working', 'response'] as const;
@@ -129,7 +129,7 @@ export class GeneralizedLinearRegressionSummary extends Summary {
 
   /** @internal */
   override get figures(): Record<string, number> {
-    return { deviance: this.deviance, nullDeviance: this.nullDeviance };
+    return definedFigures({ deviance: this.deviance, nullDeviance: this.nullDeviance });
   }
 
   /** @internal */
@@ -163,13 +163,22 @@ export class GeneralizedLinearRegressionSummary extends Summary {
   }
 
   protected override details(): string[] {
+    const line = (value: number, text: (value: number) => string): string[] =>
+      Number.isFinite(value) ? [text(value)] : [];
+    // Other rows than the training's may be fewer than the coefficients.
+    const deviance = (value: number, freedom: number): string =>
+      `${formatShort(value, 7)}${freedom >= 0 ? ` on ${freedom} degrees of freedom` : ''}`;
+    const dispersion = this.testFreedom > 0 ? this.dispersion : NaN;
     return [
       ...coefficientTable(this.fit, this.testFreedom, () => this.tests),
       '',
-      `(Dispersion parameter for ${this.fit.family} family taken to be ${formatShort(this.dispersion)})`,
-      `    Null deviance: ${formatShort(this.nullDeviance, 7)} on ${this.residualDegreeOfFreedomNull} degrees of freedom`,
-      `Residual deviance: ${formatShort(this.deviance, 7)} on ${this.degreesOfFreedom} degrees of freedom`,
-      ...(this.hasLikelihood ? [`AIC: ${formatShort(this.aic, 7)}`] : []),
+      ...line(
+        dispersion,
+        (own) => `(Dispersion parameter for ${this.fit.family} family taken to be ${formatShort(own)})`,
+      ),
+      ...line(this.nullDeviance, (own) => `    Null deviance: ${deviance(own, this.residualDegreeOfFreedomNull)}`),
+      ...line(this.deviance, (own) => `Residual deviance: ${deviance(own, this.degreesOfFreedom)}`),
+      ...line(this.hasLikelihood ? this.aic : NaN, (own) => `AIC: ${formatShort(own, 7)}`),
     ];
   }
 

@@ -48,7 +48,7 @@ export class LinearRegressionSummary extends RegressionSummary {
   }
 
   protected override headline(): Record<string, number> {
-    return { ...super.headline(), r2adj: this.r2adj };
+    return { ...super.headline(), r2adj: this.hasR2 && this.degreesOfFreedom > 0 ? this.r2adj : NaN };
   }
 
   protected override details(): string[] {

@@ -2,7 +2,13 @@ import { finishNow, type Run } from '../core/run.js';
 import { numericColumn } from '../columns/column.js';
 import { DataFrame } from '../data/frame.js';
 import type { Scan } from '../data/scan/scan.js';
-import { errorSums, ErrorTally, regressionMetrics, type RegressionMetrics } from './regression-metrics.js';
+import {
+  type ErrorSums,
+  errorSums,
+  ErrorTally,
+  regressionMetrics,
+  type RegressionMetrics,
+} from './regression-metrics.js';
 import { Summary } from './summary.js';
 import { countWeighted, type Observations, observe } from './tally.js';
 
@@ -65,7 +71,13 @@ export class RegressionSummary extends Summary {
 
   protected headline(): Record<string, number> {
     const { rootMeanSquaredError, meanAbsoluteError, r2 } = this;
-    return { rootMeanSquaredError, meanAbsoluteError, r2 };
+    return { rootMeanSquaredError, meanAbsoluteError, r2: this.hasR2 ? r2 : NaN };
+  }
+
+  /** @internal Whether the labels have a spread to explain. Of equal labels, rounding may leave a trace of one. */
+  protected get hasR2(): boolean {
+    const { scatter, squaredLabels } = this.sums;
+    return (this.isThroughOrigin ? squaredLabels : scatter) > Number.EPSILON ** 2 * squaredLabels;
   }
 
   /** @internal */
@@ -75,7 +87,10 @@ export class RegressionSummary extends Summary {
 
   /** @internal */
   protected get metrics(): RegressionMetrics {
-    const sums = this.once('errorSums', () => finishNow(errorSums(this.observed)));
-    return regressionMetrics(sums, this.isThroughOrigin);
+    return regressionMetrics(this.sums, this.isThroughOrigin);
+  }
+
+  private get sums(): ErrorSums {
+    return this.once('errorSums', () => finishNow(errorSums(this.observed)));
   }
 }

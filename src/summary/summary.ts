@@ -61,6 +61,11 @@ export function withHistory<S extends Summary>(summary: S, history: readonly num
   }) as S & TrainingHistory;
 }
 
+/** Without those that the rows leave undefined, which are NaN or infinite. */
+export function definedFigures(figures: Readonly<Record<string, number>>): Record<string, number> {
+  return Object.fromEntries(Object.entries(figures).filter(([, value]) => Number.isFinite(value)));
+}
+
 /** A model's figures on some data. Each is computed on first use. */
 export abstract class Summary extends Printable {
   readonly labelCol: string;
@@ -99,7 +104,7 @@ export abstract class Summary extends Printable {
       ? { iterations: totalIterations!, objective: objectiveHistory.at(-1)! }
       : {};
     const { stage, whyEmpty, warnings } = this.source;
-    const figures = whyEmpty ? training : { rows: this.numInstances, ...training, ...this.headline() };
+    const figures = whyEmpty ? training : { rows: this.numInstances, ...training, ...definedFigures(this.headline()) };
     const table = Object.entries(figures).map(([name, value]) => [name, formatShort(value)]);
     const details = whyEmpty ? [`There are no other figures, because ${whyEmpty}`] : this.details();
     const text = [`${stage} summary`, ...(table.length > 0 ? [alignColumns(table)] : []), ...details].join('\n');
@@ -121,9 +126,10 @@ export abstract class Summary extends Printable {
 
   /** @internal The few figures that say how good a model is. */
   get figures(): Record<string, number> {
-    return this.headline();
+    return definedFigures(this.headline());
   }
 
+  /** NaN for one that is undefined, where its getter keeps Spark's value. */
   protected abstract headline(): Record<string, number>;
 
   /** Further blocks of text for `toString`. */
