@@ -2,6 +2,7 @@
 import { version } from '../package.json';
 import { type Command, commonFlags, flagHelp, readFlags, splitArguments, UsageError } from './cli/arguments.js';
 import { doctor } from './cli/doctor.js';
+import { evaluate } from './cli/evaluate.js';
 import { inspect } from './cli/inspect.js';
 import { printLine, toJson } from './cli/output.js';
 import { predict } from './cli/predict.js';
@@ -10,18 +11,19 @@ import { messageOf } from './core/errors.js';
 import { parseWith } from './core/param.js';
 import { quote, suggest } from './core/text.js';
 
-const COMMANDS = new Map(Object.entries({ train, predict, inspect, doctor }) as [string, Command][]);
+const COMMANDS = new Map(Object.entries({ train, evaluate, predict, inspect, doctor }) as [string, Command][]);
 
 const usage = (name: string, { takes }: Command): string => ['orthant', name, ...takes].join(' ');
 
 function overview(): string {
-  const described = Array.from(COMMANDS, ([name, command]) => `  ${usage(name, command).padEnd(31)}${command.summary}`);
+  const described = Array.from(COMMANDS, ([name, command]) => `  ${usage(name, command).padEnd(32)}${command.summary}`);
   return [
     "Spark ML's classification and regression.",
     '',
     ...described,
     '',
-    'orthant COMMAND --help lists its flags.',
+    'To begin: orthant train data.csv --label NAME',
+    'DATA is files, folders or globs, or - for standard input. orthant COMMAND --help lists its flags.',
   ].join('\n');
 }
 

@@ -2,6 +2,7 @@
 import { param, type Values } from '../core/param.js';
 import { progressBar } from '../core/progress.js';
 import { Run } from '../core/run.js';
+import type { Source } from '../core/source.js';
 import type { DataFrame } from '../data/frame.js';
 import { findFiles, sourcesName } from '../data/io/find-files.js';
 import { WatchedFile } from '../data/io/watched-files.js';
@@ -13,7 +14,8 @@ import { UsageError } from './arguments.js';
 import { type Expected, type Format, type FormatName, formatOf, FORMATS } from './formats.js';
 import { interruptibly } from './interrupt.js';
 import { defaultMemory, memory } from './memory.js';
-import { printWarning as onWarning } from './output.js';
+import { printWarning } from './output.js';
+import { closeStandardInput, sourcesOf, STANDARD_INPUT } from './standard-input.js';
 
 export type Rows = DataFrame | Scan;
 
@@ -28,7 +30,7 @@ export const dataFlags = {
   format: param.choice({
     of: Object.keys(FORMATS) as FormatName[],
     default: undefined,
-    doc: "The data's format: csv, json, parquet, arrow or libsvm. By default its extension tells.",
+    doc: "The data's format: csv, json, parquet, arrow or libsvm. By default its extension tells, and standard input is csv.",
   }),
   zeroBased: param.boolean({
     default: false,
@@ -46,17 +48,22 @@ export const dataFlags = {
 type DataFlags = Values<typeof dataFlags>;
 
 /** Gives `work` the flags' budget and progress, and a signal that Ctrl-C aborts. */
-export async function withDataRun<T>(name: string, flags: DataFlags, work: (run: Run) => Promise<T>): Promise<T> {
+export async function withDataRun<T>(
+  name: string,
+  flags: DataFlags,
+  work: (run: Run) => Promise<T>,
+  onWarning: (message: string) => void = printWarning,
+): Promise<T> {
   const options = { memory: flags.memory ?? (await defaultMemory()), threads: flags.threads, onWarning };
   const onProgress = flags.quiet ? undefined : progressBar();
-  return interruptibly((signal) => work(new Run(name, { ...options, signal, onProgress })));
+  return interruptibly((signal) => work(new Run(name, { ...options, signal, onProgress })).finally(closeStandardInput));
 }
 
 /** About the bytes of the files once they are unzipped; NaN if one is a pipe or a URL. The reader reports a missing one. */
-async function sizeOf(files: readonly string[]): Promise<number> {
+async function sizeOf(files: readonly Source[]): Promise<number> {
   const sizes = files.map(async (file) => {
     const size = (await WatchedFile.of(file).catch(() => ({ size: 0 }))).size ?? NaN;
-    return /\.gz$/i.test(file) ? GZIP_RATIO * size : size;
+    return typeof file === 'string' && /\.gz$/i.test(file) ? GZIP_RATIO * size : size;
   });
   return sum(await Promise.all(sizes));
 }
@@ -72,26 +79,30 @@ async function batchesWithin(scan: Scan, bytes: number, run: Run): Promise<DataF
   return batches;
 }
 
+/** Standard input has the format of the files beside it, and is CSV without any. */
+async function formatIn(args: readonly string[]): Promise<FormatName> {
+  const path = args.find((own) => own !== STANDARD_INPUT);
+  const name = path === undefined ? 'csv' : (formatOf(path) ?? formatOf(String((await findFiles(path))[0])));
+  if (name) return name;
+  throw new UsageError(`the name ${path} does not tell its format. Give --format ${Object.keys(FORMATS).join('|')}.`);
+}
+
 export async function openData(
-  paths: readonly string[],
+  args: readonly string[],
   flags: DataFlags,
   run: Run,
   expected: Expected = {},
 ): Promise<Rows> {
-  const files = (await findFiles(paths)).map(String);
-  const name = flags.format ?? formatOf(paths[0]) ?? formatOf(files[0]);
-  if (!name)
-    throw new UsageError(
-      `the name ${paths[0]} does not tell its format. Give --format ${Object.keys(FORMATS).join('|')}.`,
-    );
+  const paths = await run.waitFor(sourcesOf(args));
+  const files = await findFiles(paths);
+  const name = flags.format ?? (await formatIn(args));
   const [format, size, limit] = [FORMATS[name] as Format, await sizeOf(files), run.memory * WHOLE_SHARE];
-  const isStream = Number.isNaN(size) && files.length === 1;
   const request = {
     ...expected,
     zeroBased: flags.zeroBased || expected.zeroBased,
     csv: flags.csv,
     paths,
-    isStream,
+    hasStream: Number.isNaN(size),
     run,
   };
   const read = (): Promise<DataFrame> => run.waitFor(format.read(request));

@@ -7,8 +7,8 @@ import type { Source } from '../core/source.js';
 import { MissingTypedColumn } from '../data/io/csv/layout.js';
 import { readCsvLike } from '../data/io/csv/read.js';
 import { scanCsvLike } from '../data/io/csv/scan.js';
-import { sourcesName } from '../data/io/find-files.js';
-import { withRereading } from '../data/io/rereading.js';
+import { findFiles, sourcesName } from '../data/io/find-files.js';
+import { withRereadingAll } from '../data/io/rereading.js';
 import { Scan } from '../data/scan/scan.js';
 import {
   type CsvOptions,
@@ -22,6 +22,7 @@ import {
   scanParquet,
 } from '../index.js';
 import { MAX_VECTOR_SIZE } from '../linalg/vector.js';
+import { withLateGapMarks } from './gap-marks.js';
 
 /** In the names of features whose file counted from 0, so that their model reads later files alike. */
 export const FROM_ZERO = 'from0';
@@ -34,12 +35,14 @@ export interface Expected {
   readonly texts?: readonly string[];
   readonly dialect?: Dialect;
   readonly csv?: CsvOptions;
+  /** Whether a mark such as "?" is a gap in this column, where a scan has taken it for numbers. */
+  takesGapMarks?(column: string): boolean;
 }
 
 export interface Request extends Expected {
-  readonly paths: readonly string[];
-  /** Whether they are one pipe or URL, which can be read only once. */
-  readonly isStream: boolean;
+  readonly paths: readonly Source[];
+  /** Whether one of them is a pipe or a URL, which can be read only once. */
+  readonly hasStream: boolean;
   readonly run: Run;
 }
 
@@ -68,7 +71,7 @@ function csvOptions(request: Request): CsvOptions {
 function asMissingColumn(error: unknown, { paths, texts }: Request): unknown {
   if (!(error instanceof MissingTypedColumn && texts?.includes(error.column))) return error;
   const { column, names } = error;
-  return new FileError(`${sourcesName(paths)}: ${noColumn(column, names).message}`, { column });
+  return new FileError(`${sourcesName(paths)}: ${noColumn(column, names).message}`, { column, cause: error });
 }
 
 function scanTable(request: Request): Scan {
@@ -91,7 +94,7 @@ function namedFromZero(frame: DataFrame): DataFrame {
   );
 }
 
-async function readVectors(sources: Source | readonly Source[], request: Request): Promise<DataFrame> {
+async function readVectors(sources: readonly Source[], request: Request): Promise<DataFrame> {
   const { numFeatures, zeroBased = false } = request;
   try {
     const frame = await readLibsvm(sources, { ...readOptions(request), numFeatures, zeroBased });
@@ -125,7 +128,10 @@ export const FORMATS = {
       readCsvLike(request.paths, csvOptions(request), request.dialect).catch((error) => {
         throw asMissingColumn(error, request);
       }),
-    scan: scanTable,
+    scan: ({ takesGapMarks, texts = [], ...request }) => {
+      const open = (more: readonly string[]): Scan => scanTable({ ...request, texts: [...texts, ...more] });
+      return takesGapMarks && !request.hasStream ? withLateGapMarks(open, takesGapMarks) : open([]);
+    },
     scansStreams: true,
   },
   json: { extensions: /^(json|jsonl|ndjson)$/, read: (request) => readJson(request.paths, readOptions(request)) },
@@ -143,9 +149,9 @@ export const FORMATS = {
   },
   libsvm: {
     extensions: /^(libsvm|svm)$/,
-    read: (request) =>
-      request.isStream
-        ? withRereading(request.paths[0], (again) => readVectors(again, request))
+    read: async (request) =>
+      request.hasStream
+        ? withRereadingAll(await findFiles(request.paths), (again) => readVectors(again, request))
         : readVectors(request.paths, request),
     scan: scanVectors,
   },

@@ -1,10 +1,11 @@
 import { param, type ParamTable } from '../core/param.js';
-import { alignColumns, formatShort, quote } from '../core/text.js';
+import { alignColumns, formatShort, quote, quoteAll } from '../core/text.js';
 import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
 import { type Stage, Transformer } from '../framework/stage.js';
 import type { Vector } from '../linalg/vector.js';
 import { appliedStages } from '../pipeline/pipeline.js';
 import type { Command } from './arguments.js';
+import { labelOfModel } from './model-label.js';
 import { openSaved } from './open-model.js';
 
 const flags = { trees: param.boolean({ default: false, doc: "Print every split of a tree model's trees." }) };
@@ -88,11 +89,16 @@ export const inspect: Command<typeof flags> = {
   async run([path], { trees }) {
     const model: Stage = await openSaved(path);
     const stages = model instanceof Transformer ? appliedStages(model) : [model];
+    const { name, values } = (model instanceof Transformer && labelOfModel(model)) || {};
+    const heading = [
+      ...(name === undefined ? [] : [`Label: ${quote(name)}`]),
+      ...(values ? [`Classes, from 0: ${quoteAll(values, Infinity)}`] : []),
+    ];
     return {
       get json() {
-        return { type: model.typeName, stages: stages.map(describe) };
+        return { type: model.typeName, label: name && { name, values }, stages: stages.map(describe) };
       },
-      text: stages.map((stage) => textOf(stage, trees)).join('\n'),
+      text: [...heading, ...stages.map((stage) => textOf(stage, trees))].join('\n'),
     };
   },
 };

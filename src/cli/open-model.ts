@@ -1,8 +1,11 @@
 import { ModelFormatError } from '../core/errors.js';
-import type { Stage } from '../framework/stage.js';
+import { type Stage, Transformer } from '../framework/stage.js';
 import { loadModel } from '../index.js';
+import { UsageError } from './arguments.js';
+import { STANDARD_INPUT } from './standard-input.js';
 
-export function openSaved(path: string): Promise<Stage> {
+export async function openSaved(path: string): Promise<Stage> {
+  if (path === STANDARD_INPUT) throw new UsageError('MODEL must be a file or a folder. "-" stands only for DATA.');
   return loadModel<Stage>(path).catch((cause) => {
     if (!(cause instanceof ModelFormatError) || cause.option !== 'stages') throw cause;
     throw new ModelFormatError(
@@ -10,4 +13,10 @@ export function openSaved(path: string): Promise<Stage> {
       { cause },
     );
   });
+}
+
+export async function openFitted(path: string): Promise<Transformer> {
+  const model = await openSaved(path);
+  if (model instanceof Transformer) return model;
+  throw new ModelFormatError(`${path} holds no fitted model`);
 }

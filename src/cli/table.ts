@@ -61,7 +61,7 @@ export function withTable<T>(
   return storing.then((done) => (done ? done.result : withTable(data, wanted, run, use)));
 }
 
-const silently = (options: RunOptions): RunOptions => ({ ...options, onProgress: undefined });
+export const silently = (options: RunOptions): RunOptions => ({ ...options, onProgress: undefined });
 
 /** For rows that were taken from the table. Of a scan it reads one column. */
 export async function counted(rows: Rows, { sample, options }: Table): Promise<Counted> {

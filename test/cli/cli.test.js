@@ -99,6 +99,7 @@ test("a LIBSVM file needs no formula, and a narrower one gets the model's width"
 
 test('help comes from the declarations, and doctor lists the backends', () => {
   expect(succeeds('--help')).toMatch(/orthant predict MODEL DATA/);
+  expect(succeeds('train --help')).toMatch(/--label .*--maxIter .*--quantile +For regression/s);
   expect(succeeds('train --estimator LinearSVC --help')).toMatch(/--regParam +Strength of the penalty. Default: 0./);
   expect(JSON.parse(succeeds('doctor --json')).backends[0]).toMatchObject({ name: 'cpu', available: true });
 });

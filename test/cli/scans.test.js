@@ -5,7 +5,6 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
-import { commonFlags, readFlags, splitArguments } from '../../src/cli/arguments.js';
 import { memory } from '../../src/cli/memory.js';
 import { predict } from '../../src/cli/predict.js';
 import { train } from '../../src/cli/train.js';
@@ -13,6 +12,7 @@ import { parseWith } from '../../src/core/param.js';
 import { DataFrame, loadModel, readCsv, readParquet, writeArrow, writeParquet } from '../../src/index.js';
 import { expectClose } from '../support/close.js';
 import { sampleRows } from '../support/samples.js';
+import { runnerIn } from './run.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'orthant-test-'));
 afterAll(() => rmSync(folder, { recursive: true }));
@@ -40,25 +40,7 @@ const entries = rows.map(({ binary, a, b }, i) => `${binary} ${i === 399 ? '0:1 
 writeFileSync(at('zero.libsvm'), entries.join(''));
 writeFileSync(at('one.libsvm'), entries.slice(0, -1).join(''));
 
-/** In this process, which is quicker. A word that begins with @ is a file in the folder. */
-async function run(command, line) {
-  const words = Array.from(line.matchAll(/'([^']*)'|\S+/g), ([word, quoted]) => quoted ?? word.replace(/^@/, at('/')));
-  const own = { ...command.flags, ...commonFlags };
-  const table = { ...command.moreFlags?.(splitArguments(words, own).given).flags, ...own };
-  const { args, given } = splitArguments(words, table);
-  const set = readFlags(given, table);
-  const values = Object.entries(own).map(([name, flag]) => [
-    name,
-    name in set ? parseWith(flag, set[name], name) : flag.default,
-  ]);
-  let stderr = '';
-  const spy = vi.spyOn(process.stderr, 'write').mockImplementation((text) => ((stderr += text), true));
-  try {
-    return { ...(await command.run(args, Object.fromEntries(values), set)), stderr };
-  } finally {
-    spy.mockRestore();
-  }
-}
+const run = runnerIn(folder);
 
 test.each([
   "@data.csv --formula 'late ~ . - id - gap - real - binary - level' --estimator LogisticRegression --regParam 0.1",
