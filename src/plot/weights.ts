@@ -77,7 +77,7 @@ export function plotObjective(subject: Summarized | readonly number[], options: 
     throw new UnavailableError('there is no history to plot: only the training summary of a fit that iterates has one');
   const points = thinned(history.length).map((i) => [i, history[i]]);
   return draw('Objective', options, {
-    x: { label: 'Iteration', grid: true, ticks: Math.min(8, Math.max(1, history.length - 1)), tickFormat: 'd' },
+    x: { label: 'Iteration', grid: true, ticks: Math.min(5, Math.max(1, history.length - 1)), tickFormat: 'd' },
     y: { grid: true, nice: true },
     marks: [Plot.line(points, { stroke: BLUE, strokeWidth: 2 }), Plot.dot(points.slice(-1), { fill: BLUE })],
   });
