@@ -42,10 +42,13 @@ function curve(frame: DataFrame, stroke = BLUE): Plot.Markish {
   );
 }
 
+const areaText = (area: number, isDefined: boolean): string =>
+  isDefined ? `area ${area.toFixed(3)}` : 'of one class only';
+
 export function plotRoc(subject: Summarized, options: PlotOptions = {}): Figure {
   checkOptions(options);
-  const { roc, areaUnderROC, labels } = classificationIn(subject);
-  return draw(`ROC curve, ${labels.length > 1 ? `area ${areaUnderROC.toFixed(3)}` : 'of one class only'}`, options, {
+  const { roc, areaUnderROC, hasAreas } = classificationIn(subject);
+  return draw(`ROC curve, ${areaText(areaUnderROC, hasAreas)}`, options, {
     x: share('False positive rate'),
     y: share('True positive rate'),
     marks: [diagonal(), curve(roc)],
@@ -54,8 +57,8 @@ export function plotRoc(subject: Summarized, options: PlotOptions = {}): Figure 
 
 export function plotPr(subject: Summarized, options: PlotOptions = {}): Figure {
   checkOptions(options);
-  const { pr, areaUnderPR } = classificationIn(subject);
-  return draw(`Precision and recall, area ${areaUnderPR.toFixed(3)}`, options, {
+  const { pr, areaUnderPR, hasAreas } = classificationIn(subject);
+  return draw(`Precision and recall, ${areaText(areaUnderPR, hasAreas)}`, options, {
     x: share('Recall'),
     y: share('Precision'),
     marks: [curve(pr)],

@@ -1,7 +1,9 @@
 import { checkKeys, checkString } from '../core/param.js';
+import { Run } from '../core/run.js';
 import { formatCount, formatShort } from '../core/text.js';
 import { vectors } from '../columns/access.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
+import { labelledRows } from '../pipeline/labelled-rows.js';
 import { appliedStages, splitAtPredictor } from '../pipeline/pipeline.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
 import type { Transformer } from '../framework/stage.js';
@@ -61,7 +63,8 @@ export async function report(subject: Transformer, data: FrameInput, options: Re
   checkKeys(options, ['title', 'rows']);
   const model = modelIn(subject);
   const title = escapeHtml(checkString(options.title ?? model.typeName, 'title'));
-  const frame = await splitAtPredictor(subject).before.transform(data);
+  const { before } = splitAtPredictor(subject);
+  const frame = labelledRows(await before.transform(data), before.stages, new Run('report'));
   const summary: Summary | undefined = model instanceof SummarizedModel ? await model.evaluate(frame) : undefined;
   const rows = escapeHtml(`${formatCount(frame.count())} ${checkString(options.rows ?? 'rows', 'rows')}`);
   const plots = (figures: Figure[]): string =>

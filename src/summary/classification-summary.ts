@@ -165,7 +165,8 @@ export class ClassificationSummary extends Summary {
   /** @internal The label, and what it stands for if an indexer made it. */
   nameOf(label: number): string {
     const category = this.once('categories', () => this.categoriesIn(this.narrowPredictions))?.[label];
-    return category === undefined ? String(label) : `${label} (${category})`;
+    const name = category?.replace(/^(-?\d+)\.0$/, '$1');
+    return name === undefined || name === String(label) ? String(label) : `${label} (${name})`;
   }
 
   /** @internal */

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { sparkFiles } from '../../src/formats/spark/write.js';
 import * as ml from '../../src/index.js';
 import { toOnnx } from '../../src/onnx.js';
+import { report } from '../../src/plot.js';
 import { loadModel as loadServed } from '../../src/predict.js';
 import { inBatches } from '../support/batches.js';
 import { expectClose } from '../support/close.js';
@@ -11,7 +12,8 @@ import { dollars, houses } from '../support/messy.js';
 import { runOnnx } from '../support/onnx.js';
 
 const quiet = { onWarning() {} };
-const [training, test_] = [houses(), houses(150, 2)];
+const [training, heldOut] = [houses(), houses(150, 2)];
+const unlabelled = ml.DataFrame.from(heldOut).drop('price').collect();
 const relabelled = (rows, label) => rows.map(({ price, ...row }) => ({ ...row, price: label(price) }));
 const band = (price) => (price < 330_000 ? 'low' : price < 450_000 ? 'middle' : 'high');
 const fitted = async (rows, options) =>
@@ -29,14 +31,14 @@ describe.each([
 ])('house prices by %s', (estimator, least) => {
   test('get a sound score in their own units, also served', async () => {
     const model = await fitted(training, { estimator });
-    const predicted = await outputs(model, test_, 'prediction');
-    const mean = test_.reduce((total, { price }) => total + price, 0) / test_.length;
-    const squares = (guess) => test_.reduce((total, { price }, i) => total + (price - guess(i)) ** 2, 0);
+    const predicted = await outputs(model, heldOut, 'prediction');
+    const mean = heldOut.reduce((total, { price }) => total + price, 0) / heldOut.length;
+    const squares = (guess) => heldOut.reduce((total, { price }, i) => total + (price - guess(i)) ** 2, 0);
     expect(1 - squares((i) => predicted[i]) / squares(() => mean)).toBeGreaterThan(least);
     const served = await loadServed(model.toBytes());
-    expect(test_.map(({ price: _, ...row }) => served.predictRow(row).prediction)).toEqual(predicted);
-    const unknown = Object.fromEntries(Object.keys(test_[0]).map((name) => [name, null]));
-    for (const row of [unknown, { ...test_[0], city: 'Alta', agent: 'new', tax: 1200, blurb: '' }])
+    expect(unlabelled.map((row) => served.predictRow(row).prediction)).toEqual(predicted);
+    const unknown = Object.fromEntries(Object.keys(heldOut[0]).map((name) => [name, null]));
+    for (const row of [unknown, { ...heldOut[0], city: 'Alta', agent: 'new', tax: 1200, blurb: '' }])
       expect(served.predictRow(row).prediction).toBeGreaterThan(0);
   });
 });
@@ -56,7 +58,7 @@ test.each([
   new ml.OneVsRest({ classifier: new ml.LogisticRegression() }),
 ])('three classes by %s', async (estimator) => {
   const before = String(estimator);
-  const [model, rows] = [await fitted(relabelled(training, band), { estimator }), relabelled(test_, band)];
+  const [model, rows] = [await fitted(relabelled(training, band), { estimator }), relabelled(heldOut, band)];
   const predicted = await outputs(model, rows, 'predictedLabel');
   const accuracy = predicted.filter((own, i) => own === rows[i].price).length / rows.length;
   expect(accuracy).toBeGreaterThan(0.5);
@@ -131,6 +133,10 @@ describe.each([
     await expect(model.evaluate(ml.DataFrame.from(rows).drop('price'))).rejects.toMatchObject({ column: 'price' });
   });
 
+  test('are left out of a report', async () => {
+    expect(await report(await (await design()).fit(rows, quiet), rows)).toContain('360');
+  });
+
   test('are treated alike on a scan', async () => {
     const [pipeline, batches] = [await design(), inBatches(ml.DataFrame.from(rows), { most: 150 })];
     const [model, scanned] = [await pipeline.fit(rows, quiet), await pipeline.fit(batches, quiet)];
@@ -152,7 +158,7 @@ describe.each([
 
 test('a class that training lacked is predicted like any row, and left out of a score with a warning', async () => {
   const model = await fitted(relabelled(training, band), { estimator: new ml.LogisticRegression() });
-  const [rows, warnings] = [relabelled(test_, band).with(0, { ...test_[0], price: 'palace' }), []];
+  const [rows, warnings] = [relabelled(heldOut, band).with(0, { ...heldOut[0], price: 'palace' }), []];
   expect(await outputs(model, rows, 'predictedLabel')).toHaveLength(rows.length);
   await model.evaluate(rows, { onWarning: (message) => warnings.push(message) });
   expect(warnings).toEqual([expect.stringMatching(/not trained on \(1 of 150\)/)]);
@@ -184,13 +190,17 @@ test('a binomial GLM predicts the probability of the second text', async () => {
 test('a file, and a later one that spells its numbers otherwise, give what their rows give', async () => {
   const read = async (rows) => ml.readCsv(await written(ml.writeCsv, rows));
   const model = await fitted(await read(training), { estimator: new ml.LinearRegression() });
-  const bare = test_.map((row) => ({
+  const bare = heldOut.map((row) => ({
     ...row,
     tax: Number(row.tax.replace(/\D/g, '')) || null,
     rate: parseFloat(row.rate),
   }));
-  const expected = await outputs(await fitted(training, { estimator: new ml.LinearRegression() }), test_, 'prediction');
-  for (const rows of [test_, bare, await read(test_), await read(bare)])
+  const expected = await outputs(
+    await fitted(training, { estimator: new ml.LinearRegression() }),
+    heldOut,
+    'prediction',
+  );
+  for (const rows of [heldOut, bare, await read(heldOut), await read(bare)])
     expectClose(await outputs(model, rows, 'prediction'), expected);
 });
 
@@ -201,7 +211,7 @@ test('four rows are enough', async () => {
 
 describe('export', () => {
   const label = (price) => Number(price > 400_000) + 4;
-  const [rows, held] = [relabelled(training, label), relabelled(test_, label).filter(({ city }) => city)];
+  const [rows, held] = [relabelled(training, label), relabelled(heldOut, label).filter(({ city }) => city)];
 
   test.each([undefined, new ml.LogisticRegression()])('to ONNX takes amounts as numbers, for %s', async (estimator) => {
     const model = await fitted(rows, { estimator, exclude: ['sold', 'blurb', 'rate'] });
@@ -222,12 +232,8 @@ describe('export', () => {
   test("to Spark's folder comes back the same", async () => {
     const model = await fitted(rows, { estimator: new ml.LogisticRegression(), exclude: ['sold', 'tax', 'rate'] });
     const loaded = await ml.loadModel(sparkFiles(model.toSaved()));
-    expect(
-      await outputs(
-        loaded,
-        test_.map(({ price: _, ...row }) => row),
-        'predictedLabel',
-      ),
-    ).toEqual(await outputs(model, relabelled(test_, label), 'predictedLabel'));
+    expect(await outputs(loaded, unlabelled, 'predictedLabel')).toEqual(
+      await outputs(model, relabelled(heldOut, label), 'predictedLabel'),
+    );
   });
 });
