@@ -1,3 +1,4 @@
+import { readdirSync, readFileSync } from 'node:fs';
 import { defineConfig } from 'vitest/config';
 
 const patience = { testTimeout: 300_000, hookTimeout: 300_000 };
@@ -16,20 +17,22 @@ const quickJava = {
 // Many tests fit odd data on purpose. Those that are about warnings listen for them.
 process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} --disable-warning=OrthantWarning`;
 
+const files = readdirSync('test', { recursive: true })
+  .map((name) => `test/${name.replaceAll('\\', '/')}`)
+  .filter((path) => path.endsWith('.test.js') && !/^test\/(cuda|devices|interop|spark|install)\//.test(path));
+
+// Importing the library takes longer than most files' tests, so those that mock nothing share a process.
+const needsIsolation = (path) =>
+  path.startsWith('test/cli/') || /\b(vi|process|globalThis)\./.test(readFileSync(path, 'utf8'));
+
 export default defineConfig({
   test: {
     // By default one core would be left idle.
     maxWorkers: '100%',
     chaiConfig: { truncateThreshold: 120 },
     projects: [
-      {
-        test: {
-          name: 'node',
-          include: ['test/**/*.test.js'],
-          exclude: ['test/cuda/**', 'test/devices/**', 'test/interop/**', 'test/spark/**', 'test/install/**'],
-          ...patience,
-        },
-      },
+      { test: { name: 'node', include: files.filter((path) => !needsIsolation(path)), isolate: false, ...patience } },
+      { test: { name: 'isolated', include: files.filter(needsIsolation), ...patience } },
       // The kernels again, in the build that newer runtimes get.
       { test: { name: 'fused', include: ['test/kernels/cpu.test.js'], execArgv: relaxedSimd, ...patience } },
       // These install Spark, pyarrow and onnx with micromamba.

@@ -90,9 +90,10 @@ function namer(frame: DataFrame): Namer {
 function judged(feature: Feature, predictability: Predictability, label: string, run: Run): Feature {
   const { name, role, numbers, dates, levels, warning, mayCountRows } = feature;
   if (warning) run.warn(warning);
-  const keys =
-    role === 'number' ? numbers!.values : role === 'date' ? dates!.times : role === 'category' && levels!.keys;
-  if (!keys) return feature;
+  if (role === 'unused' || !levels) return feature;
+  // No two texts need be alike, so only their gaps are compared.
+  const own = role === 'text' ? levels.keys.map((key) => 0 * key) : levels.keys;
+  const keys = role === 'number' ? numbers!.values : role === 'date' ? dates!.times : own;
   if (role === 'number' && numbers!.verdict?.doubt)
     run.warn(`${numbers!.verdict.doubt} Give the reader decimal to settle it.`);
   const score = predictability.of(keys);
@@ -100,7 +101,7 @@ function judged(feature: Feature, predictability: Predictability, label: string,
     return {
       ...feature,
       role: 'unused',
-      reason: 'It is an identifier: it counts the rows, and says nothing of the label.',
+      reason: 'It is an identifier: it numbers the rows, and says nothing of the label.',
     };
   if (predictability.isGiveaway(score))
     run.warn(
@@ -165,6 +166,7 @@ async function readLabel(frame: DataFrame, { label, estimator, task }: Request, 
   const hasOutcomes = estimator && isBinomialGlm(estimator) && column.type === 'string';
   const own = await run.finish(labelOf(label, column, hasOutcomes ? { ...wanted!, task: 'classification' } : wanted));
   const { numInvalid = 0, firstInvalid, verdict } = own.numbers ?? {};
+  if (own.warning) run.warn(own.warning);
   if (verdict?.doubt) run.warn(`${verdict.doubt} Give the reader decimal to settle it.`);
   if (numInvalid > 0)
     run.warn(`The label ${quote(label)} has cells such as ${quote(firstInvalid)}, which count as missing.`);
@@ -264,6 +266,9 @@ export function autoPipeline(
         ...(isAsMade ? [report] : []),
       ].join('\n');
     }
-    return Object.assign(new Pipeline().setStages(stages as readonly PipelineStage[]), { report, toString });
+    return Object.assign(new Pipeline({ parseText: true }).setStages(stages as readonly PipelineStage[]), {
+      report,
+      toString,
+    });
   });
 }

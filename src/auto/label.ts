@@ -2,6 +2,7 @@
 import { numbersOrNaN } from '../columns/access.js';
 import { cellText } from '../columns/cell-text.js';
 import type { ColumnData } from '../columns/column.js';
+import { parseNumber } from '../columns/parse-number.js';
 import { DataError } from '../core/errors.js';
 import type { Steps } from '../core/run.js';
 import { formatCount, quote } from '../core/text.js';
@@ -19,6 +20,7 @@ export interface Label extends LabelReport {
   /** For each sampled row, its quantity or a number for its class; NaN without one. */
   readonly values: Float64Array;
   readonly numbers?: Numbers;
+  readonly warning?: string;
 }
 
 /** What the user asked for, and how. */
@@ -29,6 +31,17 @@ export interface WantedTask {
 
 /** With more classes than this, most of them must have several rows. */
 const MANY_CLASSES = 20;
+
+function lookalikes(name: string, classes: readonly string[]): string | undefined {
+  const seen = new Map<string | number, string>();
+  for (const text of classes) {
+    const key = (text.length < 16 ? parseNumber(text.trim()) : undefined) ?? text.trim().normalize().toLowerCase();
+    if (seen.has(key))
+      return `The label ${quote(name)} has both ${quote(seen.get(key))} and ${quote(text)}, which count as different classes.`;
+    seen.set(key, text);
+  }
+  return undefined;
+}
 
 export function* labelOf(name: string, column: ColumnData, wanted: WantedTask | undefined): Steps<Label> {
   const fault = (problem: string): DataError =>
@@ -55,9 +68,13 @@ export function* labelOf(name: string, column: ColumnData, wanted: WantedTask | 
     if (!isQuantity || column.type === 'boolean')
       return { task: 'classification', reason: `it has ${column.type === 'boolean' ? 'booleans' : 'text'}` };
     const { numDistinct, numPresent } = own!;
-    const areCodes = !numbers!.verdict?.format.unit && numbers!.values.every((value) => !(value % 1));
+    const isFew = numDistinct <= FEW_VALUES && 2 * numDistinct <= numPresent;
+    // As in "3G" and "4G", or in "0", "1" and "none".
+    if (isFew && (numbers!.verdict?.format.unit || classes.length > numDistinct))
+      return { task: 'classification', reason: 'it has text' };
+    const areCodes = numbers!.values.every((value) => !(value % 1));
     if (numDistinct === 2 && numPresent > 2) return { task: 'classification', reason: 'it has two values' };
-    if (areCodes && numDistinct <= FEW_VALUES && 2 * numDistinct <= numPresent)
+    if (areCodes && isFew)
       return { task: 'classification', reason: `it has only ${numDistinct} different whole numbers` };
     return { task: 'regression', reason: `it has ${counted(numDistinct, 'different number')}` };
   }
@@ -74,5 +91,10 @@ export function* labelOf(name: string, column: ColumnData, wanted: WantedTask | 
     column.type === 'string'
       ? levels.keys.map((key, row) => (isNoClass(cellText(column, row)) ? NaN : key))
       : numbersOrNaN(name, column);
-  return { ...facts, values, classes: classes.map((text) => labelValue(text, type)) };
+  return {
+    ...facts,
+    values,
+    classes: classes.map((text) => labelValue(text, type)),
+    warning: lookalikes(name, classes),
+  };
 }

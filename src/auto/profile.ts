@@ -1,7 +1,7 @@
 // The facts about one column from which its role follows.
 import { numbersOrNaN } from '../columns/access.js';
 import { cellText } from '../columns/cell-text.js';
-import { type ColumnData, type DateOrder, isMissing, type StringColumn } from '../columns/column.js';
+import { type ColumnData, type DateOrder, isMissing, rowsWhere, type StringColumn } from '../columns/column.js';
 import { isGapMark, parseAmount } from '../columns/parse-amount.js';
 import { CELLS_PER_BLOCK, inBlocks } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
@@ -66,6 +66,8 @@ export interface Numbers {
   /** The cells that are neither that nor a gap, and the first of them. */
   readonly numInvalid: number;
   readonly firstInvalid?: string;
+  /** How many different texts they have. */
+  readonly invalidKinds?: number;
   /** For text. */
   readonly verdict?: Verdict;
   /** The first cell that marks a gap with text, such as "?". */
@@ -88,6 +90,14 @@ export function* asNumbers(name: string, column: ColumnData): Steps<Numbers | un
     values: numbers.values,
     numInvalid: invalid?.reduce((count, flag) => count + flag, 0) ?? 0,
     firstInvalid: invalid && cellText(column, invalid.indexOf(1)),
+    invalidKinds:
+      invalid &&
+      new Set(
+        Array.from(
+          rowsWhere(column.length, (row) => invalid[row]),
+          (row) => cellText(column, row),
+        ),
+      ).size,
     verdict: column.type === 'string' ? verdict : undefined,
     gapMark: gap < 0 ? undefined : cellText(column, gap),
   };

@@ -2,6 +2,7 @@
 import { isNumeric } from '../columns/access.js';
 import { cellText } from '../columns/cell-text.js';
 import type { ColumnData, StringColumn } from '../columns/column.js';
+import { CLOCK_UNIT } from '../columns/parse-amount.js';
 import { ParameterError } from '../core/errors.js';
 import type { Steps } from '../core/run.js';
 import { quote, quoteAll } from '../core/text.js';
@@ -23,7 +24,7 @@ import { type ColumnRole, counted } from './report.js';
 export interface Choice {
   readonly role: ColumnRole;
   readonly reason: string;
-  /** It numbers the rows, but nothing in its name says so. Only the label can tell it from a trend. */
+  /** It may number the rows, but its name does not settle that. Only the label can tell it from a trend. */
   readonly mayCountRows?: boolean;
   readonly warning?: string;
 }
@@ -43,6 +44,8 @@ export interface Feature extends Profile, Choice {
 
 /** The least share of a text column's filled cells that must be numbers, or dates. */
 const CLEAN_SHARE = 0.9;
+/** So few different texts among numbers, such as "<0.5", count as gaps however often they come. */
+const FEW_MARKS = 3;
 /** Up to so many different values are categories however they are written. */
 export const FEW_VALUES = 10;
 /** A column with fewer filled cells is left out, unless they are a good share of its rows. A fold might have none. */
@@ -51,17 +54,22 @@ const LEAST_FILLED = 10;
 const LEAST_RECURRING = 0.3;
 const SENTENCE_WORDS = 3;
 
-const lastWordOf = (name: string): string =>
-  name
-    .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-    .toLowerCase()
-    .split(/[^\p{L}#]+/u)
-    .findLast(Boolean) ?? '';
+/** What a name says that a column is. In "lines of code" the last word says no such thing. */
+function headOf(name: string): string {
+  const words =
+    name
+      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
+      .toLowerCase()
+      .match(/[\p{L}#]+/gu) ?? [];
+  return words.some((word) => /^(of|per|by|in)$/.test(word)) ? '' : (words.at(-1) ?? '');
+}
+
 const namesCode = (name: string): boolean =>
-  /^(id|uid|uuid|guid|key|code|zip|zipcode|postcode|sku)$/.test(lastWordOf(name));
+  /^(id|uid|uuid|guid|key|code|zip|zipcode|postcode|sku)$/.test(headOf(name));
 /** Also the names that pandas and R give to a table's row numbers. */
-const namesRow = (name: string): boolean =>
-  /^(no|nr|num|number|index|idx|row|rowid|rownames?|#|unnamed|phone)$/.test(lastWordOf(name)) || /^(_c0)?$/.test(name);
+const namesRow = (name: string): boolean => /^(index|idx|row|rowid|rownames?|#|unnamed: 0|_c0|)$/i.test(name);
+/** These may as well be quantities, as a price index is. */
+const namesSerial = (name: string): boolean => /^(no|nr|num|number|index|row|#|phone)$/.test(headOf(name));
 
 const unused = (reason: string): Choice => ({ role: 'unused', reason });
 const IDENTIFIER = unused('It is an identifier: few of its values recur.');
@@ -77,7 +85,7 @@ const categories = (levels: Levels): Choice => ({
 
 function describeNumbers({ verdict, gapMark, numInvalid, firstInvalid }: Numbers, levels: Levels): string {
   const unit = verdict?.format.unit;
-  const kind = !unit ? 'numbers' : unit === '%' ? 'percentages' : `amounts in ${quote(unit)}`;
+  const kind = { '': 'numbers', '%': 'percentages', [CLOCK_UNIT]: 'times' }[unit ?? ''] ?? `amounts in ${quote(unit)}`;
   return [
     withGaps(`It has ${kind}`, levels),
     ...(gapMark === undefined ? [] : [`${quote(gapMark)} marks a gap.`]),
@@ -86,16 +94,22 @@ function describeNumbers({ verdict, gapMark, numInvalid, firstInvalid }: Numbers
 }
 
 /** Whether text is numbers but for a few cells. A rare word among few values, such as "5+", is a category of its own. */
-export function readsAsNumbers({ verdict, numInvalid }: Numbers, { numPresent, numDistinct }: Levels): boolean {
+export function readsAsNumbers(
+  { verdict, numInvalid, invalidKinds }: Numbers,
+  { numPresent, numDistinct }: Levels,
+): boolean {
   if (!verdict) return true;
   // In "3k, 500, 2k" the bare numbers are in another unit.
   const isMixed = /^\p{L}+$/u.test(verdict.format.unit) && verdict.numWithUnit < CLEAN_SHARE * verdict.numRead;
   if (isMixed || verdict.numForeign > (1 - CLEAN_SHARE) * verdict.numRead) return false;
-  return numInvalid === 0 || (numDistinct > FEW_VALUES && numPresent >= CLEAN_SHARE * (numPresent + numInvalid));
+  const isNearlyClean = numPresent >= CLEAN_SHARE * (numPresent + numInvalid) || invalidKinds! <= FEW_MARKS;
+  return numInvalid === 0 || (numDistinct > FEW_VALUES && isNearlyClean);
 }
 
 function ofNumbers({ name, numbers, levels }: Profile, own: Levels, numRows: number): Choice {
   const { values, verdict } = numbers!;
+  // Only its gaps tell its rows apart.
+  if (own.numDistinct === 1) return categories(levels!);
   const isWhole = !verdict?.format.unit && values.every((value) => Number.isInteger(value) || Number.isNaN(value));
   if (isWhole && namesCode(name) && own.numDistinct > 2)
     return own.recurring < LEAST_RECURRING
@@ -105,7 +119,7 @@ function ofNumbers({ name, numbers, levels }: Profile, own: Levels, numRows: num
   if (isUnique && namesRow(name)) return IDENTIFIER;
   const range = (): number => values.reduce((a, b) => Math.max(a, b)) - values.reduce((a, b) => Math.min(a, b));
   // Rows that were held out leave holes in the count.
-  const mayCountRows = isUnique && values.length >= 2 * LEAST_FILLED && range() < 2 * numRows;
+  const mayCountRows = isUnique && (namesSerial(name) || (values.length >= 2 * LEAST_FILLED && range() < 2 * numRows));
   return { role: 'number', reason: describeNumbers(numbers!, own), mayCountRows };
 }
 
@@ -120,7 +134,7 @@ function ofDates({ name, dates }: Profile, own: Levels): Choice {
   return { ...unused(`It has ${problem}.`), warning: `Column ${quote(name)} is not used. It has ${problem}.` };
 }
 
-function ofText({ wording, numbers }: Profile, levels: Levels): Choice {
+function ofText({ column, wording, numbers }: Profile, levels: Levels): Choice {
   const { numPresent, numDistinct, recurring } = levels;
   const isSentences = wording!.words >= SENTENCE_WORDS && wording!.recurs;
   // Long values that come again and again, such as the names of airports, are categories all the same.
@@ -128,7 +142,10 @@ function ofText({ wording, numbers }: Profile, levels: Levels): Choice {
   if (isSentences && !isRepetitive)
     return { role: 'text', reason: withGaps(`It has free text of about ${Math.round(wording!.words)} words`, levels) };
   if (recurring >= LEAST_RECURRING) return categories(levels);
-  if (!numbers) return IDENTIFIER;
+  if (!numbers)
+    return unused(
+      `It looks like an identifier: few of its values recur, and ${quote(someTexts(column as StringColumn)[0])} is no number, date or sentence.`,
+    );
   const mixture =
     numbers.verdict!.numForeign > 0 || numbers.numInvalid === 0
       ? 'numbers in several units'
@@ -138,7 +155,7 @@ function ofText({ wording, numbers }: Profile, levels: Levels): Choice {
 
 function whyEmpty({ column }: Profile, { numPresent, numDistinct, keys }: Levels): string | undefined {
   if (numPresent === 0) return 'It is empty.';
-  if (numPresent < Math.min(LEAST_FILLED, keys.length / 5)) return `It is empty but for ${counted(numPresent, 'row')}.`;
+  if (numPresent < Math.min(LEAST_FILLED, keys.length / 2)) return `It is empty but for ${counted(numPresent, 'row')}.`;
   return numDistinct === 1 && numPresent === keys.length
     ? `It is constant: every row has ${quote(cellText(column, 0))}.`
     : undefined;

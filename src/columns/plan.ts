@@ -152,6 +152,11 @@ export class ColumnPlan implements Plan {
       this.columns.set(name, { type: 'string' });
   }
 
+  /** Likewise, it may parse text where it was trained on numbers. */
+  expectParsed(name: string, type: ColumnType): void {
+    if (this.columns.get(name)?.type === 'string') this.columns.set(name, { type });
+  }
+
   skip(output: string, missingInput: string): void {
     this.skipped.set(output, missingInput);
   }

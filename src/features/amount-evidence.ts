@@ -1,6 +1,6 @@
 // What a column's cells show of their unit and their decimal mark.
 import type { ColumnData, DecimalMark, Dialect } from '../columns/column.js';
-import { type Amount, type AmountFormat, parseAmount } from '../columns/parse-amount.js';
+import { type Amount, type AmountFormat, isCurrency, parseAmount } from '../columns/parse-amount.js';
 import { CELLS_PER_BLOCK, inBlocks } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
 import { quote } from '../core/text.js';
@@ -23,13 +23,16 @@ function add(byUnit: Map<string, Readings>, unit: string, reading: keyof Reading
   byUnit.get(unit)![reading] += count;
 }
 
-/** A bare point is a decimal one unless something says otherwise, and so is the point of dollars, pounds and yen. */
-const hasPoint = (text: string): boolean => /[$£¥]/.test(text) || !/[,\p{Sc}]|EUR/u.test(text);
+const usesPoint = (unit: string): boolean => /^(US)?[$£¥]/.test(unit);
+
+/** A point is the decimal mark of dollars, pounds and yen, and of bare numbers and percentages unless something says otherwise. */
+const hasPoint = (text: string, unit: string): boolean =>
+  usesPoint(unit) || (['', '%'].includes(unit) && !text.includes(','));
 
 /** Which mark can read the amount. "$1,200" is no dollar and a fifth, whatever the file's other numbers are like. */
 function readingOf({ unit, values: { '.': point, ',': comma } }: Amount): keyof Readings {
   if (Number.isNaN(point)) return ',';
-  return Number.isNaN(comma) || (/[$£¥]/.test(unit) && Math.abs(point) > Math.abs(comma)) ? '.' : 'both';
+  return Number.isNaN(comma) || (usesPoint(unit) && Math.abs(point) > Math.abs(comma)) ? '.' : 'both';
 }
 
 export function* gatherEvidence(column: ColumnData): Steps<AmountEvidence> {
@@ -51,7 +54,8 @@ export function* gatherEvidence(column: ColumnData): Steps<AmountEvidence> {
       if (!amount) continue;
       const reading = readingOf(amount);
       add(byUnit, amount.unit, reading, counts[0][i]);
-      if (reading === 'both' && amount.values['.'] !== amount.values[','] && !hasPoint(texts[i])) doubtful ??= texts[i];
+      if (reading === 'both' && amount.values['.'] !== amount.values[','] && !hasPoint(texts[i], amount.unit))
+        doubtful ??= texts[i];
     }
   };
   yield* inBlocks(texts.length, visit, CELLS_PER_BLOCK / 4);
@@ -86,7 +90,9 @@ export function judge({ byUnit, doubtful, dialect }: AmountEvidence, column: str
   const count = (reading: keyof Readings): number =>
     sum([...new Set(['', unit])].map((own) => byUnit.get(own)?.[reading] ?? 0));
   const shown = count('.') + count(',') === 0 ? dialect?.decimal : count(',') > count('.') ? ',' : '.';
-  const decimal = given ?? shown ?? (doubtful && dialect?.delimiter === ';' ? ',' : '.');
+  // Money seldom has three decimals.
+  const suggestsComma = doubtful && (isCurrency(unit) ? doubtful.includes('.') : dialect?.delimiter === ';');
+  const decimal = given ?? shown ?? (suggestsComma ? ',' : '.');
   const value = doubtful && parseAmount(doubtful)!.values[decimal];
   return {
     format: { unit, decimal },

@@ -5,7 +5,7 @@ import { formatCount, quote } from '../core/text.js';
 import { alphabetical, type Tally } from './categories.js';
 
 /** Fewer marks than among numbers, since "none", "unknown" and "-" may well be classes. */
-export const isNoClass = (text: string): boolean => /^\s*(\?|NaN)?\s*$/.test(text);
+export const isNoClass = (text: string): boolean => /^\s*(\?|NaN|n\/a|N\/A)?\s*$/.test(text);
 
 export function warnOfUnlabelled(input: string, count: number, run: Run): void {
   if (count === 0) return;

@@ -130,6 +130,10 @@ const params = {
     { default: [], doc: 'The estimators and transformers to run, in order.' },
     (stages: readonly GivenStage[], name): readonly PipelineStage[] => checkList(stages, name, checkStage),
   ),
+  parseText: param.boolean({
+    default: false,
+    doc: 'Whether the model takes text such as "42" or "?" in a column that had numbers or booleans in training.',
+  }),
 };
 
 // oxlint-disable-next-line no-unused-vars -- merged declarations must have the same type parameters
@@ -148,7 +152,7 @@ export class Pipeline<const Stages extends readonly GivenStage[] = readonly Pipe
   PipelineModel<FittedStages<Stages>>,
   typeof params
 > {
-  constructor(options?: { readonly stages?: Stages }) {
+  constructor(options?: { readonly stages?: Stages; readonly parseText?: boolean }) {
     super({ type: 'Pipeline', params }, options);
   }
 
@@ -195,7 +199,11 @@ export class Pipeline<const Stages extends readonly GivenStage[] = readonly Pipe
     if (stages.length === 0) throw new ParameterError('stages is empty. Give at least one stage.');
     const plan = new ColumnPlan(sample);
     this.planColumns(plan);
-    const inputs = inputTypesOf(sample, plan.needed);
+    const inputs = inputTypesOf(sample, plan.needed).map((input) =>
+      this.params.parseText && ['double', 'integer', 'boolean'].includes(input.type)
+        ? { ...input, parsesText: true }
+        : input,
+    );
     const fitted = await fit(stages, (stage, output) => void inputs.push(...inputTypesOf(output, ownVectors(stage))));
     for (const [index, model] of fitted.entries())
       if (model !== stages[index] && model instanceof Model) run.absorb(model.fitInfo);
@@ -266,7 +274,10 @@ export class PipelineModel<Stages extends readonly Transformer[] = readonly Tran
 
   /** @internal */
   override planColumns(plan: ColumnPlan): void {
-    for (const { name, type } of this.state.inputs) if (type === 'string') plan.expectText(name);
+    for (const { name, type, parsesText } of this.state.inputs) {
+      if (type === 'string') plan.expectText(name);
+      else if (parsesText) plan.expectParsed(name, type);
+    }
     planStages(plan, this.state.stages);
   }
 

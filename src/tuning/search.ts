@@ -4,7 +4,7 @@ import { sideBySide } from '../core/side-by-side.js';
 import { quoteAll } from '../core/text.js';
 import { DataFrame } from '../data/frame.js';
 import { type AnyFrame, transformAny } from '../framework/built-in.js';
-import { BuiltInEvaluator } from '../estimators/evaluation/evaluator.js';
+import { BuiltInEvaluator, type Evaluator } from '../estimators/evaluation/evaluator.js';
 import type { LabelFacts, TruthColumns } from '../estimators/evaluation/label-facts.js';
 import type { FitRun } from '../framework/fit-info.js';
 import { labelledRows } from '../pipeline/labelled-rows.js';
@@ -12,6 +12,7 @@ import { appliedStages, Pipeline, type PipelineModel, type PipelineStage } from 
 import { whileCached } from '../estimators/shared-rows.js';
 import { type Estimator, Model, type Stage, type Transformer } from '../framework/stage.js';
 import { argmax, sum } from '../linalg/arrays.js';
+import { following } from './evaluator-columns.js';
 import { predictHeldOut } from './held-out.js';
 import { allStages, ParamMap } from './param-grid.js';
 import { TrialWarnings } from './trial-warnings.js';
@@ -171,12 +172,13 @@ class Search {
     const judge = async (model: Transformer, fitWarnings: string[]): Promise<void> => {
       await turn;
       warnings.push(...fitWarnings);
+      const stages = [applied ?? [], model].flat().flatMap(appliedStages);
+      const evaluator = following(params.evaluator!, stages);
       let predictions = obstacle ? undefined : await predictHeldOut(model, validation, run, onCpu);
       // The fits have warned of rows without a label.
-      if (predictions instanceof DataFrame)
-        predictions = labelledRows(predictions, [applied ?? [], model].flat().flatMap(appliedStages));
-      if (predictions && metrics.length === 0) obstacle = await this.whyUndefined(predictions);
-      metrics.push(obstacle ? NaN : await this.score(predictions!, onCpu));
+      if (predictions instanceof DataFrame) predictions = labelledRows(predictions, stages);
+      if (predictions && metrics.length === 0) obstacle = await this.whyUndefined(evaluator, predictions);
+      metrics.push(obstacle ? NaN : await this.score(evaluator, predictions!, onCpu));
       if (params.collectSubModels) models.push(applied ? applied.followedBy(model as PipelineModel) : model);
       run.report(++this.fits, this.folds.count * candidates.length, metrics.at(-1)!);
     };
@@ -204,16 +206,15 @@ class Search {
     return { metrics, models };
   }
 
-  private async whyUndefined(predictions: AnyFrame): Promise<string | undefined> {
-    const { evaluator } = this.params;
+  private async whyUndefined(evaluator: Evaluator, predictions: AnyFrame): Promise<string | undefined> {
     if (!(evaluator instanceof BuiltInEvaluator)) return undefined;
     const labels = await this.folds.labelsOf(predictions, evaluator.truthColumns);
     const reason = labels.rows === 0 ? 'no row has weight' : evaluator.whyUndefined(labels);
     return reason && `in its held-out part ${reason}`;
   }
 
-  private async score(predictions: AnyFrame, options: RunOptions): Promise<number> {
-    const metric = await this.params.evaluator!.evaluateAsync(predictions, options);
+  private async score(evaluator: Evaluator, predictions: AnyFrame, options: RunOptions): Promise<number> {
+    const metric = await evaluator.evaluateAsync(predictions, options);
     if (typeof metric !== 'number') throw new ParameterError("the evaluator's evaluate must return a number");
     this.hasScored = true;
     return metric;

@@ -204,6 +204,52 @@ test('a file, and a later one that spells its numbers otherwise, give what their
     expectClose(await outputs(model, rows, 'prediction'), expected);
 });
 
+test('where training had numbers or booleans, text may spell them or mark a gap', async () => {
+  const rows = training.map(({ area, price }, i) => ({
+    area,
+    zip: 1111 * (i % 3),
+    flag: i % 2 > 0,
+    price: Number(price > 4e5),
+  }));
+  const model = await fitted(rows, { estimator: new ml.LogisticRegression() });
+  const typed = [
+    { area: 80.5, zip: 1111, flag: true, price: 1 },
+    { area: null, zip: null, flag: null, price: null },
+  ];
+  const spelt = [
+    { area: '80.5', zip: '01111', flag: 'TRUE', price: '1' },
+    { area: '?', zip: '', flag: '?', price: '?' },
+  ];
+  const expected = await outputs(model, typed, 'probability');
+  const file = await ml.readCsv(bytesOf('area;zip;flag;price\n80,5;01111;TRUE;1\n?;;?;?\n'), { decimal: ',' });
+  for (const given of [spelt, file]) expect(await outputs(model, given, 'probability')).toEqual(expected);
+  for (const own of [model, await loadServed(model.toBytes())]) {
+    expectClose(
+      spelt.map((row) => own.predictRow(row).probability),
+      expected,
+      0,
+    );
+    expect(() => own.predictRow({ ...spelt[0], area: '$80' })).toThrow(/"\$80".*numbers in training/);
+  }
+});
+
+test("a score never compares the model's indices with the table's own label or prediction", async () => {
+  const rows = training.map(({ price }, i) => ({ x: price, prediction: i % 2, label: price > 4e5 ? 1 : 2 }));
+  const pipeline = await ml.autoPipeline(rows, {
+    label: 'label',
+    estimator: new ml.DecisionTreeClassifier(),
+    ...quiet,
+  });
+  const evaluator = new ml.MulticlassClassificationEvaluator({ metricName: 'accuracy' });
+  const tuned = await new ml.CrossValidator({ estimator: pipeline, evaluator, numFolds: 2 }).fit(rows, quiet);
+  expect(tuned.avgMetrics[0]).toBeGreaterThan(0.95);
+  const warnings = [];
+  evaluator
+    .setPredictionCol('prediction_')
+    .evaluate(await tuned.transform(rows), { onWarning: (own) => warnings.push(own) });
+  expect(warnings).toEqual([expect.stringContaining('Set labelCol')]);
+});
+
 test('four rows are enough', async () => {
   const frame = await ml.readCsv(bytesOf('size,kind,price\n1,a,low\n2,a,low\n8,b,high\n9,b,high\n'));
   expect((await fitted(frame)).predictRow({ size: 1, kind: 'a' }).predictedLabel).toMatch(/low|high/);

@@ -44,8 +44,13 @@ test.each([
   ['one value', 'own', () => 'NO', 'unused', /constant: every row has "NO"/],
   ['one amount in two spellings', 'own', (i) => (i % 2 ? '$5' : '$5.00'), 'unused', /constant/],
   ['named row numbers', 'Customer ID', (i) => (i * 7919) % 100_003, 'unused', /identifier/],
-  ['unnamed row numbers', 'ticket', (i) => 500 + i, 'unused', /counts the rows/],
+  ['unnamed row numbers', 'ticket', (i) => 500 + i, 'unused', /numbers the rows/],
   ['rising prices', 'price', (i) => 100_066 + 1000 * i, 'number', /numbers/],
+  ['times of day', 'own', (i) => `${i % 24}:${10 + (i % 47)}`, 'number', /times/],
+  ['values below a limit', 'own', (i, u) => (i % 4 ? u.toFixed(4) : '<0.5'), 'number', /50 cells such as "<0.5"/],
+  ['a quantity of code', 'lines of code', (i) => (i * 7919) % 100_003, 'number', /numbers/],
+  ['a 1 or a gap', 'own', (i) => (i % 2 ? 1 : null), 'category', /1 different value/],
+  ["JavaScript's dates", 'own', (i) => new Date(i * 1e8).toLocaleString('en-US'), 'date', /dates\.$/],
   ['keys', 'own', (i) => `user-${i}@example.org`, 'unused', /identifier/],
   ['names', 'own', (i) => `Customer ${i}`, 'unused', /identifier/],
   ['long integers', 'own', (i) => 2n ** 60n + BigInt(i), 'unused', /identifier/],
@@ -66,8 +71,8 @@ test.each([
   }
 });
 
-test('a count of the rows stays if the label follows it', async () => {
-  const { columns } = await reportOf({ step: cells((i) => i), y: cells((i, u) => i + 200 * u) });
+test.each(['step', 'Price Index'])('a count of the rows named %s stays if the label follows it', async (name) => {
+  const { columns } = await reportOf({ [name]: cells((i) => i), y: cells((i, u) => i + 200 * u) });
   expect(columns.at(-1).role).toBe('number');
 });
 
@@ -78,10 +83,21 @@ describe('the label', () => {
     [(i) => i % 4 > 0, 'classification', [false, true], ['classification', 'regression']],
     [(i) => ['10', '9', '?'][i % 3], 'classification', ['9', '10'], ['classification', 'regression']],
     [(i) => ['none', '-', 'b'][i % 3], 'classification', ['-', 'b', 'none'], ['classification']],
+    [(i) => `${3 + (i % 3)}G`, 'classification', ['3G', '4G', '5G'], ['classification', 'regression']],
+    [(i) => ['0', '1', 'n/a'][i % 3], 'classification', ['0', '1'], ['classification', 'regression']],
     [(i) => i % 30, 'regression', undefined, ['classification', 'regression']],
     [(_, u) => dollars(1e6 * u), 'regression', undefined, ['regression']],
   ])('%s', async (cellAt, task, classes, possibleTasks) => {
     expect(await reportOf({ y: cells(cellAt) })).toMatchObject({ task, label: { classes, possibleTasks } });
+  });
+
+  test.each([
+    ['yes', 'Yes '],
+    ['1', '1.0'],
+  ])('gets a warning for the classes %s and %s', async (...texts) => {
+    expect((await reportOf({ y: cells((i) => texts[i % 2]) })).warnings).toEqual([
+      expect.stringContaining('different classes'),
+    ]);
   });
 
   test('has the task that is given, or that of the estimator', async () => {
@@ -119,6 +135,7 @@ describe('a column that gives the label away', () => {
     ['as its source', { y: y.map((value) => value > 0.6), delay: y }],
     ['by another name', { y: churn, status: churn.map((own) => (own ? 'gone' : 'here')) }],
     ['by its gaps', { y: churn, left: churn.map((own, i) => (own ? new Date(i * 1e8) : null)) }],
+    ['by having text', { y: churn, why: churn.map((own, i) => (own ? `left us for shop${i}` : null)) }],
     ['by the order of the file', { y: cells((i) => Math.floor(i / 70)), line: cells((i) => i) }],
   ])('%s', async (_, columns) => {
     const warnings = [];

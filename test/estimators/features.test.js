@@ -104,6 +104,7 @@ const STAGES = [
   ['Imputer', { inputCol: 'gap' }, [1, 2.5, 2.5, 4]],
   ['Imputer', { inputCol: 'gap', strategy: 'median' }, [1, 1, 1, 4]],
   ['Imputer', { inputCol: 'x', strategy: 'mode', missingValue: 7 }, [1, 2, 2, 2]],
+  ['NumberParser', { inputCol: 'x' }, [1, 2, 2, 7]],
   ['Binarizer', { inputCol: 'x', threshold: 2 }, [0, 0, 0, 1]],
   [
     'Binarizer',

@@ -14,12 +14,18 @@ const rows = sampleRows();
 const filesOf = (stage) => sparkFiles(stage.toSaved());
 
 test('every stage but our own has a class in Spark', () => {
-  expect(Object.keys(stages).filter((type) => !sparkClassOf(type))).toEqual([
+  expect(
+    Object.keys(stages)
+      .filter((type) => !sparkClassOf(type))
+      .sort(),
+  ).toEqual([
     'BoostedTreesClassificationModel',
     'BoostedTreesClassifier',
     'BoostedTreesRegressionModel',
     'BoostedTreesRegressor',
     'DateFeatures',
+    'NumberParser',
+    'NumberParserModel',
   ]);
 });
 

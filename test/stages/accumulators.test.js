@@ -68,6 +68,7 @@ const ESTIMATORS = [
     (stringOrderType) => new ml.StringIndexer(each(['text', 'count', 'late'], { stringOrderType })),
   ),
   new ml.OneHotEncoder(each(['size', 'count'])),
+  new ml.NumberParser(each(['gap', 'text'], { handleInvalid: 'keep' })),
   new ml.RFormula({ formula: 'colour ~ text * a + dense + factor(size) + poly(late, 2)' }),
   new ml.CountVectorizer(on('words', { minDF: 0.2 })),
   new ml.QuantileDiscretizer(each(['gap', 'late'], { numBuckets: 7 })),

@@ -133,3 +133,20 @@ test('outputCols gives a column for each part, and dateOrder reads text with the
   for (const more of [{ outputCols: ['p'] }, { outputCol: 'all' }])
     await expect(stage.copy(more).transform(rows)).rejects.toMatchObject({ option: 'outputCols' });
 });
+
+test.each([
+  ['Mon, 18 Mar 2013 16:05:06 GMT', '2013-03-18T16:05:06Z'],
+  ['Mon Mar 18 2013 17:05:06 GMT+0100 (Central European Standard Time)', '2013-03-18T16:05:06Z'],
+  ['3/18/2013, 4:05:06\u202fPM', '2013-03-18T16:05:06Z'],
+  ['18-Mar-13', '2013-03-18'],
+  ['3/18/69', '1969-03-18'],
+  ['2013-03', '2013-03-01'],
+])('the text %s is a date', (when, iso) => {
+  const stage = new ml.DateFeatures({
+    inputCols: ['when'],
+    outputCols: ['days'],
+    parts: ['epochDays'],
+    dateOrder: 'mdy',
+  });
+  expect(stage.predictRow({ when }).days).toBe(Date.parse(iso) / 86_400_000);
+});

@@ -14,6 +14,11 @@ test.each([
   ['%', ['12%', '0.5 %', '(3%)', '#DIV/0!'], [12, 0.5, -3, null]],
   ['₹', ['₹1,23,456.50', '₹99'], [123456.5, 99]],
   ['km/h', ['80 km/h', '1e2 km/h'], [80, 100]],
+  ['$', ['$450K', '$1.2M', '$ -', '$2bn'], [450_000, 1_200_000, 0, 2e9]],
+  ['$/mo', ['$1,200/mo', '$900 / mo'], [1200, 900]],
+  ['sq ft', ['1200 sq ft'], [1200]],
+  ['m2', ['85 m2', '9,5 m2'], [85, 9.5]],
+  [':', ['14:30', '12:15 AM', '2:45:00 pm'], [14.5, 0.25, 14.75]],
   ['CHF', ["CHF 1'200.50", '3 CHF'], [1200.5, 3]],
   ['', ['1e3', ' 2 ', 'unknown'], [1000, 2, null]],
 ])('amounts in "%s"', async (unit, x, expected) => {
@@ -56,12 +61,19 @@ test('a decimal mark that the cells leave open gets a warning, unless it is set'
   expect([told.fitInfo.warnings, await parsed(told, x)]).toEqual([[], [1.2, 3.4]]);
 });
 
+test.each(['R$ 1.250', '1.250 kr', '€1,250'])('%s alone is thousands, with a warning', async (text) => {
+  const model = await parser().fit({ x: [text] });
+  expect([await parsed(model, [text]), model.fitInfo.warnings.length]).toEqual([[1250], 1]);
+});
+
 test('after decimal commas, a number stays the number that it is', async () => {
   const model = await new Pipeline({ stages: [parser()] }).fit({ x: ['1,5 €', '1.200 €'] });
   const served = await loadServed(model.toBytes());
   for (const own of [model, served])
     expect([1.234, 1e21, '1.234'].map((x) => own.predictRow({ x }).y)).toEqual([1.234, 1e21, 1234]);
-  expect(await parsed(model, await readCsv(bytesOf('x,z\n1.50,1\n1.200,2\n')))).toEqual([1.5, 1.2]);
+  const [other, warnings] = [await readCsv(bytesOf('x,z\n1.50,1\n1.200,2\n')), []];
+  expect(await parsed(model, other, { onWarning: (own) => warnings.push(own) })).toEqual([1.5, 1.2]);
+  expect(warnings).toEqual([expect.stringContaining('"1.200" is read as 1.2')]);
   expect(await parsed(model, await readCsv(bytesOf('x;z\n1,5;1\n1.200;2\n')))).toEqual([1.5, 1200]);
 });
 

@@ -105,9 +105,26 @@ const params = {
   handleInvalid,
 };
 
+/** What JavaScript, mail and spreadsheets add to a date, or leave out. Two digits are a year from 1969 to 2068, as in POSIX. */
+function inPlainForm(text: string): string {
+  return text
+    .trim()
+    .replace(/^(mon|tue|wed|thu|fri|sat|sun)[a-z]*,? | \([^()]*\)$/gi, '')
+    .replace(/,(?= \d\d?:)| GMT(?=[-+])/g, '')
+    .replace(/ GMT$/, 'Z')
+    .replace(/\u202f/, ' ')
+    .replace(/^(19|20)\d\d-\d\d$/, '$&-01')
+    .replace(
+      /^(\d\d?(?:\/\d\d?\/|-[a-z]{3}-))(\d\d)(?=$| )/i,
+      (_, start, year) => `${start}${year < 69 ? 20 : 19}${year}`,
+    );
+}
+
 /** A server gets its dates as text. One cell such as 03/04/2024 cannot tell whether the day or the month comes first. */
 export function timeOfText(text: string, order: DateOrder | undefined): number | undefined {
-  return !order && /^\s*\d\d?[-/]\d/.test(text) ? undefined : parseDate(text.trim(), order ?? 'dmy');
+  const read = (own: string): number | undefined =>
+    !order && /^\d\d?[-/]\d/.test(own) ? undefined : parseDate(own, order ?? 'dmy');
+  return read(text.trim()) ?? read(inPlainForm(text));
 }
 
 /** With NaN for what is no date. */

@@ -1,6 +1,7 @@
 import { numbersOrNaN } from '../../columns/access.js';
 import {
   type ColumnData,
+  type DecimalMark,
   type NumericColumn,
   numericColumn,
   sliceColumn,
@@ -38,15 +39,14 @@ export interface AmountFormats {
 /** What a cell gives that is neither a number nor a mark for a gap. */
 const INVALID = Infinity;
 
-function readerOf(
-  { codes, dictionary, wasNumbers, dialect }: StringColumn,
-  trained: AmountFormat,
-): (row: number) => number {
-  // Numbers that a pipeline has turned back into text have the decimal mark of their own file, or ours.
-  const format = {
-    ...trained,
-    decimal: wasNumbers ? (dialect ? (dialect.decimal ?? trained.decimal) : '.') : trained.decimal,
-  };
+/** Numbers that a pipeline has turned back into text have the decimal mark of their own file, or ours. */
+function markOf({ wasNumbers, dialect }: StringColumn, trained: DecimalMark): DecimalMark {
+  if (!wasNumbers) return trained;
+  return dialect ? (dialect.decimal ?? (dialect.delimiter === ',' ? '.' : trained)) : '.';
+}
+
+function readerOf(column: StringColumn, trained: AmountFormat): (row: number) => number {
+  const [{ codes, dictionary }, format] = [column, { ...trained, decimal: markOf(column, trained.decimal) }];
   const read = (text: string): number => {
     const value = amountIn(text, format);
     return Number.isNaN(value) && !isGapMark(text) ? INVALID : value;
@@ -84,6 +84,18 @@ const kindOf = ({ unit }: AmountFormat): string => (unit ? `number in ${quote(un
 /** A column's first rows are enough to show a file that is written in another way. */
 const REVIEWED_ROWS = 1000;
 
+function doubtOf(name: string, all: ColumnData, format: AmountFormat, keepsInvalid: boolean): string | undefined {
+  const column = sliceColumn(all, 0, Math.min(all.length, REVIEWED_ROWS));
+  if (column.type === 'string' && column.dialect && markOf(column, format.decimal) !== format.decimal) {
+    const [read, texts] = [readerOf(column, format), Array.from(column.codes, (code) => column.dictionary[code])];
+    const row = texts.findIndex((text, at) => !column.nulls?.[at] && Math.abs(amountIn(text, format) - read(at)) > 0);
+    if (row >= 0)
+      return `Column ${quote(name)} had the decimal mark "${format.decimal}" in training, but this file seems to have the other, so ${quote(texts[row])} is read as ${read(row)}. Give the reader decimal to settle it.`;
+  }
+  if (!keepsInvalid || !finishNow(parseColumn(name, column, format)).invalid) return undefined;
+  return `Column ${quote(name)} has cells that are no ${kindOf(format)}. They count as missing.`;
+}
+
 export const numberParserModel = defineFeature({
   type: 'NumberParserModel',
   params,
@@ -93,12 +105,6 @@ export const numberParserModel = defineFeature({
   prepare(values, { formats }) {
     const pairs = columnPairs(values, formats.length);
     const handling = values.isLabel ? 'keep' : values.handleInvalid;
-    const doubtOf = (input: string, format: AmountFormat) => (column: ColumnData) =>
-      handling === 'keep' &&
-      !values.isLabel &&
-      finishNow(parseColumn(input, sliceColumn(column, 0, Math.min(column.length, REVIEWED_ROWS)), format)).invalid
-        ? `Column ${quote(input)} has cells that are no ${kindOf(format)}. They count as missing.`
-        : undefined;
     const operation: Operation = {
       plan(plan) {
         for (const [i, pair] of pairs.entries()) {
@@ -107,7 +113,9 @@ export const numberParserModel = defineFeature({
             continue;
           }
           planPairs(plan, [pair], 'numbers or text', 'double');
-          plan.review?.(pair.input, doubtOf(pair.input, formats[i]));
+          plan.review?.(pair.input, (column) =>
+            doubtOf(pair.input, column, formats[i], handling === 'keep' && !values.isLabel),
+          );
           plan.trace?.(pair.output, pair.input);
         }
       },

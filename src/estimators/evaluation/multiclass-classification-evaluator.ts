@@ -2,11 +2,13 @@ import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
 import { inBlocks } from '../../core/in-blocks.js';
 import { type Options, param } from '../../core/param.js';
-import { badCell, finiteNumbers, vectors } from '../../columns/access.js';
+import { badCell, finiteNumbers, type Table, vectors } from '../../columns/access.js';
+import type { NumericColumn } from '../../columns/column.js';
+import { quote, quoteAll } from '../../core/text.js';
 import { valueAt } from '../../linalg/rows.js';
 import { Confusion } from '../../summary/confusion.js';
 import { batchWeights } from '../../summary/tally.js';
-import { BuiltInEvaluator, type MetricTally, predictionCol, truthParams } from './evaluator.js';
+import { BuiltInEvaluator, type MetricTally, predictionCol, type Scoring, truthParams } from './evaluator.js';
 import { type LabelFacts, oneLabel } from './label-facts.js';
 
 type Rate = (confusion: Confusion, label: number, beta: number) => number;
@@ -36,6 +38,21 @@ const METRICS = {
   recallByLabel: recall,
   fMeasureByLabel: fMeasure,
 } satisfies Record<string, Rate>;
+
+/** The labels 1 and 2 pass for indices, but a model that was trained on their indices predicts 0 and 1. */
+function warnOfRawLabels(rows: Table, labelCol: string, outputCol: string, warn: Scoring['warn']): void {
+  const { classNames = [] } = rows.require(outputCol) as NumericColumn;
+  const values = classNames.map(Number);
+  if (
+    rows.require(labelCol).metadata?.categories ||
+    values.some(Number.isNaN) ||
+    values.every((value, i) => value === i)
+  )
+    return;
+  warn(
+    `Column ${quote(outputCol)} has the positions of the classes ${quoteAll(classNames)}, but ${quote(labelCol)} is not an indexer's output. Set labelCol to the column that the model was trained on.`,
+  );
+}
 
 const params = {
   ...truthParams,
@@ -80,10 +97,11 @@ export class MulticlassClassificationEvaluator extends BuiltInEvaluator<typeof p
   }
 
   /** @internal */
-  protected tally(): MetricTally {
+  protected tally({ warn }: Scoring): MetricTally {
     const { labelCol, weightCol, predictionCol, metricName, metricLabel, beta } = this.params;
     if (metricName === 'logLoss') return this.logLoss();
     const confusion = new Confusion();
+    let isFirst = true;
     return {
       column: predictionCol,
       *add(rows) {
@@ -91,6 +109,8 @@ export class MulticlassClassificationEvaluator extends BuiltInEvaluator<typeof p
         yield;
         const weights = batchWeights(rows, weightCol);
         yield;
+        if (isFirst) warnOfRawLabels(rows, labelCol, predictionCol, warn);
+        isFirst = false;
         yield* confusion.add({ predicted: finiteNumbers(rows, predictionCol), labels, weights });
       },
       *finish() {

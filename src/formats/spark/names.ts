@@ -34,6 +34,7 @@ const OWN_PARAMS: Record<string, readonly string[]> = {
   FMRegressor: ['standardizeLabel'],
   MultilayerPerceptronClassifier: ['hiddenLayers', 'regParam'],
   IndexToString: ['outputType'],
+  Pipeline: ['parseText'],
   RegexTokenizer: ['handleInvalid'],
   RFormula: ['censorCol'],
   StringIndexer: ['isLabel'],
