@@ -92,7 +92,7 @@ function judged(feature: Feature, predictability: Predictability, label: string,
   if (warning) run.warn(warning);
   if (role === 'unused' || !levels) return feature;
   // No two texts need be alike, so only their gaps are compared.
-  const own = role === 'text' ? levels.keys.map((key) => 0 * key) : levels.keys;
+  const own = role === 'text' ? levels.keys.map((key) => Number(Number.isNaN(key))) : levels.keys;
   const keys = role === 'number' ? numbers!.values : role === 'date' ? dates!.times : own;
   if (role === 'number' && numbers!.verdict?.doubt)
     run.warn(`${numbers!.verdict.doubt} Give the reader decimal to settle it.`);
