@@ -6,11 +6,12 @@ import { join } from 'node:path';
 
 export const CACHE = process.env.ORTHANT_CACHE ?? join(homedir(), '.cache', 'orthant');
 
-/** Python environments: Spark 3.5 with pyarrow and the benchmark's peers, Jupyter, ONNX's checker, and Spark 4.1. */
+/** Python environments: Spark 3.5 with pyarrow and the benchmark's peers, Jupyter, ONNX's checker, the peers in inference, and Spark 4.1. */
 const PYTHONS = {
   peers: ['pyspark=3.5.3', 'openjdk=17', 'scikit-learn', 'lightgbm', 'xgboost=*=cpu*', 'pyarrow', 'pandas'],
   jupyter: ['nbconvert', 'jupyter_client', 'ipython'],
   onnx: ['onnx'],
+  statistics: ['statsmodels', 'lifelines', 'scikit-learn'],
   spark4: ['pyspark=4.1.2', 'openjdk=17'],
 };
 
