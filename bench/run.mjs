@@ -134,7 +134,14 @@ if (ratios.length)
   printTable(['workload', 'fastest peer', 'our time ÷ its', 'target', 'our score above its', ''], ratios);
 if (scaling.length)
   printTable(
-    ['workload', 'one thread, s', 'threads used of 16', 'serial share', 'most of it, ms', 'first fit ÷ later'],
+    [
+      'workload',
+      'one thread, s',
+      'threads used of 16',
+      `serial share, target ${100 * SERIAL_TARGET}%`,
+      'most of it, ms',
+      `first fit ÷ later, target ${FIRST_FIT_TARGET}`,
+    ],
     scaling,
   );
 const measured = MEASUREMENTS.filter(isWanted).flatMap(measure);

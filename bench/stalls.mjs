@@ -43,6 +43,7 @@ if (only) {
     rmSync(folder, { recursive: true });
   }
 } else {
+  console.log(`The longest stall of each call. The target is ${LIMIT_MILLISECONDS} ms.\n`);
   for (const input of Object.keys(INPUTS).filter((name) => new RegExp(pattern).test(name))) {
     const args = [...process.execArgv, process.argv[1], pattern, scale, input];
     if (spawnSync(process.execPath, args, { stdio: 'inherit' }).status !== 0) process.exitCode = 1;
