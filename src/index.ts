@@ -24,6 +24,8 @@ export type { ClassificationSummary } from './summary/classification-summary.js'
 export type { LinearRegressionSummary } from './summary/linear-regression-summary.js';
 export type { GeneralizedLinearRegressionSummary } from './summary/glm-summary.js';
 export type { RegressionSummary } from './summary/regression-summary.js';
+export type { SurvivalSummary } from './summary/survival-summary.js';
+export type { CoefficientTableOptions } from './summary/coefficient-table.js';
 export type { TrainingHistory } from './summary/summary.js';
 
 export { DataFrame, type CacheOptions, type FrameInput, type ShowOptions, type SortKey } from './data/frame.js';

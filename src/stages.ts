@@ -75,6 +75,7 @@ export {
 export { VectorIndexer, VectorIndexerModel } from './features/vector-indexer.js';
 
 export { BinaryClassificationEvaluator } from './estimators/evaluation/binary-classification-evaluator.js';
+export { ConcordanceEvaluator } from './estimators/evaluation/concordance-evaluator.js';
 export { MulticlassClassificationEvaluator } from './estimators/evaluation/multiclass-classification-evaluator.js';
 export { RegressionEvaluator } from './estimators/evaluation/regression-evaluator.js';
 

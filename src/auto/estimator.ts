@@ -6,6 +6,7 @@ import { OneVsRest } from '../estimators/classification/one-vs-rest.js';
 import { NUMERIC_INPUTS, PredictionEstimator } from '../estimators/prediction-estimator.js';
 import { BoostedTreesRegressor } from '../estimators/regression/boosted-trees-regressor.js';
 import type { Estimator, Model } from '../framework/stage.js';
+import { baseFamily } from '../predictors/glm.js';
 import { measureValues } from '../solvers/moments.js';
 import type { Label, WantedTask } from './label.js';
 import type { Task } from './report.js';
@@ -64,7 +65,7 @@ export function checkEstimator(estimator: unknown): AnyEstimator {
 
 /** It predicts the probability of the second class, and no class. */
 export const isBinomialGlm = (estimator: AnyEstimator): boolean =>
-  estimator.hasParam('linkPower') && estimator.get('family') === 'binomial';
+  estimator.hasParam('linkPower') && baseFamily(estimator.get('family') as string) === 'binomial';
 
 export function taskOf(estimator: AnyEstimator | undefined, task: Task | undefined): WantedTask | undefined {
   if (!estimator) return task && { task, reason: 'that is the task that was given' };

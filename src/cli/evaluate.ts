@@ -16,7 +16,7 @@ import { ModelInput } from './model-input.js';
 import { labelOfModel, type ModelLabel } from './model-label.js';
 import { openFitted } from './open-model.js';
 import { RowTally, scorable } from './scorable.js';
-import { scoreFeatures, scoreLines, type Scores } from './score.js';
+import { score, scoreLines, type Scores } from './score.js';
 
 /** Such as `2 rows whose "late" is missing`, for each kind of row that has no usable label. */
 function unscored({ unlabelled, unknown, unknownLabels }: RowTally, { name, values }: ModelLabel): string[] {
@@ -98,13 +98,13 @@ class Evaluation {
     if (rows instanceof DataFrame)
       return countingRowsOf(
         rows,
-        featuresOf(rows).then((own) => scoreFeatures(model, own, run)),
+        featuresOf(rows).then((own) => score(model, own, run)),
       );
     const features = rows.derive(
       () => featuresOf,
       () => columns,
     );
-    return features.peek(run, (_, scan) => scoreFeatures(model, scan, run));
+    return features.peek(run, (_, scan) => score(model, scan, run));
   }
 
   /** Weights often serve only the training, and a file to test on has none. */

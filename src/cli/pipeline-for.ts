@@ -1,4 +1,5 @@
 // From a formula and an estimator's name to a pipeline.
+import { isBinomialGlm } from '../auto/estimator.js';
 import { ParameterError } from '../core/errors.js';
 import type { ParamTable } from '../core/param.js';
 import { quote, suggest } from '../core/text.js';
@@ -118,7 +119,7 @@ export async function pipelineFor(
   if (own.hasParam('featureIndex') && used.length > 1)
     printWarning('Isotonic regression uses one feature, by --featureIndex.');
   const isText = table.sample.require(label).type === 'string';
-  const isBinomial = own.hasParam('linkPower') && own.get('family') === 'binomial' && isText;
+  const isBinomial = isBinomialGlm(own) && isText;
   const labels = own.hasParam('rawPredictionCol') || isBinomial ? await classesOf(table, label) : undefined;
   if (!labels) return { stages: [...encoders, own], columns };
 

@@ -51,3 +51,9 @@ export function* spellCells(column: ColumnData): Steps<StringColumn> {
 }
 
 export const asText = (column: ColumnData): StringColumn => finishNow(spellCells(column));
+
+/** A class by its label, or by its number if it has none. Spark spells the float 1 as `1.0`, and people do not. */
+export function classNamer(labels: readonly string[] = []): (index: number) => string {
+  const areFloats = labels.every((label) => /^(-?\d+\.\d+(E.+)?|NaN|__unknown)$/.test(label));
+  return (index) => (areFloats ? labels[index]?.replace(/\.0$/, '') : labels[index]) ?? String(index);
+}

@@ -5,8 +5,9 @@ import { denseRows, rowVector, singleRow, transposeRows } from '../linalg/rows.j
 import { DenseVector, type Vector } from '../linalg/vector.js';
 import type { LinearState } from '../predictors/predictor.js';
 import type { Affine } from '../solvers/scaling.js';
-import type { FittedCoefficients, InverseDiagonal } from '../summary/coefficient-tests.js';
+import type { FittedCoefficients } from '../summary/coefficient-tests.js';
 import type { FitRun } from '../framework/fit-info.js';
+import type { FitFacts } from './inference/estimates.js';
 import { describeFeatures, type Instances } from './instances.js';
 
 const PRINTED_COEFFICIENTS = 20;
@@ -22,7 +23,7 @@ export function linearState(instances: Instances, { coefficients, intercepts }: 
 export function fittedCoefficients(
   model: { readonly state: LinearState; nameOf(feature: number): string },
   hasIntercept: boolean,
-  inverseDiagonal: InverseDiagonal,
+  { inverseDiagonal = 'only the training summary has them' }: FitFacts = {},
 ): FittedCoefficients {
   const { coefficients, intercepts } = model.state;
   return {

@@ -48,3 +48,8 @@ const SEED_DOC = 'The seed of the random numbers. The same seed gives the same m
 export function seedParam(standard: number): Param<Seed, Seed, typeof SEED_DOC> {
   return param.custom({ default: standard, doc: SEED_DOC }, (seed: Seed, name): Seed => checkSeed(seed, name));
 }
+
+export const censorCol = param.string({
+  default: 'censor',
+  doc: 'The column that is 1 where the event was seen, and 0 where it came later than the label.',
+});

@@ -10,6 +10,7 @@ import type { predictorParams } from '../definitions/models/params.js';
 import { runStage } from '../framework/built-in.js';
 import { finishOnThreads } from '../kernels/host/on-threads.js';
 import { allOutputs, type PredictorState } from '../predictors/predictor.js';
+import type { EstimateSource } from '../summary/coefficient-table.js';
 import {
   type KnownFigures,
   type Summary,
@@ -19,7 +20,8 @@ import {
 } from '../summary/summary.js';
 import { batchWeights } from '../summary/tally.js';
 import { LabelTally, oneLabel } from './evaluation/label-facts.js';
-import { PredictionModel } from './prediction-model.js';
+import { estimateSource, type FitFacts, type Inference } from './inference/estimates.js';
+import { type AnyPredictionModel, PredictionModel } from './prediction-model.js';
 
 /** Rows, and the scores that a model is to be judged by on them. */
 export interface ScoredFrame {
@@ -32,6 +34,12 @@ const IN_SCAN =
   'this needs the rows, which a scan does not keep. Use await model.transform(scan), or evaluate a frame such as await scan.head(100_000).';
 const NOT_HELD_OUT =
   'out-of-bag figures need the training rows, which a scan does not keep. Hold rows out with randomSplit, and use await model.evaluate(rows).';
+const NOT_TRAINING = 'only the training summary has one. Use model.summary, which a model has from its fit.';
+const TABLE_IN_SCAN =
+  'it needs the training rows, which did not fit in half of memory. Raise memory, or fit a sample of the scan.';
+const TABLE_ON_CLUSTER = 'it needs the training rows, which stayed on the cluster. Fit a local frame.';
+const TABLE_WITHOUT_ROWS =
+  'it needs the training rows, which the fit did not keep. Fit a frame with the default solver.';
 
 function once<T>(compute: () => T): () => T {
   let result: T | undefined;
@@ -48,10 +56,8 @@ export abstract class SummarizedModel<
   State extends PredictorState,
   Table extends typeof predictorParams,
   S extends Summary,
-  /** What the fit knows, beyond the model, that a training summary needs. */
-  Extra = undefined,
 > extends PredictionModel<State, Table> {
-  private training?: { readonly summary: S & TrainingHistory; readonly heldOut: S; readonly extra?: Extra };
+  private training?: { readonly summary: S & TrainingHistory; readonly heldOut: S; readonly facts?: FitFacts };
 
   get hasSummary(): boolean {
     return this.training !== undefined;
@@ -84,7 +90,7 @@ export abstract class SummarizedModel<
   }
 
   /** @internal */
-  attachSummary(frame: DataFrame, history: readonly number[], extra?: Extra): this {
+  attachSummary(frame: DataFrame, history: readonly number[], facts?: FitFacts): this {
     const model = this.withAllOutputs(frame);
     const source = model.summarySource((own) => finishNow(own.steps(frame)));
     const heldOut = model.summarySource((own) => {
@@ -92,20 +98,20 @@ export abstract class SummarizedModel<
       return finishNow(own.addOutputs(scored.frame, scored.scores));
     });
     this.training = {
-      summary: withHistory(model.createSummary({ ...source, warnings: () => this.fitInfo.warnings }, extra), history),
+      summary: withHistory(this.trainingSummary(model, source, frame, facts), history),
       heldOut: model.createSummary(heldOut),
-      extra,
+      facts,
     };
     return this;
   }
 
   /** @internal `attachSummary` for a scan that is gone afterwards. It takes one pass. */
-  async attachScanSummary(scan: Scan, history: readonly number[], run: Run, extra?: Extra): Promise<this> {
+  async attachScanSummary(scan: Scan, history: readonly number[], run: Run, facts?: FitFacts): Promise<this> {
     try {
       const summary = await this.measure(
         scan,
         run,
-        (model, source) => model.createSummary({ ...source, warnings: () => this.fitInfo.warnings }, extra),
+        (model, source) => this.trainingSummary(model, source, TABLE_IN_SCAN, facts),
         (model, batch) => finishOnThreads(model.steps(batch), run),
       );
       return this.attach(summary, history, NOT_HELD_OUT);
@@ -120,8 +126,8 @@ export abstract class SummarizedModel<
   async summariseStored(stored: Scan, run: Run): Promise<this> {
     for (const inner of this.innerStages)
       if (inner instanceof SummarizedModel && inner.hasSummary) inner.attachHistory(inner.summary.objectiveHistory);
-    const { summary, extra } = this.training!;
-    return this.releaseTrainingData().attachScanSummary(stored, summary.objectiveHistory, run, extra);
+    const { summary, facts } = this.training!;
+    return this.releaseTrainingData().attachScanSummary(stored, summary.objectiveHistory, run, facts);
   }
 
   /** @internal For a fit that has no rows to go through again. */
@@ -130,15 +136,17 @@ export abstract class SummarizedModel<
     whyEmpty = 'the fit did not keep its rows. Use await model.evaluate(rows).',
   ): this {
     const source = this.sourceWithoutRows(`the training summary has no such figure, because ${whyEmpty}`);
-    const summary = this.createSummary({ ...source, whyEmpty, warnings: () => this.fitInfo.warnings });
+    const summary = this.trainingSummary(this, { ...source, whyEmpty }, TABLE_WITHOUT_ROWS);
     return this.attach(summary, history, NOT_HELD_OUT);
   }
 
   /** @internal A summary of rows that are on a cluster. With a `history`, it becomes the training summary. */
-  summaryOfFigures(known: KnownFigures, history?: readonly number[], extra?: Extra): S {
+  summaryOfFigures(known: KnownFigures, history?: readonly number[], facts?: FitFacts): S {
     const model = this.copy().releaseTrainingData();
-    const summary = model.createSummary({ ...model.sourceWithoutRows(ON_CLUSTER), known }, extra);
-    if (history) this.attach(summary, history, ON_CLUSTER);
+    const source = { ...model.sourceWithoutRows(ON_CLUSTER), known };
+    if (!history) return model.createSummary(source);
+    const summary = model.createSummary({ ...source, estimates: model.estimates(TABLE_ON_CLUSTER, facts) }, facts);
+    this.attach(summary, history, ON_CLUSTER);
     return summary;
   }
 
@@ -153,10 +161,25 @@ export abstract class SummarizedModel<
   }
 
   /** @internal */
-  protected abstract createSummary(source: SummarySource, extra?: Extra): S;
+  protected abstract createSummary(source: SummarySource, facts?: FitFacts): S;
+
+  /** @internal What the coefficient table is made from, or why there is none. */
+  protected inference(): Inference | string {
+    return 'only linear, logistic, generalized linear and survival regression have one.';
+  }
 
   /** @internal */
-  protected checkLabels(_labels: Float64Array): void {}
+  protected checkLabels(_labels: Float64Array, _rows: DataFrame): void {}
+
+  private estimates(rows: DataFrame | string, facts?: FitFacts): EstimateSource {
+    return estimateSource(this as AnyPredictionModel, () => this.inference(), rows, facts);
+  }
+
+  /** `model` is a snapshot of this one. `rows` are those of the training, or why they are out of reach. */
+  private trainingSummary(model: this, source: SummarySource, rows: DataFrame | string, facts?: FitFacts): S {
+    const [estimates, warnings] = [model.estimates(rows, facts), (): readonly string[] => this.fitInfo.warnings];
+    return model.createSummary({ ...source, estimates, warnings }, facts);
+  }
 
   private attach(summary: S, history: readonly number[], whyNotHeldOut: string): this {
     const heldOut = this.createSummary(this.sourceWithoutRows(whyNotHeldOut));
@@ -220,7 +243,7 @@ export abstract class SummarizedModel<
   }
 
   private async checkTruth(rows: DataFrame, labels: LabelTally, run: Run): Promise<void> {
-    this.checkLabels(finiteNumbers(rows, this.columnName('labelCol')));
+    this.checkLabels(finiteNumbers(rows, this.columnName('labelCol')), rows);
     await run.pause();
     batchWeights(rows, this.columnName('weightCol'));
     await run.pause();
@@ -267,6 +290,7 @@ export abstract class SummarizedModel<
     const predictions = once(() => predict(this));
     return {
       stage: this.definition.type,
+      estimates: this.estimates(NOT_TRAINING),
       predictions,
       narrowPredictions: narrow === this ? predictions : () => predict(narrow),
       labelCol: this.columnName('labelCol'),

@@ -1,7 +1,7 @@
 // The losses of generalized linear models, in η = margin + offset.
 // prettier-ignore
 import {
-  abs, add, clamp, div, equal, exp, type Formula, less, log, mul, neg, type Real, select, square, sub,
+  abs, add, clamp, div, equal, exp, type Formula, less, log, log1p, min, mul, neg, type Real, select, square, sub,
 } from './expression.js';
 import { millsRatio, oneLessExp } from './series.js';
 
@@ -24,18 +24,21 @@ function unitDeviance(t: Real, power: Real): Real {
   return select(equal(power, 2), gamma, select(equal(power, 1), poisson, general));
 }
 
+/** For the link μ^linkPower, or log μ for 0. `rate` is d log μ / dη. */
+function powerLink(eta: Real, linkPower: Real): Record<'logMean' | 'mean' | 'rate', Real> {
+  const [isLog, root] = [equal(linkPower, 0), div(1, linkPower)];
+  const base = select(equal(linkPower, 0.5), abs(eta), eta);
+  const logMean = select(isLog, eta, mul(root, select(less(0, base), log(base), NaN)));
+  return { logMean, mean: exp(logMean), rate: select(isLog, 1, div(root, eta)) };
+}
+
 /**
  * Half the deviance for the variance μ^power and the link μ^linkPower, or log μ for 0. The value is NaN where η gives
  * no mean that the family allows.
  */
 export function tweedie(eta: Real, label: Real, power: Real, linkPower: Real): Formula {
-  const [isLog, isIdentity, isInverse] = [0, 1, -1].map((value) => equal(linkPower, value));
-  const root = div(1, linkPower);
-  const base = select(equal(linkPower, 0.5), abs(eta), eta);
-  const logMean = select(isLog, eta, mul(root, select(less(0, base), log(base), NaN)));
-  const mean = exp(logMean);
-  // d log μ / dη
-  const rate = select(isLog, 1, div(root, eta));
+  const [isIdentity, isInverse] = [1, -1].map((value) => equal(linkPower, value));
+  const { logMean, mean, rate } = powerLink(eta, linkPower);
 
   // A normal mean may be negative, so its usual links go without the logarithm.
   const normal = gaussian(
@@ -49,6 +52,22 @@ export function tweedie(eta: Real, label: Real, power: Real, linkPower: Real): F
     value: select(isNormal, normal.value, mul(size, unitDeviance(t, power))),
     slope: select(isNormal, normal.slope, mul(pull, sub(1, t))),
     curvature: select(isNormal, normal.curvature, mul(pull, rate)),
+  };
+}
+
+/** Half the deviance for the variance μ + α·μ², with α above 0: y·log(y / μ) − (y + 1/α)·log((1 + α·y) / (1 + α·μ)). */
+export function negativeBinomial(eta: Real, label: Real, alpha: Real, linkPower: Real): Formula {
+  const { mean, rate } = powerLink(eta, linkPower);
+  const [spread, gap] = [add(1, mul(alpha, mean)), sub(label, mean)];
+  // The logarithm of that ratio keeps its digits if the larger side is on top.
+  const size = log1p(div(mul(alpha, abs(gap)), add(1, mul(alpha, min(mean, label)))));
+  const logRatio = select(less(gap, 0), neg(size), size);
+  const own = select(equal(label, 0), 0, mul(label, log(div(label, mean))));
+  const pull = div(rate, spread);
+  return {
+    value: sub(own, mul(add(label, div(1, alpha)), logRatio)),
+    slope: mul(neg(gap), pull),
+    curvature: mul(mul(mean, rate), pull),
   };
 }
 

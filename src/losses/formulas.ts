@@ -1,5 +1,5 @@
 // The one table of the losses that depend on a row only through its margin.
-import { cloglog, logit, probit, tweedie } from './deviances.js';
+import { cloglog, logit, negativeBinomial, probit, tweedie } from './deviances.js';
 // prettier-ignore
 import {
   abs, add, clamp, div, exp, type Formula, INPUTS, less, max, mul, neg, type Real, select, square, sub, withoutLogTerm,
@@ -81,6 +81,8 @@ const table = {
   absolute: { formula: { value: abs(residual), slope: select(less(label, margin), 1, -1) } },
   signedLogistic: { formula: signedLogistic() },
   quantile: { formula: quantile(first), samples: [[0.9]] },
+  // prettier-ignore
+  negativeBinomial: { formula: negativeBinomial(eta, label, first, second), samples: [[0.7, 0], [0.2, 0.5]] },
 };
 
 export type PointwiseLossName = keyof typeof table;

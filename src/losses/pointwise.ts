@@ -5,7 +5,7 @@ export { type PointwiseLossName, pointwiseLosses };
 
 export interface PointwiseLoss {
   readonly name: PointwiseLossName;
-  /** At most two fixed numbers: Huber's ε, or Tweedie's variance power and link power. */
+  /** At most two fixed numbers: Huber's ε, or a GLM's variance power or α, and its link power. */
   readonly settings?: readonly number[];
 }
 

@@ -123,15 +123,21 @@ export function draw(
   return svg;
 }
 
-/** Horizontal bars by name, in the order given. */
+export interface Interval {
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** Horizontal bars by name, in the order given, with a whisker for each that has an interval. */
 export function bars(
   title: string,
   options: PlotOptions,
   axis: string,
-  items: readonly (readonly [string, number])[],
+  items: readonly (readonly [string, number, Interval?])[],
   nameLength = MAX_LABEL,
 ): Figure {
   const names = items.map(([name]) => labelText(name, nameLength));
+  const intervals = items.flatMap(([, , interval], y) => (interval ? { ...interval, y } : []));
   return draw(title, options, {
     height: 96 + 20 * Math.max(1, items.length),
     marginLeft: roomFor(names),
@@ -142,7 +148,11 @@ export function bars(
         y: (_, i) => i,
         x: ([, value]) => value,
         fill: { value: ([, value]) => (value < 0 ? ORANGE : BLUE), scale: null },
+        fillOpacity: intervals.length > 0 ? 0.55 : undefined,
       }),
+      intervals.length > 0
+        ? Plot.ruleY(intervals, { y: 'y', x1: 'lower', x2: 'upper', strokeWidth: 1.5, marker: 'tick' })
+        : null,
       Plot.ruleX([0]),
     ],
   });

@@ -11,6 +11,8 @@ import { SummarizedModel } from '../estimators/summarized-model.js';
 import { rowVector } from '../linalg/rows.js';
 import { ClassificationSummary } from '../summary/classification-summary.js';
 import type { Summary } from '../summary/summary.js';
+import { SurvivalSummary } from '../summary/survival-summary.js';
+import { coefficientSection } from './coefficient-section.js';
 import { plotCalibration, plotConfusion, plotPr, plotRoc, plotThresholds } from './classification.js';
 import { type Figure, sampled } from './figure.js';
 import { escapeHtml, preformatted } from './html.js';
@@ -24,6 +26,8 @@ h1 { font-size: 1.5rem } h2 { font-size: 1.1rem; margin-top: 2rem } pre { backgr
 .plots { display: flex; flex-wrap: wrap; gap: 1rem; align-items: flex-start }`;
 
 function dataPlots(summary: Summary, numClasses: number): Figure[] {
+  // A censored time has no residual.
+  if (summary instanceof SurvivalSummary) return [];
   if (!(summary instanceof ClassificationSummary)) return [plotResiduals(summary)];
   const curves =
     numClasses > 2 ? [] : [plotRoc, plotPr, plotThresholds, ...(summary.hasProbabilities ? [plotCalibration] : [])];
@@ -40,12 +44,12 @@ function survivalPlot(model: AnyPredictionModel, frame: DataFrame): Figure {
   return plotSurvival(model, { '10th percentile': at(0.1), 'median row': at(0.5), '90th percentile': at(0.9) });
 }
 
-function modelPlots(model: AnyPredictionModel, frame: DataFrame): Figure[] {
+function modelPlots(model: AnyPredictionModel, frame: DataFrame, table?: DataFrame): Figure[] {
   const hasHistory =
     model instanceof SummarizedModel && model.hasSummary && model.summary.objectiveHistory.some(Boolean);
   return [
     hasHistory && plotObjective(model),
-    'coefficients' in model.state && plotCoefficients(model),
+    'coefficients' in model.state && plotCoefficients(table ?? model),
     'boundaries' in model.state && plotIsotonic(model, { data: frame }),
     model.hasParam('censorCol') && survivalPlot(model, frame),
     ...('roots' in model.state ? [plotImportances(model), plotTree(model, { maxDepth: 3 })] : []),
@@ -65,7 +69,12 @@ export async function report(subject: Transformer, data: FrameInput, options: Re
   const title = escapeHtml(checkString(options.title ?? model.typeName, 'title'));
   const { before } = splitAtPredictor(subject);
   const frame = labelledRows(await before.transform(data), before.stages, new Run('report'));
-  const summary: Summary | undefined = model instanceof SummarizedModel ? await model.evaluate(frame) : undefined;
+  // A survival model's curves need no times, so its frame may lack them.
+  const lacksTimes =
+    model.hasParam('censorCol') && ['labelCol', 'censorCol'].some((name) => !frame.data.has(model.columnName(name)));
+  const summary: Summary | undefined =
+    model instanceof SummarizedModel && !lacksTimes ? await model.evaluate(frame) : undefined;
+  const { table, html: coefficients } = await coefficientSection(model);
   const rows = escapeHtml(`${formatCount(frame.count())} ${checkString(options.rows ?? 'rows', 'rows')}`);
   const plots = (figures: Figure[]): string =>
     `<div class="plots">${figures.map((figure) => figure.outerHTML).join('\n')}</div>`;
@@ -82,7 +91,8 @@ export async function report(subject: Transformer, data: FrameInput, options: Re
 ${(stopReason === 'loaded' ? [] : [fitted, ...warnings]).map((text) => `<p>${escapeHtml(text)}</p>`).join('\n')}
 ${summary ? `<h2>On ${rows}</h2>${plots(dataPlots(summary, model.predictor.outputs.rawPredictionCol?.width ?? 0))}${preformatted(summary)}` : ''}
 <h2>The model</h2>
-${plots(modelPlots(model, frame))}
+${plots(modelPlots(model, frame, table))}
+${coefficients}
 ${preformatted(appliedStages(subject).join('\n'))}
 <details><summary>Parameters</summary>${preformatted(model.explainParams())}</details>
 </html>

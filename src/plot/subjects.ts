@@ -1,4 +1,5 @@
 // Finds, in whatever a plot was given, the model or the summary that it shows.
+import { classNamer } from '../columns/cell-text.js';
 import { ParameterError } from '../core/errors.js';
 import { invalid } from '../core/param.js';
 import { splitAtPredictor } from '../pipeline/pipeline.js';
@@ -32,12 +33,6 @@ export function summaryIn(subject: Summarized): Summary {
   const model = modelIn(subject);
   if ('summary' in model) return model.summary as Summary;
   throw new ParameterError(`this plot needs a summary, and a ${model.typeName} has none`);
-}
-
-/** A class by its label, or by its number if it has none. Spark spells the float 1 as `1.0`, and people do not. */
-export function classNamer(labels: readonly string[] = []): (index: number) => string {
-  const areFloats = labels.every((label) => /^(-?\d+\.\d+(E.+)?|NaN|__unknown)$/.test(label));
-  return (index) => (areFloats ? labels[index]?.replace(/\.0$/, '') : labels[index]) ?? String(index);
 }
 
 export const classNamerOf = ({ predictions, labelCol }: ClassificationSummary): ((index: number) => string) =>

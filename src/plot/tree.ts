@@ -1,4 +1,5 @@
 import * as Plot from '@observablehq/plot';
+import { classNamer } from '../columns/cell-text.js';
 import { checkNumber } from '../core/param.js';
 import { formatShort } from '../core/text.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
@@ -14,7 +15,7 @@ import {
 } from '../predictors/tree-nodes.js';
 import type { TreesState } from '../predictors/trees.js';
 import { BLUE, checkOptions, draw, type Figure, GREY, labelText, LETTER, ORANGE, type PlotOptions } from './figure.js';
-import { classNamer, modelWith } from './subjects.js';
+import { modelWith } from './subjects.js';
 
 export interface TreePlotOptions extends PlotOptions {
   /** Which of an ensemble's trees; the first by default. */

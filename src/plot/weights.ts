@@ -1,8 +1,10 @@
 // How a fit went, and what each feature counts for.
 import * as Plot from '@observablehq/plot';
+import { classNamer } from '../columns/cell-text.js';
 import { UnavailableError } from '../core/errors.js';
 import { checkChoice, checkList, checkNumber, invalid } from '../core/param.js';
 import { formatCount, formatShort } from '../core/text.js';
+import { DataFrame } from '../data/frame.js';
 import type { Explanation } from '../definitions/models/explanation.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
 import type { Transformer } from '../framework/stage.js';
@@ -18,16 +20,19 @@ import {
   draw,
   type Figure,
   GREY,
+  type Interval,
   labelText,
   type PlotOptions,
   roomFor,
   thinned,
 } from './figure.js';
-import { classNamer, modelWith, type Summarized, summaryIn } from './subjects.js';
+import { modelWith, type Summarized, summaryIn } from './subjects.js';
 
 const MAX_PATHS = 60;
 /** The longest name of a feature and its class. */
 const WITH_CLASS = 44;
+/** Splits a name in a coefficient table into the feature's and what a softmax model adds. */
+const CLASS_SUFFIX = /^(.*?)( \(class .*\))?$/s;
 
 export interface BarOptions extends PlotOptions {
   /** The most bars, the largest first; 20 by default. */
@@ -83,9 +88,30 @@ export function plotObjective(subject: Summarized | readonly number[], options: 
   });
 }
 
-/** On the features' own scales. */
-export function plotCoefficients(subject: Transformer, { rename, ...options }: CoefficientOptions = {}): Figure {
+/** As with a model, the intercepts are left out: they would dwarf the rest. */
+function plotTable(table: DataFrame, options: BarOptions, rename = (own: string) => own): Figure {
+  const rows = table
+    .select('name', 'estimate', 'lower', 'upper')
+    .collect()
+    .map((row) => ({ ...(row as Interval & { estimate: number }), parts: CLASS_SUFFIX.exec(row.name)! }))
+    .filter(({ parts }) => parts[1] !== '(Intercept)');
+  // A stable sort, and one that keeps a coefficient of 0, whose interval still says something.
+  const shown = rows.toSorted((a, b) => Math.abs(b.estimate) - Math.abs(a.estimate)).slice(0, topOf(options));
+  const items = shown.map(({ parts: [, feature, suffix = ''], estimate, lower, upper }) => {
+    const name = labelText(String(rename(feature)), suffix ? 22 : undefined) + suffix;
+    return [name, estimate, { lower, upper }] as const;
+  });
+  const title = partOf('Coefficients', items.length, rows.length);
+  return bars(title, options, 'Coefficient and its confidence interval', items, WITH_CLASS);
+}
+
+/** On the features' own scales. Given the frame from `summary.coefficientTable()`, it also draws the intervals. */
+export function plotCoefficients(
+  subject: Transformer | DataFrame,
+  { rename, ...options }: CoefficientOptions = {},
+): Figure {
   if (rename !== undefined && typeof rename !== 'function') throw invalid('rename', 'a function', rename);
+  if (subject instanceof DataFrame) return plotTable(subject, options, rename);
   const model = modelWith<LinearState>(subject, 'coefficients', 'a linear model');
   const { coefficients, intercepts, classNames } = model.state;
   const items = largest(coefficients, topOf(options)).map(

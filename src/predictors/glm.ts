@@ -8,12 +8,14 @@ const EDGE = 1e-16;
 
 export type BinomialLink = 'logit' | 'probit' | 'cloglog';
 
-/** Every family but the binomial is Tweedie's, and every link but the binomial's is a power. */
+/** Every family but the binomial and the negative binomial is Tweedie's, and every link but the binomial's is a power. */
 export interface Distribution {
   /** The variance is μ to this power. It means nothing with a binomial link. */
   readonly variancePower: number;
   /** A number stands for η = μ^link, and 0 for the logarithm. */
   readonly link: number | BinomialLink;
+  /** The negative binomial family has the variance μ + α·μ², and so the power 1 when α is 0. */
+  readonly alpha?: number;
 }
 
 export type GlmState = LinearState & Distribution;
@@ -37,6 +39,15 @@ export const FAMILIES: Record<string, { variancePower: number; links: LinkName[]
   gamma: { variancePower: 2, links: ['inverse', 'identity', 'log'] },
 };
 
+/** The families that Spark lacks, each with the one whose labels, links and means it shares. */
+export const BASE_FAMILIES: Readonly<Record<string, string>> = {
+  quasipoisson: 'poisson',
+  quasibinomial: 'binomial',
+  negativebinomial: 'poisson',
+};
+
+export const baseFamily = (family: string): string => BASE_FAMILIES[family] ?? family;
+
 export interface FamilyParams {
   readonly family: string;
   readonly link?: LinkName;
@@ -46,7 +57,8 @@ export interface FamilyParams {
 
 export function namedDistribution({ family, link, variancePower, linkPower }: FamilyParams): Distribution {
   if (family === 'tweedie') return { variancePower, link: linkPower ?? 1 - variancePower };
-  return { variancePower: FAMILIES[family].variancePower, link: LINKS[link ?? FAMILIES[family].links[0]] };
+  const base = FAMILIES[baseFamily(family)];
+  return { variancePower: base.variancePower, link: LINKS[link ?? base.links[0]] };
 }
 
 export function inverseLink(link: Distribution['link'], eta: number): number {

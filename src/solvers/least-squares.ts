@@ -11,8 +11,9 @@ import type { SolverSettings } from './settings.js';
 export const MAX_GRAM_FEATURES = 4096;
 
 /** A pivot this small beside its diagonal entry is rounding noise: the column depends on earlier ones. */
-const SINGULAR_PIVOT = 1e-12;
-const FLOAT32_MARGIN = 1e-3;
+export const SINGULAR_PIVOT = 1e-12;
+/** Below this least eigenvalue, in units of the diagonal, sums in float32 leave a solution too few digits. */
+export const FLOAT32_MARGIN = 1e-3;
 const FLOAT64_MARGIN = 1e-7;
 const NUDGE = 1e-8;
 const MAX_REFINEMENTS = 50;

@@ -2,7 +2,7 @@ import { ColumnPlan } from '../columns/plan.js';
 import { MAX_CLASSES } from '../estimators/instances.js';
 import { SummarizedModel } from '../estimators/summarized-model.js';
 import type { Stage } from '../framework/stage.js';
-import { checkTargets } from './checks.js';
+import { checkTargets, refuseOwnStage } from './checks.js';
 import { figuresOf } from './figures.js';
 import type { Job } from './job.js';
 import { numberIn, operator, stageParams } from './literals.js';
@@ -10,12 +10,14 @@ import { named, type Relation, withColumns } from './plans.js';
 
 /** An evaluator's metric, or a model's summary. */
 export async function evaluateRemotely(job: Job, stage: Stage, input: Relation): Promise<unknown> {
+  refuseOwnStage(stage);
   const params = stage.anyParams;
   const isModel = stage instanceof SummarizedModel;
   const numbers = [
     ...new Set([
       params.labelCol,
       params.weightCol,
+      params.censorCol,
       !isModel && params.metricName !== 'logLoss' && params.predictionCol,
     ]),
   ].filter((name): name is string => Boolean(name));

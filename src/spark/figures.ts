@@ -1,5 +1,6 @@
 // A summary's figures, from sums that the cluster computes. The rows stay there.
 import type { AnyParams } from '../core/param.js';
+import { AFTSurvivalRegressionModel } from '../estimators/regression/aft-survival-regression.js';
 import { GeneralizedLinearRegressionModel } from '../estimators/regression/generalized-linear-regression.js';
 import { Bucketizer } from '../features/transformers.js';
 import type { Transformer } from '../framework/stage.js';
@@ -10,7 +11,7 @@ import { ThresholdCounts } from '../summary/curves.js';
 import type { KnownFigures } from '../summary/summary.js';
 import type { Cluster } from './cluster.js';
 import type { Job } from './job.js';
-import { numberIn } from './literals.js';
+import { numberIn, refuseOurOwn } from './literals.js';
 import { aggregate, asArray, doubleSql, filter, named, project, type Relation, withColumns } from './plans.js';
 import { applyModel, modelOnServer, withTransformer } from './transform.js';
 
@@ -18,20 +19,21 @@ const OUTPUTS = ['predictionCol', 'rawPredictionCol', 'probabilityCol'];
 /** Up to this many rows, a local summary keeps every score too. */
 const QUANTILES = 2 * CURVE_BINS;
 
-function inputsOnly(input: Relation, { featuresCol, labelCol, weightCol, offsetCol }: AnyParams): Relation {
+function inputsOnly(input: Relation, { featuresCol, labelCol, weightCol, offsetCol, censorCol }: AnyParams): Relation {
   return project(
     input,
-    [...new Set([featuresCol, labelCol, weightCol, offsetCol])].flatMap((name) => (name ? named(name) : [])),
+    [...new Set([featuresCol, labelCol, weightCol, offsetCol, censorCol])].flatMap((name) => (name ? named(name) : [])),
   );
 }
 
-/** The columns y, p, w and, for two classes, score. */
+/** The columns y, p and w; for two classes, score; and for survival, event. */
 async function observed(job: Job, model: Transformer, input: Relation, hasScore: boolean): Promise<Relation> {
   const params = model.anyParams;
   const outputs = OUTPUTS.filter((name) => model.hasParam(name)).map((name) => [name, `orthant_${name}`]);
   const predicted = await applyModel(job, model, inputsOnly(input, params), Object.fromEntries(outputs));
   const weight = params.weightCol ? `double(${named(params.weightCol)})` : '1D';
   const columns = [`double(${named(params.labelCol!)}) AS y`, 'orthant_predictionCol AS p', `${weight} AS w`];
+  if (params.censorCol) columns.push(`double(${named(params.censorCol)}) AS event`);
   if (!hasScore) return project(predicted, columns);
   return project(withColumns(predicted, [['orthant_scores', asArray(outputs.at(-1)![1])]]), [
     ...columns,
@@ -98,7 +100,20 @@ async function regressionFigures(cluster: Cluster, observations: Relation): Prom
   };
 }
 
+/** The concordance would need all rows in one order, so there is none. */
+async function survivalFigures(cluster: Cluster, observations: Relation, scale: number): Promise<KnownFigures> {
+  const z = `(ln(y) - ln(p)) / ${doubleSql(scale)}`;
+  const { rows, ...sums } = await cluster.figures(observations, {
+    rows: 'count(*)',
+    events: 'sum(event)',
+    loss: `sum(exp(${z}) + event * (${doubleSql(Math.log(scale))} - ${z}))`,
+    logEventTimes: 'sum(event * ln(y))',
+  });
+  return { rows, survivalSums: sums };
+}
+
 async function glmFigures(job: Job, model: GeneralizedLinearRegressionModel, input: Relation): Promise<KnownFigures> {
+  refuseOurOwn('GeneralizedLinearRegression', { family: model.getFamily() });
   const [objRef, params] = [await modelOnServer(job, model), model.paramValues];
   const rows = inputsOnly(input, params);
   // Ours count no row of weight 0.
@@ -127,5 +142,6 @@ export async function figuresOf(job: Job, model: Transformer, input: Relation): 
   if (model instanceof GeneralizedLinearRegressionModel) return glmFigures(job, model, input);
   const { numClasses } = model as { numClasses?: number };
   const rows = await observed(job, model, input, numClasses === 2);
+  if (model instanceof AFTSurvivalRegressionModel) return survivalFigures(job.cluster, rows, model.scale);
   return numClasses ? classificationFigures(job.cluster, rows, numClasses === 2) : regressionFigures(job.cluster, rows);
 }

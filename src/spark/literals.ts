@@ -63,7 +63,7 @@ export function ourOwn(type: string, what: string): ParameterError {
 
 export function refuseOurOwn(type: string, params: Readonly<Record<string, unknown>>): void {
   const name = Object.keys(params).find((own) => isOurOwn(type, own, params[own]));
-  if (name) throw ourOwn(type, name === 'solver' ? `solver '${params.solver}'` : name);
+  if (name) throw ourOwn(type, name === 'solver' || name === 'family' ? `${name} '${params[name]}'` : name);
 }
 
 export function operator(type: string, role: keyof (typeof ENUMS)['MlOperator.OperatorType']): Message {

@@ -1,13 +1,12 @@
 import { UnavailableError } from '../core/errors.js';
 import { alignColumns, formatShort } from '../core/text.js';
-import { twoSidedNormal, twoSidedT } from './distributions.js';
+import type { Dispersion } from './coefficient-table.js';
+import { twoSidedP } from './distributions.js';
 
 const PRINTED_COEFFICIENTS = 50;
 
 /** The diagonal of (XᵀWX)⁻¹ with the intercept last; what a cluster has made of it; or the reason why there is none. */
 export type InverseDiagonal = (() => number[]) | { readonly standardErrors: readonly number[] } | string;
-
-export const ONLY_IN_TRAINING = 'only the training summary has them';
 
 export interface FittedCoefficients {
   readonly coefficients: Float64Array;
@@ -28,25 +27,26 @@ function estimatesOf({ coefficients, intercept }: FittedCoefficients): number[] 
   return [...coefficients, ...(intercept === undefined ? [] : [intercept])];
 }
 
-/** Wald's tests. A dispersion that is known, not estimated, has infinite degrees of freedom. */
+export function errorsFrom(inverseDiagonal: Exclude<InverseDiagonal, string>, dispersion: number): readonly number[] {
+  return typeof inverseDiagonal === 'function'
+    ? inverseDiagonal().map((value) => Math.sqrt(value * dispersion))
+    : inverseDiagonal.standardErrors;
+}
+
+/** Wald's tests, as Spark's summaries have them. */
 export function testCoefficients(
   fit: FittedCoefficients,
-  dispersion: number,
-  degreesOfFreedom: number,
+  { value: dispersion, degreesOfFreedom }: Dispersion,
 ): CoefficientTests {
   const { inverseDiagonal } = fit;
   const missing = (reason: string): Error =>
     new UnavailableError(`there are no standard errors, t or p values: ${reason}`);
   if (typeof inverseDiagonal === 'string') throw missing(inverseDiagonal);
   if (degreesOfFreedom <= 0) throw missing('they need more rows than coefficients');
-  const standardErrors =
-    typeof inverseDiagonal === 'function'
-      ? inverseDiagonal().map((value) => Math.sqrt(value * dispersion))
-      : inverseDiagonal.standardErrors;
+  const standardErrors = errorsFrom(inverseDiagonal, dispersion);
   const tValues = estimatesOf(fit).map((estimate, i) => estimate && estimate / standardErrors[i]);
-  return degreesOfFreedom === Infinity
-    ? { standardErrors, tValues, pValues: tValues.map(twoSidedNormal), statistic: 'z' }
-    : { standardErrors, tValues, pValues: tValues.map((t) => twoSidedT(t, degreesOfFreedom)), statistic: 't' };
+  const pValues = tValues.map((t) => twoSidedP(t, degreesOfFreedom));
+  return { standardErrors, tValues, pValues, statistic: degreesOfFreedom === Infinity ? 'z' : 't' };
 }
 
 function stars(p: number): string {
@@ -54,7 +54,7 @@ function stars(p: number): string {
 }
 
 /** As R prints it, with the intercept first, after an empty line. Nothing for a wide model, or without the tests. */
-export function coefficientTable(
+export function printedCoefficients(
   fit: FittedCoefficients,
   degreesOfFreedom: number,
   tests: () => CoefficientTests,

@@ -3,13 +3,21 @@ import gammainc from '@stdlib/math-base-special-gammainc';
 import studentCdf from '@stdlib/stats-base-dists-t-cdf';
 import { normalCdf } from '../losses/normal.js';
 
-/** The chance of a t statistic at least this far from 0. */
-export function twoSidedT(t: number, degreesOfFreedom: number): number {
+/** The chance of a t statistic at least this far from 0. With infinite degrees of freedom it is normal. */
+export function twoSidedP(t: number, degreesOfFreedom: number): number {
+  if (degreesOfFreedom === Infinity) return 2 * normalCdf(-Math.abs(t));
   return Math.abs(t) === Infinity ? 0 : 2 * studentCdf(-Math.abs(t), degreesOfFreedom);
 }
 
-export function twoSidedNormal(z: number): number {
-  return 2 * normalCdf(-Math.abs(z));
+/** The statistic whose `twoSidedP` is `p`. By bisection, an interval and its test can never disagree. */
+export function criticalValue(p: number, degreesOfFreedom: number): number {
+  let [low, high] = [0, 1];
+  while (twoSidedP(high, degreesOfFreedom) > p) high *= 2;
+  for (let middle = high / 2; middle > low && middle < high; middle = (low + high) / 2) {
+    if (twoSidedP(middle, degreesOfFreedom) > p) low = middle;
+    else high = middle;
+  }
+  return high;
 }
 
 /** The chance of a chi-square statistic at least this large. It is not 1 − cdf, which is 0 from 1e-16 on. */

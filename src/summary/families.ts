@@ -5,8 +5,11 @@ import { normalDensity } from '../losses/normal.js';
 import { type PointwiseLoss, pointwiseLosses } from '../losses/pointwise.js';
 import type { Distribution } from '../predictors/glm.js';
 
-export function lossOf({ link, variancePower }: Distribution): PointwiseLoss {
-  return typeof link === 'string' ? { name: link } : { name: 'tweedie', settings: [variancePower, link] };
+export function lossOf({ link, variancePower, alpha }: Distribution): PointwiseLoss {
+  if (typeof link === 'string') return { name: link };
+  return alpha
+    ? { name: 'negativeBinomial', settings: [alpha, link] }
+    : { name: 'tweedie', settings: [variancePower, link] };
 }
 
 export function applyLink(link: Distribution['link'], mean: number): number {
@@ -22,13 +25,14 @@ export function linkSlope(link: Distribution['link'], mean: number): number {
   return 1 / ((1 - mean) * (link === 'logit' ? mean : -Math.log1p(-mean)));
 }
 
-export function variance({ link, variancePower }: Distribution, mean: number): number {
+export function variance({ link, variancePower, alpha }: Distribution, mean: number): number {
+  if (alpha) return mean * (1 + alpha * mean);
   return typeof link === 'string' ? mean * (1 - mean) : mean ** variancePower;
 }
 
 const timesLog = (factor: number, x: number): number => factor && factor * Math.log(x);
 
-export function unitDeviance({ link, variancePower }: Distribution, label: number, mean: number): number {
+export function unitDeviance({ link, variancePower, alpha }: Distribution, label: number, mean: number): number {
   // A null model's mean can lie on the edge of the range, where only the limits exist.
   if (typeof link === 'number' && variancePower > 0 && mean === 0) return label === 0 ? 0 : Infinity;
   if (typeof link === 'number' && mean === Infinity)
@@ -36,14 +40,16 @@ export function unitDeviance({ link, variancePower }: Distribution, label: numbe
       ? (2 * label ** (2 - variancePower)) / ((1 - variancePower) * (2 - variancePower))
       : Infinity;
   // Under the identity link, the margin is the mean.
-  if (typeof link === 'number')
-    return 2 * pointwiseLosses.tweedie({ margin: mean, label, settings: [variancePower, 1] }).value;
+  if (typeof link === 'number') {
+    const loss = alpha ? pointwiseLosses.negativeBinomial : pointwiseLosses.tweedie;
+    return 2 * loss({ margin: mean, label, settings: [alpha || variancePower, 1] }).value;
+  }
   return 2 * (timesLog(label, label / mean) + timesLog(1 - label, (1 - label) / (1 - mean)));
 }
 
 /** A row's log-likelihood. A binomial row is `weight` trials. `spread` is the deviance per row, or for gamma per weight. */
 export function logLikelihood(
-  { link, variancePower }: Distribution,
+  { link, variancePower, alpha }: Distribution,
   { label, mean, weight }: Record<'label' | 'mean' | 'weight', number>,
   spread: number,
 ): number {
@@ -51,6 +57,10 @@ export function logLikelihood(
     const [trials, hits] = [Math.round(weight), Math.round(label * weight)];
     const ways = gammaln(trials + 1) - gammaln(hits + 1) - gammaln(trials - hits + 1);
     return ways + timesLog(hits, mean) + timesLog(trials - hits, 1 - mean);
+  }
+  if (alpha) {
+    const ways = gammaln(label + 1 / alpha) - gammaln(1 / alpha) - gammaln(label + 1);
+    return weight * (ways + timesLog(label, alpha * mean) - (label + 1 / alpha) * Math.log1p(alpha * mean));
   }
   if (variancePower === 0) return (Math.log(weight) - Math.log(2 * Math.PI * spread) - 1) / 2;
   if (variancePower === 1) return weight * (timesLog(Math.trunc(label), mean) - mean - gammaln(Math.trunc(label) + 1));

@@ -109,7 +109,7 @@ export function* nullDeviance(family: Distribution, totals: GlmTotals, hasInterc
   return deviance;
 }
 
-/** For a family that has a likelihood. */
+/** For a family that has a likelihood. `rank` counts what was fitted, other than a spread that follows from the deviance. */
 export function* aic(family: Distribution, { deviance, count, weight }: GlmTotals, rank: number): Passes<number> {
   const { link, variancePower } = family;
   const spread = deviance / (variancePower === 0 ? count : weight);

@@ -8,10 +8,11 @@ import { DataFrame } from '../data/frame.js';
 import type { Scan } from '../data/scan/scan.js';
 import { withStored } from '../data/scan/stored.js';
 import type { Distribution } from '../predictors/glm.js';
+import type { Dispersion } from './coefficient-table.js';
 import {
   type CoefficientTests,
-  coefficientTable,
   type FittedCoefficients,
+  printedCoefficients,
   testCoefficients,
 } from './coefficient-tests.js';
 import { linkSlope, unitDeviance } from './families.js';
@@ -34,6 +35,8 @@ const STORED_SHARE = 1 / 4;
 
 export interface GlmFacts extends FittedCoefficients, Distribution {
   readonly family: string;
+  /** Whether the negative binomial's α was fitted, and not given. */
+  readonly fitsAlpha: boolean;
   readonly solver: string;
   readonly offsetCol?: string;
 }
@@ -91,7 +94,7 @@ export class GeneralizedLinearRegressionSummary extends Summary {
     return this.once('nullDeviance', () => this.onRows(nullDeviance(this.fit, this.totals, this.hasIntercept)));
   }
 
-  /** 1 for the binomial and Poisson families, and otherwise Pearson's χ² over the degrees of freedom. */
+  /** 1 for the binomial, Poisson and negative binomial families, and otherwise Pearson's χ² over the degrees of freedom. */
   get dispersion(): number {
     if (this.hasFixedDispersion) return 1;
     return this.once('dispersion', () => this.totals.pearson / this.degreesOfFreedom);
@@ -100,9 +103,9 @@ export class GeneralizedLinearRegressionSummary extends Summary {
   /** Akaike's information criterion. */
   get aic(): number {
     return this.once('aic', () => {
-      if (!this.hasLikelihood)
-        throw new UnavailableError('the tweedie family has no AIC, since its likelihood has no closed form');
-      return this.onRows(aic(this.fit, this.totals, this.rank));
+      if (this.hasLikelihood) return this.onRows(aic(this.fit, this.totals, this.numFitted));
+      const reason = this.isQuasi ? 'it has no likelihood' : 'its likelihood has no closed form';
+      throw new UnavailableError(`the ${this.fit.family} family has no AIC, since ${reason}`);
     });
   }
 
@@ -153,7 +156,7 @@ export class GeneralizedLinearRegressionSummary extends Summary {
       this.remember({
         count: totals.count,
         nullDeviance: await onScan(nullDeviance(this.fit, totals, this.hasIntercept)),
-        ...(this.hasLikelihood && { aic: await onScan(aic(this.fit, totals, this.rank)) }),
+        ...(this.hasLikelihood && { aic: await onScan(aic(this.fit, totals, this.numFitted)) }),
       });
     });
   }
@@ -170,16 +173,22 @@ export class GeneralizedLinearRegressionSummary extends Summary {
       `${formatShort(value, 7)}${freedom >= 0 ? ` on ${freedom} degrees of freedom` : ''}`;
     const dispersion = this.testFreedom > 0 ? this.dispersion : NaN;
     return [
-      ...coefficientTable(this.fit, this.testFreedom, () => this.tests),
+      ...printedCoefficients(this.fit, this.testFreedom, () => this.tests),
       '',
       ...line(
         dispersion,
         (own) => `(Dispersion parameter for ${this.fit.family} family taken to be ${formatShort(own)})`,
       ),
+      ...line(this.fit.alpha ?? NaN, (own) => `(The variance is μ + α·μ², with α = ${formatShort(own)})`),
       ...line(this.nullDeviance, (own) => `    Null deviance: ${deviance(own, this.residualDegreeOfFreedomNull)}`),
       ...line(this.deviance, (own) => `Residual deviance: ${deviance(own, this.degreesOfFreedom)}`),
       ...line(this.hasLikelihood ? this.aic : NaN, (own) => `AIC: ${formatShort(own, 7)}`),
     ];
+  }
+
+  /** @internal */
+  protected override get testDispersion(): Dispersion {
+    return { value: this.dispersion, degreesOfFreedom: this.testFreedom };
   }
 
   private get hasIntercept(): boolean {
@@ -187,11 +196,19 @@ export class GeneralizedLinearRegressionSummary extends Summary {
   }
 
   private get hasFixedDispersion(): boolean {
-    return this.fit.family === 'binomial' || this.fit.family === 'poisson';
+    return ['binomial', 'poisson', 'negativebinomial'].includes(this.fit.family);
+  }
+
+  private get isQuasi(): boolean {
+    return this.fit.family.startsWith('quasi');
+  }
+
+  private get numFitted(): number {
+    return this.rank + Number(this.fit.fitsAlpha);
   }
 
   private get hasLikelihood(): boolean {
-    return [0, 1, 2].includes(this.fit.variancePower);
+    return !this.isQuasi && [0, 1, 2].includes(this.fit.variancePower);
   }
 
   private get testFreedom(): number {
@@ -199,7 +216,7 @@ export class GeneralizedLinearRegressionSummary extends Summary {
   }
 
   private get tests(): CoefficientTests {
-    return this.once('tests', () => testCoefficients(this.fit, this.dispersion, this.testFreedom));
+    return this.once('tests', () => testCoefficients(this.fit, this.testDispersion));
   }
 
   private get residualFigures(): Record<ResidualType, RowFigure> {

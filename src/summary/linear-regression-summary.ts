@@ -1,7 +1,8 @@
+import type { Dispersion } from './coefficient-table.js';
 import {
   type CoefficientTests,
-  coefficientTable,
   type FittedCoefficients,
+  printedCoefficients,
   testCoefficients,
 } from './coefficient-tests.js';
 import { RegressionSummary, residualRange } from './regression-summary.js';
@@ -52,7 +53,7 @@ export class LinearRegressionSummary extends RegressionSummary {
   }
 
   protected override details(): string[] {
-    return coefficientTable(this.fit, this.degreesOfFreedom, () => this.tests);
+    return printedCoefficients(this.fit, this.degreesOfFreedom, () => this.tests);
   }
 
   /** @internal */
@@ -60,9 +61,13 @@ export class LinearRegressionSummary extends RegressionSummary {
     return this.fit.intercept === undefined;
   }
 
+  /** @internal */
+  protected override get testDispersion(): Dispersion {
+    const { degreesOfFreedom } = this;
+    return { value: this.metrics.squaredError / degreesOfFreedom, degreesOfFreedom };
+  }
+
   private get tests(): CoefficientTests {
-    return this.once('tests', () =>
-      testCoefficients(this.fit, this.metrics.squaredError / this.degreesOfFreedom, this.degreesOfFreedom),
-    );
+    return this.once('tests', () => testCoefficients(this.fit, this.testDispersion));
   }
 }

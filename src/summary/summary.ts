@@ -1,13 +1,20 @@
-import { inStage } from '../core/errors.js';
+import { blameStage, inStage } from '../core/errors.js';
 import type { Run } from '../core/run.js';
 import { alignColumns, formatShort, Printable } from '../core/text.js';
 import { withWarnings } from '../core/warnings.js';
 import { rowWeights } from '../columns/access.js';
 import type { DataFrame } from '../data/frame.js';
 import type { Scan } from '../data/scan/scan.js';
+import {
+  type CoefficientTableOptions,
+  coefficientTable,
+  type Dispersion,
+  type EstimateSource,
+} from './coefficient-table.js';
 import type { Confusion } from './confusion.js';
 import type { ThresholdCounts } from './curves.js';
 import type { ErrorSums } from './regression-metrics.js';
+import type { SurvivalSums } from './survival-figures.js';
 import { countWeighted, type Observations, observe } from './tally.js';
 
 /** What the summaries compute from the rows, and what is known in their place when they are on a cluster or in a scan. */
@@ -25,6 +32,8 @@ export interface KnownFigures {
   readonly nullDeviance?: number;
   readonly dispersion?: number;
   readonly aic?: number;
+  readonly survivalSums?: SurvivalSums;
+  readonly concordance?: number;
 }
 
 export interface SummarySource {
@@ -39,6 +48,7 @@ export interface SummarySource {
   readonly predictionCol: string;
   readonly weightCol?: string;
   readonly known?: KnownFigures;
+  readonly estimates: EstimateSource;
   /** Whether the rows are out of reach, so that `predictions` throws. */
   readonly lacksRows?: boolean;
   /** Why there is no figure at all. */
@@ -97,6 +107,18 @@ export abstract class Summary extends Printable {
     return this.once('rows', () => this.narrowPredictions.count());
   }
 
+  /**
+   * A row for each coefficient, with the intercept last: `name`, `estimate`, `standardError`, `statistic`, `pValue`,
+   * `lower` and `upper`. It is for the training summary of a linear, logistic, generalized linear or survival model
+   * without a penalty; any other says why it has none.
+   */
+  coefficientTable(options: CoefficientTableOptions = {}): Promise<DataFrame> {
+    const { stage, estimates } = this.source;
+    return coefficientTable(stage, estimates, () => this.testDispersion, options).catch((error) => {
+      throw blameStage(stage, error);
+    });
+  }
+
   toString(): string {
     const { totalIterations, objectiveHistory } = this as Partial<TrainingHistory>;
     // As in Spark, a fit in closed form records zeros.
@@ -131,6 +153,11 @@ export abstract class Summary extends Printable {
 
   /** NaN for one that is undefined, where its getter keeps Spark's value. */
   protected abstract headline(): Record<string, number>;
+
+  /** @internal */
+  protected get testDispersion(): Dispersion {
+    return { value: 1, degreesOfFreedom: Infinity };
+  }
 
   /** Further blocks of text for `toString`. */
   protected details(): string[] {

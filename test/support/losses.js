@@ -38,6 +38,15 @@ const tweedie = (label, power, link) => ({
   ...glm(link === 0 ? exp : (eta) => eta ** (1 / link), (y, mu) => halfDeviance(y, mu, power)),
 });
 
+const negativeBinomial = (alpha, link) => ({
+  label: count,
+  settings: [alpha, link],
+  ...glm(
+    link === 0 ? exp : (eta) => eta ** (1 / link),
+    (y, mu) => (y && y * log(y / mu)) - (y + 1 / alpha) * log((y + 1 / alpha) / (mu + 1 / alpha)),
+  ),
+});
+
 /** A new loss needs one line here. */
 export const LOSSES = {
   squared: [{ label: real, value: ({ margin, label }) => (margin - label) ** 2 / 2 }],
@@ -54,6 +63,7 @@ export const LOSSES = {
     { ...tweedie(positive, 2, 1), ...inside },
     { ...tweedie(count, 1.6, -0.6), ...inside },
   ],
+  negativeBinomial: [negativeBinomial(0.7, 0), { ...negativeBinomial(0.2, 0.5), ...inside }],
   logit: [binomial((eta) => 1 / (1 + exp(-eta)))],
   probit: [binomial(normalCdf)],
   cloglog: [{ ...binomial((eta) => 1 - exp(-exp(eta))), spread: 0.3 }],

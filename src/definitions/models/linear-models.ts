@@ -71,6 +71,7 @@ export const glmModel = defineModel({
   check: checking<GlmState>({
     ...LINEAR,
     variancePower: isNumber,
+    alpha: optional(isNumber),
     link: (link) => isNumber(link) || link === 'logit' || link === 'probit' || link === 'cloglog',
   }),
   predictor: glmPredictor,

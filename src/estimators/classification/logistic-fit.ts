@@ -24,6 +24,7 @@ export interface LogisticFit extends Affine {
   readonly regParam: number;
   readonly history: number[];
   readonly stopReason: StopReason;
+  readonly isSeparated?: boolean;
 }
 
 /** The number of rows of coefficients. */
@@ -51,7 +52,7 @@ function certainFit(only: number, numFeatures: number, outputs: number): Omit<Lo
 }
 
 /** A misclassified row costs at least its weight times log 2. */
-function isSeparated(loss: number, { weights, totals }: Instances): boolean {
+function fitsEveryRow(loss: number, { weights, totals }: Instances): boolean {
   const lightest = weights?.reduce((least, weight) => (weight > 0 ? Math.min(least, weight) : least), Infinity) ?? 1;
   return loss * totals.total < lightest * Math.LN2;
 }
@@ -121,14 +122,16 @@ export function fitLogistic(
     });
     const last = points.at(-1)!;
     run.beginLastFit();
-    if (last.regParam === 0 && present.length > 1 && isSeparated(last.history.at(-1)!, instances)) {
+    const mayRunAway = last.regParam === 0 && present.length > 1;
+    let isSeparated = mayRunAway && fitsEveryRow(last.history.at(-1)!, instances);
+    if (isSeparated) {
       run.warn(
         'The classes are perfectly separable, so the coefficients grow without limit as tol shrinks. Set regParam above 0.',
       );
-    } else if (last.regParam === 0 && present.length > 1) {
+    } else if (mayRunAway) {
       const { labels } = instances;
       const favoured = (row: number): number => (outputs > 1 ? labels[row] : 1 - labels[row]);
-      await warnIfSeparated(
+      isSeparated = await warnIfSeparated(
         run,
         instances,
         { scaling, scores: present, favoured, certainLead: CERTAIN_LEAD, bounds },
@@ -138,6 +141,6 @@ export function fitLogistic(
     // Bounds may rule the constant model out.
     if (!bounds) checkConvexFit(held, last, params, () => entropy(classWeights));
     await run.pause();
-    return points.map((point) => toFit(point, scaling, bounds));
+    return points.map((point) => ({ ...toFit(point, scaling, bounds), isSeparated: isSeparated && point === last }));
   });
 }

@@ -13,6 +13,7 @@ import { checkThresholdCount } from '../../predictors/classification.js';
 import type { LinearState } from '../../predictors/predictor.js';
 import type { Strengths } from '../../solvers/path.js';
 import { weighClasses } from '../class-weights.js';
+import type { Inference } from '../inference/estimates.js';
 import { classWeights, readInstances } from '../instances.js';
 import { coefficientLines, linearState, publicMatrix, publicVector } from '../linear-parts.js';
 import { type OnlineState, updateLinear } from '../online/linear-online.js';
@@ -20,6 +21,7 @@ import { OnlineEstimator } from '../online/online-estimator.js';
 import type { PathFit } from '../path.js';
 import { ProbabilisticModel } from './classification-model.js';
 import { fitLogistic } from './logistic-fit.js';
+import { logisticInference } from './logistic-inference.js';
 import { logisticParams as params, THRESHOLD_RIVALS as rivals, thresholdOf, thresholdsOf } from './logistic-params.js';
 
 type ParamAccessors = Omit<Accessors<typeof params>, 'getThreshold' | 'getThresholds'>;
@@ -73,12 +75,12 @@ export class LogisticRegression extends OnlineEstimator<LogisticRegressionModel,
     if (this.isSet('threshold') && fits[0].intercepts.length > 1) {
       run.warn('threshold has no effect on a multinomial model. Use thresholds.');
     }
-    return fits.map(({ regParam, stopReason, history, ...weights }) => {
+    return fits.map(({ regParam, stopReason, history, isSeparated, ...weights }) => {
       const model = new LogisticRegressionModel(linearState(instances, weights, run), {
         ...this.options,
         ...(setsRegParam && { regParam }),
       });
-      return { model: model.attachSummary(frame, history), stopReason };
+      return { model: model.attachSummary(frame, history, { isSeparated }), stopReason };
     });
   }
 }
@@ -139,6 +141,11 @@ export class LogisticRegressionModel extends ProbabilisticModel<LinearState, typ
   /** @internal */
   override description(): string {
     return `${super.description()}\n${coefficientLines(this.state)}`;
+  }
+
+  /** @internal */
+  protected override inference(): Inference | string {
+    return logisticInference(this.state, this.params);
   }
 
   private requireBinomial(asked: string, instead: string): void {

@@ -59,7 +59,7 @@ export class BinaryClassificationEvaluator extends BuiltInEvaluator<typeof param
     const { labelCol, weightCol, rawPredictionCol, metricName, numBins } = this.params;
     const tally = ScoreTally.within(memory, numBins);
     return {
-      column: rawPredictionCol,
+      columns: [rawPredictionCol],
       *add(rows) {
         const scores = yield* readScores(rows, rawPredictionCol);
         const labels = finiteNumbers(rows, labelCol);

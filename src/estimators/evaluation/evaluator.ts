@@ -21,9 +21,9 @@ export interface Scoring {
   warn(message: string): void;
 }
 
-/** A tally, and the column that it reads beside the labels and the weights. */
+/** A tally, and the columns that it reads beside the labels and the weights. */
 export interface MetricTally extends Tally<number> {
-  readonly column: string;
+  readonly columns: readonly string[];
 }
 
 /** Scores a model's predictions with one number. Extend it, and write `evaluate`, for a metric of your own. */
@@ -96,7 +96,7 @@ export abstract class BuiltInEvaluator<Table extends typeof truthParams> extends
   evaluateScan(predictions: Scan, run: Run): Promise<number> {
     const { labelCol, weightCol } = this.truthColumns;
     const tally = this.checkedTally({ memory: run.memory, warn: (message) => run.warn(message) });
-    const columns = [tally.column, labelCol, ...(weightCol ? [weightCol] : [])];
+    const columns = [...tally.columns, labelCol, ...(weightCol ? [weightCol] : [])];
     // The first batch has all columns, so that an error can name the nearest.
     return predictions.peek(run, async (_, scan) => {
       await scan.each(run, columns, (batch) => run.finish(tally.add(batch)));
@@ -119,7 +119,7 @@ export abstract class BuiltInEvaluator<Table extends typeof truthParams> extends
       if (reason) scoring.warn(`The metric ${this.anyParams.metricName} is undefined, because ${reason}.`);
     };
     return {
-      column: metric.column,
+      columns: metric.columns,
       *add(rows) {
         yield* metric.add(rows);
         yield;

@@ -103,7 +103,7 @@ export class MulticlassClassificationEvaluator extends BuiltInEvaluator<typeof p
     const confusion = new Confusion();
     let isFirst = true;
     return {
-      column: predictionCol,
+      columns: [predictionCol],
       *add(rows) {
         const labels = finiteNumbers(rows, labelCol);
         yield;
@@ -126,7 +126,7 @@ export class MulticlassClassificationEvaluator extends BuiltInEvaluator<typeof p
     const { labelCol, weightCol, probabilityCol, eps } = this.params;
     let [loss, total] = [0, 0];
     return {
-      column: probabilityCol,
+      columns: [probabilityCol],
       *add(batch) {
         const labels = finiteNumbers(batch, labelCol);
         yield;

@@ -38,7 +38,7 @@ export class RegressionEvaluator extends BuiltInEvaluator<typeof params> {
   protected tally(): MetricTally {
     const [{ params }, errors] = [this, new ErrorTally()];
     return {
-      column: params.predictionCol,
+      columns: [params.predictionCol],
       *add(rows) {
         const observed = observe(rows, params);
         yield;

@@ -1,7 +1,6 @@
-import { badCell, finiteNumbers } from '../../columns/access.js';
 import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
-import { type Options, param } from '../../core/param.js';
+import type { Options } from '../../core/param.js';
 import { formatShort, quote } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
 import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
@@ -20,13 +19,18 @@ import type { SurvivalState } from '../../predictors/survival.js';
 import { linearObjective } from '../../solvers/data-objectives.js';
 import { minimize } from '../../solvers/penalty.js';
 import { NEITHER } from '../../solvers/separation.js';
+import type { SummarySource } from '../../summary/summary.js';
+import { checkTimes, readEvents } from '../../summary/survival-figures.js';
+import { SurvivalSummary } from '../../summary/survival-summary.js';
 import { checkConvexFit, lossAtMargin, warnIfSeparated } from '../fit-checks.js';
-import { type Instances, readInstances } from '../instances.js';
+import type { Inference } from '../inference/estimates.js';
+import { weibullLikelihood } from '../inference/likelihoods.js';
+import { readInstances } from '../instances.js';
 import { coefficientLines, linearState, publicVector } from '../linear-parts.js';
 import { onBackend } from '../on-backend.js';
 import { BackendEstimator } from '../prediction-estimator.js';
-import { PredictionModel } from '../prediction-model.js';
-import { aggregationParams, fitIntercept, iterationParams } from '../shared-params.js';
+import { aggregationParams, censorCol, fitIntercept, iterationParams } from '../shared-params.js';
+import { SummarizedModel } from '../summarized-model.js';
 
 /** From 0, Spark's start, the first loss is the mean time. Beyond this factor from 1, that misleads the solver. */
 const USUAL_TIMES = 1e4;
@@ -37,32 +41,15 @@ const params = {
   ...aggregationParams,
   fitIntercept,
   contributionsCol,
-  censorCol: param.string({
-    default: 'censor',
-    doc: 'The column that is 1 where the event was seen, and 0 where it came later than the label.',
-  }),
+  censorCol,
   quantileProbabilities,
   quantilesCol,
 };
 
-function logTimes({ labels, labelCol }: Instances): Float64Array {
-  const logs = new Float64Array(labels.length);
-  for (let row = 0; row < labels.length; row++) {
-    if (labels[row] <= 0) throw badCell(labelCol, row, labels[row], 'A survival time must be above 0.');
-    logs[row] = Math.log(labels[row]);
-  }
-  return logs;
-}
-
-function readEvents(frame: DataFrame, censorCol: string): Float64Array {
-  const events = finiteNumbers(frame, censorCol);
-  for (let row = 0; row < events.length; row++) {
-    if (events[row] !== 0 && events[row] !== 1)
-      throw badCell(censorCol, row, events[row], 'It must be 1 where the event was seen, and 0 where it was not.');
-  }
-  if (!events.includes(1))
-    throw new DataError(`column ${quote(censorCol)} is 0 in every row, so no event was seen. 1 marks an event.`);
-  return events;
+function trainingEvents(frame: DataFrame, name: string): Float64Array {
+  const events = readEvents(frame, name);
+  if (events.includes(1)) return events;
+  throw new DataError(`column ${quote(name)} is 0 in every row, so no event was seen. 1 marks an event.`);
 }
 
 export interface AFTSurvivalRegression extends Accessors<typeof params> {}
@@ -77,8 +64,9 @@ export class AFTSurvivalRegression extends BackendEstimator<AFTSurvivalRegressio
   protected async train(frame: DataFrame, run: FitRun): Promise<AFTSurvivalRegressionModel> {
     const instances = readInstances(frame, this.params);
     requireWeightCount(instances.features.rows.numCols);
-    const { fitIntercept: hasIntercept, maxIter, censorCol } = this.params;
-    const targets = { labels: logTimes(instances), extra: readEvents(frame, censorCol) };
+    const { fitIntercept: hasIntercept, maxIter } = this.params;
+    checkTimes(instances.labels, instances.labelCol);
+    const targets = { labels: instances.labels.map(Math.log), extra: trainingEvents(frame, this.params.censorCol) };
     const logMean = Math.log(sum(instances.labels) / instances.labels.length);
     const isUnusual = Math.abs(logMean) > Math.log(USUAL_TIMES);
     return onBackend(instances, { width: 1, passes: maxIter, targets }, run, async (held) => {
@@ -99,7 +87,7 @@ export class AFTSurvivalRegression extends BackendEstimator<AFTSurvivalRegressio
       checkConvexFit(held, { history, stopReason }, this.params, constantLoss);
       // A later prediction always suits a censored row better.
       const favoured = (row: number): number => (targets.extra[row] ? NEITHER : 0);
-      await warnIfSeparated(
+      const isSeparated = await warnIfSeparated(
         run,
         instances,
         { scaling, scores: [0, 1], favoured, certainLead: -Infinity },
@@ -108,10 +96,8 @@ export class AFTSurvivalRegression extends BackendEstimator<AFTSurvivalRegressio
       );
       const scale = Math.exp(weights[scaling.size]);
       if (scale < 1e-6) run.warn('The features fit the times exactly, so the scale shrinks without limit.');
-      return new AFTSurvivalRegressionModel(
-        { ...linearState(instances, scaling.restore(weights), run), scale },
-        this.options,
-      );
+      const state = { ...linearState(instances, scaling.restore(weights), run), scale };
+      return new AFTSurvivalRegressionModel(state, this.options).attachSummary(frame, history, { isSeparated });
     });
   }
 }
@@ -119,7 +105,7 @@ export class AFTSurvivalRegression extends BackendEstimator<AFTSurvivalRegressio
 export interface AFTSurvivalRegressionModel extends Accessors<typeof params> {}
 
 /** It predicts the Weibull distribution's scale: the time by which 63% of the events have come. */
-export class AFTSurvivalRegressionModel extends PredictionModel<SurvivalState, typeof params> {
+export class AFTSurvivalRegressionModel extends SummarizedModel<SurvivalState, typeof params, SurvivalSummary> {
   /** @internal */
   constructor(state: SurvivalState, options: Options<typeof params>) {
     super({ ...survivalModel, params }, state, options);
@@ -152,5 +138,27 @@ export class AFTSurvivalRegressionModel extends PredictionModel<SurvivalState, t
   /** @internal */
   override description(): string {
     return `${super.description()}, scale=${formatShort(this.scale)}\n${coefficientLines(this.state)}`;
+  }
+
+  /** @internal */
+  protected override checkLabels(labels: Float64Array, rows: DataFrame): void {
+    checkTimes(labels, this.params.labelCol);
+    readEvents(rows, this.params.censorCol);
+  }
+
+  /** @internal */
+  protected override inference(): Inference {
+    return {
+      linear: this.state,
+      read: (frame, { labels }) => ({
+        likelihood: weibullLikelihood(labels, readEvents(frame, this.params.censorCol), this.scale),
+      }),
+    };
+  }
+
+  /** @internal */
+  protected createSummary(source: SummarySource): SurvivalSummary {
+    const rank = this.numFeatures + Number(this.params.fitIntercept) + 1;
+    return new SurvivalSummary(source, { censorCol: this.params.censorCol, scale: this.scale, rank });
   }
 }

@@ -1,6 +1,7 @@
 import { finiteNumbers } from '../../columns/access.js';
 import type { Accessors } from '../../core/configurable.js';
 import type { Options } from '../../core/param.js';
+import { formatShort } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
 import type { ExplainOptions, Explanation } from '../../definitions/models/explanation.js';
 import { glmModel } from '../../definitions/models/linear-models.js';
@@ -8,15 +9,17 @@ import type { FitRun } from '../../framework/fit-info.js';
 import type { Vector, VectorLike } from '../../linalg/vector.js';
 import type { GlmState } from '../../predictors/glm.js';
 import { requireWeightCount } from '../../predictors/predictor.js';
-import { type InverseDiagonal, ONLY_IN_TRAINING } from '../../summary/coefficient-tests.js';
 import { GeneralizedLinearRegressionSummary } from '../../summary/glm-summary.js';
 import type { SummarySource } from '../../summary/summary.js';
+import type { FitFacts, Inference } from '../inference/estimates.js';
+import { glmLikelihood } from '../inference/likelihoods.js';
 import { readInstances } from '../instances.js';
 import { coefficientLines, fittedCoefficients, linearState, publicVector } from '../linear-parts.js';
 import { BackendEstimator } from '../prediction-estimator.js';
 import { SummarizedModel } from '../summarized-model.js';
 import { fitGlm, isWide } from './glm-fit.js';
 import { checkGlmLabels, distributionOf, glmParams as params } from './glm-params.js';
+import { fitsAlpha } from './negative-binomial.js';
 
 /** Spark's default of 25 is meant for Newton steps. */
 const WIDE_MAX_ITER = 200;
@@ -24,7 +27,7 @@ const WIDE_MAX_ITER = 200;
 export interface GeneralizedLinearRegression extends Accessors<typeof params> {}
 
 /**
- * Regression for a label of the gaussian, binomial, Poisson, gamma or Tweedie family, with R's statistics.
+ * Regression for a label of the gaussian, binomial, Poisson, negative binomial, gamma or Tweedie family, with R's statistics.
  *
  * @example
  * const model = await new GeneralizedLinearRegression({ family: 'poisson' }).fit(training);
@@ -54,8 +57,10 @@ export class GeneralizedLinearRegression extends BackendEstimator<GeneralizedLin
       },
       run,
     );
-    const model = new GeneralizedLinearRegressionModel({ ...linear, ...distribution }, this.options);
-    return model.attachSummary(frame, fit.history, fit.inverseDiagonal);
+    const { alpha, history, inverseDiagonal, isSeparated } = fit;
+    const state = { ...linear, ...distribution, ...(alpha !== undefined && { alpha }) };
+    const model = new GeneralizedLinearRegressionModel(state, this.options);
+    return model.attachSummary(frame, history, { inverseDiagonal, isSeparated });
   }
 }
 
@@ -65,8 +70,7 @@ export interface GeneralizedLinearRegressionModel extends Accessors<typeof param
 export class GeneralizedLinearRegressionModel extends SummarizedModel<
   GlmState,
   typeof params,
-  GeneralizedLinearRegressionSummary,
-  InverseDiagonal
+  GeneralizedLinearRegressionSummary
 > {
   /** @internal */
   constructor(state: GlmState, options: Options<typeof params>) {
@@ -81,6 +85,11 @@ export class GeneralizedLinearRegressionModel extends SummarizedModel<
     return this.state.intercepts[0];
   }
 
+  /** For the negative binomial family, the α of its variance μ + α·μ², whether fitted or given. Otherwise 0. */
+  get alpha(): number {
+    return this.state.alpha ?? 0;
+  }
+
   /** Each feature's share in the linear predictor, without the offset. */
   explain(features: VectorLike, options?: Pick<ExplainOptions, 'by'>): Explanation {
     return this.explanationOf(features, { by: options?.by });
@@ -88,7 +97,8 @@ export class GeneralizedLinearRegressionModel extends SummarizedModel<
 
   /** @internal */
   override description(): string {
-    return `${super.description()}, family=${this.params.family}\n${coefficientLines(this.state)}`;
+    const alpha = this.state.alpha === undefined ? '' : `, alpha=${formatShort(this.alpha)}`;
+    return `${super.description()}, family=${this.params.family}${alpha}\n${coefficientLines(this.state)}`;
   }
 
   /** @internal */
@@ -97,14 +107,23 @@ export class GeneralizedLinearRegressionModel extends SummarizedModel<
   }
 
   /** @internal */
-  protected createSummary(
-    source: SummarySource,
-    inverseDiagonal: InverseDiagonal = ONLY_IN_TRAINING,
-  ): GeneralizedLinearRegressionSummary {
+  protected override inference(): Inference {
+    const { offsetCol } = this.params;
+    return {
+      linear: this.state,
+      read: (frame, { labels }) => ({
+        likelihood: glmLikelihood(this.state, labels, offsetCol ? finiteNumbers(frame, offsetCol) : undefined),
+      }),
+    };
+  }
+
+  /** @internal */
+  protected createSummary(source: SummarySource, facts?: FitFacts): GeneralizedLinearRegressionSummary {
     const { family, offsetCol, fitIntercept } = this.params;
-    const { link, variancePower } = this.state;
+    const { link, variancePower, alpha } = this.state;
     const solver = isWide(this.numFeatures) ? 'l-bfgs' : 'irls';
-    const fit = fittedCoefficients(this, fitIntercept, inverseDiagonal);
-    return new GeneralizedLinearRegressionSummary(source, { ...fit, link, variancePower, family, offsetCol, solver });
+    const fit = fittedCoefficients(this, fitIntercept, facts);
+    const distribution = { link, variancePower, alpha, family, fitsAlpha: fitsAlpha(this.params) };
+    return new GeneralizedLinearRegressionSummary(source, { ...fit, ...distribution, offsetCol, solver });
   }
 }

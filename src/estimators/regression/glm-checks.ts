@@ -23,10 +23,10 @@ async function isSeparated(task: GlmTask, held: HeldInstances, { coefficients, i
   return warnIfSeparated(run, instances, { scaling, scores: [0, 1], favoured, certainLead }, fitted);
 }
 
-/** Warns of the likeliest reason why a fit is not to be trusted. */
-export async function checkGlmFit(task: GlmTask, held: HeldInstances, fit: GlmFit, isWide: boolean): Promise<void> {
+/** Warns of the likeliest reason why a fit is not to be trusted. It returns whether the labels are separable. */
+export async function checkGlmFit(task: GlmTask, held: HeldInstances, fit: GlmFit, isWide: boolean): Promise<boolean> {
   const { instances, offsets, distribution, params, run, units } = task;
-  if (await isSeparated(task, held, fit)) return;
+  if (await isSeparated(task, held, fit)) return true;
   if (fit.stopReason === 'maxIter' || (fit.stopReason === 'noProgress' && !isWide)) {
     run.warn(
       `The fit did not converge in ${fit.history.length - 1} iterations. Raise maxIter; or set regParam, since coefficients grow without limit when features separate the labels.`,
@@ -37,4 +37,5 @@ export async function checkGlmFit(task: GlmTask, held: HeldInstances, fit: GlmFi
       return (units?.lossUnit ?? 1) * lossAtMargin(lossOf(distribution), instances, { margin });
     });
   }
+  return false;
 }

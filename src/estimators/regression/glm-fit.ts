@@ -18,7 +18,9 @@ import { inOwnUnits } from './glm-units.js';
 import { gramPasses, type GramSource, gramSource } from './gram-source.js';
 import { fitLinear } from './linear-fit.js';
 import type { LinearParams } from './linear-params.js';
+import { fitsAlpha, type GlmSolver, withAlpha, withFittedAlpha } from './negative-binomial.js';
 import { SINGULAR, solveOnHost, warnOfSingular } from './normal-solver.js';
+import { warnOfOverdispersion } from './overdispersion.js';
 
 /** Spark's starting mean for a count of 0. */
 const LEAST_COUNT = 0.1;
@@ -111,7 +113,8 @@ async function plainStarts(
   return fitted instanceof PrecisionLimit ? fitted : [...level, ...fitted];
 }
 
-async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | PrecisionLimit> {
+/** An `earlier` fit of nearly the same problem is a better start than Spark's. */
+async function byIrls(task: GlmTask, held: HeldInstances, earlier?: GlmFit): Promise<GlmFit | PrecisionLimit> {
   const {
     instances: { totals },
     params,
@@ -120,7 +123,9 @@ async function byIrls(task: GlmTask, held: HeldInstances): Promise<GlmFit | Prec
   const { shift } = held;
   const inverseStd = inverseDeviations((await held.moments()).scatters, totals.total);
   const source = await gramSource(held, task.instances, task.offsets);
-  const fitted = await regressionStart(task, held, source, inverseStd, startingTargets(task));
+  const fitted = earlier
+    ? [{ ...earlier, intercept: earlier.intercept + dot(earlier.coefficients, shift), scalar: 0 }]
+    : await regressionStart(task, held, source, inverseStd, startingTargets(task));
   if (fitted instanceof PrecisionLimit) return fitted;
   const plain = await plainStarts(task, held, source, inverseStd);
   if (plain instanceof PrecisionLimit) return plain;
@@ -221,11 +226,11 @@ async function fitIteratively(task: GlmTask): Promise<GlmFit> {
   const job = { width: 1, passes, formsGram: !wide, targets: { extra: offsets } };
   return onBackend<GlmFit>(instances, job, run, async (held) => {
     if (!params.fitIntercept) await held.warnOfBiasColumn();
-    const fit = await (wide ? byLbfgs : byIrls)(task, held);
+    const solve: GlmSolver = (own, earlier) => (wide ? byLbfgs(own, held) : byIrls(own, held, earlier));
+    const fit = await (fitsAlpha(params) ? withFittedAlpha(task, solve) : solve(task));
     if (fit instanceof PrecisionLimit) return fit;
     if (wide) run.warn(`There are no standard errors: ${fit.inverseDiagonal as string}.`);
-    await checkGlmFit(task, held, fit, wide);
-    return fit;
+    return { ...fit, isSeparated: await checkGlmFit(withAlpha(task, fit.alpha), held, fit, wide) };
   });
 }
 
@@ -235,5 +240,7 @@ export async function fitGlm(task: GlmTask): Promise<GlmFit> {
   if (!isWide(numCols) && distribution.link === 1 && distribution.variancePower === 0) return byLeastSquares(task);
   if (!Number.isFinite(measureValues(instances.labels, instances.weights).scatter))
     throw new DataError('the labels are so large that their squares overflow. Scale them down.');
-  return inOwnUnits(task, fitIteratively);
+  const fit = await inOwnUnits(task, fitIteratively);
+  if (fit.stopReason !== 'maxIter' && !fit.isSeparated && !isWide(numCols)) await warnOfOverdispersion(task, fit);
+  return fit;
 }

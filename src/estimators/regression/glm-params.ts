@@ -4,7 +4,14 @@ import { checkNumber, invalid, param, type Values } from '../../core/param.js';
 import type { Run } from '../../core/run.js';
 import { quote, quoteAll } from '../../core/text.js';
 import { contributionsCol, linkPredictionCol, offsetCol, predictorParams } from '../../definitions/models/params.js';
-import { type Distribution, FAMILIES, type LinkName, LINKS, namedDistribution } from '../../predictors/glm.js';
+import {
+  baseFamily,
+  type Distribution,
+  FAMILIES,
+  type LinkName,
+  LINKS,
+  namedDistribution,
+} from '../../predictors/glm.js';
 import { aggregationParams, fitIntercept, iterationParams, weightCol } from '../shared-params.js';
 
 export const glmParams = {
@@ -22,9 +29,9 @@ export const glmParams = {
   }),
   regParam: param.number({ default: 0, min: 0, doc: 'Strength of the L2 penalty.' }),
   family: param.choice({
-    of: ['gaussian', 'binomial', 'poisson', 'gamma', 'tweedie'],
+    of: ['gaussian', 'binomial', 'poisson', 'gamma', 'tweedie', 'quasibinomial', 'quasipoisson', 'negativebinomial'],
     default: 'gaussian',
-    doc: 'The distribution of the label.',
+    doc: 'The distribution of the label. The last three are for proportions and counts that vary more than binomial and poisson allow.',
   }),
   link: param.choice({
     of: Object.keys(LINKS) as LinkName[],
@@ -42,6 +49,11 @@ export const glmParams = {
     default: undefined,
     doc: 'For tweedie: the link is the mean to this power, or its logarithm for 0. Unset, it is 1 − variancePower.',
   }),
+  alpha: param.number({
+    default: undefined,
+    min: 0,
+    doc: 'For negativebinomial: the variance is mean + alpha · mean². Unset, it is fitted by maximum likelihood.',
+  }),
   solver: param.choice({
     of: ['irls'],
     default: 'irls',
@@ -53,18 +65,21 @@ export const glmParams = {
 
 export type GlmParams = Values<typeof glmParams>;
 
+/** An α that is yet to be fitted starts at 0. */
 export function distributionOf(params: GlmParams, run: Run): Distribution {
-  const { family, link, variancePower, linkPower } = params;
+  const { family, link, variancePower, linkPower, alpha } = params;
+  const takesAlpha = family === 'negativebinomial';
+  if (alpha !== undefined && !takesAlpha) run.warn("alpha has an effect only with family 'negativebinomial'.");
   if (family === 'tweedie') {
     if (link) run.warn('link has no effect on the tweedie family. Use linkPower.');
   } else {
     if (variancePower !== 0 || linkPower !== undefined)
       run.warn("variancePower and linkPower have an effect only with family 'tweedie'.");
-    const { links } = FAMILIES[family];
+    const { links } = FAMILIES[baseFamily(family)];
     if (link && !links.includes(link))
       throw new ParameterError(`the ${family} family takes the links ${quoteAll(links)}, got ${quote(link)}`);
   }
-  return namedDistribution(params);
+  return { ...namedDistribution(params), ...(takesAlpha && { alpha: alpha ?? 0 }) };
 }
 
 export function checkGlmLabels(

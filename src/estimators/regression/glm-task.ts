@@ -4,7 +4,11 @@ import type { Instances } from '../instances.js';
 import type { GlmParams } from './glm-params.js';
 import type { LinearFit } from './linear-solvers.js';
 
-export type GlmFit = Omit<LinearFit, 'regParam' | 'scale'>;
+export interface GlmFit extends Omit<LinearFit, 'regParam' | 'scale'> {
+  /** The negative binomial's, if it was fitted. */
+  readonly alpha?: number;
+  readonly isSeparated?: boolean;
+}
 
 export interface GlmTask {
   readonly instances: Instances;

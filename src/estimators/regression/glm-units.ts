@@ -6,11 +6,11 @@ import type { GlmFit, GlmTask } from './glm-task.js';
 /** Between these sizes, Spark's start for a label of 0 is near enough, and no power of a mean overflows. */
 const [LEAST_USUAL, MOST_USUAL] = [1 / 16, 1024];
 
-/** Fits labels of an unusual size as if they were near 1. A penalty has a unit, and so keeps the labels as they are. */
+/** Fits labels of an unusual size as if they were near 1. A penalty has a unit, and so has α: both keep the labels as they are. */
 export async function inOwnUnits(task: GlmTask, fit: (task: GlmTask) => Promise<GlmFit>): Promise<GlmFit> {
   const { instances, offsets, distribution, params } = task;
   const { link, variancePower } = distribution;
-  if (typeof link === 'string' || params.regParam > 0) return fit(task);
+  if (typeof link === 'string' || params.regParam > 0 || distribution.alpha !== undefined) return fit(task);
   const size = typicalSize(instances.labels, instances.weights);
   if (size >= LEAST_USUAL && size <= MOST_USUAL) return fit(task);
 

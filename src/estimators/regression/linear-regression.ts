@@ -9,9 +9,10 @@ import type { FitRun } from '../../framework/fit-info.js';
 import type { Vector, VectorLike } from '../../linalg/vector.js';
 import type { LinearRegressionState } from '../../predictors/linear.js';
 import type { Strengths } from '../../solvers/path.js';
-import { type InverseDiagonal, ONLY_IN_TRAINING } from '../../summary/coefficient-tests.js';
 import { LinearRegressionSummary } from '../../summary/linear-regression-summary.js';
 import type { SummarySource } from '../../summary/summary.js';
+import type { FitFacts, Inference } from '../inference/estimates.js';
+import { pointwiseLikelihood } from '../inference/likelihoods.js';
 import { readInstances } from '../instances.js';
 import { coefficientLines, fittedCoefficients, linearState, publicVector } from '../linear-parts.js';
 import { type OnlineState, updateLinear } from '../online/linear-online.js';
@@ -52,7 +53,7 @@ export class LinearRegression extends OnlineEstimator<LinearRegressionModel, typ
     return fits.map(({ regParam, coefficients, intercept, scale, history, stopReason, inverseDiagonal }) => {
       const state = { ...linearState(instances, { coefficients, intercepts: Float64Array.of(intercept) }, run), scale };
       const model = new LinearRegressionModel(state, { ...this.options, ...(setsRegParam && { regParam }) });
-      return { model: model.attachSummary(frame, history, inverseDiagonal), stopReason };
+      return { model: model.attachSummary(frame, history, { inverseDiagonal }), stopReason };
     });
   }
 }
@@ -62,8 +63,7 @@ export interface LinearRegressionModel extends Accessors<typeof params> {}
 export class LinearRegressionModel extends SummarizedModel<
   LinearRegressionState,
   typeof params,
-  LinearRegressionSummary,
-  InverseDiagonal
+  LinearRegressionSummary
 > {
   /** @internal */
   constructor(state: LinearRegressionState, options: Options<typeof params>) {
@@ -101,10 +101,17 @@ export class LinearRegressionModel extends SummarizedModel<
   }
 
   /** @internal */
-  protected createSummary(
-    source: SummarySource,
-    inverseDiagonal: InverseDiagonal = ONLY_IN_TRAINING,
-  ): LinearRegressionSummary {
-    return new LinearRegressionSummary(source, fittedCoefficients(this, this.params.fitIntercept, inverseDiagonal));
+  protected override inference(): Inference | string {
+    if (this.params.loss === 'huber')
+      return "the huber loss is no likelihood. For errors that allow an uneven variance, fit 'squaredError' and ask for covariance 'HC0'.";
+    return {
+      linear: this.state,
+      read: (_, { labels }) => ({ likelihood: pointwiseLikelihood({ name: 'squared' }, labels) }),
+    };
+  }
+
+  /** @internal */
+  protected createSummary(source: SummarySource, facts?: FitFacts): LinearRegressionSummary {
+    return new LinearRegressionSummary(source, fittedCoefficients(this, this.params.fitIntercept, facts));
   }
 }

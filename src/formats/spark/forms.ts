@@ -13,6 +13,7 @@ export function formOf(type: string): AnyForm | undefined {
 
 /** For a stage that Spark lacks, or the estimator of such a model: what the user can do. */
 export function insteadOf(type: string): string | undefined {
+  if (type === 'ConcordanceEvaluator') return "Tune on a local frame, and give Spark the tuner's bestModel";
   const model = type.replace(/Classifier$/, 'Classification').replace(/Regressor$/, 'Regression');
   return (formOf(type) ?? formOf(`${model}Model`))?.instead;
 }

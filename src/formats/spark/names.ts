@@ -1,4 +1,5 @@
 // What Spark calls our stages, and which of our parameters it lacks.
+import { BASE_FAMILIES, baseFamily } from '../../predictors/glm.js';
 import { SPARK_FORMS } from './forms.js';
 import type { Struct } from './values.js';
 
@@ -30,6 +31,7 @@ const DESCENT = ['initialModel', 'stepSize', 'miniBatchFraction', 'seed'];
 const OWN_PARAMS: Record<string, readonly string[]> = {
   LogisticRegression: [...DESCENT, 'solver', 'classWeight', 'centerFeatures'],
   LinearRegression: DESCENT,
+  GeneralizedLinearRegression: ['alpha'],
   RandomForestClassifier: ['classWeight'],
   FMRegressor: ['standardizeLabel'],
   MultilayerPerceptronClassifier: ['hiddenLayers', 'regParam'],
@@ -51,7 +53,13 @@ export function isOurOwn(type: string, name: string, value: unknown): boolean {
     .replace(/^FMRegressionModel$/, 'FMRegressor')
     .replace(/Model$/, '');
   if (estimator === 'LinearRegression' && name === 'solver') return ['gd', 'sgd', 'ftrl'].includes(value as string);
+  if (name === 'family') return Object.hasOwn(BASE_FAMILIES, value as string);
   return name === 'contributionsCol' || (OWN_PARAMS[estimator]?.includes(name) ?? false);
+}
+
+/** A model of one of our own families predicts as one of Spark's does. */
+export function withSparkFamily(params: Record<string, unknown>): Record<string, unknown> {
+  return typeof params.family === 'string' ? { ...params, family: baseFamily(params.family) } : params;
 }
 
 /** The parameters whose defaults differ between Spark and us, so that each side must tell the other. */

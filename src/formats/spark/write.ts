@@ -14,7 +14,7 @@ import { withClassNames } from './class-names.js';
 import { disagreementWithSpark } from './disagreements.js';
 import type { Written } from './form.js';
 import { formOf, insteadOf } from './forms.js';
-import { EXTRAS_FILE, isOurOwn, sparkClassOf, withOtherDefaults } from './names.js';
+import { EXTRAS_FILE, isOurOwn, sparkClassOf, withOtherDefaults, withSparkFamily } from './names.js';
 import { inexpressible, Output, paramsJson } from './output.js';
 import { doubleJson, paramJson } from './values.js';
 import { writeTable } from './write-table.js';
@@ -22,7 +22,7 @@ import { writeTable } from './write-table.js';
 /** Parameters that become folders. */
 const NESTED = ['stages', 'classifier', 'estimator', 'evaluator', 'estimatorParamMaps'];
 /** What a state may know beyond Spark's. No prediction depends on it. */
-const OWN_STATE = ['features', 'classNames', 'means', 'vectorSize', 'inputs', 'deviations', 'bestIndex'];
+const OWN_STATE = ['features', 'classNames', 'means', 'vectorSize', 'inputs', 'deviations', 'bestIndex', 'alpha'];
 
 /** What the stages that hold others have among their parameters and their state. */
 interface Held {
@@ -51,7 +51,7 @@ class Writer {
       className: sparkClassOf(type)!,
       uid: this.uidOf(stage),
       params: {
-        ...paramsJson(keep(withOtherDefaults(stage.params, stage.defaults), isSparks)),
+        ...paramsJson(keep(withSparkFamily(withOtherDefaults(stage.params, stage.defaults)), isSparks)),
         ...params,
       },
       defaults: paramsJson(keep(stage.defaults, isSparks)),
