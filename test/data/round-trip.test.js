@@ -2,6 +2,7 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { numericColumn } from '../../src/columns/column.js';
 import { NumberScanner } from '../../src/data/io/number-scanner.js';
 import {
   DataFrame,
@@ -171,4 +172,15 @@ test.each([1, 70_000])('a JSON column with text after %d numbers is all text', a
   const titles = (await readJson(bytesOf(`${'{"a":1776}\n'.repeat(count)}{"a":"Jaws"}{"a":null}`))).column('a');
   expect([...titles].slice(-3)).toEqual(['1776', 'Jaws', null]);
   expect([...titles][0]).toBe('1776');
+});
+
+const FORMATS = [
+  ['CSV', writeCsv, readCsv],
+  ['Arrow', writeArrow, readArrow],
+  ['Parquet', writeParquet, readParquet],
+];
+
+test.each(FORMATS)('%s writes an invalid date as null, and rounds a time down', async (_, write, read) => {
+  const frame = new DataFrame([['time', numericColumn(Float64Array.of(NaN, -0.5, 1.5), 'date')]]);
+  expect((await read(await written(write, frame))).column('time').toArray()).toEqual([null, new Date(-1), new Date(1)]);
 });

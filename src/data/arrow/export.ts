@@ -28,7 +28,7 @@ import { finishNow, type Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
 import type { Rows } from '../../linalg/rows.js';
 import { isArrayLike, Vector } from '../../linalg/vector.js';
-import { cellAt, type ColumnData, type StringColumn } from '../../columns/column.js';
+import { cellAt, type ColumnData, isMissing, nullMask, type StringColumn } from '../../columns/column.js';
 import { columnFromCells } from '../../columns/from-cells.js';
 import { METADATA_KEY, SPARK_VECTOR_FIELDS } from '../interchange.js';
 import { collectTexts, eachText } from '../../columns/dictionary.js';
@@ -180,9 +180,15 @@ function* cellsToArrow(cells: readonly unknown[]): Steps<Data> {
   return yield* exportColumn(column);
 }
 
+/** A timestamp cannot be NaN, so an invalid `Date` is null. */
+function withoutInvalidDates(column: ColumnData): ColumnData {
+  if (column.type !== 'date' || !column.values.includes(NaN)) return column;
+  return { ...column, nulls: nullMask(column.length, (row) => isMissing(column, row)) };
+}
+
 /** `isPart` says that more rows may follow, whose integers may be larger. */
 export function* exportColumn(column: ColumnData, isPart = false): Steps<Data> {
-  const valid = yield* validity(column);
+  const valid = yield* validity(withoutInvalidDates(column));
   switch (column.type) {
     case 'double':
       return makeData({ type: new Float64(), ...valid, data: column.values });

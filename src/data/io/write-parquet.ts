@@ -1,5 +1,5 @@
 import { cellText } from '../../columns/cell-text.js';
-import { cellAt, type ColumnData } from '../../columns/column.js';
+import { cellAt, type ColumnData, isMissing } from '../../columns/column.js';
 import { metadataText } from '../../columns/metadata-text.js';
 import { DataError } from '../../core/errors.js';
 import { findInBlocks, listInBlocks } from '../../core/in-blocks.js';
@@ -49,10 +49,11 @@ function* fieldOf(name: string, column: ColumnData, isPart: boolean): Steps<Fiel
       if ((yield* findInBlocks(cells.length, (row) => cells[row] !== BigInt.asIntN(64, cells[row]))) < 0) return long;
       throw new DataError(`column ${quote(name)} has numbers beyond a signed 64-bit integer. Turn them into strings.`);
     }
-    case 'date': {
-      const isMissing = (row: number): unknown => column.nulls?.[row] || Number.isNaN(column.values[row]);
-      return { type: 'timestamp', toCell: (row) => (isMissing(row) ? null : BigInt(Math.trunc(column.values[row]))) };
-    }
+    case 'date':
+      return {
+        type: 'timestamp',
+        toCell: (row) => (isMissing(column, row) ? null : BigInt(Math.floor(column.values[row]))),
+      };
     case 'object':
       return { type: 'string', toCell: (row) => (column.nulls?.[row] ? null : cellText(column, row)) };
     case 'strings':
