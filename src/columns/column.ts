@@ -84,6 +84,7 @@ export interface WordsColumn extends Common {
 /** An `object` is whatever else a file held: it is carried along and no more. */
 export interface BoxedColumn extends Common {
   readonly type: 'bigint' | 'object';
+  /** In a `bigint` column, a null row has a bigint too. */
   readonly cells: readonly unknown[];
 }
 

@@ -13,6 +13,7 @@ import {
   readLibsvm,
   readParquet,
   RFormula,
+  scan,
   Vectors,
   writeArrow,
   writeCsv,
@@ -183,4 +184,10 @@ const FORMATS = [
 test.each(FORMATS)('%s writes an invalid date as null, and rounds a time down', async (_, write, read) => {
   const frame = new DataFrame([['time', numericColumn(Float64Array.of(NaN, -0.5, 1.5), 'date')]]);
   expect((await read(await written(write, frame))).column('time').toArray()).toEqual([null, new Date(-1), new Date(1)]);
+});
+
+test.each(FORMATS)('%s takes a scan of bigints with a batch of nulls', async (_, write, read) => {
+  const rows = scan(() => [{ id: [2n ** 60n] }, { id: [null] }]);
+  for (const input of [rows, await rows.toFrame()])
+    expect((await read(await written(write, input))).column('id').toArray()).toEqual([2n ** 60n, null]);
 });

@@ -22,7 +22,8 @@ export function nullsLike(like: ColumnData, length: number): ColumnData {
   if (type === 'string') return { ...common, type, codes: new Int32Array(length), dictionary: [''] };
   const starts = new Uint32Array(length + 1);
   if (type === 'strings') return { ...common, type, words: { starts, codes: new Int32Array(0), dictionary: [] } };
-  if (like.type !== 'vector') return { ...common, type, cells: Array.from({ length }, () => null) } as ColumnData;
+  if (type === 'bigint') return { ...common, type, cells: new Array(length).fill(0n) };
+  if (like.type !== 'vector') return { ...common, type: 'object', cells: new Array(length).fill(null) };
   const rows = sparseRows(like.rows.numCols, starts, new Int32Array(0), new Float64Array(0));
   return { ...common, type: 'vector', rows };
 }
