@@ -191,3 +191,13 @@ test.each(FORMATS)('%s takes a scan of bigints with a batch of nulls', async (_,
   for (const input of [rows, await rows.toFrame()])
     expect((await read(await written(write, input))).column('id').toArray()).toEqual([2n ** 60n, null]);
 });
+
+test.each([':', '::', '-', '.'])('CSV quotes every cell that the delimiter %s would cut', async (delimiter) => {
+  const rows = [{ text: 'a:', time: new Date(0), number: -1.5, last: ':b' }];
+  expect((await readCsv(await written(writeCsv, rows, { delimiter }), { delimiter })).collect()).toEqual(rows);
+});
+
+test('CSV keeps a row of nothing but white space', async () => {
+  const frame = await readCsv(await written(writeCsv, { text: ['a', ' ', 'b'] }), { header: true });
+  expect(frame.column('text').toArray()).toEqual(['a', null, 'b']);
+});

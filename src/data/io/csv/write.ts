@@ -19,6 +19,8 @@ export interface CsvWriteOptions extends WriteOptions {
   readonly escapeFormulas?: boolean;
 }
 
+const isBlank = (field: string): boolean => /^("\s*")?$/.test(field);
+
 function lateColumn(name: string): CellError {
   const advice = 'The columns of a CSV file are those of its first rows, so drop it, or give it to every batch.';
   return new CellError(name, 0, (row) => `column ${quote(name)} first appears in row ${row}. ${advice}`);
@@ -31,15 +33,17 @@ export async function writeCsv(input: FrameInput | Scan, target: Target, options
   const escapeFormulas = checkBoolean(options.escapeFormulas ?? true, 'escapeFormulas');
   const hasHeader = checkBoolean(options.header ?? true, 'header');
 
+  // A text that ends in `:` would run into the delimiter `::`.
+  const wouldSplit = (text: string): boolean => (text + delimiter).indexOf(delimiter) < text.length;
   // Any of the usual delimiters is quoted, so that no reader has to guess.
   const quoted = (text: string): string =>
-    /["\r\n,;\t|]|^\s|\s$/.test(text) || text.includes(delimiter) ? `"${text.replaceAll('"', '""')}"` : text;
+    /["\r\n,;\t|]|^\s|\s$/.test(text) || wouldSplit(text) ? `"${text.replaceAll('"', '""')}"` : text;
   const isFormula = (text: string): boolean => /^(\s*[-+=@]|[\t\r])/.test(text) && !/^[-+]\d+(\.\d+)?$/.test(text);
   const safe = (text: string): string => quoted(escapeFormulas && isFormula(text) ? `'${text}` : text);
   const field = (column: ColumnData, row: number): string => {
     if (column.nulls?.[row]) return '';
     if (column.type === 'string') return safe(cellText(column, row));
-    if (column.type === 'date') return (cellAt(column, row) as Date).toJSON() ?? '';
+    if (column.type === 'date') return quoted((cellAt(column, row) as Date).toJSON() ?? '');
     return quoted(column.type === 'strings' ? JSON.stringify(wordsAt(column.words, row)) : cellText(column, row));
   };
 
@@ -56,7 +60,7 @@ export async function writeCsv(input: FrameInput | Scan, target: Target, options
     const lineAt = (index: number): string => {
       const cells = index < headerLines ? known.map(safe) : columns.map((column) => field(column, index - headerLines));
       // Readers skip a blank row.
-      if (!cells.some(Boolean)) cells[0] = 'NA';
+      if (cells.every(isBlank)) cells[Math.max(0, cells.indexOf(''))] = 'NA';
       return cells.join(delimiter);
     };
     return { count: columns.length && frame.count() + headerLines, lineAt };
