@@ -1,6 +1,7 @@
 // One table below another.
 import { isNumeric } from '../columns/access.js';
-import type { ColumnData, NumericColumn, Spelling } from '../columns/column.js';
+import { cellText } from '../columns/cell-text.js';
+import { type ColumnData, type NumericColumn, numericColumn, type Spelling } from '../columns/column.js';
 import { conform } from '../columns/conform.js';
 import { DataError } from '../core/errors.js';
 import { finishNow } from '../core/run.js';
@@ -23,6 +24,10 @@ export function meaningOf(column: ColumnData): string | undefined {
   );
 }
 
+/** For a cell that came from no file. */
+const plainText = ({ type }: ColumnData, value: number): string =>
+  type === 'boolean' || type === 'date' ? cellText(numericColumn(Float64Array.of(value), type), 0) : String(value);
+
 /** The lowest bit of a code says whose it is. */
 function stackSpellings(parts: readonly ColumnData[]): Spelling | undefined {
   const [first, second] = parts;
@@ -32,7 +37,10 @@ function stackSpellings(parts: readonly ColumnData[]): Spelling | undefined {
       ? 2 * (first.spelling?.codes[row] ?? 0)
       : 1 + 2 * (second.spelling?.codes[row - first.length] ?? 0),
   );
-  return { codes, text: (code, value) => parts[code & 1].spelling?.text(code >> 1, value) ?? String(value) };
+  return {
+    codes,
+    text: (code, value) => parts[code & 1].spelling?.text(code >> 1, value) ?? plainText(parts[code & 1], value),
+  };
 }
 
 export function stackColumns(name: string, first: ColumnData, second: ColumnData): ColumnData {

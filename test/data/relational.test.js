@@ -31,6 +31,19 @@ describe('union', () => {
     expect(more.union(numbers).union(words).column('code').toArray()).toEqual(['5', '007', '12', 'SW1']);
   });
 
+  test.each([
+    ['TRUE', false, 'false'],
+    ['2024-03-01', new Date(0), '1970-01-01'],
+  ])('spells a cell that came from no file beside %s', async (text, cell, spelt) => {
+    const both = (await csv(`a,n\n${text},1\n`)).union({ a: [cell], n: [2] });
+    expect(
+      both
+        .union({ a: ['other'], n: [3] })
+        .column('a')
+        .toArray(),
+    ).toEqual([text, spelt, 'other']);
+  });
+
   test('refuses columns that do not fit', async () => {
     const frame = DataFrame.from({ a: [1], v: [[1, 2]] });
     expect(() => frame.union({ b: [1], v: [[1, 2]] })).toThrow(/only one of the frames has "a", "b"/);
