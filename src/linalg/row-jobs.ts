@@ -26,7 +26,7 @@ export function sparseBytes(numRows: number, stored: number): number {
   return 4 * numRows + 12 * stored;
 }
 
-export function bytesIn(parts: readonly Rows[], start: number, end: number): number {
+function bytesIn(parts: readonly Rows[], start: number, end: number): number {
   let bytes = 0;
   for (const rows of parts) {
     const stored = storedIn(rows, start, end);

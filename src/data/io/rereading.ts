@@ -41,7 +41,3 @@ export async function withRereadingAll<T>(
     await Promise.race([closed, nextTurn()]);
   }
 }
-
-export function withRereading<T>(source: Source, use: (source: Source) => Promise<T>): Promise<T> {
-  return withRereadingAll([source], ([again]) => use(again));
-}
