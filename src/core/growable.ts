@@ -1,4 +1,4 @@
-type Numbers = Float64Array | Int32Array | Uint32Array | Uint8Array;
+export type Numbers = Float64Array | Int32Array | Uint32Array | Uint8Array;
 
 /** V8 keeps an array of up to this many bytes on its heap, and a view would move it, at ten times the cost of a copy. */
 const SMALL_BYTES = 64;

@@ -1,4 +1,5 @@
 // Long loops as steps, so that their caller can let the event loop turn. Short ones take no step.
+import type { Numbers } from './growable.js';
 import { nextTurn } from './platform.js';
 import type { Steps } from './run.js';
 
@@ -56,8 +57,6 @@ export function* findInBlocks(
   }
   return -1;
 }
-
-type Numbers = Float64Array | Int32Array | Uint32Array | Uint8Array;
 
 /** A new array with the numbers of all parts. Most of the time goes to the system, which supplies fresh memory. */
 export function* joinInBlocks<T extends Numbers>(kind: new (length: number) => T, parts: readonly Numbers[]): Steps<T> {

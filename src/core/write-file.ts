@@ -4,7 +4,7 @@ import { applyPermissions, type Permissions } from './permissions.js';
 import { isNode, nodeModule } from './platform.js';
 import { fileProblem, localPath, sourceName } from './source.js';
 
-type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
+export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 
 /** As on Linux. */
 const MAX_LINKS = 40;

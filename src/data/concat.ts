@@ -52,7 +52,7 @@ export function* stackRows(parts: readonly Rows[], numRows: number): Steps<Rows>
 }
 
 /** Where each row begins, once the parts' entries lie one after another. */
-function* joinStarts(parts: readonly { readonly starts: Uint32Array }[], numRows: number): Steps<Uint32Array> {
+export function* joinStarts(parts: readonly { readonly starts: Uint32Array }[], numRows: number): Steps<Uint32Array> {
   const joined = new Uint32Array(numRows + 1);
   let row = 0;
   for (const { starts } of parts) {

@@ -1,20 +1,13 @@
 // The first step of sorting a table that is larger than the cache.
+import { inSlices } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
 
 const PILE_ROWS = 4096;
 /** Writing to more places at once misses the cache itself. */
 const MAX_PILES = 512;
-const BATCH_ROWS = 1 << 18;
 
 /** Columns of one length. The first has the keys, which are finite. */
 type Table = readonly Float64Array[];
-
-function* inBatches(length: number, work: (start: number, end: number) => void): Steps<void> {
-  for (let start = 0; start < length; start += BATCH_ROWS) {
-    work(start, Math.min(length, start + BATCH_ROWS));
-    yield;
-  }
-}
 
 export function rangeOf(keys: Float64Array, start: number, end: number): [least: number, most: number] {
   let [least, most] = [Infinity, -Infinity];
@@ -33,14 +26,14 @@ export function* dealByKey(table: Table): Steps<Table[]> {
   const density = (count - 0.5) / (most - least);
   if (count < 2 || !(density > 0 && density < Infinity)) return [table];
   const starts = new Uint32Array(count + 1);
-  yield* inBatches(keys.length, (start, end) => {
+  yield* inSlices(keys.length, (start, end) => {
     for (let i = start; i < end; i++) starts[(((keys[i] - least) * density) | 0) + 1]++;
   });
   for (let pile = 1; pile <= count; pile++) starts[pile] += starts[pile - 1];
   const dealt: Float64Array[] = [];
   for (const source of table) {
     const [target, next] = [new Float64Array(keys.length), starts.slice()];
-    yield* inBatches(keys.length, (start, end) => {
+    yield* inSlices(keys.length, (start, end) => {
       for (let i = start; i < end; i++) target[next[((keys[i] - least) * density) | 0]++] = source[i];
     });
     dealt.push(target);

@@ -1,7 +1,7 @@
 import { type ErrorFacts, FileError, messageOf, OrthantError } from '../../core/errors.js';
 import { joinInBlocks } from '../../core/in-blocks.js';
 import type { Run } from '../../core/run.js';
-import { joinBytes, readChunks, type Source, sourceName, streamChunks } from '../../core/source.js';
+import { joinBytes, readChunks, type Source, sourceName, streamChunks, toStream } from '../../core/source.js';
 
 const OPENING_BYTES = 1024;
 
@@ -18,15 +18,9 @@ export async function* prepend<T>(first: T, rest: AsyncIterable<T>): AsyncGenera
 }
 
 async function* gunzip(source: Source, chunks: AsyncGenerator<Uint8Array>): AsyncGenerator<Uint8Array> {
-  const compressed = new ReadableStream<BufferSource>({
-    async pull(controller) {
-      const next = await chunks.next();
-      if (next.done) controller.close();
-      else controller.enqueue(next.value as BufferSource);
-    },
-  });
+  const unpacker = new DecompressionStream('gzip') as ReadableWritablePair<Uint8Array, Uint8Array>;
   try {
-    yield* streamChunks(compressed.pipeThrough(new DecompressionStream('gzip')));
+    yield* streamChunks(toStream(chunks).pipeThrough(unpacker));
   } catch (cause) {
     if (cause instanceof OrthantError) throw cause;
     throw fileError(source, `the gzip data is damaged or cut short (${messageOf(cause)})`);

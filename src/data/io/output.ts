@@ -1,7 +1,7 @@
 import { checkBoolean } from '../../core/param.js';
 import { Run, type RunOptions } from '../../core/run.js';
-import { streamChunks } from '../../core/source.js';
-import { followLinks, targetPath, writeWhole } from '../../core/write-file.js';
+import { streamChunks, toStream } from '../../core/source.js';
+import { type Chunks, followLinks, targetPath, writeWhole } from '../../core/write-file.js';
 
 /** A file's path or URL, or a stream, which is how a browser saves. A path that ends in `.gz` is compressed. */
 export type Target = string | URL | WritableStream<Uint8Array>;
@@ -11,24 +11,12 @@ export interface WriteOptions extends Omit<RunOptions, 'backend'> {
   readonly overwrite?: boolean;
 }
 
-type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
-
 /** The names of the options that every writer takes. */
 export const WRITE_OPTIONS: readonly string[] = ['overwrite', 'memory', 'threads', 'signal', 'onProgress', 'onWarning'];
 
 /** The run in which a writer reads a scan. */
 export function writerRun(writer: string, { memory, threads, signal, onProgress, onWarning }: WriteOptions): Run {
   return new Run(writer, { memory, threads, signal, onProgress, onWarning });
-}
-
-function toStream(iterator: AsyncGenerator<Uint8Array>): ReadableStream<Uint8Array> {
-  return new ReadableStream({
-    async pull(controller) {
-      const next = await iterator.next();
-      if (next.done) controller.close();
-      else controller.enqueue(next.value);
-    },
-  });
 }
 
 async function send(target: Target, chunks: AsyncGenerator<Uint8Array>, overwrite: boolean): Promise<void> {

@@ -1,18 +1,12 @@
 // One tree of values from those of batches, row groups or files.
 import type { Steps } from '../../core/run.js';
 import { type ColumnData, nullMask } from '../../columns/column.js';
-import { concatColumns, joinNulls } from '../concat.js';
+import { concatColumns, joinNulls, joinStarts } from '../concat.js';
 import { toColumn } from './to-column.js';
 import { hasValue, isLeaf, type Lists, nullColumn, type Structs, takeValues, type Values } from './values.js';
 
 function* joinLists(name: string, parts: readonly Lists[], length: number): Steps<Lists> {
-  const starts = new Uint32Array(length + 1);
-  let at = 0;
-  for (const part of parts) {
-    const before = starts[at];
-    for (let row = 1; row <= part.length; row++) starts[++at] = before + part.starts[row];
-    yield;
-  }
+  const starts = yield* joinStarts(parts, length);
   const [{ type, size }] = parts;
   const items = parts.map((part) => part.items);
   const common = parts.every((part) => part.size === size) ? size : undefined;

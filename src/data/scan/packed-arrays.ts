@@ -1,5 +1,5 @@
 // Arrays of numbers in as few bytes as hold them exactly.
-export type Numbers = Float64Array | Int32Array | Uint32Array | Uint8Array;
+import type { Numbers } from '../../core/growable.js';
 
 const KINDS = { Uint8Array, Int16Array, Int32Array, Uint32Array, Float32Array, Float64Array };
 type Kind = keyof typeof KINDS;

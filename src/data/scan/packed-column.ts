@@ -1,7 +1,8 @@
 // A column as bytes for the spill file, and the little that stays in memory to read them.
 import type { ColumnData, StringColumn } from '../../columns/column.js';
+import type { Numbers } from '../../core/growable.js';
 import { denseRows, sparseRows } from '../../linalg/rows.js';
-import { type Numbers, packArray, type Packing, unpackArray } from './packed-arrays.js';
+import { packArray, type Packing, unpackArray } from './packed-arrays.js';
 import { nullsLike } from './schema.js';
 
 type Texts = Pick<StringColumn, 'codes' | 'dictionary'>;

@@ -5,8 +5,7 @@ import { CellError } from '../../columns/row-origins.js';
 import { quote } from '../../core/text.js';
 import { sparseRows } from '../../linalg/rows.js';
 import type { DataFrame } from '../frame.js';
-
-const hasValue = (column: ColumnData): boolean => column.length > 0 && (column.nulls?.includes(0) ?? true);
+import { hasValue } from '../nested/values.js';
 
 function kindOf(column: ColumnData): string {
   if (column.type === 'vector') return `vectors of size ${column.rows.numCols}`;

@@ -5,6 +5,7 @@ import { CellError } from '../../../columns/row-origins.js';
 import { withDecimalComma } from '../../../columns/spelling.js';
 import type { Steps } from '../../../core/run.js';
 import { quote } from '../../../core/text.js';
+import { hasValue } from '../../nested/values.js';
 import type { Collected } from './collect.js';
 import { type Evidence, type Habit, numberEvidence, textEvidence } from './evidence.js';
 import type { Layout } from './layout.js';
@@ -135,8 +136,7 @@ export class ColumnTypes {
     const dateOrder = shown && !isMark(shown) ? (shown as DateOrder) : dialect.dateOrder;
     let own = text ? yield* text.resolve({ decimal, dateOrder }) : mark === ',' ? withDecimalComma(column) : column;
     if (declaredType(this.options, name) === 'double') own = asDouble(own);
-    if (!(column.length > 0 && (column.nulls?.includes(0) ?? true)))
-      return known && known.type !== 'bigint' ? ({ ...own, type: known.type } as ColumnData) : own;
+    if (!hasValue(column)) return known && known.type !== 'bigint' ? ({ ...own, type: known.type } as ColumnData) : own;
     if (known) own = this.widened(name, own, known);
     const doubted = own.spelling?.dependsOnMark ? (decimal ?? '.') : text?.dependsOnOrder ? dateOrder : undefined;
     const assumed = shown ? undefined : (known?.assumed ?? (isWanted ? doubted : undefined));
