@@ -34,7 +34,8 @@ export async function writeCsv(input: FrameInput | Scan, target: Target, options
   const hasHeader = checkBoolean(options.header ?? true, 'header');
 
   // A text that ends in `:` would run into the delimiter `::`.
-  const wouldSplit = (text: string): boolean => (text + delimiter).indexOf(delimiter) < text.length;
+  const wouldSplit = (text: string): boolean =>
+    text.includes(delimiter) || (delimiter.length > 1 && (text + delimiter).indexOf(delimiter) < text.length);
   // Any of the usual delimiters is quoted, so that no reader has to guess.
   const quoted = (text: string): string =>
     /["\r\n,;\t|]|^\s|\s$/.test(text) || wouldSplit(text) ? `"${text.replaceAll('"', '""')}"` : text;
