@@ -25,6 +25,14 @@ export async function owlqn(
     return { weights, loss, gradient, pseudoGradient, steepness: Math.sqrt(squares), value: loss + penalty, slope };
   }
 
+  /**
+   * Spark divides by the length of the smooth gradient. From zeros that is the longer of the two, but it vanishes at a
+   * warm start from a fit without the L1 term.
+   */
+  async function openingStep({ gradient, steepness }: OrthantPoint): Promise<number> {
+    return 0.5 / Math.max(await space.norm(gradient), steepness);
+  }
+
   const method: Method<OrthantPoint> = {
     steepness: (point) => point.steepness,
     uphill: (point) => point.pseudoGradient,
@@ -38,7 +46,7 @@ export async function owlqn(
         const { moved } = await space.apply('stepWithinOrthant', { base: point.weights, direction, step });
         return { ...(await pointAt(moved, direction)), step };
       });
-      const [firstStep, shrink] = isFirst ? [0.5 / (await space.norm(point.gradient)), 0.1] : [1, 0.5];
+      const [firstStep, shrink] = isFirst ? [await openingStep(point), 0.1] : [1, 0.5];
       await probeAt(firstStep);
       const origin = { step: 0, value: point.value, slope: (await sums()).slope, noise: settings.noise };
       return backtrack(probeAt, origin, firstStep, point.loss, shrink);

@@ -79,6 +79,20 @@ test('OWL-QN meets the optimality conditions of the lasso', () =>
     expectClose(excess, new Float64Array(size), 1e-4, 1);
   }));
 
+test('OWL-QN leaves a start that is the optimum without the penalty', async () => {
+  const bowl = async ([x]) => ({ loss: (x - 3) ** 2 / 2, gradient: Float64Array.of(x - 3) });
+  for (const start of [3, 3 + 1e-15]) {
+    const { weights, stopReason } = await minimize(
+      bowl,
+      { l1: Float64Array.of(1) },
+      Float64Array.of(start),
+      settings(),
+    );
+    expectClose(weights, [2], 1e-8);
+    expect(stopReason).toBe('converged');
+  }
+});
+
 test('L-BFGS-B stays within its bounds and meets the optimality conditions', () =>
   expectForProblems(async (objective, size, random) => {
     const lower = draw(size, () => [-Infinity, -0.2, 0, 0.3][random.below(4)]);
