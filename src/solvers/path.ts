@@ -6,6 +6,8 @@ import type { SolverSettings } from './settings.js';
 
 /** A ridge penalty zeroes nothing, so its path starts where an L1 share of this size would. */
 const LEAST_L1_SHARE = 1e-3;
+/** A warm start is dropped if its objective is over this many times the origin's. */
+const WORST_START = 10;
 
 /**
  * Falling values of `regParam`; or how many to take, evenly in the logarithm, from the least that zeroes every
@@ -49,6 +51,26 @@ export function trivialStrengths(strengths: Strengths): readonly number[] {
   return 'count' in strengths ? new Array(strengths.count).fill(0) : strengths;
 }
 
+async function valueAt(objective: Objective, weights: Float64Array, { l1, l2 }: Penalty): Promise<number> {
+  const { space } = objective;
+  const loss = await space.scoped(async () => (await objective.at(await space.from(weights))).loss());
+  return weights.reduce((sum, w, j) => sum + (l1?.[j] ?? 0) * Math.abs(w) + ((l2?.[j] ?? 0) * w * w) / 2, loss);
+}
+
+/**
+ * The problem's `start`, unless the origin is far better. From far away the solvers would stop short of the optimum:
+ * a first step can grow only so much, and `tol` is relative to the first objective.
+ */
+export async function chooseStart(
+  { objective, origin, start }: Pick<PenalisedProblem, 'objective' | 'origin' | 'start'>,
+  penalty: Penalty,
+  { maxIter }: Pick<SolverSettings, 'maxIter'>,
+): Promise<Float64Array> {
+  if (!start || maxIter === 0 || start.every((weight, j) => weight === origin[j])) return start ?? origin;
+  const limit = WORST_START * (await valueAt(objective, origin, penalty));
+  return (await valueAt(objective, start, penalty)) <= limit ? start : origin;
+}
+
 export interface PathPoint extends Solution {
   readonly regParam: number;
 }
@@ -78,7 +100,7 @@ export async function solvePath(
     const [older, newer] = [points.at(-2), points.at(-1)];
     const start = older
       ? extrapolate(older, newer!, regParam, penalty)
-      : (newer?.weights ?? problem.start ?? problem.origin);
+      : (newer?.weights ?? (await chooseStart(problem, penalty, settings)));
     points.push({
       regParam,
       ...(await minimize(problem.objective, { ...penalty, bounds: problem.bounds }, start, { ...settings, curvature })),

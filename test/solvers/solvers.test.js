@@ -3,6 +3,7 @@ import { expect, test, vi } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { dot } from '../../src/linalg/arrays.js';
 import { hostObjective } from '../../src/solvers/objective.js';
+import { solvePath } from '../../src/solvers/path.js';
 import { minimize as minimizeObjective } from '../../src/solvers/penalty.js';
 import { expectClose } from '../support/close.js';
 import { draw, newRun } from '../support/data.js';
@@ -91,6 +92,20 @@ test('OWL-QN leaves a start that is the optimum without the penalty', async () =
     expectClose(weights, [2], 1e-8);
     expect(stopReason).toBe('converged');
   }
+});
+
+test.each(['l1', 'l2'])('a path with an %s penalty keeps a near start, and drops a far one', async (kind) => {
+  const bowl = leastSquares(new Random(1), 8);
+  const origin = new Float64Array(8);
+  async function fit(start, maxIter = 500) {
+    const own = settings({ tol: 1e-6, maxIter });
+    const penaltyAt = (regParam) => ({ [kind]: origin.map(() => regParam) });
+    return (await solvePath({ objective: hostObjective(bowl, 8, own.run), origin, start, penaltyAt }, [1], own))[0];
+  }
+  const [cold, far] = [await fit(), origin.map(() => 1e6)];
+  expectClose((await fit(far)).weights, cold.weights, 1e-4);
+  expectClose((await fit(cold.weights)).history[0], cold.history.at(-1), 1e-12);
+  expect((await fit(far, 0)).weights).toEqual(far);
 });
 
 test('L-BFGS-B stays within its bounds and meets the optimality conditions', () =>
