@@ -11,7 +11,7 @@ import { hireWorkers, threadsFor } from './pool.js';
 import { CpuRunner } from './runner.js';
 import { ALIGNMENT, chooseLayout, createShard, entryBytes, type Shard, shardLimit } from './shard.js';
 import { streamRows, suitsStreaming } from './streamed.js';
-import { fillTiles, suitsTiles, tilesServe } from './tiling.js';
+import { fillTiles, layoutServes, suitsTiles } from './tiling.js';
 
 /** Leaves most of an arena's 4 GiB to targets, weights and partial sums. */
 const SHARD_BYTES = 2 ** 30;
@@ -24,7 +24,7 @@ async function hold(rows: Rows, run: Run, shardBytes: number, job: Job): Promise
   const shift =
     storage === 'pattern' ? new Float64Array(rows.numCols) : await run.finish(chooseShift(rows, job.centres));
   const layout = new SumsLayout(rows.numCols, ALIGNMENT);
-  const held = { rows, layout, shift: storage !== 'pattern' && shift.some(Boolean) ? shift : undefined };
+  const held = { rows, layout, shift: shift.some(Boolean) ? shift : undefined };
   if (suitsStreaming(rows, job)) return streamRows(held, shift);
 
   const isTiled = suitsTiles(rows, job);
@@ -39,7 +39,7 @@ async function hold(rows: Rows, run: Run, shardBytes: number, job: Job): Promise
       const shard = createShard(arenas.at(-1)!, rows, storage, range);
       return isTiled ? fillTiles(shard, rows, held.shift, job.width, run) : shard;
     },
-    serves: (_, next) => suitsTiles(rows, next) === isTiled && (!isTiled || tilesServe(job.width, next.width)),
+    serves: (_, next) => layoutServes(rows, job, next),
     createRunner: (_, ownRun) => new CpuRunner(held, ownRun),
     dispose: () => arenas.splice(0).forEach(returnArena),
   };

@@ -5,7 +5,7 @@ import type { Pass } from '../pass.js';
 import { paddedSize } from './arena.js';
 import type { ArenaTask } from './pool.js';
 import { claimTasks, type Shard } from './shard.js';
-import { laneCount, shareCount, TASK_WORK } from './shares.js';
+import { laneCount, powerOfTwo, shareCount, TASK_WORK } from './shares.js';
 import type { Sweep } from './sweeps.js';
 import type { Call } from './worker.js';
 
@@ -54,7 +54,7 @@ export function spanTasks(
 /** Where lanes are too large to be many, tasks share each lane's matrix. */
 function stripeCount({ kind, rows, sweep }: ShardPass, work: number, lanes: number): number {
   const most = Math.min(shareCount(work), STRIPES_BYTES / (8 * sweep.scratchLength)) / lanes;
-  return kind === 'gram' ? 2 ** Math.floor(Math.log2(Math.max(1, Math.min(most, rows.numCols / STRIPE_FEATURES)))) : 1;
+  return kind === 'gram' ? powerOfTwo(Math.min(most, rows.numCols / STRIPE_FEATURES)) : 1;
 }
 
 /** Adds the rows' sums to the output, which is the first lane. It may write one number past the output's end. */

@@ -11,7 +11,8 @@ const LANES_BYTES = 2 ** 26;
 export const TASK_WORK = 2e7;
 export const ROW_WORK = 24;
 
-const powerOfTwo = (count: number): number => 2 ** Math.floor(Math.log2(Math.max(1, count)));
+/** The greatest one up to `count`, and at least 1. */
+export const powerOfTwo = (count: number): number => 2 ** Math.floor(Math.log2(Math.max(1, count)));
 
 /** The tasks that some work is worth. */
 export function shareCount(work: number): number {

@@ -37,9 +37,12 @@ export function suitsTiles(rows: Rows, { width, formsGram }: Job): rows is Spars
   return rows.layout === 'sparse' && !formsGram && rows.numCols * width > CACHED;
 }
 
-/** At width 1 the order of the additions follows the tiles, so any others would change the last bits. */
-export function tilesServe(cutFor: number, width: number): boolean {
-  return width === 1 ? cutFor === 1 : width <= WIDER * cutFor;
+/** Whether rows that were laid out for one job, with or without tiles, suit the `next`. */
+export function layoutServes(rows: Rows, heldFor: Job, next: Job): boolean {
+  const isTiled = suitsTiles(rows, heldFor);
+  if (suitsTiles(rows, next) !== isTiled) return false;
+  // At width 1 the order of the additions follows the tiles, so any others would change the last bits.
+  return !isTiled || (next.width === 1 ? heldFor.width === 1 : next.width <= WIDER * heldFor.width);
 }
 
 function cutRows(rows: SparseRows, range: RowRange, count: number, longest: number): Uint32Array {

@@ -3,7 +3,7 @@ import type { DenseRows, SparseRows } from '../../linalg/rows.js';
 import { GRAM_TOTALS, type Pass, SETTINGS, TOTALS } from '../pass.js';
 
 /** Sizes within this factor of 1 can be squared and summed in float32 as they are. */
-export const SAFE_RANGE: number = 2 ** 30;
+const SAFE_RANGE = 2 ** 30;
 
 export interface Encoding {
   readonly shift: Float64Array;

@@ -1,8 +1,7 @@
 // Work on rows in JavaScript, cut into blocks that any thread can take.
 import type { Steps } from '../../core/run.js';
 import { type Rows, UnusableFeature } from '../../linalg/rows.js';
-import type { Job } from '../../linalg/row-jobs.js';
-import type { Task } from '../../linalg/row-jobs.js';
+import type { Job, Task } from '../../linalg/row-jobs.js';
 import type { Recipe } from './tasks.js';
 
 export interface RowJob extends Job {

@@ -1,7 +1,6 @@
 import type { Steps } from '../../core/run.js';
-import { asColumn, type Measure, reading } from '../../linalg/row-jobs.js';
+import { asColumn, type Measure, reading, type Task } from '../../linalg/row-jobs.js';
 import type { Rows } from '../../linalg/rows.js';
-import type { Task } from '../../linalg/row-jobs.js';
 import { runJob } from './job.js';
 import type { Recipe } from './tasks.js';
 

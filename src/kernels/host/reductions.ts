@@ -1,9 +1,8 @@
 // What the fits of the feature stages and of naive Bayes need to know of the rows.
-import { asColumn } from '../../linalg/row-jobs.js';
+import { asColumn, type Task } from '../../linalg/row-jobs.js';
 import { type Rows, rowStart, UnusableFeature } from '../../linalg/rows.js';
 import { bayesDomain, type BayesState } from '../../predictors/naive-bayes.js';
 import { firstOutside } from '../../predictors/predictor.js';
-import type { Task } from '../../linalg/row-jobs.js';
 import type { Reduction } from './reduce-blocks.js';
 
 const indicesOf = (rows: Rows): Int32Array | undefined => (rows.layout === 'sparse' ? rows.indices : undefined);
@@ -127,7 +126,7 @@ export function classMoments({ numClasses, centres }: { numClasses: number; cent
 }
 
 function eachEntry(rows: Rows, visit: (value: number, column: number) => void): void {
-  const indices = rows.layout === 'sparse' ? rows.indices : undefined;
+  const indices = indicesOf(rows);
   for (let row = 0; row < rows.numRows; row++) {
     for (let start = rowStart(rows, row), end = rowStart(rows, row + 1), at = start; at < end; at++) {
       visit(rows.values[at], indices ? indices[at] : at - start);

@@ -11,7 +11,7 @@ import type { Arena } from '../cpu/arena.js';
 import { leaseArena, returnArena } from '../cpu/lease.js';
 import { CpuRunner, type CpuVector, type ShardPart } from '../cpu/runner.js';
 import { ALIGNMENT, shardLimit } from '../cpu/shard.js';
-import { suitsTiles, tilesServe } from '../cpu/tiling.js';
+import { layoutServes } from '../cpu/tiling.js';
 import { openVectorStore, solverBytes } from '../cpu/vector-store.js';
 import { SumsLayout } from '../pass.js';
 import type { Part } from '../row-store.js';
@@ -90,8 +90,7 @@ class CpuPager implements Pager<Block> {
   }
 
   serves(next: Job): boolean {
-    const isTiled = suitsTiles(this.shape, this.job);
-    return suitsTiles(this.shape, next) === isTiled && (!isTiled || tilesServe(this.job.width, next.width));
+    return layoutServes(this.shape, this.job, next);
   }
 
   createRunner(run: Run): PageRunner<Block> {
