@@ -109,9 +109,9 @@ export async function descend(
   }
   for (let lowest = point.value; ; lowest = Math.min(lowest, point.value)) {
     const stepped = await proximalStep(space, point.weights, point.gradient, 1, restraint);
-    const steepness = Math.sqrt(await squaredDistance(point.weights, stepped));
+    const gradientNorm = Math.sqrt(await squaredDistance(point.weights, stepped));
     space.release(stepped);
-    if (steepness <= Math.max(tol * Math.abs(point.value), MIN_GRADIENT)) return finish('converged');
+    if (gradientNorm <= Math.max(tol * Math.abs(point.value), MIN_GRADIENT)) return finish('converged');
     if (history.length > maxIter) {
       if (point.value > lowest * (1 + WOBBLE))
         run.warn('The objective rises and falls. Use a smaller stepSize, or leave it unset.');

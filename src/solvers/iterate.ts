@@ -9,9 +9,9 @@ const VALUE_WINDOW = 20;
 const NOISE_WINDOW = 5;
 const MIN_GRADIENT = 1e-8;
 
-export interface SteepPoint extends Point {
+export interface MeasuredPoint extends Point {
   /** The length of the gradient that is zero at the optimum. */
-  readonly steepness: number;
+  readonly gradientNorm: number;
   /** Along the line on which the point was found. */
   readonly slope: number;
 }
@@ -19,7 +19,7 @@ export interface SteepPoint extends Point {
 /** What sets one quasi-Newton method apart from the others. */
 export interface Method<P extends Point> {
   /** The length of the gradient that is zero at the optimum. */
-  steepness(point: P): number | Promise<number>;
+  gradientNorm(point: P): number | Promise<number>;
   /** The gradient whose direction `advance` will ask for. */
   uphill?(point: P): DeviceVector;
   /** The next point, or `undefined` when the search fails. A first step has nothing to tell its length by. */
@@ -61,8 +61,8 @@ export async function iterate<P extends Point>(
 
   const latest = (count: number): number[] => (accepted.length < count ? [Infinity] : accepted.slice(-count));
 
-  function stopReason(steepness: number): StopReason | undefined {
-    if (steepness <= Math.max(tol * (typicalValue ?? Math.abs(point.value)), MIN_GRADIENT)) return 'converged';
+  function stopReason(gradientNorm: number): StopReason | undefined {
+    if (gradientNorm <= Math.max(tol * (typicalValue ?? Math.abs(point.value)), MIN_GRADIENT)) return 'converged';
     if (
       Math.max(...latest(VALUE_WINDOW)) - point.value <=
       tol * (typicalValue ?? Math.min(Math.abs(start.value), largestValue))
@@ -77,7 +77,7 @@ export async function iterate<P extends Point>(
   }
 
   for (;;) {
-    const reason = stopReason(await method.steepness(point));
+    const reason = stopReason(await method.gradientNorm(point));
     if (reason) {
       const weights = await space.read(point.weights);
       space.release(point);

@@ -1,5 +1,5 @@
 import type { DeviceVector } from '../kernels/vectors/store.js';
-import { inTurn, iterate, type Method, type SteepPoint } from './iterate.js';
+import { inTurn, iterate, type Method, type MeasuredPoint } from './iterate.js';
 import { strongWolfe } from './line-search.js';
 import type { Objective, Solution } from './objective.js';
 import type { SolverSettings } from './settings.js';
@@ -9,16 +9,16 @@ const MIN_MOVE = 1e-10;
 export async function lbfgs(objective: Objective, start: DeviceVector, settings: SolverSettings): Promise<Solution> {
   const { space } = objective;
 
-  async function pointAt(weights: DeviceVector, direction?: DeviceVector): Promise<SteepPoint> {
+  async function pointAt(weights: DeviceVector, direction?: DeviceVector): Promise<MeasuredPoint> {
     const { loss, gradient } = await objective.at(weights);
     const squares = await space.queueDot(gradient, gradient);
     const slope = direction && (await space.queueDot(gradient, direction));
-    const [value, steepness] = [await loss(), Math.sqrt(await squares())];
-    return { weights, loss: value, gradient, value, steepness, slope: (await slope?.()) ?? 0 };
+    const [value, gradientNorm] = [await loss(), Math.sqrt(await squares())];
+    return { weights, loss: value, gradient, value, gradientNorm, slope: (await slope?.()) ?? 0 };
   }
 
-  const method: Method<SteepPoint> = {
-    steepness: (point) => point.steepness,
+  const method: Method<MeasuredPoint> = {
+    gradientNorm: (point) => point.gradientNorm,
     uphill: (point) => point.gradient,
 
     async advance(point, curvature, isFirst) {
@@ -28,12 +28,15 @@ export async function lbfgs(objective: Objective, start: DeviceVector, settings:
         ...(await pointAt(await space.plusScaled(point.weights, step, direction), direction)),
         step,
       }));
-      const [slope, firstStep] = [await space.queueDot(point.gradient, direction), isFirst ? 1 / point.steepness : 1];
+      const [slope, firstStep] = [
+        await space.queueDot(point.gradient, direction),
+        isFirst ? 1 / point.gradientNorm : 1,
+      ];
       await probeAt(firstStep);
       const origin = { step: 0, value: point.value, slope: await slope(), noise: settings.noise };
       if (!Number.isFinite(origin.slope)) return undefined;
       const found = await strongWolfe(probeAt, origin, firstStep);
-      return found && found.step * point.steepness >= MIN_MOVE ? found : undefined;
+      return found && found.step * point.gradientNorm >= MIN_MOVE ? found : undefined;
     },
   };
   return iterate(space, method, await pointAt(start), settings);

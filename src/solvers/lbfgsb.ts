@@ -9,7 +9,7 @@ import type { Bounds, Objective, Point, Solution } from './objective.js';
 import type { SolverSettings } from './settings.js';
 
 /** The rows of W that are fetched at once. */
-const BENDS = 4096;
+const BREAKPOINTS_AT_ONCE = 4096;
 
 class Box {
   constructor(
@@ -28,7 +28,7 @@ class Box {
 }
 
 /** Each weight that meets its bound, in their order. Only this part of the method needs whole vectors on the host. */
-async function* bendsOf(
+async function* breakpointsOf(
   space: VectorSpace,
   hessian: CompactHessian,
   vectors: Record<'times' | 'gradient', DeviceVector>,
@@ -38,8 +38,8 @@ async function* bendsOf(
     .map((_, j) => j)
     .filter((j) => times[j] > 0 && times[j] < Infinity)
     .sort((a, b) => times[a] - times[b]);
-  for (let first = 0; first < order.length; first += BENDS) {
-    const places = order.subarray(first, first + BENDS);
+  for (let first = 0; first < order.length; first += BREAKPOINTS_AT_ONCE) {
+    const places = order.subarray(first, first + BREAKPOINTS_AT_ONCE);
     const rows = await hessian.rows(places);
     for (const [i, j] of places.entries()) yield { at: times[j], g: gradient[j], row: rows[i] };
   }
@@ -59,25 +59,26 @@ async function cauchyPoint(box: Box, { weights, gradient }: Point, hessian: Comp
   const [{ space, bounds }, { theta }] = [box, hessian];
   const { times, heading, squares } = await space.apply('descentWithinBounds', { weights, gradient, ...bounds });
   const [velocity, moved] = [await hessian.project(heading), hessian.blank()];
+  // The model's first and second derivatives along the path.
   let slope = -squares;
-  let bend = -theta * slope - dot(velocity, hessian.divide(velocity));
-  const leastBend = Number.EPSILON * bend;
+  let second = -theta * slope - dot(velocity, hessian.divide(velocity));
+  const leastSecond = Number.EPSILON * second;
 
   let time = 0;
-  const isStraight = -slope / bend < (await box.longestStep(weights, heading));
-  for await (const { at, g, row } of isStraight ? [] : bendsOf(space, hessian, { times, gradient })) {
+  const isStraight = -slope / second < (await box.longestStep(weights, heading));
+  for await (const { at, g, row } of isStraight ? [] : breakpointsOf(space, hessian, { times, gradient })) {
     const span = at - time;
-    if (-slope / bend < span) break;
+    if (-slope / second < span) break;
     const divided = hessian.divide(row);
     addScaled(moved, span, velocity);
-    slope += span * bend + g * g * (1 - theta * at) - g * dot(divided, moved);
-    bend = Math.max(leastBend, bend - theta * g * g - 2 * g * dot(divided, velocity) - g * g * dot(divided, row));
+    slope += span * second + g * g * (1 - theta * at) - g * dot(divided, moved);
+    second = Math.max(leastSecond, second - theta * g * g - 2 * g * dot(divided, velocity) - g * g * dot(divided, row));
     addScaled(velocity, g, row);
     time = at;
   }
-  const rest = Math.max(0, -slope / bend);
+  const rest = Math.max(0, -slope / second);
   addScaled(moved, rest, velocity);
-  const path = { weights, gradient, times, lastBend: time, time: time + rest };
+  const path = { weights, gradient, times, lastBreakpoint: time, time: time + rest };
   return { ...(await space.apply('cauchyCorner', { ...path, ...bounds })), moved };
 }
 
@@ -130,7 +131,7 @@ export async function lbfgsb(
   }
 
   const method: Method<Point> = {
-    steepness: ({ weights, gradient }) =>
+    gradientNorm: ({ weights, gradient }) =>
       space.scoped(async () =>
         Math.sqrt((await space.apply('distance', { from: weights, to: await box.move(weights, -1, gradient) })).apart),
       ),

@@ -1,11 +1,11 @@
 // Andrew and Gao's orthant-wise L-BFGS, for a smooth objective plus Σ l1ⱼ·|wⱼ|.
 import type { DeviceVector } from '../kernels/vectors/store.js';
-import { inTurn, iterate, type Method, type SteepPoint } from './iterate.js';
+import { inTurn, iterate, type Method, type MeasuredPoint } from './iterate.js';
 import { backtrack } from './line-search.js';
 import type { Objective, Solution } from './objective.js';
 import type { SolverSettings } from './settings.js';
 
-interface OrthantPoint extends SteepPoint {
+interface OrthantPoint extends MeasuredPoint {
   readonly pseudoGradient: DeviceVector;
 }
 
@@ -22,19 +22,19 @@ export async function owlqn(
     const { pseudoGradient, sums } = await space.queue('addLasso', { weights, gradient, l1 });
     const slope = direction ? await space.dot(pseudoGradient, direction) : 0;
     const [loss, { penalty, squares }] = [await queued(), await sums()];
-    return { weights, loss, gradient, pseudoGradient, steepness: Math.sqrt(squares), value: loss + penalty, slope };
+    return { weights, loss, gradient, pseudoGradient, gradientNorm: Math.sqrt(squares), value: loss + penalty, slope };
   }
 
   /**
    * Spark divides by the length of the smooth gradient. From zeros that is the longer of the two, but it vanishes at a
    * warm start from a fit without the L1 term.
    */
-  async function openingStep({ gradient, steepness }: OrthantPoint): Promise<number> {
-    return 0.5 / Math.max(await space.norm(gradient), steepness);
+  async function openingStep({ gradient, gradientNorm }: OrthantPoint): Promise<number> {
+    return 0.5 / Math.max(await space.norm(gradient), gradientNorm);
   }
 
   const method: Method<OrthantPoint> = {
-    steepness: (point) => point.steepness,
+    gradientNorm: (point) => point.gradientNorm,
     uphill: (point) => point.pseudoGradient,
 
     async advance(point, curvature, isFirst) {

@@ -3,7 +3,7 @@ import { inBlocks, joinInBlocks } from '../core/in-blocks.js';
 import type { Steps } from '../core/run.js';
 import { type Points, sortedPiles } from './isotonic.js';
 
-/** A point's three numbers: waiting, joined, dealt to piles, and merged. */
+/** A point's three numbers are held four times: as they arrive, joined, dealt to piles, and merged. */
 export const POINT_BYTES: number = 4 * 24;
 
 function* join(parts: readonly Points[]): Steps<Points> {

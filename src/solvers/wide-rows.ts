@@ -11,7 +11,7 @@ import { woodburyMatrix } from './woodbury.js';
 /** Up to this many features, their own matrix costs next to nothing. */
 const FEW_FEATURES = 64;
 
-/** From here on the n × n system is the cheaper one, even if the rows are sparse. */
+/** Whether the rows are so few that their n × n system is cheaper than the features', even if they are sparse. */
 export function isShort(numRows: number, numFeatures: number): boolean {
   return numFeatures > FEW_FEATURES && 2 * numRows <= numFeatures;
 }

@@ -14,7 +14,7 @@ interface WebglBackend extends KernelBackend {
   };
 }
 
-/** Only the first matters: a texture that was not allocated spoils all that follows. */
+/** Empties the queue of errors. Only a lack of memory counts, since a texture that was not allocated causes the rest. */
 function outOfMemory(gl: WebGL2RenderingContext): boolean {
   let found = false;
   for (let error; (error = gl.getError()) !== gl.NO_ERROR && error !== gl.CONTEXT_LOST_WEBGL;)

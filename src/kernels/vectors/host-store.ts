@@ -1,4 +1,4 @@
-// Vectors as plain arrays: for the float32 backends, unless a model is wide, and for problems on the host.
+// Vectors as plain arrays: for problems on the host, and wherever a backend's own store is missing or does not suit.
 import type { Run } from '../../core/run.js';
 import { addScaled, dot } from '../../linalg/arrays.js';
 import { countIntercepts, fromLines, toLines } from './layer-maps.js';

@@ -122,11 +122,11 @@ const OPERATIONS = {
     return { made: { times, heading }, sums: { squares: square(heading) } };
   }),
 
-  /** The point on that descent at `time`, with the weights that met their bounds by `lastBend` exactly on those. */
-  cauchyCorner: operation(['weights', 'gradient', 'times', 'lower', 'upper'], ['lastBend', 'time'], (x) => {
+  /** The point on that descent at `time`. A weight that met its bound by `lastBreakpoint` is exactly on it. */
+  cauchyCorner: operation(['weights', 'gradient', 'times', 'lower', 'upper'], ['lastBreakpoint', 'time'], (x) => {
     const ahead = select(less(x.gradient, 0), x.upper, x.lower);
     const moving = clamp(sub(x.weights, mul(x.time, x.gradient)), x.lower, x.upper);
-    const corner = select(less(x.lastBend, x.times), moving, ahead);
+    const corner = select(less(x.lastBreakpoint, x.times), moving, ahead);
     const free = select(less(x.lower, corner), select(less(corner, x.upper), 1, 0), 0);
     return { made: { corner, free }, sums: { numFree: free } };
   }),

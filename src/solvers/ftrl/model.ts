@@ -18,7 +18,7 @@ import {
 
 /** The default step, times the root of the number of a row's values. They share one change of its margin. */
 const ROW_STEP = 1.5;
-/** A root starts as if from one row with this slope. It has the part of the paper's β. */
+/** A root starts as if from one row with this slope. It plays the role of the paper's β. */
 const FIRST_SLOPE = 3;
 
 export interface FtrlSettings extends ElasticNet {
@@ -123,7 +123,7 @@ export class FtrlModel {
     return (z > 0 ? this.l1 - z : -this.l1 - z) / (inverseRate + this.l2);
   }
 
-  /** Gives a feature about the sums that it would have had about 0, and changes no prediction. */
+  /** Gives a feature roughly the sums that it would have had without centring, and changes no prediction. */
   protected stopCentring(slot: number): void {
     const { records, recordSize } = this.coordinates;
     const { intercepts } = this;
