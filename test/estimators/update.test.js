@@ -238,6 +238,25 @@ describe('a pipeline', () => {
     expect((await model.update(second)).stages[1].stages[1].state).toEqual((await flat.update(second)).stages[2].state);
   });
 
+  test('refuses features that were numbered anew', async () => {
+    const prepare = async (letters) => {
+      const own = [...letters].map((letter, y) => ({ letter, y }));
+      return (await new ml.RFormula({ formula: 'y ~ letter' }).fit(own)).transform(own);
+    };
+    const model = await new ml.LinearRegression({ solver: 'ftrl' }).fit(await prepare('aabc'));
+    await model.update(await prepare('caab'));
+    await expect(model.update(await prepare('abbc'))).rejects.toThrow(/in "letter", the model has "a" as category 0/);
+  });
+
+  test('takes features of which some have lost their names', async () => {
+    const own = [...'abc'].map((p, y) => ({ p, q: 'xyz'[y], y }));
+    const named = await new ml.VectorAssembler({ inputCols: ['y', 'y'], outputCol: 'v' }).transform(own);
+    const formula = () => new ml.RFormula({ formula: 'y ~ v + p + q' });
+    const prepare = async (data) => (await formula().fit(data)).transform(data);
+    const model = await new ml.LinearRegression({ solver: 'ftrl' }).fit(await prepare(named));
+    expect((await model.update(await prepare(named.collect()))).numFeatures).toBe(6);
+  });
+
   test('refuses classes that were numbered anew, and stages that cannot learn', async () => {
     const prepare = async (own) => (await new Pipeline({ stages: [indexer, hasher] }).fit(own)).transform(own);
     const model = await logistic.fit(await prepare(first));

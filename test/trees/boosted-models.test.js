@@ -157,6 +157,39 @@ describe('categories', () => {
   });
 });
 
+describe('an initialModel, and stages that were fitted again', () => {
+  const prepare = async (stages, letters) => {
+    const rows = [...letters].map((letter) => ({ letter, x: letter.charCodeAt(0) }));
+    return (await new ml.Pipeline({ stages }).fit(rows)).transform(rows);
+  };
+  const continued = async (Kind, stages, first, second) => {
+    const initialModel = await new Kind({ maxIter: 1 }).fit(await prepare(stages, first));
+    return new Kind({ maxIter: 1, initialModel }).fit(await prepare(stages, second));
+  };
+  const forClasses = [
+    new ml.StringIndexer({ inputCol: 'letter', outputCol: 'label', isLabel: true }),
+    new ml.VectorAssembler({ inputCols: ['x'] }),
+  ];
+
+  test('a last class that has moved up is refused', async () => {
+    await expect(continued(BoostedTreesClassifier, forClasses, 'abc', 'ac')).rejects.toThrow(
+      /in the label, initialModel has "b" as category 1, but these rows have "c"/,
+    );
+  });
+
+  test('a one-hot block in another order is refused', async () => {
+    const stages = [new ml.RFormula({ formula: 'x ~ letter' })];
+    await expect(continued(BoostedTreesRegressor, stages, 'aabc', 'abbc')).rejects.toThrow(
+      /in "letter", initialModel has "a" as category 0/,
+    );
+  });
+
+  test('classes that the new rows lack keep their names', async () => {
+    const model = await continued(BoostedTreesClassifier, forClasses, 'abc', 'ab');
+    expect((await ml.loadModel(model.toBytes())).state.classNames).toEqual(['a', 'b', 'c']);
+  });
+});
+
 test('tables of a few rows are fitted', async () => {
   for (let count = 1; count < 9; count++) {
     const data = pairs(...Array.from({ length: count }, (_, i) => [[i], i % 2]));

@@ -6,6 +6,7 @@ import { quote, quoteAll } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
 import type { Scan } from '../../data/scan/scan.js';
 import { withStored } from '../../data/scan/stored.js';
+import { findRenumberedFeature } from '../../features/numbering.js';
 import type { PredictorState } from '../../predictors/predictor.js';
 import { weightTotals } from '../../solvers/moments.js';
 import { classWeights, type ColumnNames, describeFeatures, type Instances, readInstances } from '../instances.js';
@@ -67,6 +68,13 @@ export function describeInput(sample: DataFrame, names: ColumnNames, before?: Pr
   const given = describeFeatures(readBatch(sample, names, before?.numFeatures));
   if (!before) return given;
   const { numFeatures, features, classNames: known } = before;
+  const moved = findRenumberedFeature(features, given.features);
+  if (moved) {
+    throw new DataError(
+      `in ${moved.where}, the model has ${quote(moved.before)} as category ${moved.index}, but these rows have ${quote(moved.now)}. Transform them with the feature stages of the first fit.`,
+      { column: names.featuresCol },
+    );
+  }
   if (!known || !given.classNames) return { numFeatures, features, classNames: known };
   // An indexer that was fitted on the new rows alone numbers the classes by their counts there.
   if (given.classNames.some((name, k) => k < known.length && name !== known[k])) {

@@ -205,8 +205,10 @@ export async function fitBoostedTrees(
   );
   run.record({ stopReason: fit.stoppedEarly ? 'converged' : 'maxIter' });
   const inUnits = (loss: number): number => loss * objective.lossUnit;
+  const lacksClasses = (input.classNames?.length ?? 0) < (initial?.classNames?.length ?? 0);
   const state = {
     ...input,
+    classNames: lacksClasses ? initial!.classNames : input.classNames,
     ...(initial ? joinTrees(initial, fit.trees) : fit.trees),
     lossType,
     lossSetting,

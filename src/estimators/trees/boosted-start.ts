@@ -2,6 +2,7 @@
 import { ParameterError } from '../../core/errors.js';
 import type { Run, Steps } from '../../core/run.js';
 import { quote } from '../../core/text.js';
+import { findRenumberedFeature, findRenumbering } from '../../features/numbering.js';
 import type { Model } from '../../framework/stage.js';
 import { inRanges } from '../../linalg/ranges.js';
 import type { Rows } from '../../linalg/rows.js';
@@ -15,14 +16,13 @@ const stateOf = (model: Model): BoostedState => (model as Model & { state: Boost
 /** New rows may lack some of the classes that the model has. */
 export const initialClasses = (model?: Model): number => (model ? Math.max(2, stateOf(model).baseScores.length) : 0);
 
-/** An indexer that was fitted again numbers its categories anew. The last of a list may stand for the unknown ones. */
-function requireSameNumbering(what: string, before: readonly string[] = [], now: readonly string[] = []): void {
-  const at = before
-    .slice(0, Math.min(before.length, now.length) - 1)
-    .findIndex((own, i) => i < now.length && own !== now[i]);
-  if (at < 0) return;
+function requireSameNumbering(state: PredictorState, input: PredictorState): void {
+  const found =
+    findRenumbering('the label', state.classNames, input.classNames) ??
+    findRenumberedFeature(state.features, input.features);
+  if (!found) return;
   throw new ParameterError(
-    `in ${what}, initialModel has ${quote(before[at])} as category ${at}, but these rows have ${quote(now[at])}. Transform them with the indexer of the earlier fit.`,
+    `in ${found.where}, initialModel has ${quote(found.before)} as category ${found.index}, but these rows have ${quote(found.now)}. Transform them with the feature stages of the earlier fit.`,
     { option: 'initialModel' },
   );
 }
@@ -36,10 +36,7 @@ export function initialState(model: Model, loss: BoostedLoss, input: PredictorSt
     });
   };
   if (state.numFeatures !== input.numFeatures) refuse('the number of features', state.numFeatures, input.numFeatures);
-  requireSameNumbering('the label', state.classNames, input.classNames);
-  state.features?.forEach(({ name, categories }, i) =>
-    requireSameNumbering(quote(name), categories, input.features?.[i]?.categories),
-  );
+  requireSameNumbering(state, input);
   const ownClasses = initialClasses(model);
   if (numClasses > ownClasses) refuse('the number of classes', ownClasses, numClasses);
   if (state.lossType !== loss.lossType) refuse('the loss', state.lossType, loss.lossType);
