@@ -94,6 +94,7 @@ test.each([
   ['2024-01-01\n2024-01-02', 1],
   ['2024-01-01 08:30\n2024-01-02 09:00', 1],
   ['2024-01-01T00:00:00Z\n2024-01-02T00:00:00.000-05:00', 0],
+  ['01 Mar 2024 08:30:00 GMT\nFri Mar 01 2024 08:30:00 GMT+0100 (Central European Standard Time)', 0],
 ])('dates without a zone are not moved to one silently: %j', async (lines, count) => {
   const frame = await ml.readCsv(new TextEncoder().encode(`when\n${lines}\n`));
   const warningsOf = async (timeZone, data) => {

@@ -141,13 +141,14 @@ export function* timesOf(column: ColumnData, order: DateOrder | undefined): Step
 
 const NO_DATE = 'It must be a date, or text such as 2024-03-01 or 2024-03-01T08:30:00Z';
 const SAMPLE_ROWS = 100;
+const ENDS_IN_ZONE = /:\d\d(\.\d+)? ?([AP]M)? ?(Z|UTC|[-+][\d:]+)$/i;
 
 /** Whether the first cells were written without a zone, or are days that a file has made midnight of. */
 function lacksZone(given: ColumnData): boolean {
   const column = sliceColumn(given, 0, Math.min(given.length, SAMPLE_ROWS));
   const texts = column.type === 'string' ? column : speltText(column);
   const cells = Array.from({ length: column.length }, (_, row) => cellAt(texts ?? column, row)).filter(Boolean);
-  if (texts) return cells.some((cell) => !/:\d\d(\.\d+)? ?([AP]M)? ?(Z|UTC|[-+][\d:]+)\s*$/i.test(cell as string));
+  if (texts) return cells.some((cell) => !ENDS_IN_ZONE.test(inPlainForm(cell as string)));
   return cells.length > 2 && cells.every((cell) => Number(cell) % MILLISECONDS_PER_DAY === 0);
 }
 
