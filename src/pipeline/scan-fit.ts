@@ -1,12 +1,12 @@
 // A pipeline's fit on a scan. It reads the source once, and stages that do not depend on each other share a pass.
 import { ColumnPlan } from '../columns/plan.js';
-import { blameStage, inStage } from '../core/errors.js';
+import { inStage } from '../core/errors.js';
 import type { DataFrame } from '../data/frame.js';
 import { withCollected } from '../data/scan/collect.js';
 import type { Scan } from '../data/scan/scan.js';
 import { withStored } from '../data/scan/stored.js';
 import { FeatureEstimator } from '../framework/accumulator.js';
-import { BuiltInEstimator, transformAny } from '../framework/built-in.js';
+import { blaming, BuiltInEstimator, transformAny } from '../framework/built-in.js';
 import { FitRun } from '../framework/fit-info.js';
 import type { TrainingScan } from '../framework/scan-training.js';
 import { type Estimator, Model, Stage, type Transformer } from '../framework/stage.js';
@@ -38,9 +38,6 @@ function readyLearners(stages: readonly PipelineStage[], sample: DataFrame): Any
   return ready;
 }
 
-const blaming = <T>({ typeName }: Stage, work: Promise<T>): Promise<T> =>
-  work.catch((error) => Promise.reject(blameStage(typeName, error)));
-
 async function fitTogether(learners: readonly AnyLearner[], scan: Scan, run: FitRun): Promise<Transformer[]> {
   const memory = run.memory / learners.length;
   const members = learners.map((stage) => {
@@ -49,14 +46,11 @@ async function fitTogether(learners: readonly AnyLearner[], scan: Scan, run: Fit
   });
   await scan.each(run, undefined, async (batch) => {
     for (const { stage, own, accumulator } of members)
-      await blaming(stage, finishOnThreads(accumulator.add(batch), own));
+      await blaming(stage.typeName, () => finishOnThreads(accumulator.add(batch), own));
   });
   const models = [];
   for (const { stage, own, accumulator } of members) {
-    const model = await blaming(
-      stage,
-      own.finish(accumulator.finish()).then((state) => stage.modelOf(state)),
-    );
+    const model = await blaming(stage.typeName, async () => stage.modelOf(await own.finish(accumulator.finish())));
     models.push(model instanceof Model ? Object.assign(model, { fitInfo: own.toFitInfo() }) : model);
   }
   return models;
