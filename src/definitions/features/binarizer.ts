@@ -19,7 +19,8 @@ export const binarizer = defineFeature({
   rivals: [['threshold', 'thresholds']],
   prepare(values) {
     const [pairs, thresholds] = [columnPairs(values), thresholdsByColumn(values)];
-    // A vector's parts come after those of the numbers.
+    // A map for each column if it has numbers, and then one for each if it has vectors. For a vector and a threshold
+    // below 0, Spark starts from ones, and so gives 1 for NaN.
     const maps = [false, true].flatMap((isVector) =>
       thresholds.map((threshold): ValueMap => ({
         keepsZero: threshold >= 0,
@@ -31,7 +32,6 @@ export const binarizer = defineFeature({
       ...eachColumn(pairs, { reads: 'numbers or vectors' }, function* (block, input, index) {
         const column = block.require(input);
         if (column.type === 'vector') {
-          // Below 0, Spark begins with a vector of ones, and so gives 1 for NaN.
           const [rows] = yield* block.mapValues(pairs.length + index, column.rows, {
             keepsZero: maps[index].keepsZero,
             work: 4,

@@ -10,7 +10,7 @@ import { MAX_VECTOR_SIZE } from '../../linalg/vector.js';
 import { defineFeature } from '../definition.js';
 import { columnPairs, eachColumn, oneColumn } from './columns.js';
 
-const MAX_NAMED = 10_000;
+const MAX_NAMED_PRODUCTS = 10_000;
 /** Finding one product and its position, in multiply-adds. */
 const PRODUCT_WORK = 24;
 
@@ -110,7 +110,7 @@ export const polynomialExpansion = defineFeature({
         bytes: (start, end) => sparseBytes(end - start, count(start, end)),
         entries: before(rows.numRows),
       }));
-      const isNamed = block.keepsNames && products.numCols <= MAX_NAMED && metadata?.features;
+      const isNamed = block.keepsNames && products.numCols <= MAX_NAMED_PRODUCTS && metadata?.features;
       return vectorColumn(products, isNamed ? expandNames(metadata.features, degree) : undefined);
     }),
     task:
