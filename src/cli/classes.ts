@@ -3,6 +3,7 @@ import { isNumeric, numbersOrNaN } from '../columns/access.js';
 import { DataError } from '../core/errors.js';
 import { Run } from '../core/run.js';
 import { formatCount, quote } from '../core/text.js';
+import { isIndex } from '../definitions/features/encoding.js';
 import { MAX_CLASSES } from '../estimators/instances.js';
 import { findLabels } from '../features/categories.js';
 import { eachBlock } from '../framework/accumulator.js';
@@ -21,9 +22,7 @@ export async function classesOf({ rows, count, sample, options }: Table, label: 
     for (const text of findLabels(column, 'alphabetAsc')) texts.add(text);
     if (areNumbers) for (const value of numbersOrNaN(label, column)) if (!Number.isNaN(value)) numbers.add(value);
   });
-  const isIndex = (value: number): boolean =>
-    Number.isInteger(value) && value >= 0 && value < Math.max(2, numbers.size);
-  if (areNumbers && [...numbers].every(isIndex)) return undefined;
+  if (areNumbers && [...numbers].every((value) => isIndex(value, Math.max(2, numbers.size)))) return undefined;
   const labels = [...texts].sort();
   if (areNumbers) labels.sort((a, b) => Number(a) - Number(b));
   if (labels.length > 20 && 2 * labels.length > count)

@@ -3,7 +3,7 @@ import type { InputType } from '../columns/conform.js';
 import { Run } from '../core/run.js';
 import type { DataFrame } from '../data/frame.js';
 import { columnPairs } from '../definitions/features/columns.js';
-import type { FormulaState } from '../definitions/features/formula-terms.js';
+import { type FormulaState, termColumns } from '../definitions/features/formula-terms.js';
 import { OUTPUT_COLUMNS } from '../estimators/prediction-estimator.js';
 import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
 import { RFormulaModel } from '../features/r-formula.js';
@@ -25,7 +25,7 @@ function labelsOf(stages: readonly Transformer[], predictor: AnyPredictionModel 
   const read = stages.flatMap((stage) => {
     const { inputCol, inputCols = [], outputCol } = stage.anyParams;
     return stage instanceof RFormulaModel
-      ? stage.state.terms.flat()
+      ? termColumns(stage.state)
       : outputCol === labelCol
         ? []
         : [inputCol, ...inputCols];

@@ -42,7 +42,10 @@ async function withIndices(
   const inputCols = terms.flatMap((term) => (term.length === 1 && isText(term[0]) ? term : []));
   if (inputCols.length === 0) return [formula];
   const indexOf = (name: string): string => free(`${name}_index`);
-  const written = (name: string): string => (callOf(formula.state, name) ? name : `\`${name}\``);
+  function written(name: string): string {
+    const call = callOf(formula.state, name);
+    return call ? name.replace(`(${call.column}`, () => `(\`${call.column}\``) : `\`${name}\``;
+  }
   const right = terms.map((term) =>
     (term.length === 1 && isText(term[0]) ? [indexOf(term[0])] : term).map(written).join(':'),
   );

@@ -20,7 +20,8 @@ import { RowTally, scorable, scorableRows } from './scorable.js';
 import { score } from './score.js';
 import { counted, silently, type Table, withTable } from './table.js';
 import type { TrainFlags } from './train-flags.js';
-import { announce, finishTraining, isOnnx, scoredIn, type Split } from './train-outputs.js';
+import { isOnnx } from './open-model.js';
+import { announce, finishTraining, scoredIn, type Split } from './train-outputs.js';
 
 /** The label as the fit will read it, so that the rows can be counted beforehand. */
 async function labelFor(

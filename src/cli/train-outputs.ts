@@ -6,13 +6,12 @@ import { writeWhole } from '../core/write-file.js';
 import { preformatted } from '../plot/html.js';
 import { type PipelineModel, splitAtPredictor } from '../pipeline/pipeline.js';
 import { UsageError } from './arguments.js';
+import { isOnnx } from './open-model.js';
 import { requireFree } from './output.js';
 import { scoreLines, type Scores } from './score.js';
 import { dataName } from './standard-input.js';
 import { type Counted, inMemory, type Table } from './table.js';
 import type { TrainFlags } from './train-flags.js';
-
-export const isOnnx = (path = ''): boolean => /\.onnx$/i.test(path);
 
 export async function checkTargets(
   { out, report, overwrite }: TrainFlags,

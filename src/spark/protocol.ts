@@ -119,7 +119,6 @@ const RELATIONS: Record<string, Fields> = {
     limit: [8, 'Limit'],
     aggregate: [9, 'Aggregate'],
     sql: [10, 'SQL'],
-    localRelation: [11, 'LocalRelation'],
     sample: [12, 'Sample'],
     repartition: [17, 'Repartition'],
     drop: [21, 'Drop'],
@@ -142,7 +141,6 @@ const RELATIONS: Record<string, Fields> = {
     aggregateExpressions: [4, 'Expression[]'],
   },
   SQL: { query: [1, 'string'], namedArguments: [4, 'Expression{}'], posArguments: [5, 'Expression[]'] },
-  LocalRelation: { data: [1, 'bytes'], schema: [2, 'string'] },
   ChunkedCachedLocalRelation: { dataHashes: [1, 'string[]'], schemaHash: [2, 'string'] },
   Sample: {
     ...INPUT,

@@ -141,9 +141,16 @@ test("a row's prediction does not depend on the rows that come with it", () => {
 });
 
 test('a column of weights that the formula names is a feature too', () => {
-  expect(succeeds("train data.csv --formula 'real ~ a + time' --weightCol time --estimator LinearRegression")).toMatch(
-    /\n +time /,
-  );
+  const flags = '--weightCol time --estimator LinearRegression --out weighted';
+  expect(succeeds(`train data.csv --formula 'real ~ a + log(time)' ${flags}`)).toMatch(/\n +log\(time\) /);
+  expect(succeeds('predict weighted data.csv')).toMatch(/^prediction\n/);
+});
+
+test("a tree's formula may call a function on a name with a space, and its ONNX file is not for reading", () => {
+  writeFileSync(join(folder, 'spaced.csv'), `y,my col,city\n${'1,2,a\n3,4,b\n'.repeat(10)}`);
+  const flags = '--estimator DecisionTreeRegressor --out spaced.onnx';
+  expect(succeeds(`train spaced.csv --formula 'y ~ log(\`my col\`) + city' ${flags}`)).toMatch(/Wrote spaced.onnx/);
+  expect(orthant('predict spaced.onnx spaced.csv').stderr).toMatch(/ONNX file, which orthant writes but cannot read/);
 });
 
 test.each([

@@ -52,3 +52,14 @@ test('balanced classes equal weights of n / (classes × count)', async () => {
   const fit = (params) => new LogisticRegression({ regParam: 0.1, ...params }).fit(weighted);
   expectClose(weightsOf(await fit({ classWeight: 'balanced' })), weightsOf(await fit({ weightCol: 'weight' })));
 });
+
+test('a lasso by the normal equations recovers from an initialModel in other units', async () => {
+  const columns = makeColumns({ label: 'real' });
+  const initialModel = await new LinearRegression().fit({ ...columns, label: columns.label.map((y) => 1e6 * y) });
+  const lasso = new LinearRegression({ regParam: 0.05, elasticNetParam: 1 });
+  expectClose(
+    (await lasso.copy({ initialModel }).fit(columns)).coefficients,
+    (await lasso.fit(columns)).coefficients,
+    1e-4,
+  );
+});

@@ -3,7 +3,7 @@ import type { Run } from '../../core/run.js';
 import { type LeastSquaresSolution, NormalEquations } from '../../solvers/least-squares.js';
 import { inverseDeviations } from '../../solvers/moments.js';
 import { hostObjective, type Penalty, PrecisionLimit } from '../../solvers/objective.js';
-import { listStrengths } from '../../solvers/path.js';
+import { chooseStart, listStrengths } from '../../solvers/path.js';
 import { elasticNet } from '../../solvers/penalty.js';
 import type { Instances } from '../instances.js';
 import type { HeldInstances } from '../on-backend.js';
@@ -55,13 +55,12 @@ export async function solveNormal(task: NormalTask): Promise<LinearFit[] | Preci
   const origin = new Float64Array(inverseStd.length);
 
   const fits: LinearFit[] = [];
-  for (const regParam of await listStrengths(strengths, {
-    objective: hostObjective(async (weights) => equations.evaluate(weights), origin.length, run),
-    origin,
-    penaltyAt,
-  })) {
-    const start = (fits.at(-1) ?? initial)?.coefficients.map((value, j) => inverseStd[j] && value / inverseStd[j]);
+  const objective = hostObjective(async (weights) => equations.evaluate(weights), origin.length, run);
+  for (const regParam of await listStrengths(strengths, { objective, origin, penaltyAt })) {
+    const warm = (fits.at(-1) ?? initial)?.coefficients.map((value, j) => inverseStd[j] && value / inverseStd[j]);
     const penalty = penaltyAt(regParam);
+    const start =
+      fits.length === 0 && penalty.l1 ? await chooseStart({ objective, origin, start: warm }, penalty, params) : warm;
     const solution = await solveOnHost(held, equations, penalty, params, start);
     if (solution instanceof PrecisionLimit) return solution;
     if (solution.stopReason === 'exact') run.report(1, 1, solution.loss);

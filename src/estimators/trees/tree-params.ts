@@ -72,7 +72,7 @@ export function checkStrategy(input: Strategy | number, name: string): Strategy 
 }
 
 const STRATEGY_DOC =
-  'How many features each node tries: all, onethird, sqrt, log2, a count, or a share such as 0.5. auto is all for one tree, and for more sqrt with classes and otherwise onethird.';
+  'How many features each node tries: all, onethird, sqrt, log2, a count, or a share such as 0.5. auto is all for one tree and for boosting. In a forest it is sqrt for classification and onethird for regression.';
 
 const subsamplingRate = param.number({
   default: 1,
