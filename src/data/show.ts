@@ -10,7 +10,10 @@ function visible(text: string): string {
 }
 
 export function formatCell(column: ColumnData, row: number, width: number): string {
-  return clip(column.problem ? '<unreadable>' : visible(cellText(column, row)), width);
+  const text = column.problem ? '<unreadable>' : visible(cellText(column, row));
+  // Spark cuts the exponent off, which makes a p-value of 2.4E-60 look like 2.4.
+  const [exponent = ''] = (column.type === 'double' && /E.*/.exec(text)) || [];
+  return clip(text.slice(0, text.length - exponent.length), Math.max(1, width - exponent.length)) + exponent;
 }
 
 /** Spark's table. Cells that may be cut are aligned right, and others left. */

@@ -42,6 +42,12 @@ test('__proto__ and constructor are ordinary names', () => {
   ]);
 });
 
+test('a number that is cut short keeps its exponent', () => {
+  expect(String(DataFrame.from({ p: [2.485941039894851e-60, 1e-9] }))).toMatch(
+    /\|2\.48594103989\.\.\.E-60\|\n\| +1\.0E-9\|/,
+  );
+});
+
 test('show prints as Spark does', () => {
   const log = vi.spyOn(console, 'log').mockImplementation(() => {});
   DataFrame.from({ x: [1, null, 3], text: ['two\nlines that are long', 'b', 'c'] }).show(2);
