@@ -23,6 +23,7 @@ const OUR_OWN = {
   'formula-calls': ODD_SAMPLES['functions in a formula'],
   'parsed-numbers': ODD_SAMPLES['parsed numbers'],
   'typed-label': ODD_SAMPLES['a label in its own type'],
+  'negative-binomial': ODD_SAMPLES['negative binomial'],
   'class-names': ODD_SAMPLES['class names without help'],
   ...Object.fromEntries(
     ['logistic', 'softmax', 'quantile', 'poisson'].map((loss) => [

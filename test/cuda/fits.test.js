@@ -6,6 +6,7 @@ import { inBatches } from '../support/batches.js';
 import { expectClose, flatten } from '../support/close.js';
 import { draw, makeColumns } from '../support/data.js';
 import { adapted, ESTIMATORS } from '../support/estimators.js';
+import { expectTablesOfCpu } from '../support/inference.js';
 import { counter, growthOf, onStandIn, setStandIn } from '../support/stand-in.js';
 
 const cuda = { backend: 'cuda' };
@@ -56,6 +57,8 @@ describe.each([false, true])('sparse: %s', (sparse) => {
     await expect(fit(1e200)).rejects.toThrow(/its square overflows/);
   });
 });
+
+test("coefficient tables equal the cpu backend's", () => expectTablesOfCpu('cuda', 1e-10));
 
 test('a large mean costs no digits, also when uneven weights hide it from the first shift', async () => {
   const x = draw(200, (i) => (i % 50 === 1 ? 1e9 + (i % 7) : i));

@@ -69,7 +69,9 @@ test.each(MODELS.map(([kind, params]) => [kind.name, params, kind]))(
           data.features.map((row) => score(plain, row)),
           2e-5,
         );
-        expect(scaled.fitInfo).toMatchObject({ stopReason: plain.fitInfo.stopReason, warnings: [] });
+        expect(scaled.fitInfo.stopReason).toBe(plain.fitInfo.stopReason);
+        // Poisson's variance does have a unit.
+        expect(scaled.fitInfo.warnings.filter((text) => !/overdispersed/.test(text))).toEqual([]);
       }),
       { seed: 15, numRuns: 12 },
     ),

@@ -23,6 +23,7 @@ test('every stage but our own has a class in Spark', () => {
     'BoostedTreesClassifier',
     'BoostedTreesRegressionModel',
     'BoostedTreesRegressor',
+    'ConcordanceEvaluator',
     'DateFeatures',
     'NumberParser',
     'NumberParserModel',

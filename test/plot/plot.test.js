@@ -32,6 +32,33 @@ test('an isotonic model whose fit kept no rows is drawn without points', () => {
   expect(String(plot.plotIsotonic(models.isotonic.copy().attachHistory([0])))).not.toContain('<circle');
 });
 
+test("a coefficient's whisker spans its interval, and the report has both it and the table", async () => {
+  const [{ estimate, lower, upper }] = (await models.plain.stages[1].summary.coefficientTable()).collect();
+  const figure = parse(figures['coefficient intervals']);
+  const [bar, whisker] = [figure.querySelector('rect'), figure.querySelector('line[marker-start]')];
+  const [zero, width, from, to] = [
+    [bar, 'x'],
+    [bar, 'width'],
+    [whisker, 'x1'],
+    [whisker, 'x2'],
+  ].map(([mark, name]) => Number(mark.getAttribute(name)));
+  expect((from - zero) / width).toBeCloseTo(lower / estimate, 5);
+  expect((to - zero) / width).toBeCloseTo(upper / estimate, 5);
+
+  const [some, penalised] = [
+    rows.slice(0, 50),
+    await new LinearRegression({ regParam: 1 }).fit({ features: [[0], [1], [3]], label: [1, 2, 2] }),
+  ];
+  const page = await plot.report(models.plain, some);
+  expect(page).toMatch(/confidence interval<.*<pre>name +estimate +standardError.*\(Intercept\)/s);
+  expect(page).not.toContain(MARKUP);
+  expect(await plot.report(penalised, { features: [[0], [1]], label: [0, 1] })).toMatch(
+    /no coefficient table, because the fit has a penalty/,
+  );
+  expect(await plot.report(models.survival, some)).toMatch(/concordance.*standardError/s);
+  expect(await plot.report(models.survival, DataFrame.from(some).drop('time'))).not.toMatch(/concordance/);
+});
+
 test('bars are as long as their values, and a confusion matrix counts every row', () => {
   const widths = Array.from(parse(figures.importances).querySelectorAll('rect'), (bar) =>
     Number(bar.getAttribute('width')),

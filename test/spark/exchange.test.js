@@ -25,6 +25,8 @@ const WITH_OUR_PARAMS = {
     features,
     stage('LogisticRegression', { labelCol: 'binary', classWeight: 'balanced', lowerBoundsOnIntercepts: [-Infinity] }),
   ],
+  'negative-binomial': ODD_SAMPLES['negative binomial'],
+  quasi: [features, stage('GeneralizedLinearRegression', { labelCol: 'binary', family: 'quasibinomial' })],
   'balanced-forest': [
     features,
     stage('RandomForestClassifier', { labelCol: 'binary', numTrees: 2, classWeight: [1, 3] }),

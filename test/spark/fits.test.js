@@ -42,9 +42,8 @@ function expectSameOutputs(found, expected, tolerance) {
 
 const FIGURES =
   `numInstances accuracy weightedFMeasure precisionByLabel areaUnderROC areaUnderPR rootMeanSquaredError meanAbsoluteError r2 r2adj
-  explainedVariance devianceResiduals coefficientStandardErrors pValues deviance nullDeviance dispersion aic degreesOfFreedom`.split(
-    /\s+/,
-  );
+  explainedVariance devianceResiduals coefficientStandardErrors pValues deviance nullDeviance dispersion aic degreesOfFreedom
+  logLikelihood numEvents`.split(/\s+/);
 
 function figuresOf(summary) {
   const read = (name) => {
@@ -102,6 +101,11 @@ test.each(Object.keys(DETERMINISTIC))('%s: Spark fits the same model, with the s
     for (const figure of Object.keys(found)) expectClose([found[figure]].flat(), [expected[figure]].flat(), tolerance);
     expect(String(last(fitted).summary)).toMatch(/summary\nrows +\d{3}/);
   }
+  if (name === 'least-squares' || name === 'poisson') {
+    const [found, expected] = await Promise.all([fitted, local].map((model) => last(model).summary.coefficientTable()));
+    expectClose(found.column('lower'), expected.column('lower'), tolerance);
+  }
+  if (name === 'survival') await expect(last(fitted).summary.coefficientTable()).rejects.toThrow(/on the cluster/);
   if (name === 'given-folds') expectClose(fitted.stages[1].avgMetrics, local.stages[1].avgMetrics, 1e-9);
   const reloaded = await ml.loadModel(fitted.toBytes());
   expect(reloaded.predictRow(rows[1])).toEqual(fitted.predictRow(rows[1]));
@@ -269,6 +273,8 @@ test.each([
     /LogisticRegression: classWeight is orthant's own/,
   ],
   [[features, stage('LinearRegression', { labelCol: 'real', solver: 'sgd' })], /solver 'sgd' is orthant's own/],
+  [withLast('poisson', { family: 'quasipoisson' }), /family 'quasipoisson' is orthant's own/],
+  [withLast('cross-validator', { evaluator: stage('ConcordanceEvaluator') }), /Spark lacks this stage/],
   [withLast('cross-validator', { stratified: true }), /stratified is orthant's own/],
   [withLast('cross-validator', { grid: { stepSize: [0.1] } }), /stepSize is orthant's own/],
   [[stage('RFormula', { formula: 'Surv(time, flag) ~ a' })], /Surv\(\) is orthant's own/],

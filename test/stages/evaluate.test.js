@@ -26,8 +26,8 @@ test('an error counts the rows that were given, also after a stage has dropped s
   });
 });
 
-test('without a model that has a summary, it says so', async () => {
-  await expect((await pipelineOf(SAMPLES.survival).fit(training)).evaluate(fresh)).rejects.toThrow(/has no summary/);
+test('a survival model has a summary too, and a pipeline without a model says so', async () => {
+  expect((await (await pipelineOf(SAMPLES.survival).fit(training)).evaluate(fresh)).concordance).toBeGreaterThan(0.8);
   await expect((await pipelineOf([SAMPLES.logistic[0]]).fit(training)).evaluate(fresh)).rejects.toThrow(
     /no stage that predicts/,
   );

@@ -31,12 +31,12 @@ const standardised = (name, kind, label, params, more) => ({
   backend: 'optimum',
   ...more,
 });
-const glm = (family, link, label) =>
+const glm = (family, link, label, more) =>
   standardised(
     `GLM, ${family} and ${link}`,
     GeneralizedLinearRegression,
     label,
-    { family, link },
+    { family, link, ...more },
     { exact: { tol: 1e-10 } },
   );
 const byQuality = (name, kind, label, params, more) => ({
@@ -94,6 +94,7 @@ export const ESTIMATORS = [
   standardised('huber', LinearRegression, 'real', { loss: 'huber' }),
   glm('gaussian', 'identity', 'real'),
   glm('poisson', 'log', 'count'),
+  glm('negativebinomial', 'log', 'count', { alpha: 0.5 }),
   glm('binomial', 'probit', 'binary'),
   glm('gamma', 'log', 'time'),
   standardised('survival', AFTSurvivalRegression, 'time', { quantilesCol: 'quantiles' }, { exact: undefined }),

@@ -4,6 +4,7 @@ import { LinearRegression, LogisticRegression, Matrices, PCA } from '../../src/i
 import { expectClose, expectEqual, flatten } from './close.js';
 import { makeColumns } from './data.js';
 import { adapted, ESTIMATORS } from './estimators.js';
+import { expectTablesOfCpu } from './inference.js';
 
 const scoresOf = async (model, data, options) => {
   const output = await model.transform(data, options);
@@ -34,6 +35,8 @@ export function unevenClicks(numRows, numCols) {
 }
 
 const CASES = {
+  "coefficient tables agree with the cpu backend's": ({ backend }) => expectTablesOfCpu(backend, 1e-4),
+
   async 'fits and predictions agree with the cpu backend'({ backend }) {
     for (const { kind, label, params } of ESTIMATORS.filter((entry) => entry.backend === 'optimum')) {
       for (const sparse of [false, true]) {

@@ -23,6 +23,7 @@ export async function drawAll(count = 3000) {
       new ml.RandomForestClassifier({ labelCol: 'classes', numTrees: 3, featureSubsetStrategy: 'all' }),
     ],
   }).fit(rows);
+  const plain = await fit(`real ~ \`${MARKUP}\` + b`, new ml.LinearRegression());
   const isotonic = await new ml.IsotonicRegression({ featuresCol: MARKUP, labelCol: 'real' }).fit(rows);
   const path = await new ml.LinearRegression({ elasticNetParam: 1 }).fitPath(await linear.stages[0].transform(rows), {
     count: 20,
@@ -36,6 +37,7 @@ export async function drawAll(count = 3000) {
     confusion: plot.plotConfusion(await fit('colour ~ real + a + b', new ml.LogisticRegression())),
     residuals: plot.plotResiduals(linear),
     coefficients: plot.plotCoefficients(linear),
+    'coefficient intervals': plot.plotCoefficients(await plain.stages[1].summary.coefficientTable()),
     path: plot.plotPath(path),
     importances: plot.plotImportances(forest),
     contributions: plot.plotContributions(linear.explain(rows[1]), { top: 3 }),
@@ -43,5 +45,5 @@ export async function drawAll(count = 3000) {
     survival: plot.plotSurvival(survival, { [MARKUP]: rows[0], other: rows[1] }),
     tree: plot.plotTree(forest, { maxDepth: 3 }),
   };
-  return { rows, figures, models: { logistic, linear, survival, forest, isotonic } };
+  return { rows, figures, models: { logistic, linear, plain, survival, forest, isotonic } };
 }

@@ -212,6 +212,7 @@ export const ODD_SAMPLES = {
   'second-order softmax': secondOrder('Classifier', 'classes', { thresholds: [1, 0.5, 2], patience: 2 }),
   'second-order quantile': secondOrder('Regressor', 'real', { lossType: 'quantile', quantile: 0.8 }),
   'second-order poisson': secondOrder('Regressor', 'count', { lossType: 'poisson' }),
+  'negative binomial': glm('count', { family: 'negativebinomial', alpha: 0.5, offsetCol: 'offset' }),
   'one threshold for two columns': [many('Binarizer', ['a', 'gap'], { threshold: 1.5 })],
   'a threshold for each column': [many('Binarizer', ['a', 'gap'], { thresholds: [2, -0.5] })],
   'a negative threshold on sparse vectors': [

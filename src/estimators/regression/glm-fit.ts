@@ -235,12 +235,14 @@ async function fitIteratively(task: GlmTask): Promise<GlmFit> {
 }
 
 export async function fitGlm(task: GlmTask): Promise<GlmFit> {
-  const { instances, distribution } = task;
+  const { instances, distribution, run } = task;
   const { numCols } = instances.features.rows;
   if (!isWide(numCols) && distribution.link === 1 && distribution.variancePower === 0) return byLeastSquares(task);
   if (!Number.isFinite(measureValues(instances.labels, instances.weights).scatter))
     throw new DataError('the labels are so large that their squares overflow. Scale them down.');
+  const earlierWarnings = run.warnings.length;
   const fit = await inOwnUnits(task, fitIteratively);
-  if (fit.stopReason !== 'maxIter' && !fit.isSeparated && !isWide(numCols)) await warnOfOverdispersion(task, fit);
+  // A fit that has a fault leaves large residuals for that reason.
+  if (run.warnings.length === earlierWarnings) await warnOfOverdispersion(task, fit);
   return fit;
 }

@@ -1,13 +1,13 @@
 // The Poisson and binomial families fix the variance. Labels that vary more make their standard errors too small.
 import { formatShort } from '../../core/text.js';
+import { chiSquareTail } from '../../summary/distributions.js';
 import { variance } from '../../summary/families.js';
 import { fittedMeans } from './glm-means.js';
 import type { GlmFit, GlmTask } from './glm-task.js';
 
 /** From this ratio of variances on, a 95% interval misses more than twice as often as it should. */
 const NOTABLE = 1.5;
-/** In standard deviations: chance alone goes this far in one fit of a thousand. */
-const SIGNIFICANT = 3.1;
+const SIGNIFICANT = 1e-3;
 /** More rows than this would cost the fit time, and change no verdict. */
 const SAMPLE = 2 ** 15;
 
@@ -25,20 +25,21 @@ export async function warnOfOverdispersion(task: GlmTask, fit: GlmFit): Promise<
   if (areWhole && family === 'binomial') return;
   const stride = Math.ceil(labels.length / SAMPLE);
   const means = await run.finish(fittedMeans(task, fit, stride));
-  let [count, pearson, excess, precision] = [0, 0, 0, 0];
+  let [count, pearson, statistic, freedom] = [0, 0, 0, 0];
   for (const [i, mean] of means.entries()) {
     const given = weights?.[i * stride] ?? 1;
     const spread = variance(distribution, mean) * (areWhole ? Math.max(1, 1 / given) : 1 / given);
     if (!(spread > 0 && spread < Infinity)) continue;
     const squared = (labels[i * stride] - mean) ** 2 / spread;
     // The squared residual of a rare event varies widely even under the model, and so counts less in the test.
-    const share = 1 / (2 + spread / (family === 'poisson' ? mean : mean * (1 - mean)) ** 2);
+    // With these shares, the statistic has the mean and the variance of a χ².
+    const share = 2 / (2 + spread / (family === 'poisson' ? mean : mean * (1 - mean)) ** 2);
     [count, pearson] = [count + 1, pearson + squared];
-    [excess, precision] = [excess + share * (squared - 1), precision + share];
+    [statistic, freedom] = [statistic + share * squared, freedom + share];
   }
   const rank = fit.coefficients.length + Number(params.fitIntercept);
   const dispersion = pearson / (count * (1 - rank / totals.count));
-  if (!(dispersion > NOTABLE && dispersion < Infinity && excess > SIGNIFICANT * Math.sqrt(precision))) return;
+  if (!(dispersion > NOTABLE && dispersion < Infinity && chiSquareTail(statistic, freedom) < SIGNIFICANT)) return;
   run.warn(
     `The labels are overdispersed: their variance is about ${formatShort(dispersion, 2)} times what the ${family} family allows, so its standard errors are about ${formatShort(Math.sqrt(dispersion), 2)} times too small. The predictions still hold. For tests and intervals, use ${REMEDIES[family]}, or covariance 'HC0' in coefficientTable.`,
   );
