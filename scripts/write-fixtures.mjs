@@ -25,6 +25,8 @@ const OUR_OWN = {
   'typed-label': ODD_SAMPLES['a label in its own type'],
   'negative-binomial': ODD_SAMPLES['negative binomial'],
   'class-names': ODD_SAMPLES['class names without help'],
+  'calibrated-sigmoid': ODD_SAMPLES['calibrated by a sigmoid'],
+  'calibrated-isotonic': ODD_SAMPLES['calibrated by steps'],
   ...Object.fromEntries(
     ['logistic', 'softmax', 'quantile', 'poisson'].map((loss) => [
       `second-order-${loss}`,

@@ -21,6 +21,7 @@ export {
 } from './estimators/classification/multilayer-perceptron.js';
 export { NaiveBayes, NaiveBayesModel } from './estimators/classification/naive-bayes.js';
 export { OneVsRest, OneVsRestModel } from './estimators/classification/one-vs-rest.js';
+export { CalibratedClassifier, CalibratedClassifierModel } from './tuning/calibration/calibrated-classifier.js';
 
 export { AFTSurvivalRegression, AFTSurvivalRegressionModel } from './estimators/regression/aft-survival-regression.js';
 export { DecisionTreeRegressionModel, DecisionTreeRegressor } from './estimators/regression/decision-tree-regressor.js';

@@ -7,6 +7,7 @@ import { quote } from '../core/text.js';
 import type { DataFrame, FrameInput } from '../data/frame.js';
 import { Scan } from '../data/scan/scan.js';
 import { OUTPUT_COLUMNS } from '../estimators/prediction-estimator.js';
+import { extraInputs } from '../estimators/wrappers.js';
 import { NumberParser } from '../features/number-parser.js';
 import { StringIndexer } from '../features/string-indexer.js';
 import { IndexToString } from '../features/transformers.js';
@@ -14,16 +15,7 @@ import { blaming, onFrame } from '../framework/built-in.js';
 import type { Estimator, Transformer } from '../framework/stage.js';
 import { Pipeline } from '../pipeline/pipeline.js';
 import type { PipelineStage } from '../pipeline/stages.js';
-import {
-  type AnyEstimator,
-  checkEstimator,
-  estimatorFor,
-  isBinomialGlm,
-  needsOf,
-  reservedBy,
-  suit,
-  taskOf,
-} from './estimator.js';
+import { type AnyEstimator, checkEstimator, estimatorFor, isBinomialGlm, needsOf, suit, taskOf } from './estimator.js';
 import { FeatureStages, type Namer } from './feature-stages.js';
 import { type Label, labelOf } from './label.js';
 import { Predictability } from './leaks.js';
@@ -69,7 +61,7 @@ function checkRequest(options: AutoPipelineOptions): Request {
     settled.set(name, { role: checkChoice(role, `roles.${name}`, ROLES), reason: 'That role was given.' });
   for (const name of checkList(exclude, 'exclude', checkString))
     settled.set(name, { role: 'unused', reason: 'It was excluded.' });
-  for (const [name, param] of reservedBy(estimator))
+  for (const [name, param] of estimator ? extraInputs(estimator) : [])
     settled.set(name, { role: 'unused', reason: `It is the estimator's ${param}.` });
   const task =
     options.task === undefined

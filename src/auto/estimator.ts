@@ -3,8 +3,9 @@ import { ParameterError } from '../core/errors.js';
 import { invalid, type ParamTable } from '../core/param.js';
 import { BoostedTreesClassifier } from '../estimators/classification/boosted-trees-classifier.js';
 import { OneVsRest } from '../estimators/classification/one-vs-rest.js';
-import { NUMERIC_INPUTS, PredictionEstimator } from '../estimators/prediction-estimator.js';
+import { PredictionEstimator } from '../estimators/prediction-estimator.js';
 import { BoostedTreesRegressor } from '../estimators/regression/boosted-trees-regressor.js';
+import { isBinaryOnly, learnerOf } from '../estimators/wrappers.js';
 import type { Estimator, Model } from '../framework/stage.js';
 import { baseFamily } from '../predictors/glm.js';
 import { measureValues } from '../solvers/moments.js';
@@ -29,12 +30,8 @@ export interface Needs {
 const LINEAR: Needs = { numbers: 'scaled', indexed: 0, oneHot: 64, words: 'tf-idf', vocabSize: 2 ** 18 };
 const TREES: Needs = { numbers: 'raw', indexed: Infinity, oneHot: 0, words: 'presence', vocabSize: 2000 };
 
-/** The one that learns, also within a one-vs-rest. */
-const innerOf = (estimator: AnyEstimator): AnyEstimator =>
-  estimator instanceof OneVsRest ? (estimator.getClassifier() as AnyEstimator) : estimator;
-
 export function needsOf(given: AnyEstimator, numRows: number): Needs {
-  const estimator = innerOf(given);
+  const estimator = learnerOf(given);
   const { maxBins, modelType } = estimator.anyParams;
   if (estimator.hasParam('categorySmoothing')) return TREES;
   // The margin leaves room for the unknown category, and for rare ones that the sample lacked.
@@ -58,8 +55,9 @@ export function checkEstimator(estimator: unknown): AnyEstimator {
       "one of orthant's classifiers or regressors, such as new LogisticRegression()",
       estimator,
     );
-  if (!innerOf(estimator as AnyEstimator))
-    throw new ParameterError("the OneVsRest's classifier is not set", { option: 'estimator' });
+  const learner = learnerOf(estimator);
+  if (learner.hasParam('classifier'))
+    throw new ParameterError(`the ${learner.typeName}'s classifier is not set`, { option: 'estimator' });
   return estimator.copy() as AnyEstimator;
 }
 
@@ -75,19 +73,10 @@ export function taskOf(estimator: AnyEstimator | undefined, task: Task | undefin
   return { task: own, reason: `${estimator.typeName} was given` };
 }
 
-/** The columns that it reads beside the features and the label, with the parameter that names each. */
-export function reservedBy(estimator: AnyEstimator | undefined): Map<string, string> {
-  const params = estimator ? { ...innerOf(estimator).anyParams, ...estimator.anyParams } : {};
-  const names = NUMERIC_INPUTS.filter((param) => param !== 'labelCol' && params[param as 'weightCol']);
-  return new Map(names.map((param) => [params[param as 'weightCol']!, param]));
-}
-
-const BINARY_ONLY = ['LinearSVC', 'GBTClassifier', 'FMClassifier'];
-
 export function estimatorFor(given: AnyEstimator | undefined, label: Label): AnyEstimator {
   if (!given)
     return (label.classes ? new BoostedTreesClassifier() : new BoostedTreesRegressor()) as Estimator as AnyEstimator;
-  if (!BINARY_ONLY.includes(given.typeName) || label.classes!.length <= 2) return given;
+  if (!isBinaryOnly(given) || label.classes!.length <= 2) return given;
   const { weightCol, predictionCol, rawPredictionCol } = given.anyParams;
   return new OneVsRest({
     classifier: given as Estimator,
@@ -131,7 +120,7 @@ function suitedSettings(estimator: AnyEstimator, label: Label, shape: Shape): Re
 
 /** Sets what the user has left unset, and returns that. */
 export function suit(estimator: AnyEstimator, label: Label, shape: Shape): Record<string, unknown> {
-  const inner = innerOf(estimator);
+  const inner = learnerOf(estimator);
   const entries = Object.entries(suitedSettings(inner, label, shape));
   const settings = Object.fromEntries(entries.filter(([name, value]) => value !== undefined && !inner.isSet(name)));
   inner.setAnyParams(settings);

@@ -9,7 +9,7 @@ import { type AnyEstimator, estimatorNamed } from './pipeline-for.js';
 const NOT_FLAGS = ['featuresCol', 'labelCol', 'initialModel', 'classifier', 'seed'];
 const classifier = param.string({
   default: 'LogisticRegression',
-  doc: 'The classifier for each class. Its parameters are flags too.',
+  doc: 'The classifier within it. Its parameters are flags too.',
 });
 
 function paramFlags(name: string): ParamTable {
@@ -18,16 +18,26 @@ function paramFlags(name: string): ParamTable {
   );
 }
 
+/** One flag cannot name a classifier at two depths. */
+function checkInner(name: string): string {
+  if (!estimatorNamed(name).hasParam('classifier')) return name;
+  throw new UsageError(`--classifier cannot be ${name}, which needs a classifier itself`);
+}
+
 export function configured(name: string, set: Record<string, unknown>): AnyEstimator {
   const estimator = estimatorNamed(name);
   const own = Object.fromEntries(Object.entries(set).filter(([flag]) => estimator.hasParam(flag)));
-  if (name === 'OneVsRest') own.classifier = configured((set.classifier as string) ?? classifier.default, set);
+  if (estimator.hasParam('classifier')) {
+    const inner = checkInner((set.classifier as string) ?? classifier.default);
+    own.classifier = configured(inner, { ...set, ...(estimator.hasParam('thresholds') && { thresholds: undefined }) });
+  }
   return estimator.setAnyParams(own);
 }
 
-/** `inner` is the classifier of a OneVsRest. */
+/** `inner` is the classifier of a OneVsRest or a CalibratedClassifier. */
 export function estimatorFlags(name: string, inner: string = classifier.default): ParamTable {
-  return { ...(name === 'OneVsRest' && { classifier, ...paramFlags(inner) }), ...paramFlags(name) };
+  const isWrapper = estimatorNamed(name).hasParam('classifier');
+  return { ...(isWrapper && { classifier, ...paramFlags(checkInner(inner)) }), ...paramFlags(name) };
 }
 
 export const BOOSTED: Readonly<Record<Task, string>> = {

@@ -8,6 +8,7 @@ import type { InvalidHandling } from '../definitions/features/columns.js';
 import { parseFormula } from '../definitions/features/formula-parser.js';
 import { callOf, termColumns } from '../definitions/features/formula-terms.js';
 import { PredictionEstimator } from '../estimators/prediction-estimator.js';
+import { extraInputs, learnerOf } from '../estimators/wrappers.js';
 import type { RFormulaModel } from '../features/r-formula.js';
 import type { Estimator, Model } from '../framework/stage.js';
 import type { PipelineStage } from '../pipeline/pipeline.js';
@@ -82,9 +83,7 @@ function layOut(names: readonly string[], formula: string, estimator: AnyEstimat
     labelCol: label,
     ...(event !== undefined && { censorCol: event }),
   });
-  const reserved = ['labelCol', 'censorCol', 'weightCol', 'offsetCol', 'validationIndicatorCol'].flatMap(
-    (name) => (own.hasParam(name) && own.get(name)) || [],
-  ) as string[];
+  const reserved = [label, ...extraInputs(own).keys()];
   // The label stays out of the formula, whose extra category for unseen values would count as a class.
   const right = formula.slice(/^(`[^`]*`|[^~])*/.exec(formula)![0].length + 1).trim();
   const namesIn = (columns: readonly string[]): string[] => parseFormula(`~ ${right}`, columns).terms.flat();
@@ -110,13 +109,14 @@ export async function pipelineFor(
   handling?: InvalidHandling,
 ): Promise<{ stages: PipelineStage[]; columns: string[] }> {
   const { own, label, reserved, terms, free } = layOut(table.names, formula, estimator);
+  const learner = learnerOf(own);
   // Trees take missing values. To other models, an extra category would only repeat the intercept.
-  const handleInvalid = handling ?? (own.hasParam('maxDepth') ? 'keep' : 'error');
+  const handleInvalid = handling ?? (learner.hasParam('maxDepth') ? 'keep' : 'error');
   const encoder = new RFormula({ formula: terms, featuresCol: free('features'), handleInvalid });
   // On all rows, so that the held-out ones have no unknown category. It sees no label.
   const features = await encoder.fit(table.rows, table.options);
-  if (!encoder.hasIntercept && own.hasParam('fitIntercept')) own.setAnyParams({ fitIntercept: false });
-  const encoders = own.hasParam('categorySmoothing') ? await withIndices(table, features, free) : [features];
+  if (!encoder.hasIntercept && learner.hasParam('fitIntercept')) learner.setAnyParams({ fitIntercept: false });
+  const encoders = learner.hasParam('categorySmoothing') ? await withIndices(table, features, free) : [features];
   const used = termColumns(features.state);
   const columns = [...reserved, ...used];
   if (own.hasParam('featureIndex') && used.length > 1)

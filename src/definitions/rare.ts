@@ -16,6 +16,7 @@ import { targetEncoderModel } from './features/target-encoder.js';
 import { vectorIndexerModel } from './features/vector-indexer.js';
 import { vectorSizeHint } from './features/vector-size-hint.js';
 import { vectorSlicer } from './features/vector-slicer.js';
+import { calibratedModel } from './models/calibrated-model.js';
 import { idfModel } from './text/idf.js';
 import { nGram } from './text/n-gram.js';
 import { stopWordsRemover } from './text/stop-words-remover.js';
@@ -26,6 +27,7 @@ import { countVectorizerModel, hashingTF } from './text/word-counts.js';
 export const RARE_STAGES = [
   binarizer,
   bucketizer,
+  calibratedModel,
   chiSqSelectorModel,
   countVectorizerModel,
   dateFeatures,

@@ -3,10 +3,12 @@ import type { ModelType } from '../definitions/all.js';
 import { binaryModels } from '../formats/built-in-stages.js';
 import type { Fitted, FittedStage } from '../formats/fitted-stage.js';
 import { type BoostedState, hasLogLink } from '../predictors/boosted.js';
+import type { CalibratedState } from '../predictors/calibrated.js';
 import { type GlmState, meanRange } from '../predictors/glm.js';
 import { binaryThreshold } from '../predictors/logistic.js';
 import { valueWidth } from '../predictors/tree-nodes.js';
 import { classShares, leavesBefore, type TreesKind, type TreesState } from '../predictors/trees.js';
+import { calibratedProbabilities } from './calibration.js';
 import type { Columns } from './columns.js';
 import type { Graph } from './graph.js';
 import { factorScores, gaussianScores, isotonicScores, linearScores, networkScores } from './scores.js';
@@ -157,6 +159,12 @@ const MODEL_OUTPUTS: { readonly [Type in ModelType]: (stage: Fitted<Type>, x: st
       binaryModels(stage).map((model) => graph.column(modelOutputs(model, x, columns).rawPredictionCol, 1)),
     );
     return classes(graph, raw, raw);
+  },
+
+  CalibratedClassifierModel({ state, params }, x, columns) {
+    const outputsOf = (model: Fitted<ModelType>): Tensors => modelOutputs(model, x, columns);
+    const probability = calibratedProbabilities(columns.graph, state as CalibratedState<Fitted<ModelType>>, outputsOf);
+    return classes(columns.graph, probability, probability, params.thresholds);
   },
 
   DecisionTreeClassificationModel: trees('tree', true),

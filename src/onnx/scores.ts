@@ -1,7 +1,7 @@
 // The costly part of each model: its scores, from a tensor of features.
 import { denseRows, transposeRows } from '../linalg/rows.js';
 import type { FactorState } from '../predictors/factorization.js';
-import type { IsotonicState } from '../predictors/isotonic.js';
+import type { Knots } from '../predictors/isotonic.js';
 import { onShifted } from '../predictors/linear.js';
 import type { BayesState } from '../predictors/naive-bayes.js';
 import { layersOf, type NetworkState } from '../predictors/network.js';
@@ -66,7 +66,7 @@ export function gaussianScores(graph: Graph, x: string, { numFeatures, pi, theta
 }
 
 /** A binary search with its steps written out, and then the line between two boundaries. */
-export function isotonicScores(graph: Graph, feature: string, { boundaries, predictions }: IsotonicState): string {
+export function isotonicScores(graph: Graph, feature: string, { boundaries, predictions }: Knots): string {
   const edges = boundaries.map(Math.fround);
   const last = edges.length - 1;
   const slopes = edges.map((edge, i) =>

@@ -2,10 +2,13 @@ import { DataError } from '../core/errors.js';
 import { requireWidth, type Rows, valueAt } from '../linalg/rows.js';
 import { fromScore, type Predictor, type PredictorState } from './predictor.js';
 
-/** `numFeatures` is 1. */
-export interface IsotonicState extends PredictorState {
+export interface Knots {
   readonly boundaries: Float64Array;
   readonly predictions: Float64Array;
+}
+
+/** `numFeatures` is 1. */
+export interface IsotonicState extends PredictorState, Knots {
   /** The size of the vectors from which the feature was taken, if they were vectors. */
   readonly vectorSize?: number;
 }
@@ -18,7 +21,7 @@ export function pickFeature(rows: Rows, index: number, vectorSize = rows.numCols
   return new Float64Array(rows.numRows).map((_, row) => valueAt(rows, row, index));
 }
 
-function interpolate({ boundaries, predictions }: IsotonicState, x: number): number {
+export function interpolate({ boundaries, predictions }: Knots, x: number): number {
   let [low, high] = [0, boundaries.length - 1];
   if (x <= boundaries[low]) return predictions[low];
   if (x >= boundaries[high]) return predictions[high];

@@ -9,7 +9,9 @@ import { sortedRows } from '../data/order.js';
 import { eachRow, groupRows } from '../data/row-groups.js';
 import type { TunerParams } from './tuner-params.js';
 
-function classColumn(frame: DataFrame, { stratified, stratifyCol, evaluator }: TunerParams): string | undefined {
+type Dealing = Pick<TunerParams, 'seed'> & Partial<Pick<TunerParams, 'stratified' | 'stratifyCol' | 'evaluator'>>;
+
+function classColumn(frame: DataFrame, { stratified, stratifyCol, evaluator }: Dealing): string | undefined {
   if (stratifyCol || !stratified) return stratifyCol || undefined;
   const label = (evaluator as { getLabelCol?(): string }).getLabelCol?.() ?? 'label';
   if (frame.data.has(label)) return label;
@@ -33,7 +35,7 @@ function* placesInClass(name: string, column: ColumnData): Steps<(row: number) =
  * Each row's fold, by its place in a random order. When stratifying, that order goes class by class, so that any even
  * pattern along it gives each class its share.
  */
-export function* deal(frame: DataFrame, params: TunerParams, foldAt: (place: number) => number): Steps<Float64Array> {
+export function* deal(frame: DataFrame, params: Dealing, foldAt: (place: number) => number): Steps<Float64Array> {
   const name = classColumn(frame, params);
   const order = yield* shuffledRows(frame.count(), params.seed);
   const nextPlace = name === undefined ? undefined : yield* placesInClass(name, frame.require(name));

@@ -56,6 +56,7 @@ test.each([
   new ml.RandomForestClassifier(),
   new ml.GBTClassifier({ maxIter: 5 }),
   new ml.OneVsRest({ classifier: new ml.LogisticRegression() }),
+  new ml.CalibratedClassifier({ classifier: new ml.LinearSVC({ maxIter: 10 }), numFolds: 2 }),
 ])('three classes by %s', async (estimator) => {
   const before = String(estimator);
   const [model, rows] = [await fitted(relabelled(training, band), { estimator }), relabelled(heldOut, band)];

@@ -72,6 +72,10 @@ test.each([
   ["'count ~ a + colour' --estimator BoostedTreesRegressor --lossType poisson --monotone '{\"a\":1}'", 'r2'],
   ["'classes ~ a + b' --estimator MultilayerPerceptronClassifier --layers 2,4,3", 'accuracy'],
   ["'colour ~ a + real' --estimator OneVsRest --classifier LinearSVC --maxIter 5", 'accuracy'],
+  [
+    "'colour ~ a + gap' --estimator CalibratedClassifier --classifier GBTClassifier --maxIter 2 --numFolds 2 --thresholds 1,1,1,2",
+    'accuracy',
+  ],
   ["'real ~ a + gap' --estimator LinearRegression --dropNulls --fitIntercept false --weightCol time", 'r2'],
   ["'count ~ a' --estimator GeneralizedLinearRegression --family poisson --offsetCol offset", 'deviance'],
   ["'Surv(time, censor) ~ a + b' --estimator AFTSurvivalRegression", 'meanNegativeLogLikelihood'],

@@ -146,6 +146,7 @@ test('the statistics are those of Spark', async () => {
 test.each([
   [new ml.DateFeatures({ inputCols: ['text'], outputCol: 'out' }), /Spark lacks this stage/],
   [pipelineOf(ODD_SAMPLES['second-order poisson']), /Spark lacks this stage. Use GBTRegressor/],
+  [pipelineOf(ODD_SAMPLES['calibrated by steps']), /CalibratedClassifier: Spark lacks this stage/],
   [pipelineOf(ODD_SAMPLES['indexed vectors in an interaction']), /loses the index 0/],
   [new ml.RFormula({ formula: 'real ~ log(a)' }), /log\(\) is orthant's own/],
   [new ml.TargetEncoder({ inputCol: 'size', labelCol: 'binary', numFolds: 3 }), /numFolds is orthant's own/],

@@ -28,7 +28,9 @@ const BEYOND_SPARK = {
   'parts of dates': /Spark lacks that stage/,
   'parsed numbers': /Spark lacks that stage/,
   ...Object.fromEntries(
-    Object.keys(CASES).flatMap((name) => (name.startsWith('second-order') ? [[name, /Spark lacks that stage/]] : [])),
+    Object.keys(CASES).flatMap((name) =>
+      /^(second-order|calibrated)/.test(name) ? [[name, /Spark lacks that stage/]] : [],
+    ),
   ),
   'indexed vectors in an interaction': /loses the index 0/,
 };

@@ -2,6 +2,7 @@ import {
   AFTSurvivalRegression,
   BoostedTreesClassifier,
   BoostedTreesRegressor,
+  CalibratedClassifier,
   DecisionTreeClassifier,
   DecisionTreeRegressor,
   GBTClassifier,
@@ -140,6 +141,14 @@ export const ESTIMATORS = [
     'classes',
     { classifier: new LogisticRegression(exact) },
     { reporter: 'LogisticRegression', standardises: true },
+  ),
+  // A repeated row would fall into several folds, so weights are no counts here.
+  onCpu(
+    'calibrated',
+    CalibratedClassifier,
+    'classes',
+    { classifier: new LogisticRegression({ regParam: 0.01 }), numFolds: 2 },
+    { exact: undefined, reporter: 'LogisticRegression', standardises: true },
   ),
 ];
 

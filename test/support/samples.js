@@ -278,6 +278,15 @@ export const ODD_SAMPLES = {
     assemble(['a', 'gap'], 'features', { handleInvalid: 'keep' }),
     stage('OneVsRest', { labelCol: 'classes', classifier: stage('GBTClassifier', { maxIter: 2 }) }),
   ],
+  'calibrated by a sigmoid': plain('CalibratedClassifier', 'binary', {
+    classifier: stage('LinearSVC', { regParam: 0.1, maxIter: 5 }),
+    numFolds: 2,
+    thresholds: [1, 2],
+  }),
+  'calibrated by steps': plain('CalibratedClassifier', 'classes', {
+    classifier: stage('NaiveBayes', { modelType: 'gaussian' }),
+    method: 'isotonic',
+  }),
   'class names without help': [
     index(),
     ...plain('NaiveBayes', 'index'),

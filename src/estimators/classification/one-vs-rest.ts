@@ -11,22 +11,25 @@ import type { FitRun } from '../../framework/fit-info.js';
 import { copyStages, type Estimator, type Model } from '../../framework/stage.js';
 import { type PredictorState, requireWeightCount } from '../../predictors/predictor.js';
 import { classWeights, describeFeatures, readInstances } from '../instances.js';
-import { NUMERIC_INPUTS, OUTPUT_COLUMNS, PredictionEstimator } from '../prediction-estimator.js';
+import { OUTPUT_COLUMNS, PredictionEstimator } from '../prediction-estimator.js';
 import { weightCol } from '../shared-params.js';
 import { whileCached } from '../shared-rows.js';
+import { extraInputs } from '../wrappers.js';
 import { ClassificationModel } from './classification-model.js';
 
 export type BinaryModel = ClassificationModel<PredictorState, typeof classifierParams>;
+
+export function checkClassifier(classifier: Estimator, name: string): Estimator {
+  if (classifier instanceof PredictionEstimator && classifier.hasParam('rawPredictionCol')) return classifier;
+  throw invalid(name, "one of orthant's classifiers", classifier);
+}
 
 const params = {
   ...classifierParams,
   weightCol,
   classifier: param.custom(
     { default: undefined, doc: 'The classifier that tells each class from the others.' },
-    (classifier: Estimator, name): Estimator => {
-      if (classifier instanceof PredictionEstimator && classifier.hasParam('rawPredictionCol')) return classifier;
-      throw invalid(name, "one of orthant's classifiers", classifier);
-    },
+    checkClassifier,
   ),
   parallelism: param.number({
     default: 1,
@@ -77,9 +80,7 @@ export class OneVsRest<M extends Model = Model> extends PredictionEstimator<OneV
   /** @internal */
   override planColumns(plan: ColumnPlan): void {
     super.planColumns(plan);
-    const inner = { ...this.params.classifier?.anyParams, labelCol: '' } as Record<string, string | undefined>;
-    if (this.params.weightCol) inner.weightCol = '';
-    for (const name of NUMERIC_INPUTS) if (inner[name]) plan.need(inner[name], 'numbers');
+    for (const name of extraInputs(this).keys()) plan.need(name, 'numbers');
   }
 
   /** @internal */

@@ -15,5 +15,5 @@ export function formOf(type: string): AnyForm | undefined {
 export function insteadOf(type: string): string | undefined {
   if (type === 'ConcordanceEvaluator') return "Tune on a local frame, and give Spark the tuner's bestModel";
   const model = type.replace(/Classifier$/, 'Classification').replace(/Regressor$/, 'Regression');
-  return (formOf(type) ?? formOf(`${model}Model`))?.instead;
+  return (formOf(type) ?? formOf(`${model}Model`) ?? formOf(`${type}Model`))?.instead;
 }

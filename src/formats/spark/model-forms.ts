@@ -174,6 +174,9 @@ export const MODEL_FORMS: SparkForms<ModelType> = {
   DecisionTreeRegressionModel: trees('regression.DecisionTreeRegressor', 'tree'),
   RandomForestRegressionModel: trees('regression.RandomForestRegressor', 'forest'),
   GBTRegressionModel: trees('regression.GBTRegressor', 'boosted'),
+  CalibratedClassifierModel: {
+    instead: 'Use the classifier alone there, or fit on local rows and serve the model with orthant/predict or as ONNX',
+  },
   BoostedTreesClassificationModel: {
     instead: 'Use GBTClassifier there, or fit on local rows and serve the model with orthant/predict or as ONNX',
   },
