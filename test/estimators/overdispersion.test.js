@@ -8,7 +8,8 @@ const glm = (family, params) => new ml.GeneralizedLinearRegression({ family, ...
 
 function poisson(random, mean) {
   let count = 0;
-  for (let left = mean; (left += Math.log(1 - random.uniform())) > 0;) count++;
+  const wait = () => -Math.log(1 - random.uniform());
+  for (let time = wait(); time < mean; time += wait()) count++;
   return count;
 }
 
