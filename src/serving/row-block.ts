@@ -1,5 +1,4 @@
 // One row object as the block that stages work on. A cell becomes a column only when a stage reads it.
-import { noColumn } from '../columns/access.js';
 import {
   type Cell,
   cellAt,
@@ -13,7 +12,9 @@ import { conform, hasNoSize, type InputType } from '../columns/conform.js';
 import { columnFromCells } from '../columns/from-cells.js';
 import { type ColumnKind, outputTaken, type Plan, requireKind } from '../columns/plan.js';
 import { requireRowObject } from '../columns/predicted-row.js';
+import { DataError } from '../core/errors.js';
 import { finishNow, type Steps } from '../core/run.js';
+import { quote, suggest } from '../core/text.js';
 import {
   type Block,
   type Invalid,
@@ -83,7 +84,7 @@ export class RowBlock implements Block, Plan {
   require(name: string): ColumnData {
     let column = this.columns.get(name);
     if (column) return column;
-    if (!this.has(name)) throw noColumn(this.skipped?.get(name) ?? name, Object.keys(this.row));
+    if (!this.has(name)) throw this.lacking(this.skipped?.get(name) ?? name);
     column = columnOf(name, this.row[name]);
     for (const input of this.inputs.get(name) ?? []) column = conform(column, input);
     this.columns.set(name, column);
@@ -132,5 +133,14 @@ export class RowBlock implements Block, Plan {
         ? sparseRows(rows.numCols, rows.starts, rows.indices.slice(), values)
         : denseRows(1, rows.numCols, values);
     return outputs;
+  }
+
+  /** The model's names are fixed, so a key that is spelt nearly the same is the row's mistake, unless the model knows it too. */
+  private lacking(column: string): DataError {
+    const strays = Object.keys(this.row).filter((key) => !this.inputs.has(key) && !this.columns.has(key));
+    const hint = suggest(column, strays);
+    const near = strays.find((key) => hint === `Did you mean ${quote(key)}?`);
+    const problem = near === undefined ? 'the row has no such key' : `the row has ${quote(near)}`;
+    return new DataError(`the model needs the column ${quote(column)}, but ${problem}`, { column });
   }
 }

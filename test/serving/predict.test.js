@@ -15,8 +15,9 @@ test('a model alone takes vectors, and a pipeline rows', async () => {
   expect(whole.predictProbability({ a: 1, b: 0.5, size: 2 })).toEqual(model.predictProbability(x));
   expect(() => whole.predict(x)).toThrow(/must be a row object/);
   expect(() => whole.predict({ a: 1, b: 1, sise: 2 })).toThrow(
-    'VectorAssembler: there is no column "size". Did you mean "sise"?',
+    'VectorAssembler: the model needs the column "size", but the row has "sise"',
   );
+  expect(() => whole.predict({ b: 1, size: 2 })).toThrow('needs the column "a", but the row has no such key');
   await expect(loadModel(new LogisticRegression().toBytes())).rejects.toThrow(/not a fitted model/);
 });
 
@@ -74,5 +75,5 @@ test("a row's outputs are its own, and outlast the next row", async () => {
 test('a misspelt category column is named, and not the index made from it', async () => {
   const { colour, ...row } = training[0];
   const served = await loadModel((await pipelineOf(SAMPLES['tree-regressor']).fit(training)).toBytes());
-  expect(() => served.predictRow({ ...row, color: colour })).toThrow(/no column "colour". Did you mean "color"/);
+  expect(() => served.predictRow({ ...row, color: colour })).toThrow(/column "colour", but the row has "color"/);
 });
