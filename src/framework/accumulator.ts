@@ -17,7 +17,7 @@ export interface Learner<Summary, State> {
   readonly gathers?: Gathering & { size?(summary: Summary): number };
   /** What one block of rows has to tell. It must not keep the block alive. */
   measure(block: DataFrame): Steps<Summary>;
-  /** It may change either of the two, and should take no longer than `later` took to measure. */
+  /** `later` is of one block. It may change either of the two, and should take no longer than `later` took to measure. */
   merge(earlier: Summary, later: Summary): Summary | Steps<Summary>;
   finish(all: Summary): State | Steps<State>;
 }
@@ -39,7 +39,7 @@ export function mapLearner<Summary, Learnt, State>(
   };
 }
 
-/** Adds blocks of rows, and merges with one that has added others. However the rows are cut, only rounding differs. */
+/** Adds blocks of rows to one summary. However the rows are cut, only rounding differs. */
 export class Accumulator<State, Summary = unknown> {
   private summary?: Summary;
   private readonly gatherer?: Gatherer;
@@ -54,32 +54,19 @@ export class Accumulator<State, Summary = unknown> {
     yield* this.measure(this.gatherer ? yield* this.gatherer.add(block, enough) : [block]);
   }
 
-  /** Takes over the rows of one from the same estimator, as if they came after these. */
-  *merge(later: Accumulator<State, Summary>): Steps<void> {
-    const summary = yield* later.take();
-    this.summary = yield* this.take();
-    if (summary) yield* this.push(summary);
-  }
-
   *finish(): Steps<State> {
-    const all = yield* this.take();
+    if (this.gatherer) yield* this.measure(yield* this.gatherer.flush());
+    const all = this.summary;
     if (!all) throw new DataError('the data has no rows');
+    this.summary = undefined;
     return yield* settled(this.learner.finish(all));
   }
 
-  private *take(): Steps<Summary | undefined> {
-    if (this.gatherer) yield* this.measure(yield* this.gatherer.flush());
-    const { summary } = this;
-    this.summary = undefined;
-    return summary;
-  }
-
   private *measure(blocks: readonly DataFrame[]): Steps<void> {
-    for (const block of blocks) yield* this.push(yield* this.learner.measure(block));
-  }
-
-  private *push(later: Summary): Steps<void> {
-    this.summary = this.summary ? yield* settled(this.learner.merge(this.summary, later)) : later;
+    for (const block of blocks) {
+      const later = yield* this.learner.measure(block);
+      this.summary = this.summary ? yield* settled(this.learner.merge(this.summary, later)) : later;
+    }
   }
 }
 

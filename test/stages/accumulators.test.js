@@ -126,16 +126,15 @@ test.each([...ESTIMATORS, ...PCAS])('a scan gives the model of a frame in one pa
   }
 });
 
-test.each(ESTIMATORS)('accumulators merge: %s', async (estimator) => {
+test.each(ESTIMATORS)('an accumulator learns the same however the rows are cut: %s', async (estimator) => {
   const { state } = await outcome(estimator, frame);
   const cuts = fc.array(fc.integer({ min: 0, max: 120 }), { maxLength: 12 });
   fc.assert(
-    fc.property(cuts, fc.nat(12), (inner, split) => {
+    fc.property(cuts, (inner) => {
       const edges = [0, ...inner.toSorted((a, b) => a - b), 120];
-      const [earlier, later] = [estimator.accumulator(newRun()), estimator.accumulator(newRun())];
-      edges.slice(1).forEach((end, i) => finishNow((i < split ? earlier : later).add(frame.slice(edges[i], end))));
-      finishNow(earlier.merge(later));
-      expectAlike(learnt(estimator.modelOf(finishNow(earlier.finish()))), state);
+      const accumulator = estimator.accumulator(newRun());
+      edges.slice(1).forEach((end, i) => finishNow(accumulator.add(frame.slice(edges[i], end))));
+      expectAlike(learnt(estimator.modelOf(finishNow(accumulator.finish()))), state);
     }),
     { seed: 1, numRuns: 5 },
   );

@@ -29,15 +29,15 @@ const distance = (sorted, value, rank) =>
   Math.max(0, sorted.indexOf(value) + 1 - rank, rank - sorted.lastIndexOf(value) - 1);
 const occurrences = (values) => values.reduce((all, own) => all.set(own, (all.get(own) ?? 0) + 1), new Map());
 
-/** Two summaries each take every other block, and are then merged. */
+/** From blocks of `size` values. */
 function ranksOf(values, size, relativeError) {
-  const halves = [];
-  for (let start = 0, i = 0; start < values.length; start += size, i ^= 1) {
+  let all;
+  for (let start = 0; start < values.length; start += size) {
     const part = values.slice(start, start + size);
     const own = new Distributions(denseRows(1, part.length, part), { memory: 1, relativeError });
-    halves[i] = halves[i] ? finishNow(halves[i].merge(own)) : own;
+    all = all ? finishNow(all.merge(own)) : own;
   }
-  return finishNow((halves[1] ? finishNow(halves[0].merge(halves[1])) : halves[0]).ranks(0));
+  return finishNow(all.ranks(0));
 }
 
 test('every rank, mean rank and mode is within its bound, and that within relativeError', () => {

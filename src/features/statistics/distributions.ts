@@ -43,6 +43,7 @@ export class Distributions {
     this.bytes = bytesOf(block);
   }
 
+  /** `later` is one block, as it was constructed. */
   *merge(later: Distributions): Steps<this> {
     for (const block of later.blocks) this.blocks.push(block);
     this.bytes += later.bytes;
@@ -50,7 +51,7 @@ export class Distributions {
     const { memory, relativeError } = this.limits;
     // Fewer values than this would make no smaller summary, or would not pay for a walk through it.
     const least = Math.max(8 / relativeError, this.folded?.bytes ?? 0);
-    if (later.folded || this.bytes > Math.max(memory, least)) yield* this.fold(later.folded);
+    if (this.bytes > Math.max(memory, least)) yield* this.fold();
     return this;
   }
 
@@ -102,16 +103,15 @@ export class Distributions {
     return yield* withoutNaN(yield* joinParts(parts));
   }
 
-  /** Moves the blocks' values, and the ranks of `other`, into these ranks. */
-  private *fold(other?: Distributions['folded']): Steps<void> {
+  /** Moves the blocks' values into the ranks. */
+  private *fold(): Steps<void> {
     const folded = (this.folded ??= { ranks: new Array(this.width), stored: new Float64Array(this.width), bytes: 0 });
     folded.bytes = 0;
     for (let j = 0; j < this.width; j++) {
       if (j % COLUMNS_PER_PAUSE === 0) yield;
-      const zeros = this.zerosOf(j) - (other?.stored[j] ?? 0);
+      const zeros = this.zerosOf(j);
       if (folded.stored[j] < this.numRows - zeros) {
-        const earlier = yield* summary.mergeRanks(folded.ranks[j] ?? NO_RANKS, other?.ranks[j] ?? NO_RANKS);
-        folded.ranks[j] = yield* this.withValues(earlier, yield* this.valuesOf(j), zeros);
+        folded.ranks[j] = yield* this.withValues(folded.ranks[j] ?? NO_RANKS, yield* this.valuesOf(j), zeros);
         folded.stored[j] = this.numRows - zeros;
       }
       folded.bytes += 16 + (folded.ranks[j]?.byteLength ?? 0);
