@@ -1,4 +1,5 @@
 // A calibrated classifier's probabilities, as predictors/class-scores.ts and calibrated.ts compute them.
+import { ModelFormatError } from '../core/errors.js';
 import type { CalibratedState, Calibrator } from '../predictors/calibrated.js';
 import { binariesOf, type Classifier, classCountOf, outputFor, type ScoreType } from '../predictors/class-scores.js';
 import type { Graph } from './graph.js';
@@ -6,6 +7,17 @@ import { isotonicScores } from './scores.js';
 
 /** A model's tensors, by the parameter that names the column. */
 type OutputsOf<C> = (model: C) => Record<string, string>;
+
+/** A curve that rises within this share of its scores' size has only about a thousand float32 values to do it in. */
+const NARROWEST = 2 ** -14;
+
+function isTooNarrow(calibrator: Calibrator): boolean {
+  // A sigmoid rises within 4 / slope, around the score −intercept / slope.
+  if ('slope' in calibrator) return 4 < NARROWEST * Math.abs(calibrator.intercept);
+  const { boundaries, predictions } = calibrator;
+  const span = boundaries.at(-1)! - boundaries[0];
+  return predictions[0] !== predictions.at(-1) && span < NARROWEST * Math.abs(boundaries[0]);
+}
 
 function normalised(graph: Graph, columns: readonly string[]): string {
   const values = graph.join(columns);
@@ -45,6 +57,10 @@ export function calibratedProbabilities<C extends Classifier>(
   { inner: [inner], scoreType, calibrators }: CalibratedState<C>,
   outputsOf: OutputsOf<C>,
 ): string {
+  if (calibrators.some(isTooNarrow))
+    throw new ModelFormatError(
+      'a CalibratedClassifierModel has scores that float32 cannot tell apart. Calibrate another classifier, or serve the model with orthant/predict.',
+    );
   const scores = classScores(graph, inner, scoreType, outputsOf);
   const columns = scores.map((score, k) => calibrated(graph, score, calibrators[k]));
   return columns.length > 1 ? normalised(graph, columns) : graph.join([graph.op('Sub', [1, columns[0]]), columns[0]]);

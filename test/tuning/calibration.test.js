@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { Random } from '../../src/core/random.js';
 import { finishNow } from '../../src/core/run.js';
 import * as ml from '../../src/index.js';
+import { toOnnx } from '../../src/onnx.js';
 import { fitSigmoid } from '../../src/solvers/sigmoid-fit.js';
 import { sigmoidCalibrator } from '../../src/tuning/calibration/calibrators.js';
 import { expectClose, flatten } from '../support/close.js';
@@ -45,6 +46,14 @@ describe.each(METHODS)('%s', (method) => {
     const model = await fit(tree({ maxDepth: 30, maxBins: 400 }), rows, { method });
     expect(model.classifierModel.summary.accuracy).toBeGreaterThan(0.95);
     expect(Math.max(...probabilities(model, rows).flat())).toBeLessThan(0.6);
+  });
+
+  test('an SVM that gives up on a rare class is a warning, and ONNX refuses its curve', async () => {
+    const rows = Array.from({ length: 60 }, (_, i) => ({ features: [i / 60], label: Number(i > 20 && i % 6 === 0) }));
+    const model = await fit(svm({ maxIter: 100 }), rows, { method });
+    expect(model.fitInfo.warnings.join()).toMatch(/nearly the same margin for the class 1,/);
+    expect(() => toOnnx(model)).toThrow(/float32 cannot tell apart/);
+    expect((await fit(svm(), two, { method })).fitInfo.warnings.join()).not.toMatch(/same margin/);
   });
 
   test("separated classes get Platt's targets, and never 0 or 1", async () => {

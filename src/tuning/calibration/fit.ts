@@ -8,7 +8,7 @@ import { quoteAll } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
 import type { BinaryModel } from '../../estimators/classification/one-vs-rest.js';
 import { describeFeatures, type Instances, sumByLabel } from '../../estimators/instances.js';
-import { layersOf } from '../../estimators/wrappers.js';
+import { layersOf, learnerOf } from '../../estimators/wrappers.js';
 import type { FitRun } from '../../framework/fit-info.js';
 import type { Estimator } from '../../framework/stage.js';
 import { sum } from '../../linalg/arrays.js';
@@ -49,6 +49,24 @@ function warnOfRareClasses(counts: Float64Array, { classNames }: Instances, numF
   warn((count) => count > 1 && count < numFolds, `fewer rows than the ${numFolds} folds, so its probability is rough`);
 }
 
+/** Margins that span less than this share of their size are what a solver left of coefficients whose optimum is 0. */
+const FLAT_MARGINS = 1e-3;
+
+function areFlat(margins: Float64Array): boolean {
+  let [least, most] = [Infinity, -Infinity];
+  for (const margin of margins) [least, most] = [Math.min(least, margin), Math.max(most, margin)];
+  return most - least < FLAT_MARGINS * Math.abs(least);
+}
+
+/** The hinge loss gives up on a class that is outnumbered on both sides of every plane. */
+function warnOfFlatMargins(labels: readonly number[], { classNames }: Instances, run: Run): void {
+  if (labels.length === 0) return;
+  const names = quoteAll(labels.map((k) => classNames?.[k] ?? k));
+  run.warn(
+    `LinearSVC gives all rows nearly the same margin for the ${labels.length > 1 ? 'classes' : 'class'} ${names}, so the probabilities rest on the solver's last digits. That happens when a class is rare or lies between others. Try LogisticRegression.`,
+  );
+}
+
 /** Every row has weight. */
 export async function fitCalibrated(
   classifier: Estimator,
@@ -77,15 +95,18 @@ export async function fitCalibrated(
     await run.finish(numbersInBlocks(heldOut.length, weightOf)),
   ];
   const fit = params.method === 'sigmoid' ? sigmoidCalibrator : isotonicCalibrator;
-  const calibrators: Calibrator[] = [];
+  const [calibrators, flat]: [Calibrator[], number[]] = [[], []];
+  const isSvm = learnerOf(classifier).typeName === 'LinearSVC' && scoreType === 'margin';
   for (const [k, scores] of columns.entries()) {
     const label = numClasses === 2 ? 1 : k;
     const hasBothSides = counts[label] > 1 && counts[label] < heldOut.length;
+    if (isSvm && hasBothSides && areFlat(scores)) flat.push(label);
     calibrators.push(
       hasBothSides
         ? await run.finish(fit({ label, scoreType, scores, labels, weights }))
         : constantCalibrator(totals[label] / sum(totals)),
     );
   }
+  warnOfFlatMargins(flat, instances, run);
   return { ...describeFeatures(instances), inner: [model], scoreType, calibrators };
 }
