@@ -1,11 +1,13 @@
-// Calibrated classifiers beside scikit-learn's, each with its own folds, and in ONNX Runtime.
+// Calibrated classifiers beside scikit-learn's, on its own models and on our scores, and in ONNX Runtime.
 import { writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { expect, test } from 'vitest';
 import { runPython } from '../../bench/peers.mjs';
+import { finishNow } from '../../src/core/run.js';
 import * as ml from '../../src/index.js';
 import { toOnnx } from '../../src/onnx.js';
 import { loadModel as loadServed } from '../../src/predict.js';
+import { deal } from '../../src/tuning/folds.js';
 import { expectClose } from '../support/close.js';
 import { makeColumns } from '../support/data.js';
 import { scratchFolder } from '../support/files.js';
@@ -26,6 +28,41 @@ const CLASSIFIERS = {
   logistic: new ml.LogisticRegression({ regParam: 1 / TRAINING, standardization: false }),
 };
 
+const oneVsRest = (classifier) => new ml.OneVsRest({ classifier });
+
+/** The two libraries fit other models for these, as docs/calibration.md explains. So scikit-learn gets our scores. */
+const UNLIKE = {
+  'near-identical trees': new ml.RandomForestClassifier({ numTrees: 8, maxDepth: 4, featureSubsetStrategy: 'all' }),
+  'shallow trees': new ml.RandomForestClassifier({ numTrees: 10, maxDepth: 3, featureSubsetStrategy: '2' }),
+  'a heavy penalty': new ml.LogisticRegression({ regParam: 1, standardization: false }),
+  'an SVM': oneVsRest(svm),
+};
+const [FEW_TRAINING, FEW_ROWS] = [600, 1500];
+
+function scoresOf(model, x) {
+  const isForest = model instanceof ml.RandomForestClassificationModel;
+  const scores = (isForest ? model.predictProbability(x) : model.predictRaw(x)).toArray();
+  return scores.length === 2 ? [scores[1]] : scores;
+}
+
+/** For each method our held-out log-loss, with the scores that it came from. */
+async function scoredCases(name, features, labels) {
+  const frame = ml.DataFrame.from({ features, label: labels });
+  const [classifier, training] = [UNLIKE[name], frame.slice(0, FEW_TRAINING)];
+  const folds = finishNow(deal(training, { stratifyCol: 'label', seed: 0 }, (place) => place % 2));
+  const without = (fold) => training.take([...folds.keys()].filter((row) => folds[row] !== fold));
+  const models = await Promise.all([0, 1, 2].map((fold) => classifier.fit(without(fold), quiet)));
+  const scores = features.map((x, row) => scoresOf(models[folds[row] ?? 2], x));
+  const evaluator = new ml.MulticlassClassificationEvaluator({ metricName: 'logLoss' });
+  return Promise.all(
+    ['sigmoid', 'isotonic'].map(async (method) => {
+      const model = await new ml.CalibratedClassifier({ classifier, method, numFolds: 2 }).fit(training, quiet);
+      const loss = evaluator.evaluate(await model.transform(frame.slice(FEW_TRAINING, FEW_ROWS)));
+      return { name, method, scores, labels, loss, numTraining: FEW_TRAINING };
+    }),
+  );
+}
+
 test("the held-out log-loss is within 1% of scikit-learn's", async () => {
   const [binary, classes] = ['binary', 'classes'].map((label) => makeColumns({ label, rows: ROWS }));
   // A feature that nearly repeats another makes naive Bayes overconfident.
@@ -39,9 +76,22 @@ test("the held-out log-loss is within 1% of scikit-learn's", async () => {
       ),
     ),
   );
+  const two = labels.binary.slice(0, FEW_ROWS);
+  const four = two.map((label, row) => label + labels.classes[row]);
+  const onOurScores = [];
+  for (const name of Object.keys(UNLIKE))
+    for (const own of [two, four]) onOurScores.push(...(await scoredCases(name, features.slice(0, FEW_ROWS), own)));
+
   const file = join(scratchFolder(), 'cases.json');
-  writeFileSync(file, JSON.stringify({ features, labels, weights, cases, numTraining: TRAINING, floor: FLOOR }));
-  const expected = runPython(resolve('test/interop/calibration.py'), [file]);
+  const given = { features, labels, weights, cases, scored: onOurScores, numTraining: TRAINING, floor: FLOOR };
+  writeFileSync(file, JSON.stringify(given));
+  const { own: expected, scored: fromOurScores } = runPython(resolve('test/interop/calibration.py'), [file]);
+
+  for (const [i, { name, method, scores, loss }] of onOurScores.entries()) {
+    const title = `${name}, ${method}, ${scores[0].length} scores`;
+    expect.soft(Math.abs(loss / fromOurScores[i].limited - 1), title).toBeLessThan(1e-4);
+    expect.soft(loss / fromOurScores[i].plain, title).toBeLessThan(1.01);
+  }
 
   for (const [i, { name, method, kind, isWeighted }] of cases.entries()) {
     const frame = ml.DataFrame.from({ features, label: labels[kind], weight: weights });
@@ -58,8 +108,6 @@ test("the held-out log-loss is within 1% of scikit-learn's", async () => {
     expect.soft(plain / expected[i].plain, title).toBeLessThan(1.01);
   }
 }, 900_000);
-
-const oneVsRest = (classifier) => new ml.OneVsRest({ classifier });
 
 test.each([
   ['softmax regression', 'sigmoid', 'binary', new ml.LogisticRegression({ family: 'multinomial', maxIter: 4 })],
