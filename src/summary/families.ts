@@ -47,21 +47,32 @@ export function unitDeviance({ link, variancePower, alpha }: Distribution, label
   return 2 * (timesLog(label, label / mean) + timesLog(1 - label, (1 - label) / (1 - mean)));
 }
 
+/** What log Γ(x) has beyond (x − ½)·log x − x + ½·log 2π. */
+function stirlingError(x: number): number {
+  if (x < 100) return gammaln(x) - (x - 0.5) * Math.log(x) + x - Math.log(2 * Math.PI) / 2;
+  return (1 / 12 - (1 / 360 - 1 / (1260 * x * x)) / (x * x)) / x;
+}
+
+/** The log-likelihood where the mean equals the label. Its own gamma functions would cancel for a small α. */
+function negativeBinomialPeak(alpha: number, label: number): number {
+  if (label === 0) return 0;
+  const errors = stirlingError(label + 1 / alpha) - stirlingError(1 / alpha) - stirlingError(label);
+  return errors - (Math.log(2 * Math.PI * label) + Math.log1p(alpha * label)) / 2;
+}
+
 /** A row's log-likelihood. A binomial row is `weight` trials. `spread` is the deviance per row, or for gamma per weight. */
 export function logLikelihood(
-  { link, variancePower, alpha }: Distribution,
+  family: Distribution,
   { label, mean, weight }: Record<'label' | 'mean' | 'weight', number>,
   spread: number,
 ): number {
+  const { link, variancePower, alpha } = family;
   if (typeof link === 'string') {
     const [trials, hits] = [Math.round(weight), Math.round(label * weight)];
     const ways = gammaln(trials + 1) - gammaln(hits + 1) - gammaln(trials - hits + 1);
     return ways + timesLog(hits, mean) + timesLog(trials - hits, 1 - mean);
   }
-  if (alpha) {
-    const ways = gammaln(label + 1 / alpha) - gammaln(1 / alpha) - gammaln(label + 1);
-    return weight * (ways + timesLog(label, alpha * mean) - (label + 1 / alpha) * Math.log1p(alpha * mean));
-  }
+  if (alpha !== undefined) return weight * (negativeBinomialPeak(alpha, label) - unitDeviance(family, label, mean) / 2);
   if (variancePower === 0) return (Math.log(weight) - Math.log(2 * Math.PI * spread) - 1) / 2;
   if (variancePower === 1) return weight * (timesLog(Math.trunc(label), mean) - mean - gammaln(Math.trunc(label) + 1));
   const scaled = label / (mean * spread);

@@ -7,6 +7,7 @@ import { draw } from '../support/data.js';
 const glm = (family, params) => new ml.GeneralizedLinearRegression({ family, ...params });
 
 function poisson(random, mean) {
+  const wait = () => -Math.log(1 - random.uniform());
   let count = 0;
   const wait = () => -Math.log(1 - random.uniform());
   for (let time = wait(); time < mean; time += wait()) count++;
@@ -115,4 +116,23 @@ test('alpha is refused when negative, and warned of in another family', async ()
     expect.stringMatching(/alpha has an effect only/),
   ]);
   await expect(glm('negativebinomial', { link: 'logit' }).fit(mixed)).rejects.toThrow(/takes the links "log"/);
+});
+
+test('the AIC keeps its digits as alpha goes to 0', async () => {
+  const aicOf = async (family, params, rows) => (await glm(family, params).fit(rows)).summary.aic;
+  const rows = counts({ rows: 50 });
+  const plain = await aicOf('poisson', {}, rows);
+  for (const alpha of [1e-13, 1e-20, 0]) expectClose(await aicOf('negativebinomial', { alpha }, rows), plain, 1e-10);
+  const halves = { ...rows, label: rows.label.map((label) => label / 2) };
+  expectClose(
+    await aicOf('negativebinomial', { alpha: 0 }, halves),
+    await aicOf('negativebinomial', { alpha: 1e-13 }, halves),
+    1e-10,
+  );
+  // With α = 1 the counts are geometric, and a count at its mean μ has the chance (μ / (1 + μ))^μ / (1 + μ).
+  for (const mean of [3, 500]) {
+    const level = { features: [[0], [1], [2]], label: [mean, mean, mean] };
+    const expected = 4 + 6 * (mean * Math.log1p(1 / mean) + Math.log1p(mean));
+    expectClose(await aicOf('negativebinomial', { alpha: 1 }, level), expected, 1e-10);
+  }
 });
