@@ -23,6 +23,8 @@ import { LabelTally, oneLabel } from './evaluation/label-facts.js';
 import { estimateSource, type FitFacts, type Inference } from './inference/estimates.js';
 import { type AnyPredictionModel, PredictionModel } from './prediction-model.js';
 
+export type AnySummarizedModel = SummarizedModel<PredictorState, typeof predictorParams, Summary>;
+
 /** Rows, and the scores that a model is to be judged by on them. */
 export interface ScoredFrame {
   readonly frame: DataFrame;
@@ -124,10 +126,9 @@ export abstract class SummarizedModel<
 
   /** @internal For a fit whose frame was in pages: the figures come from the `stored` rows, while those last. */
   async summariseStored(stored: Scan, run: Run): Promise<this> {
-    for (const inner of this.innerStages)
-      if (inner instanceof SummarizedModel && inner.hasSummary) inner.attachHistory(inner.summary.objectiveHistory);
     const { summary, facts } = this.training!;
-    return this.releaseTrainingData().attachScanSummary(stored, summary.objectiveHistory, run, facts);
+    this.keepOnlyHistory();
+    return this.attachScanSummary(stored, summary.objectiveHistory, run, facts);
   }
 
   /** @internal For a fit that has no rows to go through again. */
@@ -170,6 +171,12 @@ export abstract class SummarizedModel<
 
   /** @internal */
   protected checkLabels(_labels: Float64Array, _rows: DataFrame): void {}
+
+  /** Of this model's summary, and of those of the models within it. */
+  private keepOnlyHistory(): void {
+    for (const inner of this.innerStages) if (inner instanceof SummarizedModel) inner.keepOnlyHistory();
+    if (this.training) this.attachHistory(this.summary.objectiveHistory);
+  }
 
   private estimates(rows: DataFrame | string, facts?: FitFacts): EstimateSource {
     return estimateSource(this as AnyPredictionModel, () => this.inference(), rows, facts);

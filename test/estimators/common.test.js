@@ -191,8 +191,7 @@ describe.each(ESTIMATORS)(
       expect(model.fitInfo).toMatchObject({ backend: 'cpu', precision: 'float64', threads: 1, warnings: [] });
     });
 
-    // As in Spark, a survival model has none: its labels are not all times of events.
-    test.runIf(!create().hasParam('censorCol'))('it has a summary, until it releases its training data', async () => {
+    test('it has a summary, until it releases its training data', async () => {
       const model = await create({ predictionCol: '' }).fit(columns);
       expect(model.summary.predictions.columns).toContain('prediction');
       expect(inspect(model.summary)).toMatch(/summary\nrows +120/);

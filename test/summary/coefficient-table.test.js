@@ -165,6 +165,7 @@ describe('a fit says why it has no table', () => {
     ['a group without events', new ml.AFTSurvivalRegression(), withFeature(time, (_, row) => Number(row < 20 && !time.censor[row])), 'separable'],
     ['a repeated feature', new ml.LogisticRegression(), withFeature(binary, (row) => row[0] - 2 * row[1]), '"features_4" is a combination'],
     ['a constant feature', new ml.LinearRegression(), withFeature(real, () => 3), '"features_4" has the same value'],
+    ['a column of ones', new ml.LinearRegression({ fitIntercept: false }), withFeature(real, () => 1), 'set fitIntercept'],
     ['an absent class', new ml.LogisticRegression(), { ...binary, label: binary.label.map((label) => 2 * label) }, 'no row has the class 1'],
     ['bounds', new ml.LogisticRegression({ lowerBoundsOnIntercepts: [0] }), binary, 'lowerBoundsOnIntercepts'],
     ['the huber loss', new ml.LinearRegression({ loss: 'huber' }), real, 'huber'],
@@ -192,6 +193,50 @@ describe('a fit says why it has no table', () => {
     const label = featureRows(real).map(([a, b]) => 3 * a - b / 7);
     expect(Math.max(...errorsIn(await tableOf(new ml.LinearRegression(), { ...real, label })))).toBeLessThan(1e-12);
   });
+});
+
+async function warningsOf({ summary }, options) {
+  const warnings = [];
+  await summary.coefficientTable({ ...options, onWarning: (text) => warnings.push(text) });
+  return warnings;
+}
+
+test.each(MODELS.filter(([, label]) => label !== 'binary' && label !== 'classes'))(
+  'the only row of a category has no residual, so robust %s errors come with a warning',
+  async (_, label, estimator) => {
+    const columns = makeColumns({ label, rows: 100 });
+    const row = columns.label.findIndex((own, i) => own > 0 && columns.censor?.[i] !== 0);
+    expect(await warningsOf(await estimator.fit(columns), { covariance: 'HC0' })).toEqual([]);
+    // It has an indicator, or it is the category that is left out.
+    for (const own of [1, 0]) {
+      const features = featureRows(columns).map((values, i) => [...values, i === row ? own : 1 - own]);
+      const model = await estimator.fit({ ...columns, features });
+      expect(await warningsOf(model, { covariance: 'HC0' })).toEqual([expect.stringMatching(/too small/)]);
+      expect(await warningsOf(model)).toEqual([]);
+    }
+  },
+);
+
+test('an outlier does not make the other rows look exact', async () => {
+  const columns = makeColumns({ label: 'real', rows: 100 });
+  const label = columns.label.map((own, row) => (row === 0 ? 99_999 : own));
+  const model = await new ml.LinearRegression().fit({ ...columns, label });
+  expect(await warningsOf(model, { covariance: 'HC0' })).toEqual([]);
+});
+
+test('a table without the rows warns if its fit did not converge', async () => {
+  const frame = ml.DataFrame.from(makeColumns({ rows: 2000 }));
+  const paged = (maxIter) => glm('binomial', { maxIter }).fit(ml.scan(() => [frame]), { memory: 50_000 }); // prettier-ignore
+  expect(await warningsOf(await paged(1))).toEqual([expect.stringMatching(/did not converge/)]);
+  expect(await warningsOf(await paged(25))).toEqual([]);
+});
+
+test('the inner models of a fit in pages keep their history, and say why they have no table', async () => {
+  const frame = ml.DataFrame.from(makeColumns({ rows: 2000 }));
+  const paged = (estimator) => estimator.fit(ml.scan(() => [frame]), { memory: 50_000 }); // prettier-ignore
+  const { models } = await paged(new ml.OneVsRest({ classifier: new ml.LogisticRegression() }));
+  expect(models[0].summary.totalIterations).toBeGreaterThan(0);
+  await expectRejection(models[0].summary.coefficientTable(), noTable('did not keep'));
 });
 
 test('bad options and an abort are errors', async () => {

@@ -1,6 +1,7 @@
 // What a linear model's training summary needs for its coefficient table, and the reasons why it may have none.
 import type { DataFrame } from '../../data/frame.js';
 import type { LinearState } from '../../predictors/predictor.js';
+import type { StopReason } from '../../solvers/objective.js';
 import { type Estimates, type EstimateSource, noTable } from '../../summary/coefficient-table.js';
 import { errorsFrom, type InverseDiagonal } from '../../summary/coefficient-tests.js';
 import { type Instances, readInstances } from '../instances.js';
@@ -13,6 +14,8 @@ export interface FitFacts {
   readonly inverseDiagonal?: InverseDiagonal;
   /** Whether the likelihood was found to have no maximum. */
   readonly isSeparated?: boolean;
+  /** Of the iterations that left the `inverseDiagonal`. */
+  readonly stopReason?: StopReason;
 }
 
 export interface Inference {
@@ -31,14 +34,14 @@ export function estimateSource(
   model: AnyPredictionModel,
   infer: () => Inference | string,
   rows: DataFrame | string,
-  { inverseDiagonal, isSeparated }: FitFacts = {},
+  { inverseDiagonal, isSeparated, stopReason }: FitFacts = {},
 ): EstimateSource {
   return async (covariance, dispersion, run) => {
     const [inference, { regParam = 0, fitIntercept, featuresCol, labelCol, weightCol }] = [infer(), model.anyParams];
     if (typeof inference === 'string') throw noTable(inference);
     if (regParam !== 0)
       throw noTable(
-        `the fit has a penalty, which pulls the coefficients towards 0, so that their usual tests and intervals are wrong. regParam is ${regParam}: fit with regParam 0, which autoPipeline also needs to be told.`,
+        `the fit has a penalty, which pulls the coefficients towards 0, so that their usual tests and intervals are wrong. regParam is ${regParam}: fit with regParam 0. In place of autoPipeline, whose indicators need the penalty, use an RFormula.`,
       );
     if (isSeparated)
       throw noTable(
@@ -72,6 +75,10 @@ export function estimateSource(
     if (covariance !== 'model' || !inverseDiagonal || typeof inverseDiagonal === 'string') throw noTable(rows);
     const { value, degreesOfFreedom } = dispersion();
     if (degreesOfFreedom <= 0) throw noTable('it needs more rows than coefficients.');
+    if (stopReason === 'maxIter' || stopReason === 'noProgress')
+      run.warn(
+        'The coefficient table may be far off, because the fit did not converge. Without the rows, there is no telling how far. Raise maxIter.',
+      );
     return named(errorsFrom(inverseDiagonal, value));
   };
 }

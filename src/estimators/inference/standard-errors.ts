@@ -4,7 +4,7 @@ import type { Run } from '../../core/run.js';
 import { formatCount, formatShort, quote } from '../../core/text.js';
 import { FitRun } from '../../framework/fit-info.js';
 import { factorSystem } from '../../kernels/cpu/cholesky.js';
-import { dot } from '../../linalg/arrays.js';
+import { dot, plusScaled } from '../../linalg/arrays.js';
 import { type Cholesky, symmetricTimes, triangleStart } from '../../linalg/cholesky.js';
 import type { LinearState } from '../../predictors/predictor.js';
 import { FLOAT32_MARGIN, MAX_GRAM_FEATURES, SINGULAR_PIVOT } from '../../solvers/least-squares.js';
@@ -14,12 +14,15 @@ import type { Instances } from '../instances.js';
 import { marginsOf } from '../margins.js';
 import { type HeldInstances, onBackend } from '../on-backend.js';
 import { Design } from './information.js';
-import type { Likelihood } from './likelihoods.js';
+import type { Derivatives, Likelihood } from './likelihoods.js';
 
 /** How many standard errors a coefficient may be from its optimum without a warning, and at all. */
 const [NEAR, FAR] = [0.1, 1];
 /** A step of less than this share of the largest effect is rounding, even beside the errors of an exact fit. */
 const ROUNDING = 1e-9;
+/** Squared residuals under this share of the usual ones are what `tol` leaves of an exact fit. */
+const EXACT = 1e-5;
+const SAMPLE = 1000;
 
 export interface WaldProblem {
   readonly instances: Instances;
@@ -59,7 +62,7 @@ async function whySingular(problem: WaldProblem, design: Design, information: Fl
   if (feature < 0 || regular >= design.width)
     return 'the likelihood has no peak at these coefficients. The fit may not have converged, or a feature may separate the labels.';
   const others = `${problem.hasIntercept ? 'the intercept and ' : ''}the features before it`;
-  return `feature ${quote(problem.nameOf(feature))} is a combination of ${others}, or nearly so. Drop it, or for categories leave one of them out.`;
+  return `feature ${quote(problem.nameOf(feature))} is a combination of ${others}, or nearly so. Drop it. For categories, one must be left out, as RFormula does for a plain term and autoPipeline does not.`;
 }
 
 /** One Newton `step` tells how far each coefficient is from its optimum. Tests and intervals hold only there. */
@@ -72,11 +75,23 @@ function checkOptimum({ estimates }: WaldProblem, step: Float64Array, errors: Fl
   run.warn(`The coefficient table is rough, because ${fault}`);
 }
 
+/** The median of the rows' squared residuals, each in units of the model's variance. A mean would follow an outlier. */
+function usualResidual({ labels, weights }: Instances, { slope, curvature }: Derivatives): number {
+  const squares = [];
+  for (let row = 0; row < labels.length; row += Math.ceil(labels.length / SAMPLE)) {
+    const square = ((weights?.[row] ?? 1) * slope(row, 0) ** 2) / curvature(row, 0, 0);
+    if (square > 0 && square < Infinity) squares.push(square);
+  }
+  return Float64Array.from(squares).sort()[squares.length >> 1] ?? 0;
+}
+
 async function errorsOn(held: HeldInstances, problem: WaldProblem, run: Run): Promise<Float64Array | PrecisionLimit> {
   const { instances, linear, hasIntercept, likelihood, estimates } = problem;
   const constant = (await held.moments()).scatters.indexOf(0);
-  if (constant >= 0)
-    throw noTable(`feature ${quote(problem.nameOf(constant))} has the same value in every row. Drop it.`);
+  if (constant >= 0) {
+    const remedy = hasIntercept ? 'Drop it.' : 'Drop it, and if it stood for an intercept, set fitIntercept.';
+    throw noTable(`feature ${quote(problem.nameOf(constant))} has the same value in every row. ${remedy}`);
+  }
   const isRobust = problem.covariance === 'HC0';
   const { slope, curvature } = likelihood.at(await run.finish(marginsOf(linear, instances.features.rows)), isRobust);
   const shape = { numFeatures: linear.numFeatures, predictors: linear.intercepts.length, hasIntercept };
@@ -103,6 +118,12 @@ async function errorsOn(held: HeldInstances, problem: WaldProblem, run: Run): Pr
     await run.pause();
   }
   checkOptimum(problem, step, errors, run);
+  // If the residuals vanish along some combination of the unknowns, that gets no robust error at all.
+  const lessExact = meat && plusScaled(meat, -EXACT * usualResidual(instances, { slope, curvature }), information);
+  if (lessExact && !(await factorOf(lessExact, design.size, run)))
+    run.warn(
+      "Some robust errors are too small, because the model fits some rows exactly, as it does the only row of a category. Merge rare categories, or use covariance 'model'.",
+    );
   return errors;
 }
 

@@ -57,10 +57,10 @@ export class GeneralizedLinearRegression extends BackendEstimator<GeneralizedLin
       },
       run,
     );
-    const { alpha, history, inverseDiagonal, isSeparated } = fit;
+    const { alpha, history, inverseDiagonal, isSeparated, stopReason } = fit;
     const state = { ...linear, ...distribution, ...(alpha !== undefined && { alpha }) };
     const model = new GeneralizedLinearRegressionModel(state, this.options);
-    return model.attachSummary(frame, history, { inverseDiagonal, isSeparated });
+    return model.attachSummary(frame, history, { inverseDiagonal, isSeparated, stopReason });
   }
 }
 
