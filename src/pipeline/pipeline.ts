@@ -9,8 +9,7 @@ import { DataFrame, type FrameInput } from '../data/frame.js';
 import { Scan } from '../data/scan/scan.js';
 import type { ExplainOptions, Explanation } from '../definitions/models/explanation.js';
 import { outputTypes } from '../definitions/own/define.js';
-import { type AnyPredictionModel, PredictionModel } from '../estimators/prediction-model.js';
-import { SummarizedModel } from '../estimators/summarized-model.js';
+import { type AnySummarizedModel, SummarizedModel } from '../estimators/summarized-model.js';
 import {
   type AnyFrame,
   BuiltInEstimator,
@@ -28,6 +27,7 @@ import { copyStages, type Estimator, Model, Stage, Transformer } from '../framew
 import type { PortableStage } from '../serving/define-stage.js';
 import type { ClassificationSummary } from '../summary/classification-summary.js';
 import type { RegressionSummary } from '../summary/regression-summary.js';
+import type { Summary } from '../summary/summary.js';
 import { labelledRows } from './labelled-rows.js';
 import { fitOnScan } from './scan-fit.js';
 import { isEstimator, type PipelineStage, planStages } from './stages.js';
@@ -66,13 +66,13 @@ export function inputsOf(stage: Transformer): readonly InputType[] {
 }
 
 /** The last stage that predicts, and a pipeline of those before it. */
-export function splitAtPredictor(stage: Transformer): { before: PipelineModel; last: AnyPredictionModel } {
+export function splitAtPredictor(stage: Transformer): { before: PipelineModel; last: AnySummarizedModel } {
   const stages = appliedStages(stage);
-  const index = stages.findLastIndex((own) => own instanceof PredictionModel);
+  const index = stages.findLastIndex((own) => own instanceof SummarizedModel);
   if (index < 0) throw blameStage(stage.typeName, new UnavailableError('it has no stage that predicts'));
   return {
     before: new PipelineModel({ stages: stages.slice(0, index), inputs: inputsOf(stage) }),
-    last: stages[index] as AnyPredictionModel,
+    last: stages[index] as AnySummarizedModel,
   };
 }
 
@@ -86,15 +86,10 @@ export async function evaluateThrough(
   stage: Transformer,
   input: FrameInput | RemoteFrame | Scan,
   options?: RunOptions,
-): Promise<AnySummary> {
+): Promise<Summary> {
   const { before, last } = splitAtPredictor(stage);
-  if (!(last instanceof SummarizedModel))
-    throw blameStage(
-      last.typeName,
-      new UnavailableError('it has no summary. Score its predictions with an evaluator.'),
-    );
   if (isRemote(input)) return last.evaluate(await before.transform(input, options), options);
-  const score = async (_: unknown, rows: DataFrame | Scan, run: Run): Promise<AnySummary> =>
+  const score = async (_: unknown, rows: DataFrame | Scan, run: Run): Promise<Summary> =>
     last.evaluate(labelledRows(await before.transform(rows as Scan, run.options), before.stages, run), run.options);
   return runStage(before, { input, options, kind: Run }, score, score);
 }
@@ -103,8 +98,8 @@ type AnySummary = ClassificationSummary | RegressionSummary;
 
 /** What the last stage that predicts gives for `evaluate`, as far as the types know it. */
 export type SummaryOf<Stages> = Stages extends readonly [...infer Before, infer Last]
-  ? Last extends { evaluate(...args: never[]): Promise<infer Summary> }
-    ? Summary
+  ? Last extends { evaluate(...args: never[]): Promise<infer Own> }
+    ? Own
     : SummaryOf<Before>
   : AnySummary;
 

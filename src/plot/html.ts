@@ -9,6 +9,8 @@ const CELL_WIDTH = 60;
 
 export const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (sign) => `&#${sign.charCodeAt(0)};`);
 
+export const paragraph = (text: string): string => `<p>${escapeHtml(text)}</p>`;
+
 export const preformatted = (value: unknown): string => `<pre>${escapeHtml(String(value))}</pre>`;
 
 export function frameHtml(frame: DataFrame): string {

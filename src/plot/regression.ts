@@ -11,6 +11,7 @@ import type { Transformer } from '../framework/stage.js';
 import type { VectorLike } from '../linalg/vector.js';
 import type { IsotonicState } from '../predictors/isotonic.js';
 import { ClassificationSummary } from '../summary/classification-summary.js';
+import { SurvivalSummary } from '../summary/survival-summary.js';
 import {
   BLUE,
   checkOptions,
@@ -37,6 +38,8 @@ export function plotResiduals(subject: Summarized, options: PlotOptions = {}): F
   const summary = summaryIn(subject);
   if (summary instanceof ClassificationSummary)
     throw new ParameterError('this plot is for a regression, not for a classifier');
+  if (summary instanceof SurvivalSummary)
+    throw new ParameterError('a censored time has no residual. For a survival model, use plotSurvival.');
   const { labels, predicted } = summary.observed;
   const errors = labels.map((label, row) => label - predicted[row]);
   const extremes = [1, -1].map((sign) =>

@@ -4,6 +4,7 @@ import { ParameterError } from '../core/errors.js';
 import { invalid } from '../core/param.js';
 import { splitAtPredictor } from '../pipeline/pipeline.js';
 import type { AnyPredictionModel } from '../estimators/prediction-model.js';
+import type { AnySummarizedModel } from '../estimators/summarized-model.js';
 import { Transformer } from '../framework/stage.js';
 import { ClassificationSummary } from '../summary/classification-summary.js';
 import { Summary } from '../summary/summary.js';
@@ -12,7 +13,7 @@ import { Summary } from '../summary/summary.js';
 export type Summarized = Summary | Transformer;
 
 /** The last stage that predicts. */
-export function modelIn(subject: Transformer): AnyPredictionModel {
+export function modelIn(subject: Transformer): AnySummarizedModel {
   if (subject instanceof Transformer) return splitAtPredictor(subject).last;
   throw invalid('what is plotted', 'a fitted model or pipeline', subject);
 }
@@ -29,10 +30,7 @@ export function modelWith<State>(
 }
 
 export function summaryIn(subject: Summarized): Summary {
-  if (subject instanceof Summary) return subject;
-  const model = modelIn(subject);
-  if ('summary' in model) return model.summary as Summary;
-  throw new ParameterError(`this plot needs a summary, and a ${model.typeName} has none`);
+  return subject instanceof Summary ? subject : modelIn(subject).summary;
 }
 
 export const classNamerOf = ({ predictions, labelCol }: ClassificationSummary): ((index: number) => string) =>

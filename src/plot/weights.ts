@@ -88,8 +88,15 @@ export function plotObjective(subject: Summarized | readonly number[], options: 
   });
 }
 
+/** For the axis of a binary classifier: the class that a positive coefficient favours. */
+export function towardsClass(model: AnyPredictionModel): string {
+  const { intercepts, classNames } = model.state as LinearState;
+  const isBinary = intercepts.length === 1 && model.hasParam('rawPredictionCol');
+  return classNames && isBinary ? `, towards class ${labelText(classNamer(classNames)(1))}` : '';
+}
+
 /** As with a model, the intercepts are left out: they would dwarf the rest. */
-function plotTable(table: DataFrame, options: BarOptions, rename = (own: string) => own): Figure {
+export function plotTable(table: DataFrame, options: BarOptions, towards = '', rename = (own: string) => own): Figure {
   const rows = table
     .select('name', 'estimate', 'lower', 'upper')
     .collect()
@@ -102,7 +109,7 @@ function plotTable(table: DataFrame, options: BarOptions, rename = (own: string)
     return [name, estimate, { lower, upper }] as const;
   });
   const title = partOf('Coefficients', items.length, rows.length);
-  return bars(title, options, 'Coefficient and its confidence interval', items, WITH_CLASS);
+  return bars(title, options, `Coefficient and its confidence interval${towards}`, items, WITH_CLASS);
 }
 
 /** On the features' own scales. Given the frame from `summary.coefficientTable()`, it also draws the intervals. */
@@ -111,18 +118,14 @@ export function plotCoefficients(
   { rename, ...options }: CoefficientOptions = {},
 ): Figure {
   if (rename !== undefined && typeof rename !== 'function') throw invalid('rename', 'a function', rename);
-  if (subject instanceof DataFrame) return plotTable(subject, options, rename);
+  if (subject instanceof DataFrame) return plotTable(subject, options, '', rename);
   const model = modelWith<LinearState>(subject, 'coefficients', 'a linear model');
-  const { coefficients, intercepts, classNames } = model.state;
+  const { coefficients } = model.state;
   const items = largest(coefficients, topOf(options)).map(
     (at) => [coefficientName(model, at, rename), coefficients[at]] as const,
   );
-  const towards =
-    classNames && intercepts.length === 1 && model.hasParam('rawPredictionCol')
-      ? `, towards class ${labelText(classNamer(classNames)(1))}`
-      : '';
   const title = partOf('Coefficients', items.length, coefficients.length);
-  return bars(title, options, `Coefficient${towards}`, items, WITH_CLASS);
+  return bars(title, options, `Coefficient${towardsClass(model)}`, items, WITH_CLASS);
 }
 
 /** The coefficients of the models from `fitPath`, against their `regParam`. */

@@ -8,8 +8,10 @@ import {
   LinearRegression,
   loadModel,
   LogisticRegression,
+  Pipeline,
   progressBar,
   readCsv,
+  RFormula,
 } from '../../src/index.js';
 import * as plot from '../../src/plot.js';
 import { drawAll, MARKUP } from '../support/plots.js';
@@ -57,6 +59,23 @@ test("a coefficient's whisker spans its interval, and the report has both it and
   );
   expect(await plot.report(models.survival, some)).toMatch(/concordance.*standardError/s);
   expect(await plot.report(models.survival, DataFrame.from(some).drop('time'))).not.toMatch(/concordance/);
+});
+
+test('a survival model has a report even if a time is missing, and has no residuals', async () => {
+  const page = await plot.report(models.survival, [rows[0], { ...rows[1], time: null }]);
+  expect(page).toMatch(/no figures for these rows.*has null in row 1.*Survival curves/s);
+  expect(() => plot.plotResiduals(models.survival)).toThrow(/censored time has no residual/);
+});
+
+test('the report says which class the coefficients are for, and has no table for many classes', async () => {
+  const pageOf = async (numClasses) => {
+    const own = Array.from({ length: 66 }, (_, i) => ({ x: Math.sin(i), kind: `k${i % numClasses}` }));
+    const stages = [new RFormula({ formula: 'kind ~ x' }), new LogisticRegression()];
+    return plot.report(await new Pipeline({ stages }).fit(own), own);
+  };
+  expect(await pageOf(2)).toContain('confidence interval, towards class k1');
+  expect(await pageOf(3)).toContain('a difference from class k0');
+  expect(await pageOf(11)).not.toContain('standardError');
 });
 
 test('bars are as long as their values, and a confusion matrix counts every row', () => {
