@@ -20,9 +20,11 @@ export function formatDouble(value: number): string {
   return `${withPoint(digits)}E${Number(exponent)}`;
 }
 
-/** A number to a few significant digits, for printed tables. No digit before the point is rounded. */
+/** A number to a few significant digits, for printed tables. No digit before the point is rounded, unless there is an exponent. */
 export function formatShort(value: number, digits = 5): string {
-  return String(Math.abs(value) >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
+  return String(
+    Math.abs(value) >= 10 ** digits && Math.abs(value) < 1e21 ? Math.round(value) : Number(value.toPrecision(digits)),
+  );
 }
 
 export function formatCount(count: number): string {

@@ -78,7 +78,7 @@ async function fitOne(job: Job<FitRun>, estimator: Stage, input: Relation, colum
   const model = restore(asFittedHere(fitted, columns)) as Model;
   if (fitted.state !== undefined) scope.pair(model, objRef);
   if (model instanceof SummarizedModel && scope.wantsSummaries)
-    model.summaryOfFigures(await figuresOf(job, model, dataset), history, { inverseDiagonal });
+    model.summaryOfFigures(await figuresOf(job, model, dataset), history, { inverseDiagonal, stopReason });
   return model;
 }
 

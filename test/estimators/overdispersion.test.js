@@ -9,7 +9,6 @@ const glm = (family, params) => new ml.GeneralizedLinearRegression({ family, ...
 function poisson(random, mean) {
   const wait = () => -Math.log(1 - random.uniform());
   let count = 0;
-  const wait = () => -Math.log(1 - random.uniform());
   for (let time = wait(); time < mean; time += wait()) count++;
   return count;
 }

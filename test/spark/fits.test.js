@@ -275,7 +275,7 @@ test.each([
   ],
   [[features, stage('LinearRegression', { labelCol: 'real', solver: 'sgd' })], /solver 'sgd' is orthant's own/],
   [withLast('poisson', { family: 'quasipoisson' }), /family 'quasipoisson' is orthant's own/],
-  [withLast('cross-validator', { evaluator: stage('ConcordanceEvaluator') }), /Spark lacks this stage/],
+  [withLast('cross-validator', { evaluator: stage('ConcordanceEvaluator', {}) }), /Spark lacks this stage/],
   [withLast('cross-validator', { stratified: true }), /stratified is orthant's own/],
   [withLast('cross-validator', { grid: { stepSize: [0.1] } }), /stepSize is orthant's own/],
   [[stage('RFormula', { formula: 'Surv(time, flag) ~ a' })], /Surv\(\) is orthant's own/],
