@@ -21,9 +21,10 @@ const files = readdirSync('test', { recursive: true })
   .map((name) => `test/${name.replaceAll('\\', '/')}`)
   .filter((path) => path.endsWith('.test.js') && !/^test\/(cuda|devices|interop|spark|install)\//.test(path));
 
-// Importing the library takes longer than most files' tests, so those that mock nothing share a process.
-const needsIsolation = (path) =>
-  path.startsWith('test/cli/') || /\b(vi|process|globalThis)\./.test(readFileSync(path, 'utf8'));
+// Importing the library takes longer than most files' tests, so files share a process unless they change it.
+const CHANGES_PROCESS = /\bvi\.(mock|doMock|resetModules|stub|useFake)|\bprocess\.on|\bglobalThis\.|@tensorflow/;
+const needsIsolation = (path) => path.startsWith('test/cli/') || CHANGES_PROCESS.test(readFileSync(path, 'utf8'));
+const shared = { isolate: false, restoreMocks: true };
 
 export default defineConfig({
   test: {
@@ -31,7 +32,7 @@ export default defineConfig({
     maxWorkers: '100%',
     chaiConfig: { truncateThreshold: 120 },
     projects: [
-      { test: { name: 'node', include: files.filter((path) => !needsIsolation(path)), isolate: false, ...patience } },
+      { test: { name: 'node', include: files.filter((path) => !needsIsolation(path)), ...shared, ...patience } },
       { test: { name: 'isolated', include: files.filter(needsIsolation), ...patience } },
       // The kernels again, in the build that newer runtimes get.
       { test: { name: 'fused', include: ['test/kernels/cpu.test.js'], execArgv: relaxedSimd, ...patience } },
