@@ -7,6 +7,7 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { dependencies } from '../../package.json';
 import { launchBrowser } from '../../scripts/browser.mjs';
 import { serve } from '../../scripts/serve.mjs';
+import { blocksOfKind } from '../docs/blocks.js';
 import { scratchFolder } from '../support/files.js';
 
 const program = (specifier) => `
@@ -132,3 +133,26 @@ test.each([
     expect([await page.evaluate(() => add()), messages]).toEqual([3, []]);
   },
 );
+
+test.for(blocksOfKind('page'))("the docs' page at $place loads", async ({ code }) => {
+  const folder = scratchFolder();
+  cpSync('dist/browser', join(folder, 'orthant/dist/browser'), { recursive: true });
+  writeFileSync(join(folder, 'index.html'), code);
+  const [site, page] = await Promise.all([serve(folder), browser.newPage()]);
+  onTestFinished(() => page.close().finally(site.close));
+  const errors = [];
+  page.on('pageerror', (error) => errors.push(error.message));
+  page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
+  await page.goto(site.url, { waitUntil: 'networkidle' });
+  expect(errors).toEqual([]);
+  expect(Math.max(...site.sent)).toBeGreaterThan(10_000);
+});
+
+test.for(blocksOfKind('headers'))("the docs' headers at $place isolate a page", async ({ code }) => {
+  const headers = Object.fromEntries(Array.from(code.matchAll(/(\S+): (.*)/g), (match) => match.slice(1)));
+  const [site, page] = await Promise.all([serve(scratchFolder()), browser.newPage()]);
+  onTestFinished(() => page.close().finally(site.close));
+  await page.route('**', (route) => route.fulfill({ headers, contentType: 'text/html', body: '' }));
+  await page.goto(site.url);
+  expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
+});

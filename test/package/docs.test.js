@@ -3,29 +3,13 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { reference } from '../../scripts/reference.mjs';
 import * as orthant from '../../src/index.js';
+import { pages } from '../docs/blocks.js';
+import { programsOfKind } from '../docs/programs.js';
 import { typeCheck } from '../support/type-check.js';
 
-const pages = [
-  'README.md',
-  'CONTRIBUTING.md',
-  'examples/README.md',
-  ...readdirSync('docs').map((name) => `docs/${name}`),
-].filter((path) => path.endsWith('.md'));
 const read = (path) => readFileSync(path, 'utf8');
 
-test('the code in the docs type-checks against the built package', () => {
-  const programs = pages.flatMap((page) =>
-    Array.from(read(page).matchAll(/```ts\n(.*?)```/gs), ([, code], i) => {
-      const imported = code.match(/^import .*/gm)?.join() ?? '';
-      const implied = Object.keys(orthant).filter((name) => !new RegExp(`\\b${name}\\b`).test(imported));
-      return [`${page}.${i}.ts`, `import { ${implied} } from 'orthant';\n${code}`];
-    }),
-  );
-  expect(programs.length).toBeGreaterThan(10);
-  expect(typeCheck(['test/package/docs-names.d.ts'], Object.fromEntries(programs)).problems).toEqual([]);
-});
-
-test('the examples in the published types type-check', () => {
+function examplesInTypes() {
   const texts = readdirSync('dist').flatMap((name) => (name.endsWith('.d.ts') ? read(`dist/${name}`) : []));
   const examples = Array.from(texts.join().matchAll(/@example\n(.*?)\*\//gs), ([, code]) =>
     code.replace(/^ *\* ?/gm, ''),
@@ -33,10 +17,18 @@ test('the examples in the published types type-check', () => {
   const imports = `import { ${Object.keys(orthant)} } from 'orthant';
     import { toOnnx } from 'orthant/onnx';
     import { writeFile } from 'node:fs/promises';
-    declare const training: DataFrame, flights: DataFrame, loans: DataFrame, model: PipelineModel, Ratio: any;`;
-  const programs = examples.map((code, i) => [`example.${i}.ts`, `${imports}\n{\n${code}}`]);
-  expect(programs.length).toBeGreaterThan(15);
-  expect(typeCheck(['test/package/docs-names.d.ts'], Object.fromEntries(programs)).problems).toEqual([]);
+    declare const training: DataFrame, flights: DataFrame, airports: DataFrame, loans: DataFrame;
+    declare const model: PipelineModel, Ratio: any;`;
+  return examples.map((code, i) => ({ name: `example-${i}`, code: `${imports}\n{\n${code}}` }));
+}
+
+// One compilation serves both, since most of its time goes on the libraries' types.
+test('the code in the docs, and the examples in the published types, type-check against the built package', () => {
+  const [programs, examples] = [programsOfKind('program', 'spark'), examplesInTypes()];
+  expect(programs.length).toBeGreaterThan(10);
+  expect(examples.length).toBeGreaterThan(15);
+  const texts = [...programs, ...examples].map(({ name, code }) => [`${name}.ts`, code]);
+  expect(typeCheck(['test/docs/names.d.ts'], Object.fromEntries(texts)).problems).toEqual([]);
 });
 
 test('the parameter reference is what npm run docs writes', () => {

@@ -3,7 +3,10 @@ import { readdirSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import * as ml from '../../src/index.js';
 import { connect } from '../../src/spark.js';
+import { expectAsDescribed } from '../docs/output.js';
+import { programsOfKind, runPrograms } from '../docs/programs.js';
 import { expectClose, flatten } from '../support/close.js';
+import { scratchFolder } from '../support/files.js';
 import { addedTo, ODD_SAMPLES, outputsOf, pipelineOf, sampleRows, SAMPLES } from '../support/samples.js';
 import { startSpark } from '../../scripts/spark-server.mjs';
 
@@ -315,4 +318,11 @@ test('a pipeline evaluates a remote frame, and a stage from defineStage is refus
   const Own = ml.defineStage({ type: 'acme.Own', inputs: {}, outputs: { one: 'number' }, row: () => ({ one: 1 }) });
   for (const work of [() => new Own().transform(remote), () => new ml.Pipeline({ stages: [new Own()] }).fit(remote)])
     await expect(work()).rejects.toThrow(/acme.Own: a stage from defineStage runs JavaScript/);
+});
+
+test("the docs' programs for a cluster run as described", async () => {
+  const programs = programsOfKind('spark');
+  const results = await runPrograms(programs, scratchFolder(), server.url);
+  expect(programs).not.toEqual([]);
+  for (const program of programs) expectAsDescribed(program, results[program.name]);
 });
