@@ -37,12 +37,16 @@ describe('in a project with the sample files', () => {
   });
 
   // These run in the order of the pages, so a command may read what an earlier one wrote.
-  test.for(blocksOfKind('orthant'))('the command at $place runs as described', async ({ code, output }) => {
-    // npx itself would take longer than most of the commands.
-    const script = code.replaceAll('npx orthant', 'node node_modules/orthant/dist/cli.js');
-    const { stdout } = await promisify(execFile)('bash', ['-eo', 'pipefail', '-c', script], { cwd: folder });
-    expectToShow(stdout, output ? [output] : []);
-  });
+  // They are written for a POSIX shell.
+  test.skipIf(process.platform === 'win32').for(blocksOfKind('orthant'))(
+    'the command at $place runs as described',
+    async ({ code, output }) => {
+      // npx itself would take longer than most of the commands.
+      const script = code.replaceAll('npx orthant', 'node node_modules/orthant/dist/cli.js');
+      const { stdout } = await promisify(execFile)('sh', ['-ec', script], { cwd: folder });
+      expectToShow(stdout, output ? [output] : []);
+    },
+  );
 });
 
 test.for(blocksOfKind('commands'))('what the commands at $place name exists', ({ code }) => {
