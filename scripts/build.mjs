@@ -6,7 +6,7 @@ import { buildKernels } from './build-kernels.mjs';
 import { buildLosses } from './build-losses.mjs';
 import { buildStopWords } from './build-stop-words.mjs';
 import { buildTasks } from './build-tasks.mjs';
-import { documentParams } from './document-params.mjs';
+import { finishTypes } from './finish-types.mjs';
 import { writeNotices } from './write-notices.mjs';
 
 const forPages = ['index', 'predict', 'onnx', 'plot'].map((name) => `src/${name}.ts`);
@@ -30,9 +30,8 @@ const bundles = await tsdown.build({
   config: false,
   entry,
   target,
-  format: ['esm', 'cjs'],
+  format: { esm: { dts: true }, cjs: { dts: false } },
   platform: 'neutral',
-  dts: true,
   logLevel: 'warn',
   plugins: [withoutNodeModules],
   // Development dependencies are bundled. As 200 packages, @stdlib takes longer to load than all the rest; and before
@@ -54,7 +53,7 @@ const bundles = await tsdown.build({
   }),
   outputOptions: { comments: { legal: false, jsdoc: false } },
 });
-documentParams('dist');
+finishTypes('dist');
 
 // For a page without a bundler: every dependency is inside, and tfjs is in files that load on first use.
 const { metafile } = await esbuild.build({

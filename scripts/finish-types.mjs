@@ -1,8 +1,9 @@
-// Copies each parameter's help text from its type into a doc comment, which is where editors look.
+// The last steps for the published types.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import ts from 'typescript';
 
+/** Copies each parameter's help text from its type into a doc comment, which is where editors look. */
 function withComments(text) {
   const insertions = [];
   const visit = (node) => {
@@ -14,8 +15,11 @@ function withComments(text) {
   return insertions.reduceRight((result, [at, comment]) => result.slice(0, at) + comment + result.slice(at), text);
 }
 
-export function documentParams(folder) {
-  for (const name of readdirSync(folder).filter((file) => /\.d\.c?ts$/.test(file))) {
-    writeFileSync(join(folder, name), withComments(readFileSync(join(folder, name), 'utf8')));
+/** CommonJS gets a copy, since deriving its types again would take a quarter of the build. */
+export function finishTypes(folder) {
+  for (const name of readdirSync(folder).filter((file) => file.endsWith('.d.ts'))) {
+    const text = withComments(readFileSync(join(folder, name), 'utf8'));
+    writeFileSync(join(folder, name), text);
+    writeFileSync(join(folder, name.replace(/ts$/, 'cts')), text.replace(/(?<="\.\/[\w-]+)\.js"/g, '.cjs"'));
   }
 }
