@@ -19,7 +19,7 @@ process.env.NODE_OPTIONS = `${process.env.NODE_OPTIONS ?? ''} --disable-warning=
 
 const files = readdirSync('test', { recursive: true })
   .map((name) => `test/${name.replaceAll('\\', '/')}`)
-  .filter((path) => path.endsWith('.test.js') && !/^test\/(cuda|devices|interop|spark|install)\//.test(path));
+  .filter((path) => path.endsWith('.test.js') && !/^test\/(cuda|devices|interop|spark|install|programs)\//.test(path));
 
 // Importing the library takes longer than most files' tests, so files share a process unless they change it.
 const CHANGES_PROCESS = /\bvi\.(mock|doMock|resetModules|stub|useFake)|\bprocess\.on|\bglobalThis\.|@tensorflow/;
@@ -34,6 +34,8 @@ export default defineConfig({
     projects: [
       { test: { name: 'node', include: files.filter((path) => !needsIsolation(path)), ...shared, ...patience } },
       { test: { name: 'isolated', include: files.filter(needsIsolation), ...patience } },
+      // These start a process for each case.
+      { test: { name: 'programs', include: ['test/programs/*.test.js'], ...patience } },
       // The kernels again, in the build that newer runtimes get.
       { test: { name: 'fused', include: ['test/kernels/cpu.test.js'], execArgv: relaxedSimd, ...patience } },
       // These install Spark, pyarrow and onnx with micromamba.

@@ -23,6 +23,8 @@ test('every stage but our own has a class in Spark', () => {
     'BoostedTreesClassifier',
     'BoostedTreesRegressionModel',
     'BoostedTreesRegressor',
+    'CalibratedClassifier',
+    'CalibratedClassifierModel',
     'ConcordanceEvaluator',
     'DateFeatures',
     'NumberParser',

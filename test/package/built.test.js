@@ -1,6 +1,5 @@
 // The built package, as a user's program meets it.
 import { execFileSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { typeCheck } from '../support/type-check.js';
 
@@ -28,18 +27,4 @@ test('the published types accept good programs and reject bad ones', () => {
   const { problems, text } = typeCheck(['test/package/usage.ts']);
   expect(problems).toEqual([]);
   expect(text).toContain('/** Strength of the penalty. */');
-});
-
-// `npm start` trains on a full data set, and .ci/run runs that.
-const start = JSON.parse(readFileSync('package.json', 'utf8')).scripts.start;
-const examples = readdirSync('examples').filter((name) => name.endsWith('.mjs') && !start.includes(name));
-
-test.each(examples)('the example %s runs', (name) => {
-  const output = node(`examples/${name}`);
-  expect(output).toMatch(/\d/);
-  expect(output).not.toMatch(/NaN|undefined|\[object/);
-  if (name !== 'spam.mjs') return;
-  const [fitted, served] = output.match(/0\.\d{4}/g).map(Number);
-  expect(fitted).toBeGreaterThanOrEqual(0.985);
-  expect(served).toBe(fitted);
 });
