@@ -39,11 +39,14 @@ async function openPage(poses) {
   return page;
 }
 
-// These take minutes in software, and Node runs them on the same shaders. ORTHANT_HUGE=1 runs them here too.
-const LEFT_TO_NODE =
-  /\) loss, dense$|^dense rows of|layers of|^uneven sparse|^vectors of|^a wide .* fit|million|quality|×/;
+// These take minutes in software. Node runs them on the same shaders, or for WebGL on the same tfjs operations.
+// ORTHANT_HUGE=1 runs them here too.
+const LEFT_TO_NODE = {
+  webgpu: /\) loss, dense$|^dense rows of|layers of|^uneven sparse|^vectors of|^a wide .* fit|million|quality|×/,
+  webgl: /in small blocks$|million|quality/,
+};
 const runsHere = (backend, name) =>
-  backend === 'webgl' || process.env.ORTHANT_HUGE || name.startsWith('logistic') || !LEFT_TO_NODE.test(name);
+  process.env.ORTHANT_HUGE || name.startsWith('logistic') || !LEFT_TO_NODE[backend].test(name);
 
 describe.each(['webgl', 'webgpu'])('%s', (backend) => {
   let page;

@@ -80,7 +80,8 @@ describe.each([
     expect(run(project, 'npx', ['--no', 'orthant', 'doctor'])).toMatch(/cpu +works.*\ncuda +(works|.*NVIDIA driver)/);
   });
 
-  test('a Vite build trains on threads', async () => {
+  // Both sources give the same files.
+  test.runIf(name === 'npm pack')('a Vite build trains on threads', async () => {
     writeFileSync(join(project, 'page.js'), ESM + PROGRAM);
     writeFileSync(join(project, 'index.html'), '<script type="module" src="./page.js"></script>');
     await build({ root: project, configFile: false, logLevel: 'error' });

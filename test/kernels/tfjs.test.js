@@ -19,7 +19,7 @@ test('a fit prints nothing', async () => {
   expect(warn).not.toHaveBeenCalled();
 });
 
-// Plain JavaScript takes long over the largest cases. The device tests run them on TensorFlow and WebGL.
+// Plain JavaScript takes long over the largest cases. The device tests run them on TensorFlow.
 test.each(tfjsCases.filter(({ name }) => !/million rows|100,000 ×/.test(name)))('$name', async ({ run }) => {
   await expect(run('tfjs', 10)).resolves.toBeUndefined();
 });
