@@ -1,5 +1,6 @@
 import type { Accessors } from '../../core/configurable.js';
 import { DataError } from '../../core/errors.js';
+import { numbersInBlocks } from '../../core/in-blocks.js';
 import type { Options } from '../../core/param.js';
 import { formatShort, quote } from '../../core/text.js';
 import type { DataFrame } from '../../data/frame.js';
@@ -66,7 +67,10 @@ export class AFTSurvivalRegression extends BackendEstimator<AFTSurvivalRegressio
     requireWeightCount(instances.features.rows.numCols);
     const { fitIntercept: hasIntercept, maxIter } = this.params;
     checkTimes(instances.labels, instances.labelCol);
-    const targets = { labels: instances.labels.map(Math.log), extra: trainingEvents(frame, this.params.censorCol) };
+    const logTimes = await run.finish(
+      numbersInBlocks(instances.labels.length, (row) => Math.log(instances.labels[row])),
+    );
+    const targets = { labels: logTimes, extra: trainingEvents(frame, this.params.censorCol) };
     const logMean = Math.log(sum(instances.labels) / instances.labels.length);
     const isUnusual = Math.abs(logMean) > Math.log(USUAL_TIMES);
     return onBackend(instances, { width: 1, passes: maxIter, targets }, run, async (held) => {

@@ -20,13 +20,15 @@ export async function warnOfOverdispersion(task: GlmTask, fit: GlmFit): Promise<
   const { instances, distribution, params, run } = task;
   const [{ labels, weights, totals }, { family }] = [instances, params];
   if (!REMEDIES[family] || params.regParam > 0) return;
-  // A label of 0 or 1 has the variance that its mean gives it, and the weight of a whole count may only repeat it.
-  const areWhole = labels.every(Number.isInteger);
-  if (areWhole && family === 'binomial') return;
   const stride = Math.ceil(labels.length / SAMPLE);
+  // A label of 0 or 1 has the variance that its mean gives it, and the weight of a whole count may only repeat it.
+  let areWhole = true;
+  for (let row = 0; row < labels.length && areWhole; row += stride) areWhole = Number.isInteger(labels[row]);
+  if (areWhole && family === 'binomial') return;
   const means = await run.finish(fittedMeans(task, fit, stride));
   let [count, pearson, statistic, freedom] = [0, 0, 0, 0];
-  for (const [i, mean] of means.entries()) {
+  for (let i = 0; i < means.length; i++) {
+    const mean = means[i];
     const given = weights?.[i * stride] ?? 1;
     const spread = variance(distribution, mean) * (areWhole ? Math.max(1, 1 / given) : 1 / given);
     if (!(spread > 0 && spread < Infinity)) continue;
@@ -34,8 +36,10 @@ export async function warnOfOverdispersion(task: GlmTask, fit: GlmFit): Promise<
     // The squared residual of a rare event varies widely even under the model, and so counts less in the test.
     // With these shares, the statistic has the mean and the variance of a χ².
     const share = 2 / (2 + spread / (family === 'poisson' ? mean : mean * (1 - mean)) ** 2);
-    [count, pearson] = [count + 1, pearson + squared];
-    [statistic, freedom] = [statistic + share * squared, freedom + share];
+    count++;
+    pearson += squared;
+    statistic += share * squared;
+    freedom += share;
   }
   const rank = fit.coefficients.length + Number(params.fitIntercept);
   const dispersion = pearson / (count * (1 - rank / totals.count));
